@@ -1,0 +1,1 @@
+"""Frozen, validated, picklable values. Nothing here calls the core."""

@@ -1,0 +1,105 @@
+"""Reading an allocation in any of the forms that callers write it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vmcol.model import checks
+from vmcol.model.checks import Ints
+from vmcol.model.errors import InputError, suggestion
+from vmcol.model.machine import Machine
+from vmcol.model.products import Products
+
+Layout: TypeAlias = tuple[str | None, ...]
+AllocationLike: TypeAlias = ArrayLike | Mapping[str, int | Sequence[int] | Mapping[str, int]] | Sequence[str | None]
+
+
+def read_allocation(
+    what: str, given: Any, products: Products, machine: Machine, capacity: Ints
+) -> tuple[Ints, Layout | None]:
+    """Columns by product and group, and the column-by-column layout if that is what was given.
+
+    The forms are an array (n,) or (n, groups); a mapping from names to a count, counts by group or
+    `{group: count}`; and a list with a name or None for each column. Columns may be left empty.
+    """
+    layout: Layout | None = None
+    if isinstance(given, Mapping):
+        counts = _from_names(what, given, products, machine, capacity)
+    else:
+        array = np.asarray(given, dtype=None if isinstance(given, np.ndarray) else object)
+        if array.ndim == 1 and array.size and all(cell is None or isinstance(cell, str) for cell in array):
+            layout = tuple(name or None for name in array.tolist())
+            counts = _from_layout(what, layout, products, machine)
+        else:
+            counts = _from_array(what, array, products, machine, capacity)
+    for i, g in np.argwhere((counts > 0) & (capacity == 0)):
+        raise InputError(
+            f"{what} puts {products.name[i]!r} in group {machine.groups[g].name!r}, which does not take size "
+            f"{products.size[i]!r}; move it, or list that size in the group's capacity"
+        )
+    for group, used in zip(machine.groups, counts.sum(axis=0), strict=True):
+        if used > group.count:
+            place = f"group {group.name!r}" if len(machine.groups) > 1 else "the machine"
+            raise InputError(f"{what} uses {used} columns but {place} has {group.count}; take {used - group.count} out")
+    return counts, layout
+
+
+def _from_array(what: str, array: NDArray[Any], products: Products, machine: Machine, capacity: Ints) -> Ints:
+    n, groups = capacity.shape
+    if array.shape not in ((n,), (n, groups)):
+        raise InputError(f"{what} has shape {array.shape}; give ({n},) or ({n}, {groups}): products by column groups")
+    values = checks.floats(array)
+    good = (values >= 0) & (values <= checks.MAX_COLUMNS) & (values == np.floor(values))
+    fix = f"give a whole number from 0 to {machine.columns}"
+    checks.require(good, array, lambda k: f"{what} of {products.name[k * n // array.size]!r}", fix)
+    counts = values.astype(np.int64)
+    if counts.ndim == 2:
+        return counts
+    return np.array([_in_only_group(what, products.name[i], counts[i], capacity[i]) for i in range(n)])
+
+
+def _from_names(what: str, given: Mapping[Any, Any], products: Products, machine: Machine, capacity: Ints) -> Ints:
+    groups = [group.name for group in machine.groups]
+    cells = np.zeros(capacity.shape, dtype=object)
+    for name, value in given.items():
+        i = _index(what, "product", str(name), products.name)
+        if isinstance(value, Mapping):
+            for group, columns in value.items():
+                cells[i, _index(what, "group", group, groups)] = columns
+        elif (row := np.asarray(value, dtype=object)).ndim == 0:
+            columns = checks.count(f"{what} of {name!r}", value, most=checks.MAX_COLUMNS)
+            cells[i] = _in_only_group(what, name, columns, capacity[i])
+        elif row.shape == (len(groups),):
+            cells[i] = row
+        else:
+            raise InputError(f"{what} of {name!r} is {checks.shown(value)}; give a count for each of {groups}")
+    return _from_array(what, cells, products, machine, capacity)
+
+
+def _from_layout(what: str, layout: Layout, products: Products, machine: Machine) -> Ints:
+    if len(layout) != machine.columns:
+        raise InputError(
+            f"{what} lists {len(layout)} columns but the machine has {machine.columns}; use None for an empty one"
+        )
+    counts = np.zeros((len(products), len(machine.groups)), dtype=np.int64)
+    for name, g in zip(layout, machine.column_group, strict=True):
+        if name is not None:
+            counts[_index(what, "product", name, products.name), g] += 1
+    return counts
+
+
+def _in_only_group(what: str, name: str, columns: int, capacity: Ints) -> Ints:
+    """A bare count says enough when the product fits just one group."""
+    if columns and np.count_nonzero(capacity) > 1:
+        raise InputError(f"{what} does not say which groups hold {name!r}; give its columns group by group")
+    row = np.zeros_like(capacity)
+    row[capacity.argmax()] = columns
+    return row
+
+
+def _index(what: str, kind: str, name: str, known: Sequence[str]) -> int:
+    if name not in known:
+        raise InputError(f"{what} names the unknown {kind} {name!r}; {suggestion(name, known)}")
+    return known.index(name)

@@ -1,0 +1,102 @@
+"""Size limits, and the conversion of what callers pass into checked numbers and arrays."""
+
+import math
+from collections.abc import Callable, Mapping, Set
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vmcol.model.errors import InputError
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+
+MAX_PRODUCTS = 5_000
+MAX_COLUMNS = 1_000
+MAX_GROUPS = 32
+MAX_STOCK = 100_000  # units of one product
+SMALLEST, LARGEST = 1e-50, 1e50  # of a rate, time or sum of money, so that products of several cannot overflow
+
+
+def as_float(value: object) -> float:
+    """The value as a float, or NaN if it is no number. Text and booleans are not numbers."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        return math.nan
+    try:
+        return float(value)
+    except (OverflowError, ValueError):
+        return math.nan
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it."""
+    text = repr(value.item() if isinstance(value, np.generic) else value)
+    return text if len(text) <= 60 else text[:59] + "…"
+
+
+def number(what: str, value: object, *, positive: bool = False, most: float = LARGEST) -> float:
+    """A finite number from zero, or from just above it, to `most`."""
+    result = as_float(value)
+    if not (SMALLEST <= result <= most or (result == 0 and not positive)):
+        if 0 < result < SMALLEST or LARGEST < result < math.inf:
+            raise InputError(f"{what} is {shown(value)}; choose units that put it from {SMALLEST:g} to {most:g}")
+        allowed = f"from 0 to {most:g}" if most < LARGEST else "above 0" if positive else "of 0 or more"
+        raise InputError(f"{what} is {shown(value)}; give a finite number {allowed}")
+    return result
+
+
+def count(what: str, value: object, *, least: int = 0, most: int = 2**63 - 1) -> int:
+    """A whole number from `least` to `most`."""
+    real = as_float(value)
+    if real.is_integer():
+        result = int(value) if isinstance(value, Integral) else int(real)
+        if least <= result <= most:
+            return result
+        if result > most:
+            raise InputError(f"{what} is {shown(value)}, past the limit of {most:,}; give a smaller number")
+    raise InputError(f"{what} is {shown(value)}; give a whole number of {least} or more")
+
+
+def instance(what: str, value: object, *kinds: type) -> None:
+    """Refuse a value that is none of these vmcol classes."""
+    if not isinstance(value, kinds):
+        names = " or ".join(f"vmcol.{kind.__name__}" for kind in kinds)
+        raise InputError(f"{what} is {shown(value)}; give a {names}")
+
+
+def per_product(what: str, values: Any) -> NDArray[Any]:
+    """A scalar as a 0-d array, or an array-like as a 1-d one. The length is checked before anything is copied."""
+    if isinstance(values, Mapping | Set):
+        raise InputError(f"{what} is a {type(values).__name__}; give a list with one value for each product")
+    if not isinstance(values, str | bytes) and getattr(values, "ndim", 1) and hasattr(values, "__len__"):
+        if len(values) > MAX_PRODUCTS:
+            raise InputError(f"{what} has {len(values):,} values, past the limit of {MAX_PRODUCTS:,} products")
+        if isinstance(values, np.ma.MaskedArray):
+            values = values.tolist()
+    # Lists stay objects: NumPy would turn [1, "2"] into text and [True, 2] into numbers.
+    try:
+        array = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
+    except ValueError:
+        array = np.empty((0, 0))
+    if array.ndim > 1:
+        raise InputError(f"{what} has more than one dimension; give one value for each product")
+    return array
+
+
+def floats(array: NDArray[Any], blank: float = math.nan) -> Floats:
+    """A float copy in which None is `blank` and whatever else is no number is NaN."""
+    if array.dtype.kind in "iuf":
+        return array.astype(np.float64, order="C")
+    return np.array([blank if value is None else as_float(value) for value in array.flat]).reshape(array.shape)
+
+
+def require(good: NDArray[np.bool_], given: NDArray[Any], subject: Callable[[int], str], fix: str) -> None:
+    """Refuse the first value that is not good. Comparisons with NaN are false, so NaN is never good."""
+    if not good.all():
+        first = int(np.argmin(good))
+        raise InputError(f"{subject(first)} is {shown(given.flat[first])}; {fix}")

@@ -1,0 +1,157 @@
+"""A machine: groups of alike columns."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from vmcol.model import checks
+from vmcol.model.checks import MAX_COLUMNS, MAX_GROUPS, MAX_STOCK
+from vmcol.model.errors import InputError
+from vmcol.model.value import Value
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class ColumnGroup(Value):
+    """Columns that are alike.
+
+    Parameters
+    ----------
+    name
+        What messages and plans call the group.
+    count
+        The number of columns.
+    capacity
+        Units per column k, or `{size: units}`, where a size left out does not fit.
+    labels
+        What is written on each column, such as "A1". The default numbers the machine's columns from 1.
+    """
+
+    name: str
+    count: int
+    _capacity: int | tuple[tuple[str, int], ...]
+    labels: tuple[str, ...] | None
+
+    def __init__(
+        self, name: str, count: int, capacity: int | Mapping[str, int], *, labels: Sequence[str | int] | None = None
+    ) -> None:
+        if not isinstance(name, str) or not name.strip():
+            raise InputError(f"a group's name is {checks.shown(name)}; give text")
+        count = checks.count(f"count of group {name!r}", count, least=1, most=MAX_COLUMNS)
+        self._set(
+            name=name,
+            count=count,
+            _capacity=_capacity(f"capacity of group {name!r}", capacity),
+            labels=None if labels is None else _labels(name, count, labels),
+        )
+
+    @property
+    def capacity(self) -> int | dict[str, int]:
+        """Units per column, or units by size."""
+        return self._capacity if isinstance(self._capacity, int) else dict(self._capacity)
+
+    def __repr__(self) -> str:
+        return f"ColumnGroup({self.name!r}, {self.count}, {self.capacity})"
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Machine(Value):
+    """A machine whose columns are all alike. `Machine.from_groups` makes one with several kinds.
+
+    Parameters
+    ----------
+    columns
+        The number of columns M.
+    capacity
+        Units per column k, or `{size: units}`, where a size left out does not fit.
+    row_width
+        Columns in a row of the planogram's picture.
+
+    Attributes
+    ----------
+    groups
+        The column groups.
+    labels
+        Every column's label, in the machine's order: by label, with A2 before A10.
+    column_group
+        Every column's index into `groups`, in the same order.
+
+    Examples
+    --------
+    >>> Machine.from_groups([ColumnGroup("tall", 6, {"can": 20, "bottle": 12}), ColumnGroup("short", 4, 14)]).columns
+    10
+    """
+
+    groups: tuple[ColumnGroup, ...]
+    row_width: int | None
+    labels: tuple[str, ...]
+    column_group: tuple[int, ...]
+
+    def __init__(self, columns: int, capacity: int | Mapping[str, int], *, row_width: int | None = None) -> None:
+        columns = checks.count("columns", columns, least=1, most=MAX_COLUMNS)
+        _capacity("capacity", capacity)
+        self._arrange((ColumnGroup("all", columns, capacity),), row_width)
+
+    @classmethod
+    def from_groups(cls, groups: Iterable[ColumnGroup], *, row_width: int | None = None) -> Self:
+        """A machine with these groups of columns."""
+        if not isinstance(groups, Iterable):
+            raise InputError(f"groups is {checks.shown(groups)}; give a list of vmcol.ColumnGroup")
+        machine = cls.__new__(cls)
+        machine._arrange(tuple(groups), row_width)
+        return machine
+
+    @property
+    def columns(self) -> int:
+        """The number of columns in all groups."""
+        return len(self.labels)
+
+    def __repr__(self) -> str:
+        return f"Machine.from_groups({list(self.groups)})"
+
+    def _arrange(self, groups: tuple[ColumnGroup, ...], row_width: int | None) -> None:
+        checks.count("the number of groups", len(groups), least=1, most=MAX_GROUPS)
+        for group in groups:
+            checks.instance("a group", group, ColumnGroup)
+        checks.count("the number of columns", sum(group.count for group in groups), most=MAX_COLUMNS)
+        _require_unique("group name", [group.name for group in groups])
+        columns: list[tuple[str, int]] = []
+        for g, group in enumerate(groups):
+            numbers = range(len(columns) + 1, len(columns) + group.count + 1)
+            columns += [(str(label), g) for label in group.labels or numbers]
+        if any(group.labels for group in groups):
+            _require_unique("column label", [label for label, _ in columns])
+            columns.sort(key=lambda column: re.sub(r"\d+", lambda digits: digits[0].zfill(20), column[0]))
+        self._set(
+            groups=groups,
+            row_width=None if row_width is None else checks.count("row_width", row_width, least=1, most=MAX_COLUMNS),
+            labels=tuple(label for label, _ in columns),
+            column_group=tuple(g for _, g in columns),
+        )
+
+
+def _capacity(what: str, capacity: object) -> int | tuple[tuple[str, int], ...]:
+    if not isinstance(capacity, Mapping):
+        return checks.count(what, capacity, least=1, most=MAX_STOCK)
+    if not capacity:
+        raise InputError(f"{what} lists no size; give at least one, as in {{'can': 20}}")
+    return tuple(
+        (str(size), checks.count(f"{what} for size {size!r}", units, least=1, most=MAX_STOCK))
+        for size, units in capacity.items()
+    )
+
+
+def _labels(group: str, count: int, labels: object) -> tuple[str, ...]:
+    if isinstance(labels, str) or not isinstance(labels, Iterable):
+        raise InputError(f"labels of group {group!r} is {checks.shown(labels)}; give a list with one for each column")
+    texts = tuple("" if label is None else str(label).strip() for label in labels)
+    if len(texts) != count or not all(texts):
+        raise InputError(f"group {group!r} has {count} columns but {sum(map(bool, texts))} labels; give one for each")
+    return texts
+
+
+def _require_unique(what: str, words: list[str]) -> None:
+    word, times = Counter(words).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"the {what} {word!r} is used {times} times; make each different")

@@ -1,0 +1,63 @@
+"""When the machine is visited. Every visit refills every column."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from vmcol.model import checks
+from vmcol.model.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class OnSellout:
+    """Visit when products sell out. The defaults are the paper's policy: at once, at the first sell-out.
+
+    Parameters
+    ----------
+    sellouts
+        The number of sold-out products j that calls a visit. It is capped at the number of stocked products that sell.
+    lead_time
+        The time L from the call to the visit. Customers who meet a sold-out product meanwhile are lost.
+    max_interval
+        The longest time T ≥ L between visits, or None for no limit.
+    """
+
+    sellouts: int = 1
+    lead_time: float = 0.0
+    max_interval: float | None = None
+
+    def __post_init__(self) -> None:
+        lead_time, longest = checks.number("lead_time", self.lead_time), self.max_interval
+        if longest is not None:
+            longest = checks.number("max_interval", longest, positive=True)
+            if longest < lead_time:
+                raise InputError(f"max_interval is {longest:g}, below lead_time {lead_time:g}; make it at least that")
+        sellouts = checks.count("sellouts", self.sellouts, least=1)
+        vars(self).update(sellouts=sellouts, lead_time=lead_time, max_interval=longest)
+
+    def __str__(self) -> str:
+        event = "the first sell-out" if self.sellouts == 1 else f"{self.sellouts} sell-outs"
+        when = f"{self.lead_time:g} days after" if self.lead_time else "at" if self.sellouts == 1 else "after"
+        return f"{when} {event}" + (f", at least every {self.max_interval:g} days" if self.max_interval else "")
+
+
+@dataclass(frozen=True)
+class Periodic:
+    """Visit on a schedule, whatever has sold out.
+
+    Parameters
+    ----------
+    interval
+        The time T between visits. With None, each allocation gets its best interval.
+    """
+
+    interval: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.interval is not None:
+            vars(self).update(interval=checks.number("interval", self.interval, positive=True))
+
+    def __str__(self) -> str:
+        return "at the best fixed interval" if self.interval is None else f"every {self.interval:g} days"
+
+
+Policy: TypeAlias = OnSellout | Periodic

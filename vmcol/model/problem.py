@@ -1,0 +1,161 @@
+"""One machine's allocation problem."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from vmcol.model import checks
+from vmcol.model.allocation import AllocationLike, Layout, read_allocation
+from vmcol.model.checks import MAX_STOCK, Floats, Ints
+from vmcol.model.errors import InfeasibleError, InputError
+from vmcol.model.machine import Machine
+from vmcol.model.policy import OnSellout, Periodic, Policy
+from vmcol.model.products import Products
+from vmcol.model.value import Value
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Problem(Value):
+    """Products, a machine, and what a visit costs.
+
+    Parameters
+    ----------
+    products, machine
+        What could be sold, and where.
+    visit_cost
+        The cost c of one restocking visit, in the money of the margins.
+    policy
+        When the machine is visited.
+    substitution
+        The chance δ, from 0 to 1, that a customer whose product is not offered picks again within its category.
+    min_products, max_products
+        Limits on the number of products stocked.
+    current
+        Today's layout: an allocation as `evaluate` takes it, or a list with a name or None for each column.
+    max_changes
+        The most columns that may get a different product from `current`. Filling an empty column is a change.
+    name
+        What plans and errors call the machine.
+
+    Examples
+    --------
+    >>> problem = Problem(Products(rate=[6.1, 3.4], margin=60), Machine(columns=10, capacity=22), visit_cost=2500)
+    >>> problem.replace(policy=Periodic(7)).policy
+    Periodic(interval=7.0)
+    """
+
+    products: Products
+    machine: Machine
+    visit_cost: float
+    policy: Policy
+    substitution: float
+    min_products: int | None
+    max_products: int | None
+    current: Ints | None
+    max_changes: int | None
+    name: str | None
+    _layout: Layout | None  # `current` column by column, where it was given so
+    _capacity: Ints  # units of product i in one column of group g, and 0 where it does not fit
+    _fresh: Ints  # the most units of each product that its shelf life allows
+    _category: Ints  # categories numbered from 0
+
+    def __init__(
+        self,
+        products: Products,
+        machine: Machine,
+        visit_cost: float,
+        *,
+        policy: Policy = OnSellout(),  # noqa: B008 (it is frozen)
+        substitution: float = 0.0,
+        min_products: int | None = None,
+        max_products: int | None = None,
+        current: AllocationLike | None = None,
+        max_changes: int | None = None,
+        name: str | None = None,
+    ) -> None:
+        checks.instance("products", products, Products)
+        checks.instance("machine", machine, Machine)
+        checks.instance("policy", policy, OnSellout, Periodic)
+        least = None if min_products is None else checks.count("min_products", min_products)
+        most = None if max_products is None else checks.count("max_products", max_products, least=1)
+        if least is not None and most is not None and least > most:
+            raise InfeasibleError(f"min_products is {least}, above max_products {most}; change one of them")
+        if max_changes is not None and current is None:
+            raise InputError(f"max_changes is {max_changes} but there is no layout to change; give current too")
+        capacity = _capacities(products, machine)
+        counts, layout = (None, None)
+        if current is not None:
+            counts, layout = read_allocation("current", current, products, machine, capacity)
+        codes: dict[str | None, int] = {}
+        self._set(
+            products=products,
+            machine=machine,
+            visit_cost=checks.number("visit_cost", visit_cost),
+            policy=policy,
+            substitution=checks.number("substitution", substitution, most=1),
+            min_products=least,
+            max_products=most,
+            current=counts,
+            max_changes=None if max_changes is None else checks.count("max_changes", max_changes),
+            name=None if name is None else str(name),
+            _layout=layout,
+            _capacity=capacity,
+            _fresh=_fresh_units(products, machine, capacity),
+            _category=np.array([codes.setdefault(label, len(codes)) for label in products.category], dtype=np.int64),
+        )
+
+    def replace(self, **changes: Any) -> "Problem":
+        """A copy with some of the arguments changed."""
+        arguments = {field.name: getattr(self, field.name) for field in fields(self) if field.name[0] != "_"}
+        return Problem(**arguments | {"current": self._layout or self.current} | changes)
+
+    def __repr__(self) -> str:
+        size = f"{len(self.products)} products, {self.machine.columns} columns, visit cost {self.visit_cost:g}"
+        return f"<Problem{f' {self.name!r}' if self.name else ''}: {size}, {self.policy!r}>"
+
+    def _read(self, what: str, allocation: AllocationLike) -> tuple[Ints, Layout | None]:
+        return read_allocation(what, allocation, self.products, self.machine, self._capacity)
+
+    def _stock(self, allocation: Ints) -> Ints:
+        return np.minimum((allocation * self._capacity).sum(axis=1), self._fresh)  # type: ignore[no-any-return]
+
+    def _demand(self, stock: Ints) -> Floats:
+        """The stocked products' rates with the customers who switch to them: λ / (1 − δ · share not offered)."""
+        offered = np.where(stock > 0, self.products.rate, 0.0)
+        if not self.substitution:
+            return offered
+        total = np.bincount(self._category, self.products.rate)[self._category]
+        on_offer = np.bincount(self._category, offered)[self._category]
+        # Written without 1 − share, which cancels when δ = 1 and little is on offer.
+        staying = (1 - self.substitution) * total + self.substitution * on_offer
+        return np.divide(offered * total, staying, out=offered, where=offered > 0)
+
+
+def _capacities(products: Products, machine: Machine) -> Ints:
+    capacity = np.empty((len(products), len(machine.groups)), dtype=np.int64)
+    for g, group in enumerate(machine.groups):
+        units = group.capacity
+        capacity[:, g] = units if isinstance(units, int) else [units.get(size or "", 0) for size in products.size]
+    for i in np.flatnonzero(~capacity.any(axis=1)):
+        if products.size[i] is None:
+            sizes = sorted({size for g in machine.groups if isinstance(g.capacity, dict) for size in g.capacity})
+            raise InputError(f"{products.name[i]!r} has no size, and the machine needs one; give one of {sizes}")
+    return capacity
+
+
+def _fresh_units(products: Products, machine: Machine, capacity: Ints) -> Ints:
+    """The shelf-life cap on each product's stock. Refuses a problem in which stock could pass the size limit."""
+    keeps = products.shelf_life == math.inf
+    # A product such as 0.29 × 100 rounds to just under the whole number that it stands for.
+    sold = products.rate * np.minimum(products.shelf_life, 1e200) * (1 + 4e-16)
+    fresh = np.where(keeps, math.inf, np.maximum(1, np.floor(sold)))
+    room = capacity @ np.array([group.count for group in machine.groups])
+    most = np.minimum(np.minimum(room, fresh), np.minimum(products.max_columns, machine.columns) * capacity.max(axis=1))
+    for i in np.flatnonzero(most > MAX_STOCK):
+        raise InputError(
+            f"the machine could hold {most[i]:,.0f} units of {products.name[i]!r}, past the limit of {MAX_STOCK:,}; "
+            "lower the capacity or set max_columns"
+        )
+    return np.minimum(fresh, np.maximum(room, 1)).astype(np.int64)

@@ -1,0 +1,155 @@
+"""The candidate products."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vmcol.model import checks
+from vmcol.model.checks import LARGEST, MAX_COLUMNS, SMALLEST, Floats, Ints
+from vmcol.model.errors import InfeasibleError, InputError
+from vmcol.model.value import Value
+
+Labels: TypeAlias = ArrayLike | Sequence[str | None] | None
+Limits: TypeAlias = ArrayLike | Sequence[float | None] | None
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Products(Value):
+    """The products that could go in a machine. Each argument is one array-like, or a scalar that applies to all.
+
+    Parameters
+    ----------
+    rate
+        Demand λ, in units per unit time. It may be 0, though not for all: a product that never sells gets a
+        column only where the limits leave no choice.
+    margin
+        Profit r, in money per unit sold. It may be negative.
+    name
+        Unique names. The default is "product 1", "product 2", ….
+    size
+        The key under which a column group lists its capacity for the product.
+    category
+        Customers switch only within a category. Products without one share a category.
+    min_columns, max_columns
+        Limits on the product's columns. A minimum of 1 means "must stock". None or infinity is no maximum.
+    shelf_life
+        The time that a unit keeps. Stock is at most max(1, floor(rate × shelf_life)). None or infinity is no limit.
+
+    Examples
+    --------
+    >>> len(Products(rate=[6.1, 3.4], margin=60, name=["Green tea", "Water"]))
+    2
+    """
+
+    rate: Floats
+    margin: Floats
+    name: tuple[str, ...]
+    size: tuple[str | None, ...]
+    category: tuple[str | None, ...]
+    min_columns: Ints
+    max_columns: Floats
+    shelf_life: Floats
+
+    def __init__(
+        self,
+        rate: ArrayLike,
+        margin: ArrayLike,
+        *,
+        name: Labels = None,
+        size: Labels = None,
+        category: Labels = None,
+        min_columns: Limits = 0,
+        max_columns: Limits = None,
+        shelf_life: Limits = None,
+    ) -> None:
+        given = _same_length(
+            rate=rate,
+            margin=margin,
+            name=name,
+            size=size,
+            category=category,
+            min_columns=min_columns,
+            max_columns=max_columns,
+            shelf_life=shelf_life,
+        )
+        names = tuple(f"product {i + 1}" for i in range(len(given["rate"]))) if name is None else _names(given["name"])
+
+        def require(field: str, good: NDArray[np.bool_], fix: str) -> None:
+            checks.require(good, given[field], lambda i: f"{field} of {names[i]!r}", fix)
+
+        rates, margins = checks.floats(given["rate"]), checks.floats(given["margin"])
+        least, most = checks.floats(given["min_columns"], 0), checks.floats(given["max_columns"], math.inf)
+        life = checks.floats(given["shelf_life"], math.inf)
+        require("rate", (rates >= 0) & (rates < math.inf), "give a finite number of 0 or more")
+        in_range = (rates == 0) | ((rates >= SMALLEST) & (rates <= LARGEST))
+        require("rate", in_range, f"give 0, or choose a time unit that puts it from {SMALLEST:g} to {LARGEST:g}")
+        require("margin", abs(margins) <= LARGEST, f"give a finite number within ±{LARGEST:g}")
+        whole = (least >= 0) & (least <= MAX_COLUMNS) & (least == np.floor(least))
+        require("min_columns", whole, f"give a whole number from 0 to {MAX_COLUMNS:,}")
+        require("max_columns", (most >= 0) & (most == np.floor(most)), "give a whole number of 0 or more, or None")
+        require("shelf_life", life > 0, "give a time above 0, or None for no limit")
+        if not rates.any():
+            raise InputError("every rate is 0; at least one product must sell")
+        for i in np.flatnonzero(least > most):
+            raise InfeasibleError(
+                f"{names[i]!r} has min_columns {least[i]:g} above its max_columns {most[i]:g}; change one of them"
+            )
+        self._set(
+            rate=rates,
+            margin=margins,
+            name=names,
+            size=_labels("size", given["size"]),
+            category=_labels("category", given["category"]),
+            min_columns=least.astype(np.int64),
+            max_columns=most,
+            shelf_life=life,
+        )
+
+    def __len__(self) -> int:
+        return len(self.name)
+
+    def __repr__(self) -> str:
+        return f"<Products: {', '.join(map(repr, self.name[:3]))}{', …' * (len(self) > 3)} ({len(self)} in all)>"
+
+
+def _same_length(**fields: object) -> dict[str, NDArray[Any]]:
+    arrays = {field: checks.per_product(field, values) for field, values in fields.items()}
+    lengths = {field: len(array) for field, array in arrays.items() if array.ndim}
+    first, length = next(iter(lengths.items()), ("rate", 1))
+    for field, other in lengths.items():
+        if other != length:
+            raise InputError(f"{first} has {length} values but {field} has {other}; give one for each product")
+    if not length:
+        raise InputError("there are no products; give at least one")
+    return {field: array if array.ndim else array.repeat(length) for field, array in arrays.items()}
+
+
+def _labels(field: str, values: NDArray[Any]) -> tuple[str | None, ...]:
+    """Text for each value, and None for a blank as Python, pandas or Polars writes it."""
+    labels: list[str | None] = []
+    for i, value in enumerate(values.tolist()):
+        if isinstance(value, str | Integral):
+            labels.append(str(value) if str(value).strip() else None)
+        elif value is None or str(value) in ("nan", "<NA>"):
+            labels.append(None)
+        elif isinstance(value, float) and value.is_integer():
+            labels.append(str(int(value)))
+        else:
+            raise InputError(f"{field} of product {i + 1} is {checks.shown(value)}; give text")
+    return tuple(labels)
+
+
+def _names(values: NDArray[Any]) -> tuple[str, ...]:
+    labels = _labels("name", values)
+    if None in labels:
+        raise InputError(f"product {labels.index(None) + 1} has no name; name every product, or none")
+    name, times = Counter(labels).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"the name {name!r} is used {times} times; give each product its own name")
+    return tuple(map(str, labels))
