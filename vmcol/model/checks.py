@@ -69,23 +69,40 @@ def instance(what: str, value: object, *kinds: type) -> None:
         raise InputError(f"{what} is {shown(value)}; give a {names}")
 
 
-def per_product(what: str, values: Any) -> NDArray[Any]:
+def _per_product(what: str, values: Any) -> NDArray[Any]:
     """A scalar as a 0-d array, or an array-like as a 1-d one. The length is checked before anything is copied."""
+    if type(values) is np.ndarray and values.ndim == 1 and len(values) <= MAX_PRODUCTS:
+        return values
     if isinstance(values, Mapping | Set):
         raise InputError(f"{what} is a {type(values).__name__}; give a list with one value for each product")
-    if not isinstance(values, str | bytes) and getattr(values, "ndim", 1) and hasattr(values, "__len__"):
-        if len(values) > MAX_PRODUCTS:
-            raise InputError(f"{what} has {len(values):,} values, past the limit of {MAX_PRODUCTS:,} products")
-        if isinstance(values, np.ma.MaskedArray):
-            values = values.tolist()
-    # Lists stay objects: NumPy would turn [1, "2"] into text and [True, 2] into numbers.
+    sized = hasattr(values, "__len__") and not isinstance(values, str | bytes) and getattr(values, "ndim", None) != 0
+    if sized and len(values) > MAX_PRODUCTS:
+        raise InputError(f"{what} has {len(values):,} values, past the limit of {MAX_PRODUCTS:,} products")
+    if isinstance(values, np.ma.MaskedArray):
+        values = values.tolist()
+    # A mixed list stays objects: NumPy would turn [1, "2"] into text and [True, 2] into numbers.
+    mixed = isinstance(values, list | tuple) and not set(map(type, values)) <= {int, float}
     try:
-        array = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
+        array = np.asarray(values, dtype=object if mixed else None)
     except ValueError:
         array = np.empty((0, 0))
     if array.ndim > 1:
         raise InputError(f"{what} has more than one dimension; give one value for each product")
     return array
+
+
+def same_length(**fields: object) -> dict[str, NDArray[Any]]:
+    """Each field as a 1-d array with one value for each product. Scalars are repeated."""
+    arrays = {field: _per_product(field, values) for field, values in fields.items()}
+    first, length = "", 1
+    for field, array in arrays.items():
+        if array.ndim and not first:
+            first, length = field, len(array)
+        elif array.ndim and len(array) != length:
+            raise InputError(f"{first} has {length} values but {field} has {len(array)}; give one for each product")
+    if not length:
+        raise InputError("there are no products; give at least one")
+    return {field: array if array.ndim else array.repeat(length) for field, array in arrays.items()}
 
 
 def floats(array: NDArray[Any], blank: float = math.nan) -> Floats:

@@ -84,6 +84,9 @@ class Problem(Value):
             raise InfeasibleError(f"min_products is {least}, above max_products {most}; change one of them")
         if max_changes is not None and current is None:
             raise InputError(f"max_changes is {max_changes} but there is no layout to change; give current too")
+        visit_cost = checks.number("visit_cost", visit_cost)
+        if policy == Periodic() and not visit_cost:
+            raise InputError("visit_cost is 0, so shorter intervals are always better; give Periodic an interval")
         capacity = _capacities(products, machine)
         counts, layout = (None, None)
         if current is not None:
@@ -92,7 +95,7 @@ class Problem(Value):
         self._set(
             products=products,
             machine=machine,
-            visit_cost=checks.number("visit_cost", visit_cost),
+            visit_cost=visit_cost,
             policy=policy,
             substitution=checks.number("substitution", substitution, most=1),
             min_products=least,
@@ -109,7 +112,8 @@ class Problem(Value):
     def replace(self, **changes: Any) -> "Problem":
         """A copy with some of the arguments changed."""
         arguments = {field.name: getattr(self, field.name) for field in fields(self) if field.name[0] != "_"}
-        return Problem(**arguments | {"current": self._layout or self.current} | changes)
+        arguments["current"] = self._layout or self.current
+        return Problem(**arguments | changes)
 
     def __repr__(self) -> str:
         size = f"{len(self.products)} products, {self.machine.columns} columns, visit cost {self.visit_cost:g}"

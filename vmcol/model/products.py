@@ -68,7 +68,7 @@ class Products(Value):
         max_columns: Limits = None,
         shelf_life: Limits = None,
     ) -> None:
-        given = _same_length(
+        given = checks.same_length(
             rate=rate,
             margin=margin,
             name=name,
@@ -116,18 +116,6 @@ class Products(Value):
 
     def __repr__(self) -> str:
         return f"<Products: {', '.join(map(repr, self.name[:3]))}{', …' * (len(self) > 3)} ({len(self)} in all)>"
-
-
-def _same_length(**fields: object) -> dict[str, NDArray[Any]]:
-    arrays = {field: checks.per_product(field, values) for field, values in fields.items()}
-    lengths = {field: len(array) for field, array in arrays.items() if array.ndim}
-    first, length = next(iter(lengths.items()), ("rate", 1))
-    for field, other in lengths.items():
-        if other != length:
-            raise InputError(f"{first} has {length} values but {field} has {other}; give one for each product")
-    if not length:
-        raise InputError("there are no products; give at least one")
-    return {field: array if array.ndim else array.repeat(length) for field, array in arrays.items()}
 
 
 def _labels(field: str, values: NDArray[Any]) -> tuple[str | None, ...]:

@@ -1,0 +1,58 @@
+"""When to stop."""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.time cimport monotonic
+from libc.math cimport INFINITY
+
+cdef double CLOCK_WORK = 5e4  # between looks at the clock
+cdef double SIGNAL_SECONDS = 0.03  # between looks for Ctrl-C, which need the GIL
+
+
+@cython.final
+cdef class Budget:
+    def __init__(self, double seconds=INFINITY, callback=None):
+        cdef double now = monotonic()
+        self.deadline, self.next_signals = now + seconds, now + SIGNAL_SECONDS
+        self.callback = callback
+        self.profit, self.bound = -INFINITY, INFINITY
+
+    def history(self):
+        return [(moment.step, moment.profit, moment.bound) for moment in self.moments[:self.moment_count]]
+
+    def charge(self, double work):
+        """Counts work done outside the core, and returns the total."""
+        self.spend(work)
+        return self.work
+
+    cdef int spend(self, double work) except -1 nogil:
+        cdef double now
+        self.work += work
+        if self.work >= self.next_clock:
+            self.next_clock = self.work + CLOCK_WORK
+            now = monotonic()
+            if now >= self.deadline and not self.stopped:
+                self.stopped = self.timed_out = True
+            if now >= self.next_signals:
+                self.next_signals = now + SIGNAL_SECONDS
+                with gil:
+                    PyErr_CheckSignals()
+        return self.stopped
+
+    cdef int report(self) except -1 nogil:
+        if self.callback is not None and not self.stopped:
+            with gil:
+                self.stopped = self.called_off = bool(self.callback(self.steps, self.profit, self.bound))
+        return self.stopped
+
+    cdef void record(self, double profit, double bound) noexcept nogil:
+        cdef Int k
+        if profit <= self.profit and bound >= self.bound:
+            return
+        self.profit, self.bound = max(profit, self.profit), min(bound, self.bound)
+        if self.moment_count == MOMENTS:  # keep every other one
+            self.moment_count = MOMENTS // 2
+            for k in range(self.moment_count):
+                self.moments[k] = self.moments[2 * k]
+        self.moments[self.moment_count] = Moment(self.steps, self.profit, self.bound)
+        self.moment_count += 1

@@ -1,0 +1,155 @@
+"""Gauss–Legendre panels, and the mean time to the first sell-out."""
+
+from libc.math cimport INFINITY, ceil, cos, log, pi
+
+from vmcol._core.arena cimport Arena
+from vmcol._core.budget cimport Budget
+from vmcol._core.common cimport BLOCK, fill, padded
+from vmcol._core.kernels cimport Row, simd
+
+cdef enum:
+    RULES = 9  # one for each order that is a multiple of BLOCK
+
+# Nodes and weights on [0, 1].
+cdef double NODE[RULES][MAX_ORDER]
+cdef double WEIGHT[RULES][MAX_ORDER]
+
+
+cdef void make_rule(Int order, double* node, double* weight) noexcept nogil:
+    # Newton's method on the Legendre polynomial, from the usual first guess at each root.
+    cdef Int k, degree, _step
+    cdef double x, value, previous, slope = 1
+    for k in range(order // 2):
+        x = cos(pi * (k + 0.75) / (order + 0.5))
+        for _step in range(5):
+            value, previous = x, 1.0
+            for degree in range(2, order + 1):
+                value, previous = ((2 * degree - 1) * x * value - (degree - 1) * previous) / degree, value
+            slope = order * (previous - x * value) / ((1 - x) * (1 + x))
+            x -= value / slope
+        node[k], node[order - 1 - k] = (1 - x) / 2, (1 + x) / 2
+        weight[k] = weight[order - 1 - k] = 1 / ((1 - x) * (1 + x) * slope * slope)
+
+
+cdef Int blocks
+for blocks in range(1, RULES):
+    make_rule(blocks * BLOCK, NODE[blocks], WEIGHT[blocks])
+
+
+cdef void set_panel(Panel* panel, double start, double end, Int order) noexcept nogil:
+    cdef double low = sqrt(start), root, width = (end - start) / (sqrt(end) + low) if end > start else 0.0
+    cdef Int k
+    panel.order, panel.end = order, end
+    for k in range(order):
+        root = low + width * NODE[order // BLOCK][k]
+        panel.time[k] = root * root
+        panel.weight[k] = 2 * root * width * WEIGHT[order // BLOCK][k]
+
+
+cdef bint next_panel(Panel* panel, double end, double total_rate) noexcept nogil:
+    # 4·width + 5 nodes integrate every Poisson term to 1e-13, wherever the panel lies.
+    cdef double start = panel.end, widest = (MAX_ORDER - 5) / 4.0
+    if start >= end:
+        return False
+    cdef double width = sqrt(total_rate) * (sqrt(end) - sqrt(start))
+    if width > widest:
+        set_panel(panel, start, square(sqrt(start) + widest / sqrt(total_rate)), MAX_ORDER)
+    else:
+        set_panel(panel, start, end, padded(<Int> ceil(4 * width + 5)))
+    return True
+
+
+cdef double all_over(const Int* stock, const double* rate, Int count, Int sellouts, double depth) noexcept nogil:
+    cdef Int i, _step
+    cdef double end = 0, earliest, candidate, excess, slope, x
+    while sellouts > 0:  # step through the products' own ends in rising order; for one sell-out this runs once
+        earliest = INFINITY
+        for i in range(count):
+            candidate = empty_from(stock[i], rate[i], depth)
+            if end < candidate < earliest:
+                earliest = candidate
+        if sellouts == 1 and end == 0 or earliest == INFINITY:
+            break
+        end = earliest
+        for i in range(count):
+            sellouts -= empty_from(stock[i], rate[i], depth) == end
+    if end > 0:
+        return end
+    # The first sell-out comes sooner than any one product's. −log ΠG ≥ Σ (x − q)²/2x over the products with x > q,
+    # which is convex in t, so each of Newton's steps from above is still late enough.
+    end = earliest
+    for _step in range(3):
+        excess, slope = -depth, 0
+        for i in range(count):
+            x = rate[i] * end
+            if x > stock[i]:
+                excess += square(x - stock[i]) / (2 * x)
+                slope += (x - square(stock[i]) / x) / 2
+        end *= 1 - excess / slope
+    return end
+
+
+def usable(const double[::1] stock, const double[::1] rate, double most_stock):
+    """Whether stocks are whole, rates finite, neither negative, and some product has both. NumPy is slower at it."""
+    cdef Int i
+    cdef bint any_sells = False
+    for i in range(stock.shape[0]):
+        if not (0 <= stock[i] <= most_stock and stock[i] == ceil(stock[i]) and 0 <= rate[i] < INFINITY):
+            return False
+        any_sells |= stock[i] > 0 and rate[i] > 0
+    return any_sells
+
+
+def first_sellout(const double[::1] stock, const double[::1] rate, Budget budget not None):
+    """E = ∫ΠG for usable stocks and rates. Time is rescaled so that the largest rate is 1."""
+    cdef Arena arena = Arena()
+    cdef Int* units = arena.ints(stock.shape[0])
+    cdef double* scaled = arena.floats(stock.shape[0])
+    cdef double fastest = 0, area
+    cdef Int i, count = 0
+    with nogil:
+        for i in range(stock.shape[0]):
+            fastest = max(fastest, rate[i] if stock[i] else 0.0)
+        for i in range(stock.shape[0]):
+            if stock[i] and rate[i] / fastest > 1e-100:
+                units[count], scaled[count] = <Int> stock[i], rate[i] / fastest
+                count += 1
+        area = integrate(units, scaled, count, budget)
+    return area / fastest
+
+
+cdef double integrate(const Int* stock, const double* rate, Int count, Budget budget) except -1 nogil:
+    cdef double depth = 31 + log(count), area = INFINITY, total_rate = 0, part
+    cdef double product[MAX_ORDER]
+    cdef double row[MAX_ORDER]
+    cdef Row curve = product
+    cdef Panel panel
+    cdef Int i
+    for i in range(count):  # ΠG is 1 until the first of these times
+        area = min(area, full_until(stock[i], rate[i], depth))
+        total_rate += rate[i]
+    panel.end = area
+    cdef double end = all_over(stock, rate, count, 1, depth)
+    while next_panel(&panel, end, total_rate):
+        fill(product, panel.order, 1)
+        for i in range(count):
+            if full_until(stock[i], rate[i], depth) < panel.end:
+                simd.survival(stock[i], rate[i], panel.time, panel.order, row)
+                simd.multiply(product, row, panel.order, product)
+        simd.dots(panel.weight, &curve, 1, panel.order, &part)
+        area += part
+        if product[panel.order - 1] < 1e-16:  # ΠG is log-concave, so what remains is smaller still
+            break
+        budget.spend(500 * count)
+    return area
+
+
+def panel_rule(double start, double end, double total_rate):
+    """The nodes and weights that integrate [start, end], for tests of the error control."""
+    cdef Panel panel
+    nodes, weights = [], []
+    panel.end = start
+    while next_panel(&panel, end, total_rate):
+        nodes += [panel.time[k] for k in range(panel.order)]
+        weights += [panel.weight[k] for k in range(panel.order)]
+    return nodes, weights

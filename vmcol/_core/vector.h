@@ -1,0 +1,79 @@
+/* A short vector of doubles, as wide as the compiler's target allows, and the few operations on it that C lacks. */
+#ifndef VMCOL_VECTOR_H
+#define VMCOL_VECTOR_H
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__AVX2__)
+#define WIDTH 4
+#elif defined(__GNUC__)
+#define WIDTH 2
+#else
+#define WIDTH 1
+#endif
+
+#define VECTORS (16 / WIDTH)
+
+#if WIDTH > 1
+typedef double vec __attribute__((vector_size(8 * WIDTH)));
+typedef uint64_t vec_bits __attribute__((vector_size(8 * WIDTH)));
+#define ABOVE(a, b) ((vec_bits)((a) > (b)))
+#else
+typedef double vec;
+typedef uint64_t vec_bits;
+#define ABOVE(a, b) ((vec_bits)0 - ((a) > (b)))
+#endif
+
+static inline vec load(const double *from) { vec v; memcpy(&v, from, sizeof v); return v; }
+static inline void store(double *to, vec v) { memcpy(to, &v, sizeof v); }
+static inline vec splat(double x) { vec zero = {0}; return x - zero; }
+static inline vec_bits to_bits(vec v) { vec_bits b; memcpy(&b, &v, sizeof b); return b; }
+static inline vec from_bits(vec_bits b) { vec v; memcpy(&v, &b, sizeof v); return v; }
+
+/* a > b ? yes : no, in each element */
+static inline vec if_above(vec a, vec b, vec yes, vec no) {
+    return from_bits((ABOVE(a, b) & to_bits(yes)) | (~ABOVE(a, b) & to_bits(no)));
+}
+
+#if WIDTH == 4
+#include <immintrin.h>
+static inline vec larger(vec a, vec b) { return _mm256_max_pd(a, b); }
+static inline vec smaller(vec a, vec b) { return _mm256_min_pd(a, b); }
+#elif WIDTH == 2 && defined(__SSE2__)
+#include <emmintrin.h>
+static inline vec larger(vec a, vec b) { return _mm_max_pd(a, b); }
+static inline vec smaller(vec a, vec b) { return _mm_min_pd(a, b); }
+#else
+static inline vec larger(vec a, vec b) { return if_above(a, b, a, b); }
+static inline vec smaller(vec a, vec b) { return if_above(a, b, b, a); }
+#endif
+
+/* The sum and the largest of the elements */
+#if WIDTH == 4
+static inline double total(vec v) { return (v[0] + v[2]) + (v[1] + v[3]); }
+static inline double highest(vec v) { v = larger(v, (vec){v[2], v[3], 0, 0}); return v[0] > v[1] ? v[0] : v[1]; }
+#elif WIDTH == 2
+static inline double total(vec v) { return v[0] + v[1]; }
+static inline double highest(vec v) { return v[0] > v[1] ? v[0] : v[1]; }
+#else
+static inline double total(vec v) { return v; }
+static inline double highest(vec v) { return v; }
+#endif
+
+/* x times 2^n, where the low bits of `shifted` hold n, as they do in n + 1.5 * 2^52 */
+static inline vec times_power(vec x, vec shifted) { return from_bits(to_bits(x) + (to_bits(shifted) << 52)); }
+
+/* floor(log2(x)) for a positive normal x */
+static inline vec exponent(vec x) {
+    return from_bits((to_bits(x) >> 52) | UINT64_C(0x4330000000000000)) - (4503599627370496.0 + 1023);
+}
+
+/* Whether the processor and the operating system can run AVX2 and FMA */
+static inline int has_avx2(void) {
+#if defined(__GNUC__) && defined(__x86_64__)
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+#else
+    return 0;
+#endif
+}
+#endif
