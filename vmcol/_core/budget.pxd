@@ -18,10 +18,10 @@ cdef class Budget:
     cdef readonly double work
     cdef readonly Int steps  # moves and tree nodes
     cdef readonly bint timed_out, called_off
-    cdef bint stopped  # either of the two
+    cdef readonly bint stopped  # either of the two
     cdef double profit, bound  # the best so far, and infinity until there is a bound
     cdef double deadline, next_clock, next_signals
-    cdef object callback
+    cdef object callback, interrupt
     cdef Moment moments[MOMENTS]
     cdef Int moment_count
 

@@ -11,10 +11,11 @@ cdef double SIGNAL_SECONDS = 0.03  # between looks for Ctrl-C, which need the GI
 
 @cython.final
 cdef class Budget:
-    def __init__(self, double seconds=INFINITY, callback=None):
+    def __init__(self, double seconds=INFINITY, callback=None, interrupt=None):
+        """Only the main thread sees Ctrl-C, so in others the event `interrupt` stands for it."""
         cdef double now = monotonic()
         self.deadline, self.next_signals = now + seconds, now + SIGNAL_SECONDS
-        self.callback = callback
+        self.callback, self.interrupt = callback, interrupt
         self.profit, self.bound = -INFINITY, INFINITY
 
     def history(self):
@@ -37,6 +38,8 @@ cdef class Budget:
                 self.next_signals = now + SIGNAL_SECONDS
                 with gil:
                     PyErr_CheckSignals()
+                    if self.interrupt is not None and self.interrupt.is_set():
+                        raise KeyboardInterrupt
         return self.stopped
 
     cdef int report(self) except -1 nogil:

@@ -53,11 +53,13 @@ cdef inline void some_dots(Row a, const Row* rows, Int count, Int size, double* 
 
 
 cdef void dots(Row a, const Row* rows, Int count, Int size, double* out) noexcept nogil:
-    cdef Int r, whole = count - count % 8
-    for r in range(0, whole, 8):
-        some_dots(a, rows + r, 8, size, out + r)
-    for r in range(whole, count):
-        some_dots(a, rows + r, 1, size, out + r)
+    cdef Int r
+    if count < 8:
+        for r in range(count):
+            some_dots(a, rows + r, 1, size, out + r)
+    else:
+        for r in range(0, count, 8):  # the last eight may overlap those before
+            some_dots(a, rows + min(r, count - 8), 8, size, out + min(r, count - 8))
 
 
 cdef void peaks(Row a, Row rows, Int count, Int size, double* out) noexcept nogil:

@@ -60,25 +60,18 @@ cdef bint next_panel(Panel* panel, double end, double total_rate) noexcept nogil
 
 
 cdef double all_over(const Int* stock, const double* rate, Int count, Int sellouts, double depth) noexcept nogil:
-    cdef Int i, _step
-    cdef double end = 0, earliest, candidate, excess, slope, x
-    while sellouts > 0:  # step through the products' own ends in rising order; for one sell-out this runs once
-        earliest = INFINITY
+    cdef Int i, gone = 0, _step
+    cdef double end = 0, earliest, own, excess, slope, x
+    while gone < sellouts:  # pass the products' own ends in rising order
+        earliest, gone = INFINITY, 0
         for i in range(count):
-            candidate = empty_from(stock[i], rate[i], depth)
-            if end < candidate < earliest:
-                earliest = candidate
-        if sellouts == 1 and end == 0 or earliest == INFINITY:
-            break
-        end = earliest
-        for i in range(count):
-            sellouts -= empty_from(stock[i], rate[i], depth) == end
-    if end > 0:
-        return end
+            own = empty_from(stock[i], rate[i], depth)
+            earliest, gone = own if end < own < earliest else earliest, gone + (own <= end)
+        if gone < sellouts:
+            end, gone = earliest, gone + 1
     # The first sell-out comes sooner than any one product's. −log ΠG ≥ Σ (x − q)²/2x over the products with x > q,
     # which is convex in t, so each of Newton's steps from above is still late enough.
-    end = earliest
-    for _step in range(3):
+    for _step in range(3 if sellouts == 1 else 0):
         excess, slope = -depth, 0
         for i in range(count):
             x = rate[i] * end

@@ -117,3 +117,16 @@ def require(good: NDArray[np.bool_], given: NDArray[Any], subject: Callable[[int
     if not good.all():
         first = int(np.argmin(good))
         raise InputError(f"{subject(first)} is {shown(given.flat[first])}; {fix}")
+
+
+def stocks_and_rates(given: dict[str, NDArray[Any]]) -> None:
+    """Refuse a `stock` and `rate` that have no time to the first sell-out."""
+    units, rates = floats(given["stock"]), floats(given["rate"])
+    whole = (units >= 0) & (units <= MAX_STOCK) & (units == np.floor(units))
+    require(
+        whole, given["stock"], lambda i: f"stock of product {i + 1}", f"give a whole number from 0 to {MAX_STOCK:,}"
+    )
+    finite = (rates >= 0) & (rates < math.inf)
+    require(finite, given["rate"], lambda i: f"rate of product {i + 1}", "give a finite number of 0 or more")
+    if not ((units > 0) & (rates > 0)).any():
+        raise InputError("no product has both stock and a rate above 0, so nothing sells out; give at least one")

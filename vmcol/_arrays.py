@@ -1,0 +1,65 @@
+"""A problem as the arrays that the core takes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vmcol._core.space import Space
+from vmcol.model.checks import Ints
+from vmcol.model.policy import OnSellout
+from vmcol.model.problem import Problem
+
+
+class Limits(NamedTuple):
+    """What an allocation must satisfy, with a harmless value in place of each limit that was not given."""
+
+    capacity: Ints
+    columns: Ints  # in each group
+    least: Ints
+    most: Ints
+    current: Ints
+    min_products: int
+    max_products: int
+    max_changes: int
+    max_idle: int  # columns for products that never sell
+
+
+def limits_of(problem: Problem) -> Limits:
+    """The problem's limits."""
+    products, total = problem.products, problem.machine.columns
+    changes = total if problem.max_changes is None else min(problem.max_changes, total)
+    return Limits(
+        capacity=problem._capacity,
+        columns=np.array([group.count for group in problem.machine.groups], dtype=np.int64),
+        least=products.min_columns,
+        most=np.minimum(products.max_columns, total).astype(np.int64),
+        current=np.zeros_like(problem._capacity) if problem.current is None or changes == total else problem.current,
+        min_products=problem.min_products or 0,
+        max_products=min(problem.max_products or total, total, len(products)),
+        max_changes=changes,
+        max_idle=total,
+    )
+
+
+def space_of(problem: Problem, limits: Limits | None = None) -> Space:
+    """The problem for the core."""
+    policy, products = problem.policy, problem.products
+    if isinstance(policy, OnSellout):
+        sellouts, lead_time, longest = policy.sellouts, policy.lead_time, policy.max_interval
+    else:
+        sellouts, lead_time, longest = 1, 0.0, policy.interval
+    periodic = not isinstance(policy, OnSellout) or lead_time == longest
+    return Space(
+        *(limits or limits_of(problem)),
+        rate=products.rate,
+        margin=products.margin,
+        fresh=problem._fresh,
+        category=problem._category if problem.substitution else np.zeros_like(problem._category),
+        visit_cost=problem.visit_cost,
+        substitution=problem.substitution,
+        periodic=periodic,
+        sellouts=min(sellouts, len(products), problem.machine.columns),
+        lead_time=0.0 if periodic else lead_time,
+        longest=longest or math.inf,
+    )

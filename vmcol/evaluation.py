@@ -1,0 +1,87 @@
+"""What an allocation earns, exactly."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vmcol._arrays import space_of
+from vmcol._core.budget import Budget
+from vmcol._core.cycle import Cycle
+from vmcol._core.quadrature import first_sellout, usable
+from vmcol._core.space import Space
+from vmcol.model import checks
+from vmcol.model.allocation import AllocationLike
+from vmcol.model.checks import MAX_STOCK, Ints
+from vmcol.model.plan import Plan
+from vmcol.model.problem import Problem
+
+
+def expected_interval(stock: ArrayLike, rate: ArrayLike) -> float:
+    """The mean time until the first product sells out, to 1e-10 relative.
+
+        E = ∫₀^∞ Π Gᵢ(t) dt,    Gᵢ(t) = P(Poisson(λᵢt) < qᵢ)
+
+    Parameters
+    ----------
+    stock
+        Units q of each product. A product with none is not in the machine.
+    rate
+        Demand λ, in units per unit time. Either argument may be a scalar that applies to all.
+
+    Examples
+    --------
+    The mean number of games in a best-of-seven series is 93/16:
+
+    >>> round(expected_interval([4, 4], [0.5, 0.5]), 10)
+    5.8125
+    """
+    given = checks.same_length(stock=stock, rate=rate)
+    units, rates = checks.floats(given["stock"]), checks.floats(given["rate"])
+    if not usable(units, rates, MAX_STOCK):
+        checks.stocks_and_rates(given)
+    return first_sellout(units, rates, Budget())
+
+
+def evaluate(problem: Problem, allocation: AllocationLike) -> Plan:
+    """Score an allocation under the problem's policy. It may leave columns empty or break limits; the plan says so.
+
+    Parameters
+    ----------
+    allocation
+        Columns for each product: an array (n,), an array (n, groups), or a mapping from names to a count, to counts
+        by group or to `{group: count}`. A list with a product's name or None for each column works too.
+
+    Examples
+    --------
+    >>> from vmcol import Machine, Products
+    >>> problem = Problem(Products(rate=[0.5, 0.5], margin=10), Machine(columns=2, capacity=4), visit_cost=9.3)
+    >>> round(evaluate(problem, [1, 1]).profit_rate, 10)
+    8.4
+    """
+    checks.instance("problem", problem, Problem)
+    counts, layout = problem._read("allocation", allocation)
+    return plan_for(problem, space_of(problem), counts, _layout=layout)
+
+
+def plan_for(problem: Problem, space: Space, allocation: Ints, **outcome: Any) -> Plan:
+    """The plan of a checked allocation, with the profit of the current layout beside it."""
+    if problem.current is not None:
+        today = Plan(problem=problem, **_figures(problem, space, problem.current))
+        outcome["current_profit_rate"] = today.profit_rate
+    return Plan(problem=problem, **_figures(problem, space, allocation), **outcome)
+
+
+def _figures(problem: Problem, space: Space, allocation: Ints) -> dict[str, Any]:
+    stock = problem._stock(allocation)
+    demand = problem._demand(stock)
+    served, sold_out = np.zeros(len(stock)), np.zeros(len(stock))
+    interval = Cycle(space, Budget()).measure(stock * (demand > 0), served, sold_out)
+    return {
+        "allocation": allocation,
+        "stock": stock,
+        "demand": demand,
+        "sales": demand * served,
+        "sellout_chance": sold_out,
+        "interval": interval,
+    }
