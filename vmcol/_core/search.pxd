@@ -1,0 +1,38 @@
+cimport cython
+from libc.stdint cimport uint64_t
+
+from vmcol._core.arena cimport Arena
+from vmcol._core.budget cimport Budget
+from vmcol._core.common cimport Int
+from vmcol._core.space cimport Space
+from vmcol._core.tabu cimport Tabu
+from vmcol._core.walk cimport Walk
+
+
+@cython.final
+cdef class Search(Arena):
+    # Drives the tabu loop: where it starts, and the whole-product moves that take it out of a valley.
+    cdef Space space
+    cdef Budget budget
+    cdef Tabu tabu
+    cdef Walk walk
+    cdef uint64_t state
+    cdef Int* home  # the allocation that `explore` leaves from
+    cdef Int* peak
+
+    cdef Int* wanted  # the columns that a start would give each product
+    cdef Int* order
+    cdef double* key
+    cdef double* depth  # a product's mean capacity
+
+    cdef int start_from_top_sellers(self, const Int* feasible) except -1 nogil  # one column each, limits allowing
+    cdef int start_well(self, const Int* feasible) except -1 nogil  # tries starts of many sizes, and climbs the best
+    cdef int climb(self, const Int* allocation) except -1 nogil  # to a local optimum
+    cdef int explore(self, double work, Int iterations) except -1 nogil  # until either is used up
+
+    cdef void want_cover(self, double cover, double safety) noexcept nogil
+    cdef int steer(self) except -1 nogil
+    cdef int drop(self) except -1 nogil
+    cdef int add(self) except -1 nogil
+    cdef int shuffle(self) except -1 nogil
+    cdef Int any_product(self, bint stocked) noexcept nogil
