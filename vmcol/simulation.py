@@ -1,0 +1,125 @@
+"""A check on the formulas: customers drawn one by one."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from vmcol._arrays import space_of
+from vmcol._core.budget import Budget
+from vmcol._core.simulator import Simulator
+from vmcol.evaluation import evaluate
+from vmcol.model import checks
+from vmcol.model.allocation import AllocationLike
+from vmcol.model.checks import Floats, Ints
+from vmcol.model.errors import InputError
+from vmcol.model.policy import OnSellout
+from vmcol.model.problem import Problem
+from vmcol.model.text import figure
+from vmcol.model.value import Value
+
+_MOST_EVENTS = 1e11
+_TRACED_EVENTS = 20_000
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Simulation(Value):
+    """What `simulate` returns. Arrays follow the order of the products, and rates are per unit time.
+
+    Attributes
+    ----------
+    profit_rate
+        Profit over time, in all the cycles between visits.
+    standard_error
+        Of the profit rate, from the spread of the cycles, which are independent. It is infinite after one cycle.
+    interval
+        The mean time between visits.
+    cycles
+        The number of visits.
+    sales, fill_rate, sellout_chance
+        As in `Plan`.
+    trace
+        With `trace=True`, a dict of the columns `time`, `product` and `stock`: a row whenever a stock changes,
+        for the first 20,000 sales and visits.
+    """
+
+    profit_rate: float
+    standard_error: float
+    interval: float
+    cycles: int
+    sales: Floats
+    fill_rate: Floats
+    sellout_chance: Floats
+    trace: dict[str, list[Any]] | None
+
+    def __repr__(self) -> str:
+        profit = f"{figure(self.profit_rate)} ± {figure(self.standard_error, 2)}"
+        return f"<Simulation: profit rate {profit}, interval {figure(self.interval, 4)}, {self.cycles:,} cycles>"
+
+
+def simulate(
+    problem: Problem, allocation: AllocationLike, *, horizon: float, seed: int = 0, trace: bool = False
+) -> Simulation:
+    """Run the machine sale by sale, from full, until the first visit at or after `horizon`.
+
+    Parameters
+    ----------
+    allocation
+        In any form that `evaluate` takes.
+    horizon
+        The time to simulate. The standard error can be trusted once it covers a few dozen visits.
+    seed
+        The same seed gives the same result.
+    trace
+        Whether to keep the stock levels, for plotting.
+
+    Examples
+    --------
+    >>> from vmcol import Machine, Products
+    >>> problem = Problem(Products(rate=[0.5, 0.5], margin=10), Machine(columns=2, capacity=4), visit_cost=9.3)
+    >>> run = simulate(problem, [1, 1], horizon=100_000)
+    >>> abs(run.profit_rate - 8.4) < 3 * run.standard_error
+    True
+    """
+    horizon, seed = checks.number("horizon", horizon, positive=True), checks.count("seed", seed, most=2**64 - 1)
+    # The exact plan gives the stock, a best periodic interval, and the size of the job. No result is taken from it.
+    plan = evaluate(problem, allocation)
+    if plan.interval == math.inf:
+        raise InputError("this machine is never visited, since nothing sells or no interval pays; give an interval")
+    customers = problem.products.rate.sum() if problem.substitution else plan.demand.sum()
+    events = max(horizon, plan.interval) * (customers + len(problem.products) / plan.interval)
+    if events > _MOST_EVENTS:
+        raise InputError(f"horizon {horizon:g} takes about {events:.0e} events, past {_MOST_EVENTS:.0e}; shorten it")
+    policy, stock = problem.policy, plan.stock * (problem.products.rate > 0)
+    longest = (policy.max_interval or math.inf) if isinstance(policy, OnSellout) else plan.interval
+    sold, asked, sold_out = np.zeros((3, len(stock)), dtype=np.int64)
+    times, items = np.empty(_TRACED_EVENTS * bool(trace)), np.empty(_TRACED_EVENTS * bool(trace), dtype=np.int64)
+    simulator = Simulator(space_of(problem), stock, seed, Budget())
+    cycles, traced, profit, length, profits, crossed, lengths = simulator.run(
+        horizon, longest, sold, asked, sold_out, times, items
+    )
+    # The ratio estimator's error comes from the variance of a cycle's profit less the rate times its length.
+    rate = profit / length
+    spread = max(profits - 2 * rate * crossed + rate**2 * lengths, 0)
+    return Simulation(
+        profit_rate=rate,
+        standard_error=math.sqrt(spread / (cycles - 1) / cycles) / length if cycles > 1 else math.inf,
+        interval=length,
+        cycles=cycles,
+        sales=sold / (cycles * length),
+        fill_rate=np.divide(sold, asked, out=(plan.stock > 0).astype(np.float64), where=asked > 0),
+        sellout_chance=sold_out / cycles,
+        trace=_trace(problem, plan.stock, times[:traced], items[:traced]) if trace else None,
+    )
+
+
+def _trace(problem: Problem, full: Ints, times: Floats, items: Ints) -> dict[str, list[Any]]:
+    """Stock levels from the events, in which product −1 is a visit."""
+    names, left = problem.products.name, full.copy()
+    rows = [(0.0, names[i], int(full[i])) for i in full.nonzero()[0]]
+    for time, item in zip(times.tolist(), items.tolist(), strict=True):
+        for i in (left < full).nonzero()[0] if item < 0 else [item]:
+            left[i] = full[i] if item < 0 else left[i] - 1
+            rows.append((time, names[i], int(left[i])))
+    return {header: [row[k] for row in rows] for k, header in enumerate(("time", "product", "stock"))}
