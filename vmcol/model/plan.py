@@ -15,6 +15,7 @@ from vmcol.model.value import Value
 
 StopReason: TypeAlias = Literal["proved", "iterations", "budget", "time_limit", "callback", "evaluated"]
 
+FORMAT_VERSION = 1  # of `to_dict`
 _TOTALS = (
     *("profit_rate", "interval", "optimal", "upper_bound", "gap", "stop_reason"),
     *("gross_profit_rate", "visit_cost_rate", "lost_margin_rate", "current_profit_rate", "gain"),
@@ -168,7 +169,7 @@ class Plan(Value):
     def to_dict(self) -> dict[str, Any]:
         """The whole plan, ready for JSON. An infinite time is None."""
         return {
-            "format_version": 1,
+            "format_version": FORMAT_VERSION,
             "name": self.problem.name,
             **{name: _finite(getattr(self, name)) for name in _TOTALS},
             "summary": summary.sentences(self),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -52,17 +53,35 @@ def change_table(plan: Plan) -> dict[str, list[str]]:
     }
 
 
+def ranked(plans: Iterable[Plan]) -> list[Plan]:
+    """The largest gain first, and then the largest profit."""
+    return sorted(plans, key=lambda plan: (-(plan.gain or 0), -plan.profit_rate))
+
+
+def fleet_table(plans: Iterable[Plan]) -> dict[str, list[str]]:
+    """A row for each machine, ranked."""
+    rows = ranked(plans)
+    return {
+        "machine": [plan.problem.name or "" for plan in rows],
+        "estimated gain a day": ["" if plan.gain is None else f"{plan.gain:,.2f}" for plan in rows],
+        "changes": ["" if plan.gain is None else str(len(plan.changes)) for plan in rows],
+        "profit a day": [f"{plan.profit_rate:,.2f}" for plan in rows],
+        "days between visits": ["never" if plan.interval == math.inf else f"{plan.interval:,.1f}" for plan in rows],
+        "proved": ["yes" if plan.optimal else "no" for plan in rows],
+    }
+
+
 def sentences(plan: Plan) -> list[str]:
     """Profit, interval, the gain over today, and how sure the answer is."""
     lines = _earnings(plan)
     if plan.gain is not None and plan.current_profit_rate is not None:
         changed = len(plan.changes)
         lines.append(
-            f"Estimated gain over the current layout: {figure(plan.gain, 4)} a day, from "
+            f"Gain over the current layout, by the model's estimate: {figure(plan.gain, 4)} a day, from "
             f"{figure(plan.current_profit_rate)}, by changing {changed} column{'s' * (changed != 1)}."
         )
     products = plan.problem.products
-    if homeless := [products.name[i] for i in (~plan.problem._capacity.any(axis=1)).nonzero()[0]]:
+    if homeless := [name for name, units in zip(products.name, plan.problem._capacity, strict=True) if not units.any()]:
         lines.append(f"No column takes the size of {', '.join(homeless[:5])}{', …' * (len(homeless) > 5)}.")
     if plan.optimal:
         lines.append("This plan is proved optimal.")

@@ -1,0 +1,124 @@
+"""Which row is the header, and which column plays which role."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import polars as pl
+
+from vmcol.model import checks
+from vmcol.model.errors import InputError, suggestion
+
+
+@dataclass(frozen=True)
+class Role:
+    """How to recognise a column. Each text is a list, parted by spaces."""
+
+    names: str  # whole headers without spaces or signs, the likeliest first
+    words: str = ""  # any of which marks a header that is not among the names,
+    unless: str = ""  # if it has none of these
+    required: bool = False
+    cells: Callable[[pl.Series], bool] | None = None  # what the column's cells must be like
+    only: Callable[[pl.Series], bool] | None = None  # picks a column by its cells, if just one is like that
+
+    @cached_property
+    def ranks(self) -> dict[str, int]:
+        """Each name's place in the order of preference."""
+        return {name: rank for rank, name in enumerate(self.names.split())}
+
+    def worded(self, header: str) -> bool:
+        """Whether the header's words point to this role."""
+        return has_word(header, self.words) and not has_word(header, self.unless)
+
+
+Roles: TypeAlias = Mapping[str, Role]  # in the order in which they claim headers by their words
+
+
+def key(header: str) -> str:
+    """A header without case, spacing, signs, or a unit in brackets."""
+    text = unicodedata.normalize("NFKC", header).casefold()
+    return re.sub(r"[\W_]+", "", re.sub(r"(?<=.)[(\[].*?[)\]]", "", text))
+
+
+def has_word(header: str, words: str) -> bool:
+    """Whether one of the words is in the header. Run-together headers such as RQTY count by their ending."""
+    text = unicodedata.normalize("NFKC", header)
+    parts = [part.casefold() for part in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", text)]
+    return any(
+        any(part in (word, word + "s") or (len(word) > 2 and part[1:] == word) for part in parts)
+        or (len(word) > 4 and any(part.startswith(word) or part.endswith(word) for part in parts))
+        if word.isascii()
+        else word in text
+        for word in words.split()
+    )
+
+
+def find_header(rows: Sequence[Sequence[str]], roles: Roles) -> tuple[tuple[int, ...], int]:
+    """How well the likeliest header row fits, and its place. Title rows are narrow, and data rows have figures."""
+    widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    usual = sorted(widths)[len(widths) * 3 // 4] if rows else 0
+    best: tuple[tuple[int, ...], int] = ((0,), 0)
+    for place, row in enumerate(rows):
+        figures = sum(bool(re.fullmatch(r"[\W\d]*\d[\W\dT]*", cell)) for cell in row)
+        named = sum(any(key(cell) in role.ranks for cell in row) for role in roles.values())
+        score = (int(widths[place] > 0), int(not figures and 2 * widths[place] > usual), named, widths[place])
+        # Without a known name, only the first full row can be the header: the later ones are data.
+        if score > best[0] and (named or score[:2] > best[0][:2] or (not best[0][2] and widths[place] >= usual)):
+            best = score, place
+    return best
+
+
+def match_columns(
+    name: str, headers: Sequence[str], sample: pl.DataFrame, roles: Roles, given: Mapping[str, str | None] | None
+) -> tuple[dict[str, int], list[str]]:
+    """Each role's column, and notes on choices that could have gone another way."""
+    if given is not None and not isinstance(given, Mapping):
+        raise InputError(f"columns is {checks.shown(given)}; give a mapping such as {{'product': 'Item'}}")
+    given, notes = given or {}, []
+    found = {role: _named(name, role, header, headers, roles) for role, header in given.items() if header is not None}
+
+    def claim(role: str, fits: Callable[[int], object]) -> list[int]:
+        free = [k for k in range(len(headers)) if k not in found.values() and role not in found and role not in given]
+        return [k for k in free if fits(k) and (roles[role].cells or _any)(sample[:, k])]
+
+    for role, kind in roles.items():
+        if named := claim(role, lambda k, kind=kind: key(headers[k]) in kind.ranks):  # type: ignore[misc]
+            best = found[role] = min(named, key=lambda k: kind.ranks[key(headers[k])])
+            for twin in (k for k in named if k != best and key(headers[k]) == key(headers[best])):
+                if not sample[:, twin].equals(sample[:, best]):
+                    raise InputError(f"{name} has both {headers[best]!r} and {headers[twin]!r}; {_fix(role)}")
+    for role, kind in roles.items():
+        if worded := claim(role, lambda k, kind=kind: kind.worded(headers[k])):  # type: ignore[misc]
+            found[role] = worded[0]
+            if rivals := [headers[k] for k in worded[1:] if not sample[:, k].equals(sample[:, worded[0]])]:
+                notes.append(f"Took {headers[worded[0]]!r} as the {role}, not {' or '.join(map(repr, rivals))}.")
+    for role, kind in roles.items():
+        alike = claim(role, lambda k, kind=kind: kind.only and kind.only(sample[:, k]))  # type: ignore[misc]
+        if len(alike) == 1:
+            found[role] = alike[0]
+        elif kind.required and role not in found:
+            listed = ", ".join(checks.shown(headers[k]) for k in (alike or range(len(headers)))[:20])
+            problem = f"could have its {role} in any of" if alike else f"has no {role} column among"
+            raise InputError(f"{name} {problem} {listed}; {_fix(role)}")
+    return found, notes
+
+
+def _named(name: str, role: str, header: str, headers: Sequence[str], roles: Roles) -> int:
+    if role not in roles:
+        raise InputError(f"columns has the unknown role {role!r}; {suggestion(role, roles)}")
+    matches = [k for k, other in enumerate(headers) if other.strip() == header]
+    matches = matches or [k for k, other in enumerate(headers) if key(other) == key(str(header))]
+    if not matches:
+        raise InputError(f"{name} has no column {header!r}; {suggestion(header, headers)}")
+    return matches[0]
+
+
+def _any(_: pl.Series) -> bool:
+    return True
+
+
+def _fix(role: str) -> str:
+    return f"call one column {role!r}, or name it with columns={{{role!r}: HEADER}} or --columns {role}=HEADER"

@@ -1,0 +1,90 @@
+"""Column-by-column layouts, including the loading sheets that vmcol writes."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from vmcol.io import cells, vocabulary
+from vmcol.io.products import of_machine
+from vmcol.io.sources import Source, open_file
+from vmcol.io.table import read_table
+from vmcol.model import checks
+from vmcol.model.errors import InputError, suggestion
+from vmcol.model.machine import Machine
+from vmcol.model.plan import FORMAT_VERSION
+
+_EMPTY = ("", "-", "(empty)", "empty", "空", "なし")
+
+
+def read_layout(
+    source: Source, machine: Machine, *, name: str | None = None, encoding: str | None = None
+) -> list[str | None]:
+    """Read what each column holds, as a list for `Problem(current=…)`.
+
+    The table has a `product` and a `column` label in each row; a column left out or without a product is empty.
+    Without labels it has a row for every column, in order, with "-" for an empty one. A loading sheet in CSV, xlsx or
+    JSON will do.
+
+    Parameters
+    ----------
+    name
+        Which machine to read, where the table lists several.
+
+    Examples
+    --------
+    >>> read_layout({"slot": [3, 1], "product": ["Water", "Tea"]}, Machine(columns=3, capacity=10))
+    ['Tea', None, 'Water']
+    """
+    checks.instance("machine", machine, Machine)
+    if isinstance(source, str | Path) and Path(source).suffix.lower() == ".json":
+        source = _sheet_in_json(source)
+    table = read_table(source, vocabulary.LAYOUT, encoding=encoding)
+    machines = set(table.texts("machine")) - {None} if "machine" in table else set()
+    if name is not None and machines:
+        table = of_machine(table, name)
+    elif len(machines) > 1:
+        raise InputError(f"{table.name} lists {len(machines)} machines; choose one with name= or --only")
+    products = [None if (product or "").casefold() in _EMPTY else product for product in table.texts("product")]
+    if "column" not in table:
+        if len(products) != machine.columns:
+            raise InputError(
+                f"{table.name} lists {len(products)} products for {machine.columns} columns; "
+                "add a 'column' column with their labels, or write - for each empty one"
+            )
+        return products
+    places, layout = label_places(machine.labels), dict[int, str | None]()
+    for row, (label, product) in enumerate(zip(table.texts("column"), products, strict=True)):
+        place = places.get(label or "", places.get(label_key(label or "")))
+        if place is None:
+            table.refuse("column", row, f"is not a column of the machine; {suggestion(label, machine.labels)}")
+        if place in layout:
+            table.refuse("column", row, "is listed twice; give each column one row")
+        layout[place] = product
+    return [layout.get(place) for place in range(machine.columns)]
+
+
+def label_key(label: str) -> str:
+    """A label without what a spreadsheet may change: its case and its leading zeros."""
+    return cells.spelling(label).lstrip("0") or label
+
+
+def label_places(labels: Iterable[str]) -> dict[str, int]:
+    """Each label's place, by the label and by its key."""
+    exact = {label: place for place, label in enumerate(labels)}
+    return {label_key(label): place for label, place in exact.items()} | exact
+
+
+def _sheet_in_json(path: str | Path) -> dict[str, list[Any]]:
+    with open_file(path) as file:
+        try:
+            saved = json.load(file)
+            if saved["format_version"] == FORMAT_VERSION:
+                plans = saved.get("machines", [saved])
+                rows = [
+                    (plan["name"], row["column"], row["product"]) for plan in plans for row in plan["loading_sheet"]
+                ]
+                return {header: [row[k] for row in rows] for k, header in enumerate(("machine", "column", "product"))}
+        except (ValueError, KeyError, TypeError, RecursionError):
+            raise InputError(f"{path} is not a plan that vmcol wrote; give its JSON output, or a table") from None
+    raise InputError(f"{path} has format_version {saved['format_version']!r}, not {FORMAT_VERSION}; upgrade vmcol")

@@ -1,0 +1,61 @@
+"""Machine files."""
+
+import os
+import tomllib
+from collections.abc import Sequence
+from typing import Any
+
+from vmcol.io.encoding import as_utf8
+from vmcol.io.sources import open_file
+from vmcol.model import checks
+from vmcol.model.errors import InputError, suggestion
+from vmcol.model.machine import ColumnGroup, Machine
+
+_VERSION = 1
+
+
+def read_machine(path: str | os.PathLike[str]) -> Machine:
+    """Read a machine from a TOML file such as:
+
+    format_version = 1
+    row_width = 6                        # optional
+
+    [[groups]]
+    name = "tall"
+    count = 3                            # optional where there are labels
+    capacity = { can = 20, bottle = 12 } # or one number for every size
+    labels = ["A1", "A2", "A3"]          # optional
+    """
+    with open_file(path) as file:
+        text = as_utf8(file, os.fspath(path), None)[0].read().decode()
+    try:
+        return _machine(tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n")))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}; correct that line") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _machine(file: dict[str, Any]) -> Machine:
+    version = file.get("format_version", _VERSION)
+    if version != _VERSION or isinstance(version, bool):
+        raise InputError(f"format_version is {checks.shown(version)}, and this vmcol reads {_VERSION}; upgrade vmcol")
+    _check_keys("the file", file, needed=("format_version", "groups"), optional=("row_width",))
+    if not isinstance(file["groups"], list) or not all(isinstance(group, dict) for group in file["groups"]):
+        raise InputError("groups is not a list of tables; start each group with the line [[groups]]")
+    groups = []
+    for number, group in enumerate(file["groups"], 1):
+        counted = {"count": len(group["labels"])} | group if isinstance(group.get("labels"), list) else group
+        _check_keys(f"group {number}", counted, needed=("name", "count", "capacity"), optional=("labels",))
+        groups.append(ColumnGroup(**counted))
+    return Machine.from_groups(groups, row_width=file.get("row_width"))
+
+
+def _check_keys(place: str, table: dict[str, Any], needed: Sequence[str], optional: Sequence[str]) -> None:
+    for key in table:
+        if key not in (*needed, *optional):
+            raise InputError(f"{place} has the unknown key {key!r}; {suggestion(key, (*needed, *optional))}")
+    for key in needed:
+        if key not in table:
+            example = f"format_version = {_VERSION} at the top" if key == "format_version" else "it"
+            raise InputError(f"{place} has no {key}; add {example}")

@@ -1,0 +1,160 @@
+"""The one table reader. It finds the columns, leaves out blank rows and a closing total, and points to bad cells."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import NoReturn
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from vmcol.io import cells
+from vmcol.io.dates import are_dates
+from vmcol.io.headers import Roles, key, match_columns
+from vmcol.io.sources import Source, open_sheet
+from vmcol.model import checks
+from vmcol.model.checks import Floats
+from vmcol.model.errors import InputError, suggestion
+
+_TOTAL = re.compile(
+    r"(grand|sub)?(totals?|sum)(for.*|sales|\d.*)?|summe|gesamt|総?合計|総計|小計|計|合计|总计|总和|小计"
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    """The columns that were recognised, each named for its role, and `row`, the numbers that messages use."""
+
+    name: str
+    frame: pl.DataFrame
+    headers: dict[str, str]  # by role
+    unused: list[str]
+    notes: list[str]
+    separator: str | None
+    decimal: str | None
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.headers
+
+    def where(self, keep: NDArray[np.bool_]) -> "Table":
+        """Some of the rows."""
+        return self if keep.all() else replace(self, frame=self.frame.filter(pl.Series(keep)))
+
+    def refuse(self, role: str, place: int, problem: str) -> NoReturn:
+        """Raise an error that names a cell."""
+        value = self.frame[role][place]
+        cell = "an empty cell" if value is None or not str(value).strip() else checks.shown(value)
+        raise InputError(
+            f"{self.name}, row {self.frame['row'][place]}, column {self.headers[role]!r}: {cell} {problem}"
+        )
+
+    def require(self, role: str, good: NDArray[np.bool_], problem: str) -> None:
+        """Refuse the first cell that is not good."""
+        if not good.all():
+            self.refuse(role, int(good.argmin()), problem)
+
+    def texts(self, role: str) -> list[str | None]:
+        """A column's tidied text, with None for a blank."""
+        codes, values = cells.distinct(self.frame[role])
+        tidy = [cells.text(value) or None for value in values]
+        return [tidy[code] for code in codes]
+
+    def numbers(self, role: str, blank: float | None = None) -> Floats:
+        """A column's numbers. An empty cell is `blank`, or an error if that is None."""
+        codes, values = cells.distinct(self.frame[role])
+        numbers = np.empty(len(values))
+        mark = self.decimal or cells.decimal_mark(values)
+        for k, value in enumerate(values):
+            try:
+                try:
+                    number = cells.number(value, mark)
+                except cells.UnclearMarkError:
+                    mark = self._mark_elsewhere(value)
+                    number = cells.number(value, mark)
+                if number is None and blank is None:
+                    raise ValueError("is not a number; fill it in, or delete the row")
+            except ValueError as error:
+                self.refuse(role, int((codes == k).argmax()), str(error))
+            numbers[k] = blank if number is None else number
+        return numbers[codes]
+
+    def _mark_elsewhere(self, value: object) -> str | None:
+        """The decimal mark that other columns use. Failing that, a point is one, except in a file of semicolons."""
+        others = (self.frame[role].head(5000).unique().to_list() for role in self.headers if role in _FIGURES)
+        usual = "." if self.separator != ";" and "," not in str(value) else None
+        return cells.decimal_mark(chain.from_iterable(others)) or usual
+
+
+_FIGURES = ("rate", "margin", "cost", "price", "total", "quantity", "shelf_life")
+
+
+def read_table(
+    source: Source,
+    roles: Roles,
+    columns: Mapping[str, str | None] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Table:
+    """Read the columns that play these roles. `columns` names the header of a role, or turns it off with None."""
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal is {checks.shown(decimal)}; {suggestion(decimal, '.,')}")
+    with open_sheet(source, roles, encoding) as sheet:
+        headers = [cells.text(header) for header in sheet.headers]
+        parts, row, found, last = [], sheet.first_row, None, None
+        for frame in sheet.frames:
+            frame, row = _without_blanks(frame.with_row_index("row", row)), row + len(frame)
+            if frame.is_empty():
+                continue
+            if found is None:
+                found, notes = match_columns(sheet.name, headers, frame.head(1000).drop("row"), roles, columns)
+            parts.append(frame.select("row", **{role: pl.nth(k + 1) for role, k in found.items()}))
+            last = frame.tail(50)
+    if found is None or last is None:
+        raise InputError(f"{sheet.name} has no rows below its header; give a table with a header row and data")
+    for role in ("time", "rate"):
+        if role in found and role not in (columns or {}) and are_dates(pl.Series([headers[found[role]]])):
+            raise InputError(f"{sheet.name} starts with data; add a header row that names the columns")
+    if sheet.guessed_encoding:
+        notes.append(f"Read as {sheet.guessed_encoding} text. If names look wrong, give the encoding.")
+    table = Table(
+        name=sheet.name,
+        frame=pl.concat(parts),
+        headers={role: headers[k] for role, k in found.items()},
+        unused=[header for k, header in enumerate(headers) if header and k not in found.values()],
+        notes=notes,
+        separator=sheet.separator,
+        decimal=decimal,
+    )
+    if len(table.frame) > 1 and _ends_with_total(table, last):
+        notes.append(f"Left out row {table.frame['row'][-1]}, a total.")
+        return replace(table, frame=table.frame.head(-1))
+    return table
+
+
+def _without_blanks(frame: pl.DataFrame) -> pl.DataFrame:
+    blank = frame
+    for column in frame.columns[1:]:
+        blank = blank.filter(pl.col(column).cast(pl.String).str.strip_chars().fill_null("") == "")
+        if blank.is_empty():
+            return frame
+    return frame.filter(~pl.col("row").is_in(blank["row"].to_list()))
+
+
+def _ends_with_total(table: Table, last: pl.DataFrame) -> bool:
+    """A product may be called Total, so the row must also lack a cell that others have, or add up a column."""
+    final = [cells.text(value) for value in last.row(-1)[1:]]
+    if not any(_TOTAL.fullmatch(key(cell)) for cell in final):
+        return False
+    if "time" in table and not are_dates(table.frame["time"].tail(1)):
+        return True
+    needed = [role for role in ("name", "product", "rate", "margin", "cost", "column") if role in table]
+    if any(not cells.text(table.frame[role][-1]) for role in needed):
+        return True
+    for role in (role for role in _FIGURES if role in table and "time" not in table):
+        numbers = table.numbers(role, blank=0)
+        if numbers[-1] and math.isclose(numbers[-1], numbers[:-1].sum(), rel_tol=0.005):
+            return True
+    return False
