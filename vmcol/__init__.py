@@ -1,5 +1,8 @@
 """Which products go in a vending machine, and how many columns each gets."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from vmcol.analysis import compare_policies, profit_by_variety
 from vmcol.evaluation import evaluate, expected_interval
 from vmcol.fleet import FleetError, solve_many
@@ -12,23 +15,76 @@ from vmcol.model.products import Products
 from vmcol.simulation import Simulation, simulate
 from vmcol.solver import solve
 
+if TYPE_CHECKING:
+    from vmcol.demand.estimate import Demand
+    from vmcol.demand.estimate import estimate_demand
+    from vmcol.demand.log import SalesLog
+    from vmcol.demand.planning import MachinePlan
+    from vmcol.demand.planning import plan_sales
+    from vmcol.io.layout import read_layout
+    from vmcol.io.machine import read_machine
+    from vmcol.io.products import read_products
+    from vmcol.io.sales import read_sales
+    from vmcol.io.writing import write_loading_sheet
+    from vmcol.report import write_report
+
 __all__ = [
     "ColumnGroup",
+    "Demand",
     "FleetError",
     "InfeasibleError",
     "InputError",
     "Machine",
+    "MachinePlan",
     "OnSellout",
     "Periodic",
     "Plan",
     "Problem",
     "Products",
+    "SalesLog",
     "Simulation",
     "compare_policies",
+    "estimate_demand",
     "evaluate",
     "expected_interval",
+    "plan_sales",
     "profit_by_variety",
+    "read_layout",
+    "read_machine",
+    "read_products",
+    "read_sales",
     "simulate",
     "solve",
     "solve_many",
+    "write_loading_sheet",
+    "write_report",
 ]
+
+# These need Polars, so they load on first use.
+_LAZY = {
+    "Demand": "demand.estimate",
+    "estimate_demand": "demand.estimate",
+    "SalesLog": "demand.log",
+    "MachinePlan": "demand.planning",
+    "plan_sales": "demand.planning",
+    "read_layout": "io.layout",
+    "read_machine": "io.machine",
+    "read_products": "io.products",
+    "read_sales": "io.sales",
+    "write_loading_sheet": "io.writing",
+    "write_report": "report",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in _LAZY:
+            return getattr(import_module(f"vmcol.{_LAZY[name]}"), name)
+        if name in ("plot", "reference"):
+            return import_module(f"vmcol.{name}")
+        if name == "__version__":
+            return import_module("importlib.metadata").version("vmcol")
+        raise AttributeError(f"module 'vmcol' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

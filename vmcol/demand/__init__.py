@@ -1,0 +1,1 @@
+"""From a sales log to rates, and to a problem for each machine."""

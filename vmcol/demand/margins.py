@@ -1,0 +1,47 @@
+"""What a sales log does not say about its products: costs, sizes and limits."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from vmcol.demand.estimate import Demand
+from vmcol.io import vocabulary
+from vmcol.io.cells import spelling
+from vmcol.io.products import NO_LIMITS, product_fields
+from vmcol.io.sources import Source
+from vmcol.io.table import read_table
+from vmcol.model import checks
+
+
+class Margins:
+    """A share of the price, a cost file, or both. The file comes first."""
+
+    def __init__(self, share: float | None, costs: Source | None, limits: Mapping[str, float] = NO_LIMITS) -> None:
+        self.share = None if share is None else checks.number("margin, a share of the price,", share, most=1)
+        self.rows: dict[str, dict[str, Any]] = {}
+        self.notes: list[str] = []
+        self.defaults = {"margin": math.nan, "cost": math.nan, "price": math.nan, **limits}
+        if costs is not None:
+            table = read_table(costs, vocabulary.COSTS)
+            fields = product_fields(table, limits)
+            self.notes = table.notes
+            for k, name in enumerate(fields["name"]):
+                self.rows[spelling(name)] = {field: values[k] for field, values in fields.items()}
+
+    def field(self, demand: Demand, name: str) -> list[Any]:
+        """Each product's value in the cost file, or else the default."""
+        return [self.rows.get(spelling(product), {}).get(name, self.defaults.get(name)) for product in demand.name]
+
+    def of(self, demand: Demand) -> list[float]:
+        """Each product's margin, or NaN where nothing gives one."""
+        margins, costs, prices = (self.field(demand, name) for name in ("margin", "cost", "price"))
+        result = []
+        for margin, cost, listed, latest in zip(margins, costs, prices, demand.price, strict=True):
+            price = latest if math.isnan(listed) else listed
+            ways = (margin, price - cost, price * (math.nan if self.share is None else self.share))
+            result.append(next((float(way) for way in ways if not math.isnan(way)), math.nan))
+        return result
+
+    def __str__(self) -> str:
+        share = [] if self.share is None else [f"{self.share * 100:g}% of the latest price"]
+        return f"Margin is {', or else '.join(['from the cost file'] * bool(self.rows) + share)}."

@@ -1,0 +1,64 @@
+"""Estimates as a products file, for people to edit and solve."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from vmcol.demand import slots
+from vmcol.demand.estimate import HALF_LIFE, Demand, demand_in
+from vmcol.demand.history import history_of
+from vmcol.demand.log import SalesLog
+from vmcol.demand.margins import Margins
+from vmcol.io.products import NO_LIMITS
+from vmcol.io.sources import Source
+from vmcol.io.writing import stacked
+from vmcol.model.errors import InputError
+
+_ALWAYS = ("name", "rate", "margin")
+
+
+def estimate_products(
+    log: SalesLog,
+    only: Iterable[str] | None,
+    *,
+    margin: float | None = None,
+    costs: Source | None = None,
+    until: str | None = None,
+    half_life: float | None = HALF_LIFE,
+    substitution: float = 0.0,
+) -> tuple[dict[str, list[Any]], list[Demand], list[str]]:
+    """The table for these machines or all, their estimates, and notes. Columns with nothing in them are left out."""
+    margins, names = Margins(margin, costs), list(log.machines if only is None else only)
+    tables, demands, notes = [], [], list(margins.notes)
+    for name in names:
+        try:
+            history = history_of(log, name, until)
+        except InputError as error:
+            if only is not None or (name == names[-1] and not tables):
+                raise
+            notes.append(f"Left out a machine: {error}.")
+            continue
+        demand = demand_in(log, history, half_life, substitution)
+        found = slots.slots_of(log, history)
+        kinds: list[Any] = slots.infer_machine(found, 1, None, len(demand))[1] if found else [None] * len(demand)
+        table: dict[str, list[Any]] = {"machine": [demand.machine if len(names) > 1 else None] * len(demand)}
+        table |= {"name": [], "rate": [], "margin": margins.of(demand), **demand.table(), "size": kinds}
+        for field in ("category", "size", *NO_LIMITS):
+            listed = [None if value == NO_LIMITS.get(field) else value for value in margins.field(demand, field)]
+            table[field] = [
+                other if own is None else own for own, other in zip(listed, table.get(field, listed), strict=True)
+            ]
+        tables.append(table)
+        demands.append(demand)
+        notes += [f"Warning for {demand.machine}: {warning}" for warning in demand._warnings()]
+    whole = {header: list(map(_rounded, cells)) for header, cells in stacked(tables).items()}
+    if None in whole["margin"]:
+        notes.append("Some margins are empty: fill them in, or give --margin here or to `vmcol solve`.")
+    kept = {header: cells for header, cells in whole.items() if header in _ALWAYS or set(cells) != {None}}
+    return kept, demands, notes
+
+
+def _rounded(cell: object) -> object:
+    if not isinstance(cell, float):
+        return cell
+    return None if math.isnan(cell) else int(cell) if cell.is_integer() else float(f"{cell:.6g}")

@@ -1,0 +1,106 @@
+"""A machine, its products' sizes and its layout, from the slots in its log."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from vmcol.demand.history import History
+from vmcol.demand.log import SalesLog
+from vmcol.io.cells import spelling
+from vmcol.io.layout import label_key, label_places
+from vmcol.model.errors import InputError
+from vmcol.model.machine import ColumnGroup, Machine
+
+
+class Slot(NamedTuple):
+    """A slot, and the units of each product that it sold, from the product sold longest ago to the latest."""
+
+    kind: str
+    sold: dict[int, int]
+
+
+def slots_of(log: SalesLog, history: History) -> dict[str, Slot]:
+    """The machine's slots by label."""
+    pairs, which = np.unique(history.slot * len(history.products) + history.product, return_inverse=True)
+    units, latest = np.bincount(which, history.quantity), np.zeros(len(pairs), dtype=np.int64)
+    np.maximum.at(latest, which, np.arange(len(which)))
+    slots: dict[str, Slot] = {}
+    for k in np.argsort(latest):
+        code, product = divmod(int(pairs[k]), len(history.products))
+        if code:
+            slot = slots.setdefault(log._slot.names[code], Slot(log._kinds.slot[history.code, code], {}))
+            slot.sold[product] = int(units[k])
+    return slots
+
+
+def infer_machine(
+    slots: Mapping[str, Slot], capacity: int, row_width: int | None, count: int
+) -> tuple[Machine, list[str]]:
+    """A group for each kind of slot, and each product's size: the kind that it mostly sold from."""
+    units: dict[int, Counter[str]] = defaultdict(Counter)
+    labels: dict[str, list[str]] = defaultdict(list)
+    for label, slot in sorted(slots.items()):
+        labels[slot.kind].append(label)
+        for product, sold in slot.sold.items():
+            units[product][slot.kind] += sold
+    fits = [[units[product].most_common(1)[0][0]] if product in units else [] for product in range(count)]
+    for kind in labels:
+        if not any(kind in kinds for kinds in fits):  # every column must be filled, so its best seller fits too
+            fits[max(units, key=lambda product: units[product].get(kind, -1))].append(kind)
+    sizes = [" + ".join(kinds) or "unknown" for kinds in fits]
+    groups = [
+        ColumnGroup(
+            kind,
+            len(members),
+            {size: capacity for size, kinds in zip(sizes, fits, strict=True) if kind in kinds},
+            labels=members,
+        )
+        for kind, members in labels.items()
+    ]
+    return Machine.from_groups(groups, row_width=row_width), sizes
+
+
+def places_in(machine: Machine, slots: Mapping[str, Slot]) -> dict[int, Slot]:
+    """The slots by their place in the machine, or none unless the machine has every one of their labels."""
+    places = label_places(machine.labels)
+    found = {places.get(label, places.get(label_key(label), -1)): slot for label, slot in slots.items()}
+    return {} if -1 in found else found
+
+
+def size_in(machine: Machine, placed: Mapping[int, Slot], product: int, name: str, category: str | None) -> str | None:
+    """A size for a product in a given machine: its category's name, or else one that the groups it sold from take."""
+    capacities = [group.capacity for group in machine.groups]
+    sizes = Counter(size for capacity in capacities if isinstance(capacity, dict) for size in capacity)
+    named = [size for size in sizes if spelling(size) == spelling(category or "")]
+    if named or len(sizes) < 2:
+        return next(iter(named or sizes), None)
+    units = Counter[int]()
+    for place, slot in placed.items():
+        units[machine.column_group[place]] += slot.sold.get(product, 0)
+    if not units.total():
+        raise InputError(
+            f"nothing tells the size of {name!r}; add a size column to the cost file, or label the machine's columns "
+            "with the log's slots"
+        )
+    # Of the sizes that explain most of its sales, the one that fits fewest groups assumes least.
+    return max(sizes, key=lambda size: (sum(n for g, n in units.items() if takes(machine, g, size)), -sizes[size]))
+
+
+def takes(machine: Machine, group: int, size: str | None) -> bool:
+    """Whether a group's columns take a size."""
+    capacity = machine.groups[group].capacity
+    return isinstance(capacity, int) or size in capacity
+
+
+def latest_layout(
+    machine: Machine, placed: Mapping[int, Slot], names: Sequence[str], sizes: Sequence[str | None]
+) -> list[str | None]:
+    """Each column's latest product, passing over sales that cannot have come from it."""
+    layout: list[str | None] = [None] * machine.columns
+    for place, slot in placed.items():
+        for product in slot.sold:
+            if takes(machine, machine.column_group[place], sizes[product]):
+                layout[place] = names[product]
+    return layout
