@@ -1,0 +1,45 @@
+"""Illustrative machines and products, and a generated sales log. None of it is real data."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from vmcol.io.products import read_products
+from vmcol.io.writing import write_whole
+from vmcol.model.checks import Ints
+from vmcol.model.errors import InputError
+from vmcol.model.machine import Machine
+from vmcol.model.problem import Problem
+
+FOLDER = Path(__file__).parent
+
+
+def drinks_machine() -> Problem:
+    """A 36-column drinks machine in Japan, with money in yen."""
+    return Problem(read_products(FOLDER / "drinks.csv"), Machine(36, 22, row_width=12), visit_cost=4000)
+
+
+def top_sellers(problem: Problem) -> Ints:
+    """The usual rule for a machine with one group: a column for each top seller, going round again if any are left."""
+    top = np.argsort(-problem.products.rate, kind="stable")[: problem.machine.columns]
+    return np.bincount(np.resize(top, problem.machine.columns), minlength=len(problem.products)).astype(np.int64)
+
+
+def copy_to(folder: str | os.PathLike[str]) -> list[Path]:
+    """Copy the example files, unless that would overwrite something different."""
+    files = {
+        Path(folder, file.name): file.read_bytes()
+        for file in sorted(FOLDER.iterdir())
+        if file.suffix in (".csv", ".toml")
+    }
+    try:
+        for target, data in files.items():
+            if target.exists() and target.read_bytes() != data:
+                raise InputError(f"{target} already exists and differs from the example; choose another folder")
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}; choose another folder") from None
+    for target, data in files.items():
+        write_whole(target, data)
+    return list(files)
