@@ -8,12 +8,12 @@ from generated import small_problem
 
 import vmcol
 from vmcol import reference
-from vmcol._arrays import space_of
+from vmcol._arrays import limits_of, space_of
 from vmcol._core.budget import Budget
 from vmcol._core.engine import Engine
 from vmcol._core.policies import gains_for
 from vmcol._core.proof import Proof
-from vmcol._strategy import _bound_for
+from vmcol._strategy import _allocations, _bound_for
 from vmcol.solver import _first_allocation
 
 SCALE = int(os.environ.get("VMCOL_TEST_SCALE", "1"))
@@ -45,7 +45,7 @@ def test_solve_proves_the_enumerated_optimum(kind):
         plan, best = vmcol.solve(problem), max(other.profit_rate for other in plans)
         assert any(np.array_equal(plan.allocation, other.allocation) for other in plans), seed
         assert plan.profit_rate >= best - 1e-9 * scale(plan), seed
-        assert plan.optimal or len(plans) > 1000, seed
+        assert plan.optimal or _allocations(limits_of(problem)) > 4000, seed
         assert not plan.optimal or best <= plan.upper_bound <= plan.profit_rate + 1e-9 * scale(plan), seed
 
 
