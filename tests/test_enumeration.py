@@ -13,7 +13,7 @@ from vmcol._core.budget import Budget
 from vmcol._core.engine import Engine
 from vmcol._core.policies import gains_for
 from vmcol._core.proof import Proof
-from vmcol._strategy import _allocations, _bound_for
+from vmcol._strategy import allocations, bound_for
 from vmcol.solver import _first_allocation
 
 SCALE = int(os.environ.get("VMCOL_TEST_SCALE", "1"))
@@ -45,7 +45,7 @@ def test_solve_proves_the_enumerated_optimum(kind):
         plan, best = vmcol.solve(problem), max(other.profit_rate for other in plans)
         assert any(np.array_equal(plan.allocation, other.allocation) for other in plans), seed
         assert plan.profit_rate >= best - 1e-9 * scale(plan), seed
-        assert plan.optimal or _allocations(limits_of(problem)) > 4000, seed
+        assert plan.optimal or allocations(limits_of(problem)) > 4000, seed
         assert not plan.optimal or best <= plan.upper_bound <= plan.profit_rate + 1e-9 * scale(plan), seed
 
 
@@ -53,7 +53,7 @@ def proof_from(problem, start):
     """A proof with `start` as its incumbent, so that the search does none of its work."""
     limits, _ = _first_allocation(problem, None)
     space = space_of(problem, limits)
-    bound = _bound_for(problem, space)
+    bound = bound_for(space)
     if bound is None or limits.max_idle == problem.machine.columns:
         return None, None
     engine = Engine(gains_for(space, Budget(), 32), 0, False, 0)

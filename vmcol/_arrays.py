@@ -1,13 +1,13 @@
 """A problem as the arrays that the core takes."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vmcol._core.space import Space
 from vmcol.model.checks import Ints
-from vmcol.model.policy import OnSellout
+from vmcol.model.policy import OnSellout, Policy
 from vmcol.model.problem import Problem
 
 
@@ -42,24 +42,24 @@ def limits_of(problem: Problem) -> Limits:
     )
 
 
-def space_of(problem: Problem, limits: Limits | None = None) -> Space:
-    """The problem for the core."""
-    policy, products = problem.policy, problem.products
+def space_of(problem: Problem, limits: Limits | None = None, policy: Policy | None = None, **changes: object) -> Space:
+    """The problem for the core, perhaps with another policy or with other arrays."""
+    policy, products = policy or problem.policy, problem.products
     if isinstance(policy, OnSellout):
         sellouts, lead_time, longest = policy.sellouts, policy.lead_time, policy.max_interval
     else:
         sellouts, lead_time, longest = 1, 0.0, policy.interval
     periodic = not isinstance(policy, OnSellout) or lead_time == longest
-    return Space(
-        *(limits or limits_of(problem)),
-        rate=products.rate,
-        margin=products.margin,
-        fresh=problem._fresh,
-        category=problem._category if problem.substitution else np.zeros_like(problem._category),
-        visit_cost=problem.visit_cost,
-        substitution=problem.substitution,
-        periodic=periodic,
-        sellouts=min(sellouts, len(products), problem.machine.columns),
-        lead_time=0.0 if periodic else lead_time,
-        longest=longest or math.inf,
-    )
+    fields: dict[str, Any] = {
+        "rate": products.rate,
+        "margin": products.margin,
+        "fresh": problem._fresh,
+        "category": problem._category if problem.substitution else np.zeros(len(products), dtype=np.int64),
+        "visit_cost": problem.visit_cost,
+        "substitution": problem.substitution,
+        "periodic": periodic,
+        "sellouts": min(sellouts, len(products), problem.machine.columns),
+        "lead_time": 0.0 if periodic else lead_time,
+        "longest": longest or math.inf,
+    }
+    return Space(*(limits or limits_of(problem)), **fields | changes)

@@ -6,39 +6,48 @@ import numpy as np
 
 from vmcol._arrays import Limits
 from vmcol._core.bound import Bound
-from vmcol._core.budget import Budget
 from vmcol._core.engine import Engine
 from vmcol._core.interval_bound import IntervalBound
+from vmcol._core.policies import gains_for
 from vmcol._core.proof import Proof
 from vmcol._core.schedule_bound import ScheduleBound
 from vmcol._core.space import Space
-from vmcol.model.policy import OnSellout
+from vmcol._stand_ins import stand_ins
+from vmcol.evaluation import plan_for
 from vmcol.model.problem import Problem
 
 ENDLESS = 2**62
+NODES = 32  # of the grid on which moves are scored
 
 _WORK = 1e9  # a second or two
 _FIRST_ATTEMPT = 1.5e7  # enough for most machines with one group
-_WORK_PER_CELL = 7e4  # for each product and column, where there is only the search
+_WORK_PER_CELL = 8e4  # for each product and column, where there is only the search
 _ENUMERABLE = 4000  # allocations, up to which a policy without a bound is proved by trying them all
 
 
-def search_and_prove(
-    problem: Problem, limits: Limits, space: Space, engine: Engine, budget: Budget, effort: float, moves: int | None
-) -> Proof | None:
+def search_and_prove(problem: Problem, limits: Limits, engine: Engine, effort: float, moves: int | None) -> Proof | None:
     """Go on from the engine's first allocation. Returns the proof, finished or not, where one can be tried."""
-    work, bound = effort * _WORK, _bound_for(problem, space)
-    if bound is None and _allocations(limits) <= _ENUMERABLE:
-        proof = Proof(engine, Bound(space))
-        proof.attempt(0, work, True)
+    if bound := bound_for(engine.space):
+        return _prove(engine, bound, effort * _WORK, moves)
+    if allocations(limits) <= _ENUMERABLE:
+        proof = Proof(engine, Bound(engine.space))
+        proof.attempt(0, effort * _WORK, True)
         return proof
-    if bound is None:
-        cells = max(len(problem.products) * problem.machine.columns, 500)
-        engine.explore(*((min(effort * _WORK_PER_CELL * cells, work), ENDLESS) if moves is None else (math.inf, moves)))
-        return None
+    work = effort * min(_WORK_PER_CELL * max(len(problem.products) * problem.machine.columns, 1000), _WORK / 2)
+    for space in stand_ins(plan_for(problem, engine.space, engine.best()), limits):
+        if not engine.budget.stopped and (bound := bound_for(space)):
+            helper = Engine(gains_for(space, engine.budget.aside(), NODES), 7, True, 0)
+            helper.start(engine.best(), True)
+            _prove(helper, bound, work / 2, None)
+            engine.try_from(helper.best())
+    engine.explore(*((work, ENDLESS) if moves is None else (math.inf, moves)))
+    return None
 
-    # Attempts grow threefold, so little is lost on those that fail, and a better incumbent shrinks the next one.
-    proof, level, share, last = Proof(engine, bound), 0, min(_FIRST_ATTEMPT, 0.1 * work), False
+
+def _prove(engine: Engine, bound: Bound, work: float, moves: int | None) -> Proof:
+    """Attempts grow threefold, so little is lost on those that fail, and a better incumbent shrinks the next one."""
+    budget = engine.budget
+    proof, level, share, last = Proof(engine, bound), 0, min(_FIRST_ATTEMPT, 0.3 * work), False
     while not (last or proof.finished or budget.stopped):
         began = budget.work
         last = 3 * share > work - began
@@ -53,15 +62,14 @@ def search_and_prove(
     return proof
 
 
-def _bound_for(problem: Problem, space: Space) -> Bound | None:
-    if space.periodic and not problem.substitution:
+def bound_for(space: Space) -> Bound | None:
+    """The bound that holds for the space's policy, if any does."""
+    if space.periodic and not space.substitution:
         return ScheduleBound(space)
-    if problem.policy == OnSellout() and space.categories == 1:
-        return IntervalBound(space)
-    return None
+    return IntervalBound(space) if space.is_papers_policy and space.categories == 1 else None
 
 
-def _allocations(limits: Limits) -> int:
+def allocations(limits: Limits) -> int:
     """The number of ways to fill the columns, limits aside."""
     fitting = np.count_nonzero(limits.capacity, axis=0).tolist()
     return math.prod(math.comb(count + n - 1, count) for count, n in zip(limits.columns.tolist(), fitting, strict=True))

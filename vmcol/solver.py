@@ -14,7 +14,7 @@ from vmcol._core.budget import Budget
 from vmcol._core.engine import Engine
 from vmcol._core.policies import gains_for
 from vmcol._feasibility import first_allocation
-from vmcol._strategy import ENDLESS, search_and_prove
+from vmcol._strategy import ENDLESS, NODES, search_and_prove
 from vmcol.evaluation import plan_for
 from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike
@@ -26,7 +26,6 @@ from vmcol.model.problem import Problem
 
 _interrupt: ContextVar[Event | None] = ContextVar("interrupt", default=None)  # stands for Ctrl-C in a worker thread
 
-_NODES = 32  # of the grid on which moves are scored
 
 
 def solve(
@@ -91,15 +90,13 @@ def solve(
     if limits.max_idle == problem.machine.columns:  # nothing that sells can be stocked, so all plans earn the same
         profit = plan_for(problem, space, allocation).profit_rate
         return plan_for(problem, space, allocation, upper_bound=profit, optimal=True, stop_reason="proved")
-    engine = Engine(gains_for(space, budget, _NODES), tenure, method == "auto", seed)
+    engine = Engine(gains_for(space, budget, NODES), tenure, method == "auto", seed)
     proof = None
     if method == "tabu":
         engine.run_tabu(allocation, start is not None, 1000 if iterations is None else iterations)
     else:
         engine.start(allocation, start is not None or limits.max_changes < problem.machine.columns)
-        proof = search_and_prove(problem, limits, space, engine, budget, effort, iterations)
-    engine.copy_best(allocation)
-    global LAST
+        proof = search_and_prove(problem, limits, engine, effort, iterations)
     LAST = budget.work
     reason: StopReason = "iterations" if method == "tabu" or (iterations is not None and not proof) else "budget"
     reason = "time_limit" if budget.timed_out else "callback" if budget.called_off else reason
@@ -111,7 +108,7 @@ def solve(
     return plan_for(
         problem,
         space,
-        allocation,
+        engine.best(),
         upper_bound=upper_bound,
         optimal=optimal,
         stop_reason=reason,

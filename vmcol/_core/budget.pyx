@@ -21,6 +21,10 @@ cdef class Budget:
     def history(self):
         return [(moment.step, moment.profit, moment.bound) for moment in self.moments[:self.moment_count]]
 
+    def aside(self):
+        """A budget with the same deadline, for work whose profits and bounds do not belong in this history."""
+        return Budget(self.deadline - monotonic(), None, self.interrupt)
+
     def charge(self, double work):
         """Counts work done outside the core, and returns the total."""
         self.spend(work)

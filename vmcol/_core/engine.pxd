@@ -7,8 +7,8 @@ from vmcol._core.tabu cimport Tabu
 
 cdef class Engine:
     # The search for one problem, as the steps that the solver takes.
-    cdef Space space
-    cdef Budget budget
+    cdef readonly Space space
+    cdef readonly Budget budget
     cdef Tabu tabu
     cdef Search search
     cdef Incumbent incumbent

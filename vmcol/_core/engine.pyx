@@ -1,8 +1,12 @@
 """The steps of a search. Each runs without the GIL."""
 
+from libc.string cimport memcpy
+
 from vmcol._core.common cimport Int
 from vmcol._core.cycle cimport Cycle
 from vmcol._core.gains cimport Gains
+
+import numpy as np
 
 
 cdef class Engine:
@@ -16,21 +20,23 @@ cdef class Engine:
     def profit(self):
         return self.incumbent.profit
 
-    def copy_best(self, Int[:, ::1] allocation):
-        cdef Int i, g
-        for i in range(self.space.products):
-            for g in range(self.space.groups):
-                allocation[i, g] = self.incumbent.allocation[i * self.space.groups + g]
+    def best(self):
+        """The best allocation so far."""
+        allocation = np.empty((self.space.products, self.space.groups), dtype=np.int64)
+        cdef Int[:, ::1] cells = allocation
+        memcpy(&cells[0, 0], self.incumbent.allocation, cells.shape[0] * cells.shape[1] * sizeof(Int))
+        return allocation
 
     def run_tabu(self, const Int[:, ::1] start, bint given, Int iterations):
         """The Life Span Method alone, from a given start or else from the top sellers."""
         with nogil:
-            if not given:
+            if given:
+                self.tabu.restart(&start[0, 0])
+                self.incumbent.offer(&start[0, 0])
+            else:
                 self.search.start_from_top_sellers(&start[0, 0])
-            self.tabu.restart(&start[0, 0] if given else self.tabu.walk.allocation)
             self.budget.report()
             self.tabu.run(iterations, iterations, NULL)
-            self.incumbent.offer(&start[0, 0])
             self.incumbent.offer(self.tabu.best)
 
     def start(self, const Int[:, ::1] start, bint given):
@@ -39,6 +45,13 @@ cdef class Engine:
             if given:
                 self.incumbent.offer(&start[0, 0])
             self.search.start_well(&start[0, 0])
+            self.incumbent.offer(self.tabu.best)
+
+    def try_from(self, const Int[:, ::1] allocation):
+        """A short search from an allocation within the limits."""
+        with nogil:
+            self.tabu.restart(&allocation[0, 0])
+            self.tabu.run(200, 20, NULL)
             self.incumbent.offer(self.tabu.best)
 
     def explore(self, double work, Int iterations):

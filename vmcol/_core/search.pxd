@@ -5,6 +5,7 @@ from vmcol._core.arena cimport Arena
 from vmcol._core.budget cimport Budget
 from vmcol._core.common cimport Int
 from vmcol._core.space cimport Space
+from vmcol._core.starts cimport Starts
 from vmcol._core.tabu cimport Tabu
 from vmcol._core.walk cimport Walk
 
@@ -16,22 +17,19 @@ cdef class Search(Arena):
     cdef Budget budget
     cdef Tabu tabu
     cdef Walk walk
+    cdef Starts starts
     cdef uint64_t state
     cdef Int* home  # the allocation that `explore` leaves from
     cdef Int* peak
-
-    cdef Int* wanted  # the columns that a start would give each product
-    cdef Int* order
-    cdef double* key
-    cdef double* depth  # a product's mean capacity
 
     cdef int start_from_top_sellers(self, const Int* feasible) except -1 nogil  # one column each, limits allowing
     cdef int start_well(self, const Int* feasible) except -1 nogil  # tries starts of many sizes, and climbs the best
     cdef int climb(self, const Int* allocation) except -1 nogil  # to a local optimum
     cdef int explore(self, double work, Int iterations) except -1 nogil  # until either is used up
 
-    cdef void want_cover(self, double cover, double safety) noexcept nogil
-    cdef int steer(self) except -1 nogil
+    cdef int try_start(self, double cover, double safety) except -1 nogil  # returns whether it is the best so far
+    cdef int disturb(self) except -1 nogil
+    cdef int undo(self) except -1 nogil
     cdef int drop(self) except -1 nogil
     cdef int add(self) except -1 nogil
     cdef int shuffle(self) except -1 nogil

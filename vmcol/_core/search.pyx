@@ -1,53 +1,55 @@
-"""Good starts, and moves that drop or add a whole product."""
+"""Where the tabu loop starts, and the moves that drop or add a whole product."""
 
 cimport cython
-from libc.math cimport INFINITY, ceil, fabs, pow, sqrt
+from libc.math cimport fabs, pow
 from libc.string cimport memcpy
 
-from vmcol._core.common cimport random_below, random_share, sort_by
-from vmcol._core.walk cimport EVERY, NONE, Move
+from vmcol._core.common cimport random_below, random_share
+from vmcol._core.walk cimport NONE, Move
 
-cdef Int PATIENCE = 6  # moves without progress that end a run between two disturbances
+cdef Int PATIENCE = 6  # about this many moves without progress end a run between two disturbances
+cdef double ALLOWANCE = 0.01  # the share of the best profit by which home may fall short of it, at first
 
 
 @cython.final
 cdef class Search(Arena):
     def __init__(self, Tabu tabu not None, uint64_t seed):
-        cdef Int i, g, fitting, n = tabu.space.products
+        cdef Int cells = tabu.space.products * tabu.space.groups
         self.space, self.budget, self.tabu, self.walk, self.state = tabu.space, tabu.budget, tabu, tabu.walk, seed
-        self.home, self.peak = self.ints(n * self.space.groups), self.ints(n * self.space.groups)
-        self.wanted, self.order, self.key, self.depth = self.ints(n), self.ints(n), self.floats(n), self.floats(n)
-        for i in range(n):
-            self.order[i], self.depth[i], fitting = i, 0, 0
-            for g in range(self.space.groups):
-                self.depth[i] += self.space.count[g] * self.space.capacity[i, g]
-                fitting += self.space.count[g] * (self.space.capacity[i, g] > 0)
-            self.depth[i] = self.depth[i] / fitting if fitting else 1.0
+        self.starts, self.home, self.peak = Starts(self.space), self.ints(cells), self.ints(cells)
+
+    cdef int try_start(self, double cover, double safety) except -1 nogil:
+        cdef double before = self.tabu.best_profit
+        if self.budget.stopped:
+            return False
+        self.budget.spend(self.starts.build(cover, safety))
+        self.walk.place(self.starts.allocation)
+        if self.walk.legal():
+            self.tabu.arrive()
+        return self.tabu.best_profit > before
 
     cdef int start_from_top_sellers(self, const Int* feasible) except -1 nogil:
-        self.tabu.restart(feasible)
-        self.want_cover(0, 0)
-        return self.steer()
+        self.try_start(0, 0)
+        if self.walk.legal():
+            feasible = self.starts.allocation
+        return self.tabu.restart(feasible)
 
     cdef int start_well(self, const Int* feasible) except -1 nogil:
-        cdef Int i, k, low, high, cautious, _sweep
-        cdef double units = 0, rate = 0, centre, ratio, cover, best_cover, before
-        self.start_from_top_sellers(feasible)
+        # Covers around the top sellers' own, and then more finely around the best of those. Shallow columns need more
+        # safety stock than deep ones, so two amounts are tried.
+        cdef Int i, k
+        cdef double units = 0, rate = 0, centre, best
+        self.tabu.restart(feasible)
+        self.try_start(0, 0)
         for i in range(self.space.products):
-            units += self.wanted[i] * self.depth[i]
-            rate += self.space.rate[i] * (self.wanted[i] > 0)
-        # Every other start keeps more safety stock, which shallow columns need. The second sweep is finer.
-        centre, ratio, low, high = units / rate if rate else 0.0, 1.45, -4, 6
-        for _sweep in range(2):
-            best_cover = centre
-            for k in range(low, high):
-                cover, before = centre * pow(ratio, k), self.tabu.best_profit
-                for cautious in range(2):
-                    if not self.budget.stopped and (cautious == k & 1 or ratio < 1.2):
-                        self.want_cover(cover, 2.2 if cautious else 0.8)
-                        self.steer()
-                best_cover = cover if self.tabu.best_profit > before else best_cover
-            centre, ratio, low, high = best_cover, 1.13, -2, 3
+            units += self.starts.units[i]
+            rate += self.space.rate[i] * (self.starts.units[i] > 0)
+        centre = best = units / rate if rate else 0.0
+        for k in range(-4, 6):
+            if self.try_start(centre * pow(1.45, k), 2.2 if k & 1 else 0.8):
+                best = centre * pow(1.45, k)
+        for k in range(10):
+            self.try_start(best * pow(1.13, k // 2 - 2), 2.2 if k & 1 else 0.8)
         return self.climb(self.tabu.best)
 
     cdef int climb(self, const Int* allocation) except -1 nogil:
@@ -55,77 +57,43 @@ cdef class Search(Arena):
         self.tabu.run(4 * self.space.columns, 1, NULL)
         return 0
 
-    cdef void want_cover(self, double cover, double safety) noexcept nogil:
-        # Give each product the columns that would last this long, taking those that earn most per column first.
-        cdef Int i, k, shortest, chosen = 0, left = self.space.columns
-        cdef double demand, least_cover
-        cdef bint lasts
-        for i in range(self.space.products):
-            demand = self.space.rate[i] * cover
-            demand += safety * (sqrt(demand) + 0.3)
-            self.wanted[i] = <Int> min(ceil(demand / self.depth[i]), <double> self.space.most[i])
-            self.wanted[i] = max(self.wanted[i], self.space.least[i], 1)
-            self.key[i] = -self.space.rate[i] * self.space.margin[i] / self.wanted[i]
-            lasts = demand <= min(self.space.most[i] * self.depth[i], <double> self.space.fresh[i])
-            if self.space.least[i] or not (lasts and self.space.rate[i] and self.space.most[i]):
-                self.key[i] = -INFINITY if self.space.least[i] else INFINITY
-        sort_by(self.order, self.space.products, self.key)
-        for k in range(self.space.products):
-            i = self.order[k]
-            if self.wanted[i] > left or chosen == self.space.max_products or (self.key[i] >= 0 and chosen):
-                self.wanted[i] = 0
-            left, chosen = left - self.wanted[i], chosen + (self.wanted[i] > 0)
-        for k in range(left):  # spare columns go to whatever would run out first
-            shortest, least_cover = NONE, INFINITY
-            for i in range(self.space.products):
-                if 0 < self.wanted[i] < self.space.most[i] and self.space.rate[i]:
-                    if self.wanted[i] * self.depth[i] < least_cover * self.space.rate[i]:
-                        shortest, least_cover = i, self.wanted[i] * self.depth[i] / self.space.rate[i]
-            if shortest != NONE:
-                self.wanted[shortest] += 1
-        self.budget.work += self.space.products * (60 + 2 * left)
-
-    cdef int steer(self) except -1 nogil:
-        # Go as far toward the wanted columns as the limits allow, and score the result.
-        cdef Int k, a, b, g, _sweep, n = self.space.products
-        cdef const Int* columns = self.walk.columns
-        for _sweep in range(2):
-            for k in range(n):
-                b = self.order[k]
-                for a in range(n):
-                    if columns[b] >= self.wanted[b]:
-                        break
-                    if columns[a] <= self.wanted[a]:
-                        continue
-                    for g in range(self.space.groups):
-                        while columns[a] > self.wanted[a] and columns[b] < self.wanted[b]:
-                            if not self.walk.allows(Move(a, b, g, NONE)):
-                                break
-                            self.walk.make(Move(a, b, g, NONE))
-                    if columns[a] and not (columns[b] or self.wanted[a]) and self.walk.allows(Move(a, b, EVERY, NONE)):
-                        self.walk.make(Move(a, b, EVERY, NONE))
-                    self.budget.spend(10 * self.space.groups)
-        return self.tabu.arrive()
-
     cdef int explore(self, double work, Int iterations) except -1 nogil:
         # Iterated search: disturb the home allocation, let the tabu loop mend it, and move home there if it is
         # nearly as good as the best. The allowance shrinks to nothing as the work runs out.
-        cdef Int size = self.space.products * self.space.groups * sizeof(Int), first = self.tabu.iteration, kind, made
+        cdef Int size = self.space.products * self.space.groups * sizeof(Int), first = self.tabu.iteration
+        cdef Int made, patience
         cdef double began = self.budget.work, done = 0, reached, home_profit = self.tabu.best_profit, allowance
         memcpy(self.home, self.tabu.best, size)
         while done < 1 and not self.budget.stopped:
             self.tabu.restart(self.home)
-            kind = random_below(&self.state, 3)
-            if not (kind == 0 and self.drop() or kind == 1 and self.add()):
+            if not self.disturb():
+                self.tabu.restart(self.home)
                 self.shuffle()
             made = min(self.tabu.iteration - first, iterations)
-            reached = self.tabu.run(min(iterations - made, 10 * PATIENCE), PATIENCE, self.peak)
-            allowance = 0.002 * (1 - done) * fabs(self.tabu.best_profit) * random_share(&self.state)
+            patience = 1 + random_below(&self.state, 2 * PATIENCE)
+            reached = self.tabu.run(min(iterations - made, 10 * PATIENCE), patience, self.peak)
+            allowance = ALLOWANCE * (1 - done) * fabs(self.tabu.best_profit) * random_share(&self.state)
             if reached > home_profit or reached > self.tabu.best_profit - allowance:
                 home_profit = reached
                 memcpy(self.home, self.peak, size)
             done = max((self.budget.work - began) / work, (self.tabu.iteration - first + 1e-9) / (iterations + 1e-9))
         return 0
+
+    cdef int disturb(self) except -1 nogil:
+        # Drops a product, adds one, or both. A limit on their number may be passed on the way. Returns whether the
+        # allocation has changed and is within the limits.
+        cdef Int kind = random_below(&self.state, 4), moved = False
+        self.walk.leeway = 1
+        if self.walk.changes == self.space.max_changes < self.space.columns:
+            moved = self.undo()
+        if kind == 0 or kind == 2:
+            moved |= self.drop()
+        if kind == 1 or kind == 2 or self.walk.stocked < self.space.min_products:
+            moved |= self.add()
+        if self.walk.stocked > self.space.max_products:
+            self.drop()
+        self.walk.leeway = 0
+        return moved and self.walk.counted_right()
 
     cdef Int any_product(self, bint stocked) noexcept nogil:
         # A random product that is in the machine, or one that is not. NONE if there is no such product.
@@ -135,6 +103,23 @@ cdef class Search(Arena):
             if (self.walk.columns[i] > 0) == stocked:
                 return i
         return NONE
+
+    cdef int undo(self) except -1 nogil:
+        # Give a few changed columns back to the products that have them today, to free those changes for other uses.
+        cdef Int a, b, g, _attempt, groups = self.space.groups, had = self.walk.changes
+        cdef Int goal = random_below(&self.state, had)
+        for _attempt in range(8 * self.space.products * groups):
+            a, g = self.any_product(True), random_below(&self.state, groups)
+            if self.walk.changes > goal and self.walk.allocation[a * groups + g] > self.space.current[a, g]:
+                for b in range(self.space.products):
+                    if self.walk.allocation[b * groups + g] < self.space.current[b, g] and random_below(&self.state, 2):
+                        if self.walk.allows(Move(a, b, g, NONE)):
+                            self.walk.make(Move(a, b, g, NONE))
+                            self.tabu.barred[a] = self.tabu.iteration + random_below(&self.state, PATIENCE)
+                            break
+        self.budget.spend(80 * self.space.products * groups)
+        self.tabu.arrive()
+        return self.walk.changes < had
 
     cdef int drop(self) except -1 nogil:
         # Hand a product's columns to the best takers, and keep it out for a while. Returns whether anything moved.
@@ -158,10 +143,9 @@ cdef class Search(Arena):
             if self.walk.units[b] > units:
                 break
             move = Move(self.any_product(True), b, random_below(&self.state, self.space.groups), NONE)
-            if self.walk.stocked == self.space.max_products and not self.walk.columns[b]:
-                move.group = EVERY
             if self.walk.allows(move):
                 self.walk.make(move)
+            self.budget.work += 30
         self.tabu.pinned[b] = self.tabu.iteration + self.walk.columns[b] + 2
         self.tabu.arrive()
         return self.walk.columns[b] > 0

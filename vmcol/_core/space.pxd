@@ -19,7 +19,7 @@ cdef class Space:
     cdef Int min_products, max_products, max_changes
     cdef Int max_idle  # columns for products that never sell
 
-    cdef double visit_cost, substitution
+    cdef readonly double visit_cost, substitution
     cdef readonly bint periodic
     cdef Int sellouts  # j
     cdef double lead_time  # L

@@ -1,6 +1,7 @@
 """A problem as arrays."""
 
 cimport cython
+from libc.math cimport INFINITY
 
 from vmcol._core.common cimport fill
 
@@ -23,6 +24,10 @@ cdef class Space:
             self.columns += self.count[k]
         for k in range(self.products):
             self.categories = max(self.categories, self.category[k] + 1)
+
+    @property
+    def is_papers_policy(self):
+        return never_short(self) and self.longest == INFINITY
 
     cdef void set_stock(self, const Int* allocation, Int* stock) noexcept nogil:
         cdef Int i, g, units

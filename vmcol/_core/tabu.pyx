@@ -39,7 +39,7 @@ cdef class Tabu(Arena):
 
     cdef int arrive(self) except -1 nogil:
         self.gains.reset(self.walk.stock)
-        if self.gains.profit > self.best_profit:
+        if self.gains.profit > self.best_profit and self.walk.counted_right():
             self.best_profit = self.gains.profit
             memcpy(self.best, self.walk.allocation, self.space.products * self.space.groups * sizeof(Int))
             self.budget.record(self.best_profit, INFINITY)

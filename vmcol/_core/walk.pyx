@@ -18,6 +18,20 @@ cdef class Walk(Arena):
             if allocation[k] != self.allocation[k]:
                 self.add(k // groups, k % groups, allocation[k] - self.allocation[k])
 
+    cdef bint legal(self) noexcept nogil:
+        cdef Int i, filled = 0
+        for i in range(self.space.products):
+            if not self.space.least[i] <= self.columns[i] <= self.space.most[i]:
+                return False
+            filled += self.columns[i]
+        return (
+            filled == self.space.columns and self.counted_right()
+            and self.changes <= self.space.max_changes and self.idle <= self.space.max_idle
+        )
+
+    cdef bint counted_right(self) noexcept nogil:
+        return self.space.min_products <= self.stocked <= self.space.max_products
+
     cdef Int handed(self, Move move, Int group) noexcept nogil:
         if move.group == EVERY:
             return self.allocation[move.giver * self.space.groups + group]
@@ -39,7 +53,7 @@ cdef class Walk(Arena):
         cdef Int idle = self.idle + total * ((self.space.rate[b] == 0) - (self.space.rate[a] == 0))
         return (
             a != b and gives >= self.space.least[a] and takes <= self.space.most[b]
-            and self.space.min_products <= stocked <= self.space.max_products
+            and self.space.min_products - self.leeway <= stocked <= self.space.max_products + self.leeway
             and changes <= self.space.max_changes and idle <= self.space.max_idle
         )
 

@@ -89,7 +89,9 @@ def sentences(plan: Plan) -> list[str]:
         if broken := broken_limits(plan.problem, plan.allocation):
             lines.append(f"Outside the limits: {'; '.join(broken)}.")
     else:
-        lines.append(f"This is the best plan found, without a proof: {_STOPS[plan.stop_reason]}.")
+        unbounded = plan.stop_reason == "budget" and plan.upper_bound is None
+        why = "vmcol has none for this policy or substitution at this size" if unbounded else _STOPS[plan.stop_reason]
+        lines.append(f"This is the best plan found, without a proof: {why}.")
         if plan.upper_bound is not None:
             lines.append(f"No plan earns more than {figure(plan.upper_bound)} a day (gap {plan.gap:.2%}).")
     return lines
