@@ -16,11 +16,9 @@ from vmcol.simulation import Simulation, simulate
 from vmcol.solver import solve
 
 if TYPE_CHECKING:
-    from vmcol.demand.estimate import Demand
-    from vmcol.demand.estimate import estimate_demand
+    from vmcol.demand.estimate import Demand, estimate_demand
     from vmcol.demand.log import SalesLog
-    from vmcol.demand.planning import MachinePlan
-    from vmcol.demand.planning import plan_sales
+    from vmcol.demand.planning import MachinePlan, plan_sales
     from vmcol.io.layout import read_layout
     from vmcol.io.machine import read_machine
     from vmcol.io.products import read_products

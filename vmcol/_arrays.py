@@ -29,12 +29,13 @@ def limits_of(problem: Problem) -> Limits:
     """The problem's limits."""
     products, total = problem.products, problem.machine.columns
     changes = total if problem.max_changes is None else min(problem.max_changes, total)
+    current = problem.current if changes < total else None
     return Limits(
         capacity=problem._capacity,
         columns=np.array([group.count for group in problem.machine.groups], dtype=np.int64),
         least=products.min_columns,
         most=np.minimum(products.max_columns, total).astype(np.int64),
-        current=np.zeros_like(problem._capacity) if problem.current is None or changes == total else problem.current,
+        current=np.zeros(problem._capacity.shape, dtype=np.int64) if current is None else current,
         min_products=problem.min_products or 0,
         max_products=min(problem.max_products or total, total, len(products)),
         max_changes=changes,
@@ -42,7 +43,7 @@ def limits_of(problem: Problem) -> Limits:
     )
 
 
-def space_of(problem: Problem, limits: Limits | None = None, policy: Policy | None = None, **changes: object) -> Space:
+def space_of(problem: Problem, limits: Limits | None = None, policy: Policy | None = None, **changes: Any) -> Space:
     """The problem for the core, perhaps with another policy or with other arrays."""
     policy, products = policy or problem.policy, problem.products
     if isinstance(policy, OnSellout):

@@ -48,7 +48,7 @@ def _simple_conflicts(problem: Problem, limits: Limits) -> Iterator[str]:
     if limits.min_products > total:
         yield f"min_products is {limits.min_products}, but the machine has {total} columns; lower it"
     if problem.current is not None and (empty := total - problem.current.sum()) > limits.max_changes:
-        yield f"filling the current layout's {empty} empty columns takes more than max_changes {limits.max_changes}; raise it"
+        yield f"max_changes is {limits.max_changes}, but the current layout has {empty} empty columns to fill; raise it"
 
 
 def _joint_conflict(problem: Problem, limits: Limits) -> str:

@@ -24,13 +24,14 @@ _REQUIRED = -10_000  # a cost that outweighs all changes, so that the flow takes
 
 def first_allocation(limits: Limits, idle: Mask) -> Ints | None:
     """An allocation that gives the `idle` products, which never sell, as few columns as the limits allow."""
-    total, budget = int(limits.columns.sum()), Budget()
-    if not limits.least.any() and limits.min_products <= 1 and limits.max_changes == total:
-        alone = (limits.most == total) & limits.capacity.all(axis=1) & ~idle
-        if alone.any():
-            allocation = np.zeros_like(limits.capacity)
-            allocation[alone.argmax()] = limits.columns
+    total = sum(limits.columns.tolist())
+    if limits.min_products <= 1 and limits.max_changes == total and not np.count_nonzero(limits.least):
+        i = idle.argmin()  # most machines can be filled with their first product
+        if limits.most[i] == total and all(limits.capacity[i].tolist()):
+            allocation = np.zeros(limits.capacity.shape, dtype=np.int64)
+            allocation[i] = limits.columns
             return allocation
+    budget = Budget()
     best, low, high = None, int(limits.least[idle].sum()), min(total, int(limits.most[idle].sum()))
     allowed = low
     while low <= high:
@@ -93,11 +94,11 @@ def _flows(limits: Limits, idle: Mask, budget: Budget) -> Iterator[Ints]:
     """Allocations within every limit but `max_products`: one for each number of idle products that serves."""
     n, groups = limits.capacity.shape
     optional = (limits.least == 0) & (limits.most > 0)
-    wanted = max(limits.min_products - np.count_nonzero(limits.least), 0)
+    wanted = max(limits.min_products - int((limits.least > 0).sum()), 0)
     product, group = _PRODUCTS + np.arange(n), _PRODUCTS + n + np.arange(groups)
     hub, first_hub = np.where(idle, _IDLE, _SELLING), np.where(idle, _FIRST_IDLE, _FIRST_SELLING)
     room = (limits.capacity > 0) * limits.columns
-    for idle_wanted in range(min(wanted, limits.max_idle, np.count_nonzero(idle & optional)) + 1):
+    for idle_wanted in range(min(wanted, limits.max_idle, int((idle & optional).sum())) + 1):
         arcs = np.concatenate(
             [
                 _arcs(_SOURCE, [_SELLING, _IDLE], [limits.columns.sum(), limits.max_idle], 0),

@@ -25,7 +25,9 @@ _WORK_PER_CELL = 8e4  # for each product and column, where there is only the sea
 _ENUMERABLE = 4000  # allocations, up to which a policy without a bound is proved by trying them all
 
 
-def search_and_prove(problem: Problem, limits: Limits, engine: Engine, effort: float, moves: int | None) -> Proof | None:
+def search_and_prove(
+    problem: Problem, limits: Limits, engine: Engine, effort: float, moves: int | None
+) -> Proof | None:
     """Go on from the engine's first allocation. Returns the proof, finished or not, where one can be tried."""
     if bound := bound_for(engine.space):
         return _prove(engine, bound, effort * _WORK, moves)

@@ -37,7 +37,7 @@ def profit_by_variety(problem: Problem, counts: Iterable[int] | None = None, **o
     checks.instance("problem", problem, Problem)
     if counts is None:
         offered = (problem.products.rate > 0) | (problem.products.min_columns > 0)
-        counts = range(1, min(np.count_nonzero(offered), problem.machine.columns) + 1)
+        counts = range(1, min(int(offered.sum()), problem.machine.columns) + 1)
     problems = [problem.replace(min_products=count, max_products=count) for count in counts]
     try:
         return _table(solve_many(problems, **options))

@@ -1,5 +1,6 @@
 """What an allocation earns, exactly."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from vmcol._arrays import space_of
 from vmcol._core.budget import Budget
 from vmcol._core.cycle import Cycle
-from vmcol._core.quadrature import first_sellout, usable
+from vmcol._core.quadrature import first_sellout
 from vmcol._core.space import Space
 from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike
@@ -37,10 +38,10 @@ def expected_interval(stock: ArrayLike, rate: ArrayLike) -> float:
     5.8125
     """
     given = checks.same_length(stock=stock, rate=rate)
-    units, rates = checks.floats(given["stock"]), checks.floats(given["rate"])
-    if not usable(units, rates, MAX_STOCK):
+    interval = first_sellout(checks.floats(given["stock"]), checks.floats(given["rate"]), MAX_STOCK)
+    if math.isnan(interval):  # the core checks faster than NumPy can, and this finds the words
         checks.stocks_and_rates(given)
-    return first_sellout(units, rates, Budget())
+    return interval
 
 
 def evaluate(problem: Problem, allocation: AllocationLike) -> Plan:

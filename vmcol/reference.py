@@ -72,7 +72,7 @@ def profit_rate(problem: Problem, allocation: AllocationLike) -> float:
     stock = problem._stock(problem._read("allocation", allocation)[0])
     products, policy, cost = problem.products, problem.policy, problem.visit_cost
     held = []
-    for i in np.flatnonzero(stock * products.rate):
+    for i in np.flatnonzero(stock * products.rate).tolist():
         alike = np.array([category == products.category[i] for category in products.category])
         missing = products.rate[alike & (stock == 0)].sum() / products.rate[alike].sum()
         held.append((int(stock[i]), products.rate[i] / (1 - problem.substitution * missing), products.margin[i]))

@@ -21,11 +21,10 @@ from vmcol.model.allocation import AllocationLike
 from vmcol.model.checks import Ints
 from vmcol.model.errors import InfeasibleError, InputError, suggestion
 from vmcol.model.limits import broken_limits
-from vmcol.model.plan import Plan, Progress, StopReason
+from vmcol.model.plan import Plan, Progress, StopReason, progress
 from vmcol.model.problem import Problem
 
 _interrupt: ContextVar[Event | None] = ContextVar("interrupt", default=None)  # stands for Ctrl-C in a worker thread
-
 
 
 def solve(
@@ -83,7 +82,7 @@ def solve(
         iterations = checks.count("iterations", iterations, most=ENDLESS)
     n = len(problem.products)
     tenure = min(math.isqrt(n), n // 3) if tenure is None else checks.count("tenure", tenure, most=ENDLESS // 2)
-    budget = Budget(seconds, callback and (lambda *moment: callback(_progress(*moment))), _interrupt.get())
+    budget = Budget(seconds, callback and (lambda *moment: callback(progress(*moment))), _interrupt.get())
 
     limits, allocation = _first_allocation(problem, start)
     space = space_of(problem, limits)
@@ -97,7 +96,6 @@ def solve(
     else:
         engine.start(allocation, start is not None or limits.max_changes < problem.machine.columns)
         proof = search_and_prove(problem, limits, engine, effort, iterations)
-    LAST = budget.work
     reason: StopReason = "iterations" if method == "tabu" or (iterations is not None and not proof) else "budget"
     reason = "time_limit" if budget.timed_out else "callback" if budget.called_off else reason
     optimal = bool(proof and proof.finished)
@@ -112,8 +110,7 @@ def solve(
         upper_bound=upper_bound,
         optimal=optimal,
         stop_reason=reason,
-        # The search's own figures come from its grid, and may pass the exact one by a hair.
-        history=tuple(_progress(step, min(profit, engine.profit), bound) for step, profit, bound in budget.history()),
+        _moments=tuple(budget.history()),
     )
 
 
@@ -138,7 +135,3 @@ def _first_allocation(problem: Problem, start: AllocationLike | None) -> tuple[L
         raise InfeasibleError(conflict(problem, limits))
     fewest = int(found[idle].sum())
     return limits._replace(max_idle=fewest), given if given is not None and given[idle].sum() == fewest else found
-
-
-def _progress(step: int, profit_rate: float, bound: float) -> Progress:
-    return Progress(step, profit_rate, bound if bound < math.inf else None)

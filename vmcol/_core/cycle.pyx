@@ -15,8 +15,9 @@ from libc.math cimport INFINITY, fabs, log
 from vmcol._core.common cimport BLOCK, fill
 from vmcol._core.kernels cimport simd
 from vmcol._core.periodic cimport best_interval, sold_by
-from vmcol._core.quadrature cimport all_over, empty_from, full_until, next_panel
+from vmcol._core.quadrature cimport DEPTH, all_over, next_panel
 from vmcol._core.space cimport best_interval_wanted, boost, never_short
+from vmcol._core.tails cimport empty_from, full_until
 
 
 @cython.final
@@ -78,7 +79,7 @@ cdef class Cycle(Arena):
     cdef int wait_for_sellouts(self, bint in_detail) except -1 nogil:
         # Adds the integrals from 0 to T − L.
         cdef Int k, sellouts = min(self.space.sellouts, self.count)
-        cdef double depth = 31 + log(self.count), lead = self.space.lead_time, quiet = INFINITY, total_rate
+        cdef double depth = DEPTH + log(self.count), lead = self.space.lead_time, quiet = INFINITY, total_rate
         cdef double end = min(self.space.longest - lead, all_over(self.stock, self.rate, self.count, sellouts, depth))
         cdef Panel panel
         for k in range(self.count):

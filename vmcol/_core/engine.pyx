@@ -1,5 +1,6 @@
 """The steps of a search. Each runs without the GIL."""
 
+from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from vmcol._core.common cimport Int
@@ -36,7 +37,7 @@ cdef class Engine:
             else:
                 self.search.start_from_top_sellers(&start[0, 0])
             self.budget.report()
-            self.tabu.run(iterations, iterations, NULL)
+            self.tabu.run(iterations, iterations, INFINITY, NULL)
             self.incumbent.offer(self.tabu.best)
 
     def start(self, const Int[:, ::1] start, bint given):
@@ -50,8 +51,7 @@ cdef class Engine:
     def try_from(self, const Int[:, ::1] allocation):
         """A short search from an allocation within the limits."""
         with nogil:
-            self.tabu.restart(&allocation[0, 0])
-            self.tabu.run(200, 20, NULL)
+            self.search.climb(&allocation[0, 0], 20)
             self.incumbent.offer(self.tabu.best)
 
     def explore(self, double work, Int iterations):

@@ -4,8 +4,9 @@ from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy
 
 from vmcol._core.common cimport square
-from vmcol._core.quadrature cimport all_over, full_until, set_panel
+from vmcol._core.quadrature cimport all_over, set_panel
 from vmcol._core.space cimport boost
+from vmcol._core.tails cimport full_until
 
 cdef double DEPTH = 14  # the grid covers the state's curve but for chances of e^(−DEPTH)
 cdef double TINY = 1e-7

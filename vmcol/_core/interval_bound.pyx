@@ -11,7 +11,7 @@ from vmcol._core.bound cimport Bound
 from vmcol._core.common cimport BLOCK, Int, fill, square
 from vmcol._core.cycle cimport Cycle
 from vmcol._core.kernels cimport Row, simd
-from vmcol._core.lattice cimport MOST_NODES, Guide, Lattice, Spacing, lay, set_curve
+from vmcol._core.lattice cimport MOST_NODES, Guide, Lattice, Spacing, lay
 from vmcol._core.space cimport boost, stock_of
 
 
@@ -109,10 +109,10 @@ cdef class IntervalBound(Bound):
         cdef Row time = self.rule.time
         self.prices = level.near + level.far
         self.price = self.floats(self.prices * nodes)
-        set_curve(&self.rule, guide, curve)
+        simd.joint_survival(guide.stock, guide.rate, guide.count, time, nodes, curve)
         for k in range(nodes):
             early, late, slope[k] = max(k - 1, 0), min(k + 1, nodes - 1), INFINITY
-            if curve[late] and time[late] > time[early]:
+            if curve[late] > 1e-50 and time[late] > time[early]:
                 slope[k] = max(log(curve[early] / curve[late]) / log(time[late] / time[early]), 0.0)
             if curve[k] > 0.3 and slope[k] < INFINITY:
                 typical = max(typical, slope[k])
@@ -164,7 +164,8 @@ cdef class IntervalBound(Bound):
             room = cost - y * moment[0]
             if room < 0:
                 break
-            # Ē(R + d) ≤ m₀ − m₁d + m₂d²/2 and Ē(R + d) ≤ m₀. Either gives a step that skips no rival; d ≤ y in the first.
+            # Ē(R + d) ≤ m₀ − m₁d + m₂d²/2, and Ē(R + d) ≤ m₀. Each gives a step that skips no rival.
+            # With d ≤ y, the first makes (y + d)·Ē − c at most a quadratic in d.
             linear, quadratic = moment[0] - y * moment[1], y * moment[2] - moment[1]
             root = square(linear) + 4 * quadratic * room
             step = min(y, 2 * room / (linear + sqrt(root))) if root >= 0 and linear + sqrt(root) > 0 else y

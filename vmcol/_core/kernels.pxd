@@ -9,6 +9,8 @@ ctypedef const double* Row
 cdef struct Kernels:
     # out = G(t) = P(Poisson(rate·t) < stock), at rising times. Good to about 1e-15 absolute, and never below 1e-60.
     void (*survival)(Int stock, double rate, Row time, Int size, double* out) noexcept nogil
+    # out = ΠG over `count` products, and never below 1e-180
+    void (*joint_survival)(const Int* stock, Row rate, Int count, Row time, Int size, double* out) noexcept nogil
     # out = log(a), for positive a
     void (*log)(Row a, Int size, double* out) noexcept nogil
     # out = a·b, with anything below 1e-180 set to 0 so that no denormal arises

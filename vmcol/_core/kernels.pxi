@@ -172,7 +172,8 @@ cdef void envelope(Row lanes, Row price, Int prices, Row weight, Int size, doubl
 
 
 cdef Kernels kernels = Kernels(
-    survival, log_row, multiply, divide, add, dots, peaks, max_plus, tally, join, complete, choose, envelope
+    survival, joint_survival, log_row, multiply, divide, add, dots, peaks, max_plus, tally, join, complete, choose,
+    envelope,
 )
 KERNELS = PyCapsule_New(&kernels, NULL, NULL)
 VECTOR_WIDTH = WIDTH

@@ -2,8 +2,8 @@
 
 from cpython.pycapsule cimport PyCapsule_GetPointer
 
+import importlib
 import os
-from importlib import import_module
 
 
 cdef extern from "vector.h":
@@ -11,6 +11,6 @@ cdef extern from "vector.h":
 
 
 NAME = "avx2" if has_avx2() and os.environ.get("VMCOL_PORTABLE", "") in ("", "0") else "portable"
-_chosen = import_module(f"vmcol._core.kernels_{NAME}")
+_chosen = importlib.import_module(f"vmcol._core.kernels_{NAME}")
 simd = (<Kernels*> PyCapsule_GetPointer(_chosen.KERNELS, NULL))[0]
 WIDTH = _chosen.VECTOR_WIDTH

@@ -31,5 +31,6 @@ cdef struct Lattice:
 
 
 # The rule for allocations of at most `units` units that have sold out by `late`. Its nodes go back to `early`.
-cdef void lay(Lattice* rule, const Guide* guide, Spacing spacing, double units, double early, double late) noexcept nogil
-cdef void set_curve(const Lattice* rule, const Guide* guide, double* curve) noexcept nogil  # ΠG at the nodes
+cdef void lay(
+    Lattice* rule, const Guide* guide, Spacing spacing, double units, double early, double late
+) noexcept nogil

@@ -2,9 +2,10 @@
 
 from libc.math cimport INFINITY, atan, ceil, exp, expm1, log, log1p, pi, sqrt
 
-from vmcol._core.common cimport fill, padded, square
+from vmcol._core.common cimport padded, square
 from vmcol._core.kernels cimport simd
-from vmcol._core.quadrature cimport all_over, full_until
+from vmcol._core.quadrature cimport all_over
+from vmcol._core.tails cimport full_until
 
 
 cpdef double lattice_step(double units, double error) noexcept nogil:
@@ -34,15 +35,6 @@ cdef Int spread(double length, double stride, double growth, double widest, doub
         at, count = at + ceil(stride), count + 1
 
 
-cdef void set_curve(const Lattice* rule, const Guide* guide, double* curve) noexcept nogil:
-    cdef double row[MOST_NODES]
-    cdef Int k
-    fill(curve, rule.nodes, 1)
-    for k in range(guide.count):
-        simd.survival(guide.stock[k], guide.rate[k], rule.time, rule.nodes, row)
-        simd.multiply(curve, row, rule.nodes, curve)
-
-
 cdef Int find_dense(Lattice* rule, const Guide* guide, Spacing spacing, double step, double* stride) noexcept nogil:
     # The nodes over which the guide's curve falls: returns how many, and sets the first and the steps between them.
     cdef double curve[MOST_NODES]
@@ -57,7 +49,7 @@ cdef Int find_dense(Lattice* rule, const Guide* guide, Spacing spacing, double s
     rule.nodes = padded(<Int> (span / step) + 1)
     for k in range(rule.nodes):
         rule.time[k] = start * exp(k * step)
-    set_curve(rule, guide, curve)
+    simd.joint_survival(guide.stock, guide.rate, guide.count, rule.time, rule.nodes, curve)
     while first < rule.nodes - 1 and waste < spacing.error * guide.interval:
         first += 1
         waste += (1 - curve[first]) * rule.time[first] * step
@@ -69,7 +61,9 @@ cdef Int find_dense(Lattice* rule, const Guide* guide, Spacing spacing, double s
     return last - first + extra + extra // 2
 
 
-cdef void lay(Lattice* rule, const Guide* guide, Spacing spacing, double units, double early, double late) noexcept nogil:
+cdef void lay(
+    Lattice* rule, const Guide* guide, Spacing spacing, double units, double early, double late
+) noexcept nogil:
     # Places are counted in steps from the first dense node.
     cdef double place[MOST_NODES + 1]
     cdef double step = lattice_step(units, spacing.error), stride

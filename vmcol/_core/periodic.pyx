@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, exp, expm1, log
 
 from vmcol._core.common cimport BLOCK, fill
 from vmcol._core.kernels cimport simd
-from vmcol._core.quadrature cimport empty_from
+from vmcol._core.tails cimport empty_from
 
 
 cdef void units_sold(Int stock, double rate, Row time, Int size, double* sold, double* alive) noexcept nogil:
@@ -64,7 +64,9 @@ cdef void take_sample(const Load* load, double start, double end, Sample* sample
             simd.add(sample.lost, -load.margin[i], sold, BLOCK, sample.lost)
 
 
-cdef int refine(const Load* load, double start, double end, double* time, double* profit, Budget budget) except -1 nogil:
+cdef int refine(
+    const Load* load, double start, double end, double* time, double* profit, Budget budget
+) except -1 nogil:
     # Branch and bound on T, because losing products can give the profit several peaks. H⁺ and H⁻ are concave, so
     # between two samples H⁺ − H⁻ lies under a tangent of the one less the chord of the other: a straight line.
     # A line less the cost, over T, is largest at an end.

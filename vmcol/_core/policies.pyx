@@ -8,8 +8,9 @@ from vmcol._core.common cimport BLOCK, Int, fill
 from vmcol._core.gains cimport Gains
 from vmcol._core.kernels cimport Row, simd
 from vmcol._core.periodic cimport best_interval, sold_by, units_sold
-from vmcol._core.quadrature cimport MAX_ORDER, empty_from
+from vmcol._core.quadrature cimport MAX_ORDER
 from vmcol._core.space cimport Space, never_short
+from vmcol._core.tails cimport empty_from
 
 
 def gains_for(Space space not None, Budget budget not None, Int nodes, double reach=0.15):
@@ -158,16 +159,15 @@ cdef class LostSales(Gains):
         cdef double fewer[4 * MAX_ORDER]
         cdef double sums[3]
         cdef double interval, earned
-        cdef Row candidate
+        cdef Row candidate, after
         self.set_tallies(product, stock, row)
         for k in range(self.candidates):
             i, candidate = self.candidate[k], self.candidate_row[k]
             sellouts = min(self.depth, held + (self.candidate_stock[k] > 0) - (self.stock[i] > 0))
             if self.stock[i] or sellouts != joined:  # the products that are not stocked all meet the same others
                 at, joined = self.place[i] if self.stock[i] else self.held, -1 if self.stock[i] else sellouts
-                simd.join(
-                    self.before + at * self.size, self.after + min(at + 1, self.held) * self.size, sellouts, nodes, fewer
-                )
+                after = self.after + min(at + 1, self.held) * self.size
+                simd.join(self.before + at * self.size, after, sellouts, nodes, fewer)
             simd.complete(fewer, candidate, self.grid.weight, nodes, sums)
             interval = self.space.lead_time + sums[0] + 1e-200
             earned = early - self.early_margin(i) + sums[1]

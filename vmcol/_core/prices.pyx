@@ -160,7 +160,8 @@ cdef class Prices(Arena):
 
     cdef inline void add_best(self, Int first, Int size, const double* price, double* sums) noexcept nogil:
         cdef Int count = self.resources
-        simd.choose(self.menu.value + first, self.menu.use + first * count, size, price, count, self.lanes, sums, self.which)
+        cdef const double* use = self.menu.use + first * count
+        simd.choose(self.menu.value + first, use, size, price, count, self.lanes, sums, self.which)
         self.budget.work += self.lanes * (0.3 + size * (0.3 + 0.1 * count))
 
 

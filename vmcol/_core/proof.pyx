@@ -157,5 +157,5 @@ cdef class Proof:
             if not self.budget.stopped and self.tree.follow(k * 7919 % self.bound.lanes):  # a prime spreads them
                 self.engine.tabu.restart(self.tree.allocation)
         self.engine.tabu.restart(self.incumbent.allocation)
-        self.engine.search.climb(self.engine.tabu.best)
+        self.engine.search.climb(self.engine.tabu.best, 1)
         return self.incumbent.offer(self.engine.tabu.best)

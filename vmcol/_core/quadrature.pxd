@@ -4,12 +4,11 @@
 # weights from 0 to 1, of the Poisson terms e^(−Λt)(Λt)^N/N!. In √(Λt) those all have the same width. So a panel whose
 # order suits its width in √(Λt) integrates every such curve, and the error is controlled without being estimated.
 
-from libc.math cimport sqrt
-
-from vmcol._core.common cimport Int, square
+from vmcol._core.common cimport Int
 
 cdef enum:
     MAX_ORDER = 128
+    DEPTH = 29  # chances below e^(−DEPTH), over all products together, are neglected
 
 
 cdef struct Panel:
@@ -17,16 +16,6 @@ cdef struct Panel:
     double end
     double time[MAX_ORDER]
     double weight[MAX_ORDER]
-
-
-cdef inline double full_until(Int stock, double rate, double depth) noexcept nogil:
-    # Up to this time the product is sold out with a chance below e^(−depth), by Chernoff's bound.
-    return square(max(sqrt(stock) - sqrt(depth / 2), 0.0)) / rate
-
-
-cdef inline double empty_from(Int stock, double rate, double depth) noexcept nogil:
-    # From this time it is in stock with a chance below e^(−depth).
-    return (stock + depth + sqrt(depth * (depth + 2 * stock))) / rate
 
 
 # By this time, but for a chance of about e^(−depth), `sellouts` of the `count` products are sold out.

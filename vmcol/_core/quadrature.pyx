@@ -1,11 +1,14 @@
 """Gauss–Legendre panels, and the mean time to the first sell-out."""
 
-from libc.math cimport INFINITY, ceil, cos, log, pi
+from libc.math cimport INFINITY, NAN, ceil, cos, log, pi, sqrt
 
 from vmcol._core.arena cimport Arena
 from vmcol._core.budget cimport Budget
-from vmcol._core.common cimport BLOCK, fill, padded
+from vmcol._core.common cimport BLOCK, padded, square
 from vmcol._core.kernels cimport Row, simd
+from vmcol._core.tails cimport empty_from, full_until
+
+cdef double NOTHING = 1e-14  # ΠG is log-concave, so once it is this small, so is the rest of its integral
 
 cdef enum:
     RULES = 9  # one for each order that is a multiple of BLOCK
@@ -82,57 +85,45 @@ cdef double all_over(const Int* stock, const double* rate, Int count, Int sellou
     return end
 
 
-def usable(const double[::1] stock, const double[::1] rate, double most_stock):
-    """Whether stocks are whole, rates finite, neither negative, and some product has both. NumPy is slower at it."""
-    cdef Int i
-    cdef bint any_sells = False
-    for i in range(stock.shape[0]):
-        if not (0 <= stock[i] <= most_stock and stock[i] == ceil(stock[i]) and 0 <= rate[i] < INFINITY):
-            return False
-        any_sells |= stock[i] > 0 and rate[i] > 0
-    return any_sells
-
-
-def first_sellout(const double[::1] stock, const double[::1] rate, Budget budget not None):
-    """E = ∫ΠG for usable stocks and rates. Time is rescaled so that the largest rate is 1."""
+def first_sellout(const double[::1] stock, const double[::1] rate, double most_stock):
+    """E = ∫ΠG. It is NaN unless stocks are whole, rates finite, neither is negative, and some product has both."""
     cdef Arena arena = Arena()
+    cdef Budget budget = Budget()
     cdef Int* units = arena.ints(stock.shape[0])
     cdef double* scaled = arena.floats(stock.shape[0])
     cdef double fastest = 0, area
     cdef Int i, count = 0
+    for i in range(stock.shape[0]):
+        if not (0 <= stock[i] <= most_stock and stock[i] == <Int> stock[i] and 0 <= rate[i] < INFINITY):
+            return NAN
+        fastest = max(fastest, rate[i] if stock[i] else 0.0)
     with nogil:
-        for i in range(stock.shape[0]):
-            fastest = max(fastest, rate[i] if stock[i] else 0.0)
-        for i in range(stock.shape[0]):
+        for i in range(stock.shape[0] if fastest else 0):  # in a time unit in which the largest rate is 1
             if stock[i] and rate[i] / fastest > 1e-100:
                 units[count], scaled[count] = <Int> stock[i], rate[i] / fastest
                 count += 1
-        area = integrate(units, scaled, count, budget)
+        area = integrate(units, scaled, count, budget) if count else NAN
     return area / fastest
 
 
 cdef double integrate(const Int* stock, const double* rate, Int count, Budget budget) except -1 nogil:
-    cdef double depth = 31 + log(count), area = INFINITY, total_rate = 0, part
-    cdef double product[MAX_ORDER]
-    cdef double row[MAX_ORDER]
+    cdef double depth = DEPTH + log(count), area = INFINITY, total_rate = 0, part
+    cdef double product[BLOCK]
     cdef Row curve = product
     cdef Panel panel
-    cdef Int i
+    cdef Int i, k
     for i in range(count):  # ΠG is 1 until the first of these times
         area = min(area, full_until(stock[i], rate[i], depth))
         total_rate += rate[i]
     panel.end = area
     cdef double end = all_over(stock, rate, count, 1, depth)
     while next_panel(&panel, end, total_rate):
-        fill(product, panel.order, 1)
-        for i in range(count):
-            if full_until(stock[i], rate[i], depth) < panel.end:
-                simd.survival(stock[i], rate[i], panel.time, panel.order, row)
-                simd.multiply(product, row, panel.order, product)
-        simd.dots(panel.weight, &curve, 1, panel.order, &part)
-        area += part
-        if product[panel.order - 1] < 1e-16:  # ΠG is log-concave, so what remains is smaller still
-            break
+        for k from 0 <= k < panel.order by BLOCK:
+            simd.joint_survival(stock, rate, count, panel.time + k, BLOCK, product)
+            simd.dots(panel.weight + k, &curve, 1, BLOCK, &part)
+            area += part
+            if product[BLOCK - 1] < NOTHING:
+                return area
         budget.spend(500 * count)
     return area
 

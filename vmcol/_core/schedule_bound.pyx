@@ -13,7 +13,7 @@ from vmcol._core.common cimport BLOCK, Int, fill
 from vmcol._core.cycle cimport Cycle
 from vmcol._core.kernels cimport Row
 from vmcol._core.periodic cimport sold_by, units_sold
-from vmcol._core.quadrature cimport empty_from
+from vmcol._core.tails cimport empty_from
 
 cdef enum:
     MOST_LANES = 256

@@ -24,7 +24,7 @@ cdef class Search(Arena):
 
     cdef int start_from_top_sellers(self, const Int* feasible) except -1 nogil  # one column each, limits allowing
     cdef int start_well(self, const Int* feasible) except -1 nogil  # tries starts of many sizes, and climbs the best
-    cdef int climb(self, const Int* allocation) except -1 nogil  # to a local optimum
+    cdef int climb(self, const Int* allocation, Int patience) except -1 nogil  # to a local optimum, or a little past it
     cdef int explore(self, double work, Int iterations) except -1 nogil  # until either is used up
 
     cdef int try_start(self, double cover, double safety) except -1 nogil  # returns whether it is the best so far

@@ -8,6 +8,7 @@ from vmcol._core.common cimport random_below, random_share
 from vmcol._core.walk cimport NONE, Move
 
 cdef Int PATIENCE = 6  # about this many moves without progress end a run between two disturbances
+cdef double CLIMB = 1e8  # the most work for one climb, which only the largest machines reach
 cdef double ALLOWANCE = 0.01  # the share of the best profit by which home may fall short of it, at first
 
 
@@ -50,11 +51,11 @@ cdef class Search(Arena):
                 best = centre * pow(1.45, k)
         for k in range(10):
             self.try_start(best * pow(1.13, k // 2 - 2), 2.2 if k & 1 else 0.8)
-        return self.climb(self.tabu.best)
+        return self.climb(self.tabu.best, 1)
 
-    cdef int climb(self, const Int* allocation) except -1 nogil:
+    cdef int climb(self, const Int* allocation, Int patience) except -1 nogil:
         self.tabu.restart(allocation)
-        self.tabu.run(4 * self.space.columns, 1, NULL)
+        self.tabu.run(4 * self.space.columns + 10 * patience, patience, CLIMB, NULL)
         return 0
 
     cdef int explore(self, double work, Int iterations) except -1 nogil:
@@ -71,7 +72,7 @@ cdef class Search(Arena):
                 self.shuffle()
             made = min(self.tabu.iteration - first, iterations)
             patience = 1 + random_below(&self.state, 2 * PATIENCE)
-            reached = self.tabu.run(min(iterations - made, 10 * PATIENCE), patience, self.peak)
+            reached = self.tabu.run(min(iterations - made, 10 * PATIENCE), patience, (1 - done) * work, self.peak)
             allowance = ALLOWANCE * (1 - done) * fabs(self.tabu.best_profit) * random_share(&self.state)
             if reached > home_profit or reached > self.tabu.best_profit - allowance:
                 home_profit = reached

@@ -2,44 +2,50 @@
 
 from libc cimport math
 
+from vmcol._core.tails cimport full_until
+
 cdef enum:
     SHALLOW = 160  # 1/s! is a normal number up to here
 
 cdef double FLOOR = 1e-60
+cdef double LARGEST = 690  # x, for e^x and e^(−x) to be normal numbers
 cdef double INVERSE_FACTORIAL[SHALLOW]
 INVERSE_FACTORIAL[:] = [1 / factorial(s) for s in range(SHALLOW)]
 
 
-cdef inline void shallow(Int stock, const vec* x, vec* out) noexcept nogil:
-    # The definition, e^(−x) · Σ x^s / s!, by Horner's rule.
-    cdef vec series[16]
-    cdef vec capped[16]
+cdef inline void series(Int stock, const vec* x, vec* out) noexcept nogil:
+    # Σ x^s / s! over s < stock, by Horner's rule in x² on the even and the odd terms. G is this times e^(−x).
+    cdef vec even[16]
+    cdef vec odd[16]
+    cdef vec squared[16]
     cdef Int s, v
     for v in range(VECTORS):
-        capped[v], series[v] = smaller(x[v], splat(690)), splat(0)
-    for s in range(stock - 1, -1, -1):
+        squared[v], odd[v] = x[v] * x[v], splat(0)
+        even[v] = splat(INVERSE_FACTORIAL[stock - 1] if stock & 1 else 0.0)
+    for s in range(stock - 2 - (stock & 1), -1, -2):
         for v in range(VECTORS):
-            series[v] = series[v] * capped[v] + INVERSE_FACTORIAL[s]
+            even[v] = even[v] * squared[v] + INVERSE_FACTORIAL[s]
+            odd[v] = odd[v] * squared[v] + INVERSE_FACTORIAL[s + 1]
     for v in range(VECTORS):
-        out[v] = series[v] * exp(-capped[v])
+        out[v] = even[v] + x[v] * odd[v]
 
 
 cdef inline void tail(double q, const vec* z, double largest, bint rising, vec* out) noexcept nogil:
     # A Poisson tail over its first term: 1 + z·c₁(1 + z·c₂(1 + …)) with cₖ = 1/(q + k) rising or q − k falling.
     # No ratio passes `largest`, and the k-th term is also below about e^(−k²/2q).
-    cdef vec series[16]
+    cdef vec sums[16]
     cdef double c, terms = 9 * math.sqrt(q) + 12
     cdef Int k, v
     if largest < 0.9:
         terms = min(terms, 1 - 40 / math.log(max(largest, FLOOR)))
     for v in range(VECTORS):
-        series[v] = splat(1)
+        sums[v] = splat(1)
     for k in range(<Int> terms, 0, -1):
         c = 1 / (q + k) if rising else q - k
         for v in range(VECTORS):
-            series[v] = series[v] * (z[v] * c) + 1.0
+            sums[v] = sums[v] * (z[v] * c) + 1.0
     for v in range(VECTORS):
-        out[v] = series[v]
+        out[v] = sums[v]
 
 
 cdef void deep(double q, const vec* x, double first, double last, vec* out) noexcept nogil:
@@ -66,8 +72,8 @@ cdef void deep(double q, const vec* x, double first, double last, vec* out) noex
 
 
 cdef void survival(Int stock, double rate, Row time, Int size, double* out) noexcept nogil:
-    # Chernoff: the lower tail is below e^(−2(√q − √x)²) and the upper one below e^(−(√x − √q)²).
-    cdef double root = math.sqrt(stock), sure = square(max(root - 4.5, 0.0)), gone = square(root + 12), first, last
+    # Past `gone`, Chernoff's bound e^(−(√x − √q)²) is below the floor.
+    cdef double sure = full_until(stock, 1, 37) if stock else 0.0, gone = square(math.sqrt(stock) + 12), first, last
     cdef vec x[16]
     cdef vec chance[16]
     cdef Int k, v
@@ -79,8 +85,49 @@ cdef void survival(Int stock, double rate, Row time, Int size, double* out) noex
         for v in range(VECTORS):
             x[v] = load(time + k + v * WIDTH) * rate
         if stock <= SHALLOW:
-            shallow(stock, x, chance)
+            for v in range(VECTORS):
+                x[v] = smaller(x[v], splat(LARGEST))
+            series(stock, x, chance)
+            for v in range(VECTORS):
+                chance[v] *= exp(-x[v])
         else:
             deep(stock, x, first, last, chance)
         for v in range(VECTORS):
             store(out + k + v * WIDTH, smaller(larger(chance[v], splat(FLOOR)), splat(1)))
+
+
+cdef void joint_survival(
+    const Int* stock, const double* rate, Int count, Row time, Int size, double* out
+) noexcept nogil:
+    # The series of many products share one exponential, which would otherwise cost as much as a series.
+    cdef vec t[16]
+    cdef vec x[16]
+    cdef vec factor[16]
+    cdef vec product[16]
+    cdef double row[BLOCK]
+    cdef double latest, owed  # the rate whose exponential has yet to be applied
+    cdef Int i, k, v
+    for k from 0 <= k < size by BLOCK:
+        latest, owed = time[k + BLOCK - 1], 0
+        for v in range(VECTORS):
+            t[v], product[v] = load(time + k + v * WIDTH), splat(1)
+        for i in range(count + 1):
+            if i == count or (owed + rate[i]) * latest > LARGEST:
+                for v in range(VECTORS):
+                    product[v] = larger(product[v] * exp(t[v] * -owed), splat(1e-180))
+                owed = 0
+            if i == count:
+                break
+            if stock[i] <= SHALLOW // 2 and rate[i] * latest <= LARGEST:
+                for v in range(VECTORS):
+                    x[v] = t[v] * rate[i]
+                series(stock[i], x, factor)
+                owed += rate[i]
+            else:
+                survival(stock[i], rate[i], time + k, BLOCK, row)
+                for v in range(VECTORS):
+                    factor[v] = load(row + v * WIDTH)
+            for v in range(VECTORS):
+                product[v] = larger(product[v] * factor[v], splat(1e-180))
+        for v in range(VECTORS):
+            store(out + k + v * WIDTH, smaller(product[v], splat(1)))

@@ -33,9 +33,9 @@ cdef class Tabu(Arena):
 
     cdef int restart(self, const Int* allocation) except -1 nogil  # goes there, with nothing barred
     cdef int arrive(self) except -1 nogil  # scores the walk's allocation, and keeps it if it is the best
-    # Makes up to `iterations` moves, and stops after `patience` in a row that do not pass the run's best.
-    # Returns that best, and copies its allocation to `peak` unless that is NULL.
-    cdef double run(self, Int iterations, Int patience, Int* peak) except? -1 nogil
+    # Makes up to `iterations` moves, and stops after this much work or `patience` moves in a row that do not pass
+    # the run's best. Returns that best, and copies its allocation to `peak` unless that is NULL.
+    cdef double run(self, Int iterations, Int patience, double work, Int* peak) except? -1 nogil
     cdef int step(self, Int giver) except -1 nogil  # one move, by this giver or any if NONE; returns whether made
     cdef int scan(self, Int giver, Int group, Int back) except -1 nogil
     cdef int scan_replacements(self, Int giver) except -1 nogil

@@ -26,7 +26,7 @@ cdef class Tabu(Arena):
         visited = []
         self.restart(&start[0, 0])
         for _ in range(iterations):
-            self.run(1, 1, NULL)
+            self.run(1, 1, INFINITY, NULL)
             visited.append([self.walk.allocation[k] for k in range(cells)])
         return visited
 
@@ -45,16 +45,16 @@ cdef class Tabu(Arena):
             self.budget.record(self.best_profit, INFINITY)
         return 0
 
-    cdef double run(self, Int iterations, Int patience, Int* peak) except? -1 nogil:
+    cdef double run(self, Int iterations, Int patience, double work, Int* peak) except? -1 nogil:
         cdef Int made = 0, stale = 0
-        cdef double top = -INFINITY
+        cdef double top = -INFINITY, end = self.budget.work + work
         while True:
             stale += 1
             if self.gains.profit > top:
                 top, stale = self.gains.profit, 0
                 if peak != NULL:
                     memcpy(peak, self.walk.allocation, self.space.products * self.space.groups * sizeof(Int))
-            if made == iterations or stale >= patience or self.budget.spend(50):
+            if made == iterations or stale >= patience or self.budget.spend(50) or self.budget.work > end:
                 return top
             self.step(NONE)
             made += 1

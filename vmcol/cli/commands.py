@@ -51,7 +51,7 @@ def solve(options: Namespace) -> int:
         tell(f"Columns used: {', '.join(f'{role} = {header}' for role, header in table.headers.items())}.")
     tell(*table.notes)
     current, start = (path and vmcol.read_layout(path, machine, name=only) for path in (options.current, options.start))
-    settings = _given(options, *_PROBLEM) | {"policy": _policy(options), "name": options.name or only}
+    settings: dict[str, Any] = _given(options, *_PROBLEM) | {"policy": _policy(options), "name": options.name or only}
     problem = vmcol.Problem(products, machine, options.visit_cost, current=current, **settings)
     plan = vmcol.solve(problem, start=start, **_given(options, *_SEARCH))
     _write(options, plan, {writing.machine_names([plan])[0]: table.notes})

@@ -132,7 +132,7 @@ def demand_in(log: SalesLog, history: History, half_life: float | None, substitu
     units, days = rates.weighted_evidence(history, spells, half_life)
     # Sales that come in bunches say less about a rate than their number suggests.
     rate, low, high = rates.shrink(np.maximum(units, 1e-12) / dispersion.product, days / dispersion.product)
-    exposure = np.bincount(spells.product, spells.end - spells.start, count)
+    exposure = rates.totals(spells.product, spells.end - spells.start, count)
     offered = np.bincount(spells.product, spells.end >= history.days, count) > 0
     known = log._kinds.category if len(log._category.names) > 1 else {}
     category = tuple(known.get(code) for code in history.products.tolist())
@@ -160,4 +160,4 @@ def _own_share(
     """1 − δa: the share of a product's sales that were first choices. A category that is gone goes by its past."""
     codes = np.unique([label or "" for label in category], return_inverse=True)[1]
     now, past, total = (np.bincount(codes, rate * share) for share in (offered, usually, 1))
-    return (1 - substitution * (1 - np.where(now > 0, now, past) / total))[codes]  # type: ignore[no-any-return]
+    return (1 - substitution * (1 - np.where(now > 0, now, past) / total))[codes]

@@ -1,6 +1,6 @@
 """One machine's sales, and when each product was in it."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -83,7 +83,7 @@ def _moment(until: date | np.datetime64 | str) -> np.datetime64:
     try:
         if isinstance(until, str) and until[4:5] != "-":
             raise ValueError
-        moment = np.datetime64(until.replace(tzinfo=None) if hasattr(until, "tzinfo") else until)  # type: ignore[call-arg]
+        moment = np.datetime64(until.replace(tzinfo=None) if isinstance(until, datetime) else until)
     except (ValueError, TypeError):
         moment = np.datetime64("NaT")
     if np.isnat(moment):
@@ -138,7 +138,7 @@ def _between_silences(history: History, chosen: NDArray[np.bool_]) -> Spells:
 def _union(spells: Spells, days: float) -> Spells:
     """A product in two slots at once is there once. Products are laid end to end so that one pass serves all."""
     order = np.lexsort((spells.start, spells.product))
-    product, start, end = (column[order] for column in spells)
+    product, start, end = spells.product[order], spells.start[order], spells.end[order]
     offset = product * (days + 1)
     reached = np.maximum.accumulate(end + offset)
     first = np.flatnonzero(start + offset > np.append(-1, reached[:-1]))

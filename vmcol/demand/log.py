@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vmcol.demand.kinds import Kinds, find_kinds
 from vmcol.model.checks import Floats, Ints
-from vmcol.model.text import printable
+from vmcol.model.text import counted, printable
 from vmcol.model.value import Value
 
 
@@ -94,16 +94,17 @@ class SalesLog(Value):
         return "\n".join(map(printable, self._sentences()))
 
     def _totals(self) -> str:
-        products, machines = np.count_nonzero(np.bincount(self._product.codes)), len(self.machines)
-        first, last = (time.astype("datetime64[D]") for time in self._span)
-        counts = f"{len(self):,} rows, {self.quantity.sum():,} units, {products:,} products"
-        return f"{counts}, {machines:,} machine{'s' * (machines != 1)}, {first} to {last}"
+        products, (first, last) = len(np.bincount(self._product.codes).nonzero()[0]), self._span
+        counts = {"row": len(self), "unit": self.quantity.sum(), "product": products, "machine": len(self.machines)}
+        sizes = ", ".join(counted(count, noun) for noun, count in counts.items())
+        return f"{sizes}, {first.astype('datetime64[D]')} to {last.astype('datetime64[D]')}"
 
     def _sentences(self) -> list[str]:
         used = ", ".join(f"{role} = {header}" for role, header in self.columns.items())
         lines = [f"Read {self._totals()}.", f"Columns used: {used}."]
         lines += [] if "quantity" in self.columns else ["There is no quantity column, so each row is one unit."]
-        lines += [f"Set aside {rows:,} rows ({units:,} units): {why}." for why, (rows, units) in self.set_aside.items()]
+        for why, (rows, units) in self.set_aside.items():
+            lines.append(f"Set aside {counted(rows, 'row')} ({counted(units, 'unit')}): {why}.")
         return [*lines, *self.notes]
 
     @cached_property

@@ -23,6 +23,7 @@ from vmcol.model.machine import Machine
 from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem
 from vmcol.model.products import Products
+from vmcol.model.text import counted
 
 _SOLVE_OPTIONS = ("method", "seed", "time_limit", "iterations", "tenure", "effort", "workers", "executor", "progress")
 _MONTHS = 90  # days of cover from which stock is said to sit for months
@@ -208,6 +209,6 @@ def _slow_stock(plan: Plan) -> list[str]:
     if not (slow := int((cover > _MONTHS).sum())):
         return []
     return [
-        f"Warning: The stock of {slow} product{'s' * (slow > 1)} would sit for over {_MONTHS} days, and that of "
-        f"{products.name[cover.argmax()]} for {cover.max():.0f}. No shelf life was given; --shelf-life sets one."
+        f"Warning: The stock of {counted(slow, 'product')} would sit for over {_MONTHS} days, the longest being "
+        f"{products.name[cover.argmax()]} at {cover.max():.0f}. No shelf life was given; --shelf-life sets one."
     ]

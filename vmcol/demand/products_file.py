@@ -29,7 +29,8 @@ def estimate_products(
 ) -> tuple[dict[str, list[Any]], list[Demand], list[str]]:
     """The table for these machines or all, their estimates, and notes. Columns with nothing in them are left out."""
     margins, names = Margins(margin, costs), list(log.machines if only is None else only)
-    tables, demands, notes = [], [], list(margins.notes)
+    tables: list[dict[str, list[Any]]] = []
+    demands, notes = [], list(margins.notes)
     for name in names:
         try:
             history = history_of(log, name, until)

@@ -4,9 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from vmcol.demand.history import History, Spells
-from vmcol.model.checks import Floats
+from vmcol.model.checks import Floats, Ints
 
 _Z = 1.959964  # of a 95% interval
 _WEAKEST, _STRONGEST = 0.5, 20.0  # the prior's weight, in sales
@@ -17,6 +18,11 @@ class Dispersion(NamedTuple):
 
     product: float
     machine: float
+
+
+def totals(index: Ints, amounts: ArrayLike, count: int) -> Floats:
+    """The sum of the amounts for each index below `count`."""
+    return np.asarray(np.bincount(index, np.asarray(amounts, dtype=np.float64), count), dtype=np.float64)
 
 
 def weighted_evidence(history: History, spells: Spells, half_life: float) -> tuple[Floats, Floats]:
@@ -31,10 +37,10 @@ def weighted_evidence(history: History, spells: Spells, half_life: float) -> tup
 
     def days(rate: float) -> Floats:
         length, age = np.maximum(spells.end - spells.start, 1e-9), latest[spells.product] - spells.end
-        return np.bincount(spells.product, np.exp(-rate * age) * -np.expm1(-rate * length) / rate, count)
+        return totals(spells.product, np.exp(-rate * age) * -np.expm1(-rate * length) / rate, count)
 
     age = np.maximum(latest[history.product] - history.time, 0)
-    units = np.bincount(history.product, history.quantity * np.exp(-decay * age), count)
+    units = totals(history.product, history.quantity * np.exp(-decay * age), count)
     once, twice = days(decay), days(2 * decay)
     return units * once / twice, np.maximum(once * once / twice, min(1.0, history.days))
 
@@ -47,7 +53,7 @@ def dispersion_of(history: History, spells: Spells) -> Dispersion:
     days = np.zeros((count, weeks))
     np.add.at(days, spells.product, np.diff(np.clip(edges, spells.start[:, None], spells.end[:, None])))
     cell = history.product * weeks + np.minimum(history.time / width, weeks - 1).astype(np.int64)
-    sold = np.bincount(cell, history.quantity, count * weeks).reshape(count, weeks)
+    sold = totals(cell, history.quantity, count * weeks).reshape(count, weeks)
     expected = days * (sold.sum(axis=1) / np.maximum(days.sum(axis=1), 1e-9))[:, None]
     return Dispersion(_pearson(sold, expected), _pearson(sold.sum(axis=0)[None], expected.sum(axis=0)[None]))
 

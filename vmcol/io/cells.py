@@ -18,9 +18,8 @@ _NUMBER = re.compile(
 )
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _BLANKS = ("", "-", "n/a", "na", "none", "null")
-FORMULA = re.compile(
-    r"'*\s*[=+\-@＝＋－＠]"
-)  # text that a spreadsheet would run, even after our protecting quote is gone
+# Text that a spreadsheet would run, and the same behind quote marks, which must be kept apart from our protecting one.
+FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
 
 
 class UnclearMarkError(ValueError):
@@ -46,8 +45,7 @@ def text(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     tidy = re.sub(r"\x1b\[[\d;]*m|[\x00\u200b\ufeff]", "", unicodedata.normalize("NFC", str(value)))
-    tidy = re.sub(r"\r\n|[\t\n\r\xa0\u202f]", " ", tidy).strip()
-    return tidy[1:] if tidy.startswith("'") and FORMULA.match(tidy) else tidy
+    return re.sub(r"\r\n|[\t\n\r\xa0\u202f]", " ", tidy).strip()
 
 
 def spelling(name: str) -> str:
@@ -57,7 +55,7 @@ def spelling(name: str) -> str:
 
 
 def _plain(value: str) -> str:
-    plain = unicodedata.normalize("NFKC", text(value)).replace("−", "-").replace("’", "'")
+    plain = unicodedata.normalize("NFKC", text(value)).removeprefix("'").replace("−", "-").replace("’", "'")
     return f"-{plain[1:-1]}" if plain.startswith("(") and plain.endswith(")") else plain
 
 

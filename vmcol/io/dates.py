@@ -19,14 +19,18 @@ Refuse: TypeAlias = Callable[[int, str], NoReturn]  # of a cell's place and the 
 _ISO = ("%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%dT%H:%M:%S%.f")
 _CLOCK_START = r"(?:午前|午後|上午|下午) ?\d|\d{1,2}[:：]\d\d|\d{1,2}[時时]"
 _CLOCK = (
-    r"(?i)^(?<early>午前|午後|上午|下午)? ?(?<hour>\d{1,2})[:時时](?<minute>\d{1,2})?分?(?::?(?<second>\d\d(?:[.,]\d+)?)秒?)?"
+    r"(?i)^(?<early>午前|午後|上午|下午)? ?(?<hour>\d{1,2})[:時时](?<minute>\d{1,2})?分?"
+    r"(?::?(?<second>\d\d(?:[.,]\d+)?)秒?)?"
     r" ?(?<late>[ap]\.?m\.?)? ?(?:z|[a-z]{2,4}t|utc|gmt)? ?(?:[+-]\d\d?(?::?\d\d)?)?$"
 )
 _MONTHS = [
     *("jan|ene|gen", "f[eé][bv]", "m[aä]r|mrz", "a[pvb]r", "ma[yi]", "jun|juin"),
     *("jul|juil", "aug|ao[uû]|ago", "sep", "o[ck]t", "nov", "d[eé][cz]|dic"),
 ]
-_WEEKDAY = r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|\([月火水木金土日]\)|[月火水木金土日]曜日?|(?:星期|周).|\bat\b|\bof\b|\bde\b"
+_WEEKDAY = (
+    r"\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|at|of|de)\b|"
+    r"\([月火水木金土日]\)|[月火水木金土日]曜日?|(?:星期|周)."
+)
 _FIX = "is not a date; write one such as 2024-03-31"
 
 
@@ -39,7 +43,8 @@ def readings(value: object) -> dict[str, date]:
     orders: dict[str, tuple[str, str, str]] = {}
     if len(words) == 1 and len(parts) == 2:
         day, year = parts[::-1] if len(parts[0]) == 4 else parts
-        orders = {"any": (year, str(k + 1), day) for k, month in enumerate(_MONTHS) if re.match(month, words[0])}
+        months = [str(k) for k, month in enumerate(_MONTHS, 1) if re.match(month, words[0])]
+        orders = {"any": (year, months[0], day)} if months else {}
     elif not words and len(parts) == 1 and len(parts[0]) == 8:
         orders = {"any": (parts[0][:4], parts[0][4:6], parts[0][6:])}
     elif not words and len(parts) == 3:
@@ -133,10 +138,11 @@ def _parse(column: pl.Series, dayfirst: bool | None, refuse: Refuse) -> Times:
         refuse(int((codes == k).argmax()), problem)
 
     stamps = [_stamp(text) for text in texts]
-    options = [{"any": stamp} if stamp else readings(text) for stamp, text in zip(stamps, texts, strict=True)]
+    options = [readings(text) | ({"any": stamp} if stamp else {}) for stamp, text in zip(stamps, texts, strict=True)]
     order = _order(options, dayfirst, refuse_text)
     days = np.array([option.get("any") or option[order] for option in options], dtype="datetime64[us]")
-    return days[codes] + read_clock(parts["clock"], refuse)
+    times: Times = days[codes] + read_clock(parts["clock"], refuse)
+    return times
 
 
 def _order(options: list[dict[str, date]], dayfirst: bool | None, refuse: Refuse) -> str:
@@ -181,4 +187,4 @@ def read_clock(column: pl.Series, refuse: Refuse) -> NDArray[np.timedelta64]:
     result = column.replace_strict(distinct, seconds.to_series(), return_dtype=pl.Float64).fill_null(0).to_numpy()
     if (result < 0).any():
         refuse(int(result.argmin()), "has a time of day that cannot be read; write one such as 15:30")
-    return np.rint(result * 1e6).astype("timedelta64[us]")
+    return np.array(np.rint(result * 1e6), dtype="timedelta64[us]")

@@ -33,7 +33,7 @@ def read_delimited(file: BinaryIO, name: str, roles: Roles) -> tuple[list[str], 
             raise InputError(f"{name}, line {reader.line_num}: {error}; is this a table?") from None
         score, place = find_header([row for row, _ in rows], roles)
         if rows:
-            choices.append((score, separator, place, *rows[place]))
+            choices.append((score[2:], separator, place, *rows[place]))
     if not choices:
         raise InputError(f"{name} is empty; give a table with a header row")
     _, separator, place, headers, header_lines = max(choices, key=lambda choice: choice[0])

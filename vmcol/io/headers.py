@@ -57,16 +57,20 @@ def has_word(header: str, words: str) -> bool:
 
 
 def find_header(rows: Sequence[Sequence[str]], roles: Roles) -> tuple[tuple[int, ...], int]:
-    """How well the likeliest header row fits, and its place. Title rows are narrow, and data rows have figures."""
+    """How well the likeliest header row fits, and its place. Title rows are narrow, and data rows have figures.
+
+    The fit is whether the row has anything, whether it is wide and wordy, its known names, and its width.
+    """
     widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
     usual = sorted(widths)[len(widths) * 3 // 4] if rows else 0
-    best: tuple[tuple[int, ...], int] = ((0,), 0)
+    best: tuple[tuple[int, ...], int] = ((0, 0, 0, 0), 0)
     for place, row in enumerate(rows):
-        figures = sum(bool(re.fullmatch(r"[\W\d]*\d[\W\dT]*", cell)) for cell in row)
-        named = sum(any(key(cell) in role.ranks for cell in row) for role in roles.values())
-        score = (int(widths[place] > 0), int(not figures and 2 * widths[place] > usual), named, widths[place])
-        # Without a known name, only the first full row can be the header: the later ones are data.
-        if score > best[0] and (named or score[:2] > best[0][:2] or (not best[0][2] and widths[place] >= usual)):
+        keys = set(map(key, row))
+        named = sum(not keys.isdisjoint(role.ranks) for role in roles.values())
+        wordy = named > 1 or not any(re.fullmatch(r"[\W\d]*\d[\W\dT]*", cell) for cell in row)
+        score = (int(widths[place] > 0), int(wordy and 2 * widths[place] > usual), named, widths[place])
+        # A later row must be more than just wider, unless the one found is narrower than the data.
+        if score[:3] > best[0][:3] or (score > best[0] and best[0][3] < usual):
             best = score, place
     return best
 

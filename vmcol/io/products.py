@@ -28,7 +28,7 @@ def read_products(
 ) -> Products:
     """Read products from CSV, TSV, Parquet, xlsx or a data frame. Rates are per day, and shelf lives in days.
 
-    The columns are the arguments of `Products`. `price` and `cost` may stand in for `margin`, and an empty limit is none.
+    The columns are the arguments of `Products`. `price` and `cost` may stand in for `margin`. An empty limit is none.
 
     Parameters
     ----------

@@ -106,7 +106,7 @@ def _labels(table: Table, role: str) -> Labels:
     if role not in table:
         return Labels(np.zeros(len(table.frame), dtype=np.uint32), ("",))
     codes, values = cells.distinct(table.frame[role])
-    texts, names, places = list(map(cells.text, values)), [""], {"": 0}
+    texts, names, places = list(map(table.text, values)), [""], {"": 0}
     merged = np.empty(len(texts), dtype=np.uint32)
     for k in np.argsort(-np.bincount(codes), kind="stable"):
         merged[k] = places.setdefault(cells.spelling(texts[k]), len(names))

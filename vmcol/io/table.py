@@ -56,10 +56,15 @@ class Table:
         if not good.all():
             self.refuse(role, int(good.argmin()), problem)
 
+    def text(self, value: object) -> str:
+        """A cell's tidied text, without the quote mark by which a CSV file protects it from a spreadsheet."""
+        tidy = cells.text(value)
+        return tidy.removeprefix("'") if self.separator and cells.FORMULA.match(tidy) else tidy
+
     def texts(self, role: str) -> list[str | None]:
         """A column's tidied text, with None for a blank."""
         codes, values = cells.distinct(self.frame[role])
-        tidy = [cells.text(value) or None for value in values]
+        tidy = [self.text(value) or None for value in values]
         return [tidy[code] for code in codes]
 
     def numbers(self, role: str, blank: float | None = None) -> Floats:

@@ -29,17 +29,20 @@ PRODUCT = Role(
 )
 MACHINE = Role(
     "machine machinename vendingmachine machineid machineno machinenumber machinecode 自販機 自販機名 自動販売機 "
-    "自販機id 自販機番号 自販機コード 機械番号 機番 售货机 售货机名称 售货机编号 机器 机器名称 机器编号 设备 设备名称 设备编号 "
+    "自販機id 自販機番号 自販機コード 機械番号 機番 售货机 售货机名称 "
+    "售货机编号 机器 机器名称 机器编号 设备 设备名称 设备编号 "
     "device devicename deviceid asset assetid terminal terminalid vm vmid kiosk",
     words="machine device terminal asset kiosk vm location site 自販機 販売機 售货机 机器 设备 設置場所 点位",
     unless="type model status temperature",
 )
 CATEGORY = Role(
-    "category productcategory itemcategory producttype productgroup カテゴリ カテゴリー 分類 商品分類 种类 分类 类别 品类 商品类别",
+    "category productcategory itemcategory producttype productgroup カテゴリ カテゴリー 分類 商品分類 "
+    "种类 分类 类别 品类 商品类别",
     words="category カテゴリ 分類 分类 类别 品类",
 )
 SLOT = Role(
-    "slot column coil spiral selection lane slotid slotno columnno label position コラム コラム番号 スロット 货道 货道号 货道编号",
+    "slot column coil spiral selection lane slotid slotno columnno label position コラム コラム番号 "
+    "スロット 货道 货道号 货道编号",
     words="slot coil column spiral selection lane コラム スロット 货道",
     unless="time capacity count",
 )
@@ -52,7 +55,8 @@ PRICE = Role(
 
 SALES: Roles = {
     "time": Role(
-        "datetime timestamp soldat saletime transactiontime 販売日時 売上日時 取引日時 日時 销售时间 交易时间 transdate "
+        "datetime timestamp soldat saletime transactiontime 販売日時 売上日時 取引日時 日時 "
+        "销售时间 交易时间 transdate "
         "transactiondate saledate salesdate date 販売日 売上日 取引日 日付 年月日 销售日期 交易日期 日期 time 时间 day",
         words="date time timestamp day when sold 日 时间",
         unless="expiry expires expiration restock refill 期限 補充 保质",

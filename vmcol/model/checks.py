@@ -19,13 +19,14 @@ MAX_COLUMNS = 1_000
 MAX_GROUPS = 32
 MAX_STOCK = 100_000  # units of one product
 SMALLEST, LARGEST = 1e-50, 1e50  # of a rate, time or sum of money, so that products of several cannot overflow
+_PLAIN = {int, float}
 
 
-def as_float(value: object) -> float:
+def as_float(value: Any) -> float:
     """The value as a float, or NaN if it is no number. Text and booleans are not numbers."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+    if type(value) not in _PLAIN and (isinstance(value, bool) or not isinstance(value, Real | Decimal)):
         return math.nan
     try:
         return float(value)
@@ -71,8 +72,11 @@ def instance(what: str, value: object, *kinds: type) -> None:
 
 def _per_product(what: str, values: Any) -> NDArray[Any]:
     """A scalar as a 0-d array, or an array-like as a 1-d one. The length is checked before anything is copied."""
-    if type(values) is np.ndarray and values.ndim == 1 and len(values) <= MAX_PRODUCTS:
-        return values
+    kind = type(values)
+    if kind is np.ndarray and values.ndim == 1 and len(values) <= MAX_PRODUCTS:
+        return values  # type: ignore[no-any-return]
+    if kind is list and len(values) <= MAX_PRODUCTS and set(map(type, values)) <= _PLAIN:
+        return np.array(values)
     if isinstance(values, Mapping | Set):
         raise InputError(f"{what} is a {type(values).__name__}; give a list with one value for each product")
     sized = hasattr(values, "__len__") and not isinstance(values, str | bytes) and getattr(values, "ndim", None) != 0
@@ -80,10 +84,8 @@ def _per_product(what: str, values: Any) -> NDArray[Any]:
         raise InputError(f"{what} has {len(values):,} values, past the limit of {MAX_PRODUCTS:,} products")
     if isinstance(values, np.ma.MaskedArray):
         values = values.tolist()
-    # A mixed list stays objects: NumPy would turn [1, "2"] into text and [True, 2] into numbers.
-    mixed = isinstance(values, list | tuple) and not set(map(type, values)) <= {int, float}
-    try:
-        array = np.asarray(values, dtype=object if mixed else None)
+    try:  # any other list stays objects: NumPy would turn [1, "2"] into text and [True, 2] into numbers
+        array = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
     except ValueError:
         array = np.empty((0, 0))
     if array.ndim > 1:
@@ -108,7 +110,7 @@ def same_length(**fields: object) -> dict[str, NDArray[Any]]:
 def floats(array: NDArray[Any], blank: float = math.nan) -> Floats:
     """A float copy in which None is `blank` and whatever else is no number is NaN."""
     if array.dtype.kind in "iuf":
-        return array.astype(np.float64, order="C")
+        return array.astype(np.float64, "C")
     return np.array([blank if value is None else as_float(value) for value in array.flat]).reshape(array.shape)
 
 

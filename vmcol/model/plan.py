@@ -30,6 +30,11 @@ class Progress(NamedTuple):
     upper_bound: float | None
 
 
+def progress(step: int, profit_rate: float, bound: float) -> Progress:
+    """A moment as the core gives it, with infinity for no bound."""
+    return Progress(step, profit_rate, bound if bound < math.inf else None)
+
+
 class Change(NamedTuple):
     """A column that gets a different product. None stands for an empty column."""
 
@@ -64,8 +69,6 @@ class Plan(Value):
         True if the plan is proved best, to within 1e-9 of gross profit plus visit cost per unit time.
     stop_reason
         "proved", "iterations", "budget", "time_limit" or "callback"; "evaluated" where there was no search.
-    history
-        Each improvement of the best profit rate or of the bound.
     """
 
     problem: Problem
@@ -79,7 +82,7 @@ class Plan(Value):
     upper_bound: float | None = None
     optimal: bool = False
     stop_reason: StopReason = "evaluated"
-    history: tuple[Progress, ...] = ()
+    _moments: tuple[tuple[int, float, float], ...] = ()  # of the search, as the core recorded them
     _layout: Layout | None = None  # where the allocation was given column by column
 
     @property
@@ -134,6 +137,12 @@ class Plan(Value):
     def gain(self) -> float | None:
         """The model's estimate of the profit rate gained over the current layout, or None without one."""
         return None if self.current_profit_rate is None else self.profit_rate - self.current_profit_rate
+
+    @property
+    def history(self) -> tuple[Progress, ...]:
+        """Each improvement of the best profit rate or of the bound."""
+        best = self.profit_rate  # the search's own figures come from its grid, and may pass this by a hair
+        return tuple(progress(step, min(profit, best), bound) for step, profit, bound in self._moments)
 
     @cached_property
     def layout(self) -> Layout:

@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from vmcol.model import checks
 from vmcol.model.errors import InputError
+from vmcol.model.text import counted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,8 +37,10 @@ class OnSellout:
 
     def __str__(self) -> str:
         event = "the first sell-out" if self.sellouts == 1 else f"{self.sellouts} sell-outs"
-        when = f"{self.lead_time:g} days after" if self.lead_time else "at" if self.sellouts == 1 else "after"
-        return f"{when} {event}" + (f", at least every {self.max_interval:g} days" if self.max_interval else "")
+        when = f"{counted(self.lead_time, 'day')} after" if self.lead_time else "at" if self.sellouts == 1 else "after"
+        return f"{when} {event}" + (
+            f", at least every {counted(self.max_interval, 'day')}" if self.max_interval else ""
+        )
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ class Periodic:
             vars(self).update(interval=checks.number("interval", self.interval, positive=True))
 
     def __str__(self) -> str:
-        return "at the best fixed interval" if self.interval is None else f"every {self.interval:g} days"
+        return "at the best fixed interval" if self.interval is None else f"every {counted(self.interval, 'day')}"
 
 
 Policy: TypeAlias = OnSellout | Periodic

@@ -162,4 +162,4 @@ def _fresh_units(products: Products, machine: Machine, capacity: Ints) -> Ints:
             f"the machine could hold {most[i]:,.0f} units of {products.name[i]!r}, past the limit of {MAX_STOCK:,}; "
             "lower the capacity or set max_columns"
         )
-    return np.minimum(fresh, np.maximum(room, 1)).astype(np.int64)
+    return np.array(np.minimum(fresh, np.maximum(room, 1)), dtype=np.int64)

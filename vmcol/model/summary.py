@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from vmcol.model.limits import broken_limits
 from vmcol.model.policy import Periodic
-from vmcol.model.text import aligned, figure, printable
+from vmcol.model.text import aligned, counted, figure, printable
 
 if TYPE_CHECKING:
     from vmcol.model.plan import Plan
@@ -75,10 +75,9 @@ def sentences(plan: Plan) -> list[str]:
     """Profit, interval, the gain over today, and how sure the answer is."""
     lines = _earnings(plan)
     if plan.gain is not None and plan.current_profit_rate is not None:
-        changed = len(plan.changes)
         lines.append(
             f"Gain over the current layout, by the model's estimate: {figure(plan.gain, 4)} a day, from "
-            f"{figure(plan.current_profit_rate)}, by changing {changed} column{'s' * (changed != 1)}."
+            f"{figure(plan.current_profit_rate)}, by changing {counted(len(plan.changes), 'column')}."
         )
     products = plan.problem.products
     if homeless := [name for name, units in zip(products.name, plan.problem._capacity, strict=True) if not units.any()]:

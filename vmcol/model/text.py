@@ -21,6 +21,11 @@ def figure(value: float, digits: int = 5) -> str:
     return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
 
 
+def counted(count: float, noun: str) -> str:
+    """Such as "1 day" or "1,200 rows"."""
+    return f"{count:,.12g} {noun}{'s' * int(count != 1)}"
+
+
 def aligned(table: Mapping[str, Sequence[str]], words: Collection[str]) -> str:
     """Columns of text under their headers. Those named in `words` align left, and the rest right."""
     from rich import box

@@ -138,5 +138,8 @@ def _legend(ax: Axes, keys: Sequence[Any] | None = None, labels: Sequence[str] |
     """A legend above the axes, where it hides nothing. Returns its texts."""
     if keys is not None and not keys:
         return []
-    place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 3, "frameon": False, "fontsize": 9}
-    return ax.legend(handles=keys, labels=labels, **place).get_texts()
+    keys, found = (keys, [key.get_label() for key in keys]) if keys else ax.get_legend_handles_labels()
+    legend = ax.legend(
+        keys, labels or found, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, fontsize=9
+    )
+    return legend.get_texts()

@@ -3,7 +3,9 @@
 import math
 import re
 from itertools import groupby
+from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Rectangle
 
@@ -23,7 +25,7 @@ def planogram(plan: Plan, ax: Axes | None = None) -> Axes:
     machine, sheet, rows = plan.problem.machine, plan.loading_sheet(), rows_of(plan.problem.machine)
     ax.set(xlim=(0, 1), ylim=(len(rows), 0))
     ax.set_axis_off()
-    points = ax.get_window_extent().size * 72 / ax.figure.dpi
+    points = np.array(ax.get_window_extent().size) * 72 / ax.figure.dpi
     if ax.figure.get_layout_engine() and len(ax.figure.axes) == 1:  # the layout will widen the axes to the figure
         points = points * (1.25, 1.05)
     height = points[1] / len(rows)
@@ -38,7 +40,7 @@ def planogram(plan: Plan, ax: Axes | None = None) -> Axes:
             ax.add_patch(Rectangle((left, top + tall * (1 - level)), span, tall * level, fc=colour, alpha=0.35, lw=0))
             edge, weight = (VERMILION, 2.4) if sheet["changed"][c] else (style.GREY, 0.7)
             cell = ax.add_patch(Rectangle((left, top), span, tall, fill=False, ec=edge, lw=weight, clip_on=False))
-            letters, lines = int((width - 8) / (0.57 * size)), int((height - 3.4 * size) / (1.2 * size))
+            letters, lines = int((width - 9) / (0.59 * size)), int((height - 3.4 * size) / (1.2 * size))
             name = style.wrapped(sheet["product"][c] or "(empty)", max(letters, 2), max(lines, 1))
             label = style.shortened(sheet["column"][c], max(letters - 5, 3))
             fill = f"{sheet['units'][c]} / {sheet['capacity'][c]}" if sheet["product"][c] else ""
@@ -82,7 +84,13 @@ def _add_legend(ax: Axes, machine: Machine, changed: bool) -> None:
     keys = [Patch(fc=_GROUP_COLOURS[g % len(_GROUP_COLOURS)], alpha=0.35) for g in range(len(names))]
     if changed:
         names, keys = [*names, "changed"], [*keys, Patch(fill=False, ec=VERMILION, lw=2.4)]
-    place = {"loc": "upper left", "bbox_to_anchor": (0, 0), "ncols": min(len(keys), 4), "frameon": False, "fontsize": 9}
+    place: dict[str, Any] = {
+        "loc": "upper left",
+        "bbox_to_anchor": (0, 0),
+        "ncols": min(len(keys), 4),
+        "frameon": False,
+        "fontsize": 9,
+    }
     legend = ax.legend(keys, ["group"] * len(keys), **place)
     for text, name in zip(legend.get_texts(), names, strict=True):  # set afterwards, or "_x" would be left out
         text.set(text=name, **style.literal())

@@ -19,7 +19,7 @@ from vmcol.io.writing import machine_names
 from vmcol.model import summary
 from vmcol.model.errors import InputError
 from vmcol.model.plan import Plan
-from vmcol.model.text import figure, printable
+from vmcol.model.text import counted, figure, printable
 from vmcol.plot import charts, grid
 
 _CHARTED = 20  # machines with every picture. Each takes a second or two to draw, so the rest have the planogram alone.
@@ -88,7 +88,7 @@ def _headline(plan: Plan) -> str:
         return "Change nothing: keep the current layout."
     worth = f"{figure(abs(plan.gain), 3)} a day, or {figure(abs(plan.gain) * 365, 3)} a year"
     outcome = f"gain an estimated {worth}" if plan.gain >= 0 else f"follow this plan, at an estimated cost of {worth}"
-    return f"Change {count} column{'s' * (count != 1)} to {outcome}."
+    return f"Change {counted(count, 'column')} to {outcome}."
 
 
 def _charts(plan: Plan, prefix: str) -> list[tuple[str, Markup]]:

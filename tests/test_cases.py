@@ -1,0 +1,46 @@
+"""Problems with known answers."""
+
+import numpy as np
+import pytest
+from known import cases, problem_of
+
+import vmcol
+from vmcol.model.limits import broken_limits
+
+CASES = {case["name"]: case for kind in ("base", "machines", "policies") for case in cases(kind)}
+
+
+def must_be_proved(problem):
+    if len(problem.products) <= 6:
+        return True
+    if problem.policy == vmcol.OnSellout():
+        return len(problem.machine.groups) <= 3 and not (problem.substitution and problem._category.any())
+    return isinstance(problem.policy, vmcol.Periodic) and not problem.substitution
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_case(name):
+    case = CASES[name]
+    problem, known = problem_of(case), case["profit_rate"]
+    assert vmcol.evaluate(problem, case["allocation"]).profit_rate == pytest.approx(known, rel=1e-9)
+    plan = vmcol.solve(problem)
+    assert not broken_limits(problem, plan.allocation)
+    assert plan.optimal or not must_be_proved(problem)
+    if case["proved"]:
+        assert plan.profit_rate == pytest.approx(known, rel=1e-8)
+    else:
+        assert plan.profit_rate >= known * (1 - 5e-4)
+    if plan.profit_rate > known * (1 + 1e-8):
+        assert plan.profit_rate == pytest.approx(vmcol.reference.profit_rate(problem, plan.allocation), rel=1e-9)
+    if plan.upper_bound is not None:
+        assert plan.upper_bound >= max(known * (1 - 1e-10), plan.profit_rate)
+        assert plan.gap < 0.02
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1e-6, 86400, 1e30])
+def test_the_units_of_time_and_money_do_not_matter(unit):
+    problem = problem_of(CASES["base-22"])
+    products = vmcol.Products(problem.products.rate * unit, problem.products.margin / unit**0.5)
+    plan = vmcol.solve(problem.replace(products=products, visit_cost=problem.visit_cost / unit**0.5))
+    assert plan.optimal
+    assert np.array_equal(plan.columns, CASES["base-22"]["allocation"])

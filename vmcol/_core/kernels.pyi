@@ -1,0 +1,2 @@
+NAME: str
+WIDTH: int

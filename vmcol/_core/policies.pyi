@@ -1,0 +1,16 @@
+from typing import final
+
+from vmcol._core.budget import Budget
+from vmcol._core.gains import Gains
+from vmcol._core.space import Space
+
+def gains_for(space: Space, budget: Budget, nodes: int, reach: float = 0.15) -> Gains: ...
+
+@final
+class FirstSellout(Gains): ...
+
+@final
+class LostSales(Gains): ...
+
+@final
+class Scheduled(Gains): ...

@@ -1,0 +1,6 @@
+from typing import final
+
+from vmcol._core.bound import Bound
+
+@final
+class ScheduleBound(Bound): ...
