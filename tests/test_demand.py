@@ -6,6 +6,7 @@ import sys
 from datetime import date, datetime, timedelta
 
 import numpy as np
+import polars as pl
 import pytest
 
 import vmcol
@@ -126,6 +127,7 @@ def test_a_machine_file_costs_and_limits():
     [outcome] = plan_sales(log, 15, margin=0.5, costs=costs, capacity=10, only="library")
     margins = dict(zip(outcome.demand.name, outcome.plan.problem.products.margin, strict=True))
     assert (margins["Mints"], margins["Cola"]) == (0.75, 0.75)
+    assert any("The cost file does not list" in note for note in outcome.notes)
 
 
 def test_sizes_come_from_the_slots_that_a_product_sold_from():
@@ -146,15 +148,26 @@ def test_stock_that_would_sit_for_months_is_warned_of():
         assert any("--shelf-life" in note for note in outcome.notes) == warned
 
 
-def test_the_real_log(real_data):
-    log = read_sales(real_data / "nj_2022_sales.csv")
-    drinks = {name for name, slot in zip(log.product, log.slot, strict=True) if 140 <= int(slot) <= 148}
-    outcomes = plan_sales(log, 20, margin=0.55, capacity=12)
+def test_a_slot_known_only_by_a_misfiled_product_stands_apart():
+    spells = [(s, f"snack {s}", "Food", 0.3, 0, 100) for s in (1, 2, 3, 5, 6, 7)] + [(4, "bar", "Soda", 0.1, 0, 100)]
+    spells += [(s, f"drink {s}", "Soda", 3, 0, 100) for s in (8, 9, 10)]
+    [outcome] = plan_sales(log_of(spells), 50, margin=0.5, capacity=12)
+    assert ["drink" in name for name in outcome.plan.layout] == [False] * 7 + [True] * 3
+
+
+@pytest.mark.parametrize("months", [3, 6, 8, 12])
+@pytest.mark.parametrize("alone", [False, True])
+def test_the_real_log(real_data, alone, months):
+    rows = pl.read_csv(real_data / "nj_2022_sales.csv").with_columns(pl.col("TransDate").str.to_date("%m/%d/%Y"))
+    drinks = set(rows.filter(pl.col("RCoil").is_between(140, 148))["Product"])
+    rows = rows.filter(pl.col("TransDate").dt.month() <= months)
+    logs = map(read_sales, rows.partition_by("Machine") if alone else [rows])
+    outcomes = [outcome for log in logs for outcome in plan_sales(log, 20, margin=0.55, capacity=12)]
     assert [outcome.plan.optimal for outcome in outcomes] == [True] * 5
     for outcome in outcomes:
         sheet = outcome.plan.loading_sheet()
         assert [name in drinks for name in sheet["product"]] == [140 <= int(slot) <= 148 for slot in sheet["column"]]
-        assert len(outcome.plan.problem.machine.groups) == 2
+        assert alone or months < 12 or len(outcome.plan.problem.machine.groups) == 2
 
 
 def test_the_backtest(real_data):

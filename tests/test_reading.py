@@ -84,9 +84,12 @@ def test_blocks_split_anywhere(file, monkeypatch):
     [
         ("cp1252", ["Crème brûlée"]),
         ("cp1252", ["Müsli", "Hershey’s", "Jalapeño®"]),
+        ("cp1252", ["Crème", "Piña"]),
         ("cp932", ["緑茶"]),
+        ("cp932", ["BOSS缶"]),
         ("cp932", ["お茶", "コーラ", "水"]),
         ("cp932", ["ｺｰﾋｰ", "ﾎﾟｶﾘ"]),
+        ("cp1251", ["Зелёный чай", "Квас"]),
         ("gbk", ["绿茶"]),
         ("gbk", ["可口可乐", "矿泉水"]),
     ],
@@ -97,10 +100,10 @@ def test_short_files_in_legacy_encodings(file, encoding, names):
 
 
 def test_an_unclear_encoding_names_the_option(file):
-    path = file("name,rate,margin\nЧай,1,1\n", encoding="cp1251")
+    path = file("name,rate,margin\n녹차 음료,1,1\n", encoding="cp949")
     with pytest.raises(InputError, match="--encoding"):
         read_products(path)
-    assert read_products(path, encoding="cp1251").name == ("Чай",)
+    assert read_products(path, encoding="cp949").name == ("녹차 음료",)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 Categories in real logs are sometimes blank or wrong, and are finer than the hardware: water and cola share coils. So:
 
 1. Categories that often take turns in the same slots are one kind.
-2. A product's kind is voted on by the other products in its slots, a vote for each slot, and by its own category.
+2. A product's kind is voted on by the other products in its slots, and by its own category.
 3. A slot's kind is that of most units sold from it.
 4. Slots that this leaves open are alike only if they have sold the same product.
 """
@@ -88,18 +88,30 @@ def _merge_categories(sold: Mapping[Slot, Counter[int]], category: Mapping[int, 
 
 
 def _vote(sold: Mapping[Slot, Counter[int]], own: Mapping[int, str]) -> dict[int, str]:
-    """Each product's kind, where anything speaks for one. Its own category wins a tie only if a slot-mate shares it."""
-    votes: dict[int, Counter[str]] = defaultdict(Counter, {p: Counter({kind: 1}) for p, kind in own.items()})
-    confirmed = set()
+    """Each product's kind, where anything speaks for one. Its own category wins a tie.
+
+    The most contradicted products are mended first, so that they mislead no others.
+    """
+    kind, homes = dict(own), defaultdict(list)
     for units in sold.values():
-        everyone = Counter(own[p] for p in units if p in own)
         for p in units:
-            if others := everyone - Counter([own.get(p, "")]):
-                votes[p][_commonest(others)] += 2
-                confirmed |= {p} if own.get(p) in others else set()
-    for p in confirmed:
-        votes[p][own[p]] += 2
-    return {p: _commonest(counts) for p, counts in votes.items()}
+            homes[p].append(units)
+
+    def votes(p: int) -> Counter[str]:
+        mates = (Counter(kind[other] for other in units if other != p and other in kind) for units in homes[p])
+        ballots = Counter({own[p]: 1}) if p in own else Counter[str]()
+        for others in filter(None, mates):
+            ballots[_commonest(others)] += min(others.total(), 2)  # one slot-mate alone only balances the category
+        return ballots
+
+    def support(p: int) -> int:
+        ballots = votes(p)
+        return 2 * ballots[own.get(p, "")] - ballots.total()
+
+    for p in sorted(homes, key=support):
+        if ballots := votes(p):
+            kind[p] = _commonest(ballots)
+    return kind
 
 
 def _tally(units: Mapping[int, int], kind: Mapping[int, str]) -> Counter[str]:

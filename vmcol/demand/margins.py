@@ -11,6 +11,7 @@ from vmcol.io.products import NO_LIMITS, product_fields
 from vmcol.io.sources import Source
 from vmcol.io.table import read_table
 from vmcol.model import checks
+from vmcol.model.text import counted
 
 
 class Margins:
@@ -41,6 +42,12 @@ class Margins:
             ways = (margin, price - cost, price * (math.nan if self.share is None else self.share))
             result.append(next((float(way) for way in ways if not math.isnan(way)), math.nan))
         return result
+
+    def unlisted(self, demand: Demand) -> list[str]:
+        """A note on the products that a cost file leaves out, since a misspelt name would else go unseen."""
+        names = [name for name in demand.name if self.rows and spelling(name) not in self.rows]
+        listed = ", ".join(names[:5]) + ", …" * (len(names) > 5)
+        return [f"The cost file does not list {counted(len(names), 'product')}: {listed}."] if names else []
 
     def __str__(self) -> str:
         share = [] if self.share is None else [f"{self.share * 100:g}% of the latest price"]

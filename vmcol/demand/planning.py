@@ -160,6 +160,7 @@ class _Drafter:
             f"A product's time in the machine comes from {exposure}.",
             str(self.margins),
             *self.margins.notes,
+            *self.margins.unlisted(demand),
             *described,
         ]
         layout = None

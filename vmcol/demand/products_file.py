@@ -51,6 +51,7 @@ def estimate_products(
             ]
         tables.append(table)
         demands.append(demand)
+        notes += margins.unlisted(demand)
         notes += [f"Warning for {demand.machine}: {warning}" for warning in demand._warnings()]
     whole = {header: list(map(_rounded, cells)) for header, cells in stacked(tables).items()}
     if None in whole["margin"]:

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from vmcol.demand.log import SalesLog
 from vmcol.io.cells import spelling
 from vmcol.io.layout import label_key, label_places
 from vmcol.model.errors import InputError
-from vmcol.model.machine import ColumnGroup, Machine
+from vmcol.model.machine import ColumnGroup, Machine, label_order
 
 
 class Slot(NamedTuple):
@@ -32,6 +33,21 @@ def slots_of(log: SalesLog, history: History) -> dict[str, Slot]:
         if code:
             slot = slots.setdefault(log._slot.names[code], Slot(log._kinds.slot[history.code, code], {}))
             slot.sold[product] = int(units[k])
+    return _with_strays_apart(slots)
+
+
+def _with_strays_apart(slots: dict[str, Slot]) -> dict[str, Slot]:
+    """Gives a kind of their own to one or two slots amid another kind, if each has sold few products.
+
+    Those may be misfiled, and nothing else speaks for the slot. Kept apart, nothing can be misplaced.
+    """
+    ordered = sorted(slots, key=label_order)
+    runs = [(kind, list(labels)) for kind, labels in groupby(ordered, key=lambda label: slots[label].kind)]
+    sizes = Counter(slot.kind for slot in slots.values())
+    for (around, before), (kind, run), (beyond, after) in zip(runs, runs[1:], runs[2:], strict=False):
+        enclosed = around == beyond and len(before) + len(after) >= 5 and len(run) <= min(2, sizes[kind] / 2)
+        if enclosed and all(len(slots[label].sold) <= 3 for label in run):
+            slots |= {label: Slot(f"{kind} amid {around}", slots[label].sold) for label in run}
     return slots
 
 

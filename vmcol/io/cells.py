@@ -49,9 +49,9 @@ def text(value: object) -> str:
 
 
 def spelling(name: str) -> str:
-    """What two spellings of one name share: no case, character width, extra spaces or curly punctuation."""
+    """What two spellings of one name share: no case, character width, extra spaces, curly quotes or final stop."""
     plain = unicodedata.normalize("NFKC", name).casefold().translate(str.maketrans("‘’“”–—", "''\"\"--"))
-    return re.sub(r"^(\d+)\.0$", r"\1", " ".join(plain.split()))
+    return re.sub(r"^(\d+)\.0$", r"\1", " ".join(plain.split())).removesuffix(".") or plain
 
 
 def _plain(value: str) -> str:

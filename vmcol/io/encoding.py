@@ -1,6 +1,6 @@
 """Any text file as UTF-8.
 
-charset-normalizer needs more text than a short product list has. So the three code pages that vending exports use are
+charset-normalizer needs more text than a short product list has. So the likeliest code pages are
 first told apart by whether they spell everyday characters, and it decides the rest.
 """
 
@@ -68,8 +68,11 @@ def _guess(data: bytes, name: str) -> str:
     scores = {page: score(text) for page, score in _PAGES.items() if (text := _decoded(sample, page))}
     likely = sorted((page for page in scores if scores[page] >= 0.7), key=lambda page: -scores[page])
     rivals = [page for page in likely if scores[page] > scores[likely[0]] - 0.05]
-    if rivals == ["gb18030"] and len(set(re.findall("[가-힣]", korean := _decoded(sample, "euc-kr") or ""))) > 12:
-        rivals += ["cp949"] * (not re.search(r"[\u4e00-\u9fff]", korean))
+    korean = _decoded(sample, "euc-kr") or ""  # whose letters share their codes with the commonest hanzi
+    if rivals == ["gb18030"] and not re.search(r"[\u4e00-\u9fff]", korean):
+        rivals += ["cp949"] * (
+            len(set(re.findall("[가-힣]", korean))) > 12 or bool(re.search("[가-힣] [가-힣]", korean))
+        )
     if len(rivals) == 1:
         return rivals[0]
     from charset_normalizer import from_bytes
@@ -90,10 +93,15 @@ def _share(text: str, weight: Callable[[str], float]) -> float:
     return sum(map(weight, runs)) / max(sum(map(len, runs)), 1)
 
 
+def _without_lone_letters(text: str) -> str:
+    """A lone character in a Latin word is a misread accent, so it becomes one that counts for no other script."""
+    return re.sub(r"(?<=[a-z])[^\x00-\x7f](?=[\x00-\x7f])|(?<=[\x00-\x7f])[^\x00-\x7f](?=[a-z])", "\uf8f0", text)
+
+
 def _western(text: str) -> float:
     # Accents come one or two at a time in Latin words, and signs stand alone.
-    letter, sign = "[À-ÖØ-öø-ÿŒœŠšŽž]", "[€£¥¢°®™©½¼¾×·–—‘’“”„«»…µºª´¡¿\xa0]"
-    usual = rf"(?<=[A-Za-z]){letter}{{1,2}}{sign}?|{sign}?{letter}{{1,2}}(?=[A-Za-z])|{sign}{{1,2}}|[àéÀ]"
+    letters, sign = "(?:[À-ÖØ-öø-ÿŒœŠšŽž][ß-öø-ÿœšž]?|Ç[ÃÕ])", "[€£¥¢°®™©½¼¾×·–—‘’“”„«»…µºª´¡¿\xa0]"
+    usual = rf"(?<=[A-Za-z]){letters}{sign}?|{sign}?{letters}(?=[A-Za-z])|{sign}{{1,2}}|[àéÀ]"
     spelled = re.findall(rf"(?<![^\x00-\x7f])(?:{usual})(?![^\x00-\x7f])", text)
     return 0.9 * sum(map(len, spelled)) / len(re.findall(r"[^\x00-\x7f]", text))
 
@@ -106,7 +114,7 @@ def _japanese(text: str) -> float:
         codes = [character.encode("cp932", "replace") for character in run]
         return sum(1 if b"\x81\x40" <= code <= b"\x98\x72" else 0.4 * (len(code) == 2) for code in codes)
 
-    return _share(re.sub(r"(?<=[A-Za-z])[^\x00-\x7f](?=[\x00-\x7f])", "\uf8f0", text), weight)
+    return _share(_without_lone_letters(text), weight)
 
 
 def _chinese(text: str) -> float:
@@ -115,7 +123,13 @@ def _chinese(text: str) -> float:
         leads = [character.encode("gb2312", "replace")[0] for character in run]
         return sum(1 if lead <= 0xD7 and lead >= 0xA1 else 0.6 * (lead > 0xD7) for lead in leads)
 
-    return _share(re.sub(r"(?<=[a-z])[^\x00-\x7f](?=[a-z])", "\uf8f0", text), weight)
+    return _share(_without_lone_letters(text), weight)
 
 
-_PAGES = {"cp1252": _western, "cp932": _japanese, "gb18030": _chinese}
+def _cyrillic(text: str) -> float:
+    return _share(
+        _without_lone_letters(text), lambda run: len(run) * bool(re.fullmatch("[А-ЯЁ]?[а-яё]{2,}|[авиксу]", run))
+    )
+
+
+_PAGES = {"cp1252": _western, "cp1251": _cyrillic, "cp932": _japanese, "gb18030": _chinese}

@@ -39,7 +39,8 @@ def read_machine(path: str | os.PathLike[str]) -> Machine:
 def _machine(file: dict[str, Any]) -> Machine:
     version = file.get("format_version", _VERSION)
     if version != _VERSION or isinstance(version, bool):
-        raise InputError(f"format_version is {checks.shown(version)}, and this vmcol reads {_VERSION}; upgrade vmcol")
+        fix = "upgrade vmcol" if type(version) is int and version > _VERSION else f"write format_version = {_VERSION}"
+        raise InputError(f"format_version is {checks.shown(version)}, and this vmcol reads {_VERSION}; {fix}")
     _check_keys("the file", file, needed=("format_version", "groups"), optional=("row_width",))
     if not isinstance(file["groups"], list) or not all(isinstance(group, dict) for group in file["groups"]):
         raise InputError("groups is not a list of tables; start each group with the line [[groups]]")

@@ -122,13 +122,18 @@ class Machine(Value):
             columns += [(str(label), g) for label in group.labels or numbers]
         if any(group.labels for group in groups):
             _require_unique("column label", [label for label, _ in columns])
-            columns.sort(key=lambda column: re.sub(r"\d+", lambda digits: digits[0].zfill(20), column[0]))
+            columns.sort(key=lambda column: label_order(column[0]))
         self._set(
             groups=groups,
             row_width=None if row_width is None else checks.count("row_width", row_width, least=1, most=MAX_COLUMNS),
             labels=tuple(label for label, _ in columns),
             column_group=tuple(g for _, g in columns),
         )
+
+
+def label_order(label: str) -> str:
+    """A key that sorts A2 before A10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), label)
 
 
 def _capacity(what: str, capacity: object) -> int | tuple[tuple[str, int], ...]:
