@@ -5,13 +5,14 @@ import numpy as np
 from vmcol import ColumnGroup, Machine, OnSellout, Periodic, Problem, Products
 
 
-def small_problem(seed, *, machines=False, policies=False):
+def small_problem(seed, *, machines=False, policies=False, wide=False):
+    """A wide problem has fewer products and more columns, so that the proof cannot list all its options."""
     rng = np.random.default_rng(seed)
 
     def sometimes(chance=0.3):
         return rng.random() < chance
 
-    n, depth = int(rng.integers(1, 7)), int(rng.choice([1, 2, 3, 8, 20, 60]))
+    n, depth = int(rng.integers(2, 4) if wide else rng.integers(1, 7)), int(rng.choice([1, 2, 3, 8, 20, 60]))
     rate = rng.lognormal(0, rng.choice([0.1, 0.7, 2.5]), n) * 10.0 ** rng.integers(-3, 4)
     margin = rng.normal(50, rng.choice([0, 10, 60]), n)
     if sometimes():
@@ -20,13 +21,13 @@ def small_problem(seed, *, machines=False, policies=False):
     if sometimes(0.2):
         rate[1:] *= rng.random(n - 1) < 0.6
     fields, options = {}, {}
-    machine = Machine(int(rng.integers(1, 8)), depth)
+    machine = Machine(int(rng.integers(1, 30 if wide else 8)), depth)
     if machines and sometimes(0.65):
         groups = []
         for g in range(rng.integers(2, 4)):
             sizes = [size for size in ("can", "bottle") if sometimes(0.75)] or ["can"]
             units = {size: depth if sometimes() else int(rng.integers(1, 2 * depth + 1)) for size in sizes}
-            groups.append(ColumnGroup("ABC"[g], int(rng.integers(1, 3)), units))
+            groups.append(ColumnGroup("ABC"[g], int(rng.integers(1, 5 if wide else 3)), units))
         machine, fields["size"] = Machine.from_groups(groups), rng.choice(["can", "bottle"], n)
     columns = machine.columns
     if machines and sometimes():

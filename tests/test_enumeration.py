@@ -21,6 +21,7 @@ KINDS = {
     "plain": {},
     "machines": {"machines": True},
     "policies": {"policies": True},
+    "wide": {"machines": True, "wide": True},
     "everything": {"machines": True, "policies": True},
 }
 
@@ -87,7 +88,7 @@ def test_every_node_bounds_its_best_completion(kind):
 def test_a_proof_from_the_worst_start_is_true_wherever_it_stops(work):
     finished = 0
     for seed in range(120 * SCALE):
-        problem = small_problem(seed, machines=True, policies=seed % 2)
+        problem = small_problem(seed, machines=True, policies=seed % 2, wide=seed % 3 == 0)
         plans = sorted(every_plan(problem), key=lambda plan: plan.profit_rate)
         engine, proof = proof_from(problem, plans[0].allocation) if plans else (None, None)
         if proof is not None:
@@ -96,6 +97,12 @@ def test_a_proof_from_the_worst_start_is_true_wherever_it_stops(work):
             assert not proof.finished or engine.profit >= plans[-1].profit_rate - 2e-9 * scale(plans[-1]), seed
             finished += proof.finished
     assert finished > 10
+
+
+def test_a_huge_product_does_not_round_a_tiny_rival_away():
+    products = vmcol.Products([2.7e9, 2.4e4, 8e-17], [45.1, 49.6, 51.9])
+    plan = vmcol.solve(vmcol.Problem(products, vmcol.Machine(5, 200), 0.15, substitution=1))
+    assert (plan.columns.tolist(), plan.optimal) == ([0, 0, 5], True)
 
 
 def test_evaluate_matches_the_reference_under_every_policy():

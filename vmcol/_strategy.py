@@ -14,6 +14,7 @@ from vmcol._core.schedule_bound import ScheduleBound
 from vmcol._core.space import Space
 from vmcol._stand_ins import stand_ins
 from vmcol.evaluation import plan_for
+from vmcol.model.checks import Ints
 from vmcol.model.problem import Problem
 
 ENDLESS = 2**62
@@ -26,9 +27,12 @@ _ENUMERABLE = 4000  # allocations, up to which a policy without a bound is prove
 
 
 def search_and_prove(
-    problem: Problem, limits: Limits, engine: Engine, effort: float, moves: int | None
+    problem: Problem, limits: Limits, engine: Engine, start: Ints, keep: bool, effort: float, moves: int | None
 ) -> Proof | None:
-    """Go on from the engine's first allocation. Returns the proof, finished or not, where one can be tried."""
+    """Find no worse a plan than `start`, if that is to be kept. Returns the proof, where one can be tried."""
+    if moves is None:
+        engine.budget.limit = 1.5 * _WORK * max(effort, 1)
+    engine.start(start, keep)
     if bound := bound_for(engine.space):
         return _prove(engine, bound, effort * _WORK, moves)
     if allocations(limits) <= _ENUMERABLE:

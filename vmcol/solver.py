@@ -94,8 +94,8 @@ def solve(
     if method == "tabu":
         engine.run_tabu(allocation, start is not None, 1000 if iterations is None else iterations)
     else:
-        engine.start(allocation, start is not None or limits.max_changes < problem.machine.columns)
-        proof = search_and_prove(problem, limits, engine, effort, iterations)
+        keep = start is not None or limits.max_changes < problem.machine.columns
+        proof = search_and_prove(problem, limits, engine, allocation, keep, effort, iterations)
     reason: StopReason = "iterations" if method == "tabu" or (iterations is not None and not proof) else "budget"
     reason = "time_limit" if budget.timed_out else "callback" if budget.called_off else reason
     optimal = bool(proof and proof.finished)

@@ -5,6 +5,7 @@ from typing import final
 @final
 class Budget:
     work: float
+    limit: float
     steps: int
     timed_out: bool
     called_off: bool

@@ -16,14 +16,16 @@ cdef class Budget:
         cdef double now = monotonic()
         self.deadline, self.next_signals = now + seconds, now + SIGNAL_SECONDS
         self.callback, self.interrupt = callback, interrupt
-        self.profit, self.bound = -INFINITY, INFINITY
+        self.profit, self.bound, self.limit = -INFINITY, INFINITY, INFINITY
 
     def history(self):
         return [(moment.step, moment.profit, moment.bound) for moment in self.moments[:self.moment_count]]
 
     def aside(self):
         """A budget with the same deadline, for work whose profits and bounds do not belong in this history."""
-        return Budget(self.deadline - monotonic(), None, self.interrupt)
+        cdef Budget other = Budget(self.deadline - monotonic(), None, self.interrupt)
+        other.limit = self.limit / 4
+        return other
 
     def charge(self, double work):
         """Counts work done outside the core, and returns the total."""
@@ -38,6 +40,7 @@ cdef class Budget:
             now = monotonic()
             if now >= self.deadline and not self.stopped:
                 self.stopped = self.timed_out = True
+            self.stopped |= self.work > self.limit
             if now >= self.next_signals:
                 self.next_signals = now + SIGNAL_SECONDS
                 with gil:

@@ -24,9 +24,10 @@ cdef class Prices(Arena):
     cdef double* which
     cdef double* row
     cdef double* others
+    cdef double* later  # products × lanes: the worth of the products after each
 
     cdef int begin(self) except -1 nogil  # after the bound's lanes change
-    cdef int refresh(self) except -1 nogil  # after the menu changes
+    cdef int refresh(self) except -1 nogil  # after the menu is built again
     cdef int improve(self, Int iterations) except -1 nogil
     # Strikes out the options that cannot be part of an allocation that beats the target. Returns how many remain,
     # or 0 if that leaves some product without any.

@@ -31,6 +31,7 @@ cdef class Prices(Arena):
         self.slope, self.runs = self.floats(count * lanes), self.floats(run_size(count) * lanes)
         self.sums, self.trial_sums = self.floats(lanes), self.floats(lanes)
         self.which, self.row, self.others = self.floats(lanes), self.floats(lanes), self.floats(lanes)
+        self.later = self.floats(self.menu.space.products * lanes)
         fill(self.price, count * lanes, 0)
         fill(self.trial, count * lanes, 0)
         fill(self.runs, run_size(count) * lanes, 0)
@@ -127,18 +128,24 @@ cdef class Prices(Arena):
             self.trial[r * self.lanes + lane] = point[r] if r == self.menu.stocked else fabs(point[r])
 
     cdef Int eliminate(self, double target) except -1 nogil:
-        cdef Int i, first, size, total = 0
-        for i in range(self.menu.space.products):
-            first, size = self.menu.first[i], self.menu.size[i]
-            if size > 1 and not self.budget.stopped:
-                fill(self.row, self.lanes, 0)
-                self.add_best(first, size, self.price, self.row)
-                simd.add(self.sums, -1, self.row, self.lanes, self.others)
-                self.menu.size[i] = self.sift(first, size, first, target) - first
-                self.budget.spend(self.menu.bound.work)
+        # The other products' worth is added up from both sides. Taking one product's off the total would be cheaper,
+        # but its rounding could swamp an allocation that is far smaller than that product.
+        cdef Int i, first, total = 0, lanes = self.lanes, n = self.menu.space.products
+        cdef double* later = self.later
+        fill(later + (n - 1) * lanes, lanes, 0)
+        for i in range(n - 1, 0, -1):
+            memcpy(later + (i - 1) * lanes, later + i * lanes, lanes * sizeof(double))
+            self.add_best(self.menu.first[i], self.menu.size[i], self.price, later + (i - 1) * lanes)
+        self.set_constant(self.price, self.sums)
+        for i in range(n):
+            first = self.menu.first[i]
+            if self.menu.size[i] > 1 and not self.budget.spend(self.menu.bound.work + lanes):
                 self.menu.bound.work = 0
+                simd.add(self.sums, 1, later + i * lanes, lanes, self.others)
+                self.menu.size[i] = self.sift(first, self.menu.size[i], first, target) - first
             if not self.menu.size[i]:
                 return 0
+            self.add_best(first, self.menu.size[i], self.price, self.sums)
             total += self.menu.size[i]
         return total
 

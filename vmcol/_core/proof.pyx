@@ -79,6 +79,7 @@ cdef class Proof:
 
     cdef int lower_ceiling(self, double ceiling) except -1 nogil:
         self.ceiling = min(self.ceiling, ceiling)
+        self.budget.steps += 1
         self.budget.record(self.incumbent.profit, self.ceiling + ROUNDING * self.incumbent.scale)
         return self.budget.report()
 
@@ -101,7 +102,9 @@ cdef class Proof:
                 return False
             if fresh:
                 self.prices.begin()
-            if not self.relax(target, end, fresh):
+            else:
+                self.prices.refresh()
+            if not self.relax(target, end):
                 return False
             fresh = False
         if not self.knapsack.build(2 * MEMORY, (end - self.budget.work) / 2):
@@ -111,14 +114,12 @@ cdef class Proof:
             self.lower_ceiling(self.bound.ceiling(self.tree.root(), target, self.incumbent.scale))
         return self.ceiling > target and not self.budget.stopped
 
-    cdef int relax(self, double target, double end, bint fresh) except -1 nogil:
+    cdef int relax(self, double target, double end) except -1 nogil:
         # Improves the prices and strikes out options, in turn, until few are left or neither step gains much.
         # Returns whether anything may still beat the target.
         cdef Int turn, left = 0, before
         cdef double gap = INFINITY, gap_before
         for turn in range(2 + 2 * self.menu.resources):
-            if turn or not fresh:
-                self.prices.refresh()
             self.prices.improve(3 + 2 * self.menu.resources)
             gap_before, before = gap, left
             gap = self.bound.ceiling(self.prices.sums, target, self.incumbent.scale) - target

@@ -23,6 +23,7 @@ cdef class Search(Arena):
         cdef double before = self.tabu.best_profit
         if self.budget.stopped:
             return False
+        self.budget.steps += self.tabu.extended
         self.budget.spend(self.starts.build(cover, safety))
         self.walk.place(self.starts.allocation)
         if self.walk.legal():

@@ -23,7 +23,7 @@ _TOTALS = (
 
 
 class Progress(NamedTuple):
-    """A moment in a search: the steps so far (moves and tree nodes), the best profit rate, and the bound if any."""
+    """A moment in a search: its steps (starts, moves, bounds and tree nodes), best profit rate, and bound if any."""
 
     step: int
     profit_rate: float

@@ -98,12 +98,12 @@ def progress(plan: Plan, ax: Axes | None = None) -> Axes:
         ax.step(steps, bounds, where="post", color=VERMILION, ls="--", label="no plan earns more")
     ax.plot(end, plan.profit_rate, "o", color=BLUE, label="proved optimal" if plan.optimal else "best found")
     # The first guesses can be far below the rest, and would flatten it.
-    room = 0.15 * (abs(plan.gross_profit_rate) + plan.visit_cost_rate)
+    room = 0.06 * (abs(plan.gross_profit_rate) + plan.visit_cost_rate)
     low, high = ax.get_ylim()
     if room:
         low, high = max(low, plan.profit_rate - room), min(high, (plan.upper_bound or plan.profit_rate) + room)
         ax.set_ylim(low, min(high, max(np.fmax(profits, bounds)) + 0.1 * (high - low)))
-    ax.set(xlabel="steps: moves and tree nodes", ylabel="profit a day", xlim=(-0.02 * end, 1.02 * end))
+    ax.set(xlabel="steps: starts, moves, bounds and tree nodes", ylabel="profit a day", xlim=(-0.02 * end, 1.02 * end))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.yaxis.set_major_formatter(ScalarFormatter(useOffset=False))
     _legend(ax)

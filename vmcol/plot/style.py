@@ -47,7 +47,7 @@ def axes_for(plan: Plan, ax: Axes | None, size: tuple[float, float]) -> Axes:
 def shortened(name: str, width: int) -> str:
     """A name in so many character widths. It loses its middle, since flavours differ at the end."""
     name = " ".join(printable(name).split())
-    if cell_len(name) <= width:
+    if _width(name) <= width:
         return name
     head, tail = _fitting(name, (width - 1) // 2), _fitting(name[::-1], width // 2)
     return f"{head.rstrip()}…{tail[::-1].lstrip()}"
@@ -68,8 +68,13 @@ def wrapped(name: str, width: int, most_lines: int) -> str:
     return ""
 
 
+def _width(text: str) -> float:
+    """In average Latin letters. A terminal gives a Japanese character two cells, but in print it is narrower."""
+    return len(text) + 0.7 * (cell_len(text) - len(text))
+
+
 def _fitting(text: str, width: int) -> str:
     text = text[:width]
-    while cell_len(text) > width:
+    while _width(text) > width:
         text = text[:-1]
     return text
