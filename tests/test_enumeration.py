@@ -13,8 +13,8 @@ from vmcol._core.budget import Budget
 from vmcol._core.engine import Engine
 from vmcol._core.policies import gains_for
 from vmcol._core.proof import Proof
-from vmcol._strategy import allocations, bound_for
 from vmcol.solver import _first_allocation
+from vmcol.solver.strategy import allocations, bound_for
 
 SCALE = int(os.environ.get("VMCOL_TEST_SCALE", "1"))
 KINDS = {

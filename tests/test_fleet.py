@@ -20,7 +20,7 @@ def test_threads_give_the_same_plans_in_order(workers):
 
 
 def check(executor):
-    with pytest.raises(FleetError, match="2 of 43 machines failed. Lobby: min_products is 11.*problem 42") as caught:
+    with pytest.raises(FleetError, match=r"2 of 43 machines failed. Lobby: min_products is 11.*problem 42") as caught:
         solve_many([BAD, *PROBLEMS, "not a problem"], executor=executor)
     failure = pickle.loads(pickle.dumps(caught.value))
     assert failure.plans == [None, *PLANS, None]

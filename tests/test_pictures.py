@@ -116,4 +116,5 @@ def test_the_report_in_chromium(report, tmp_path, width):
     assert set(NAMES) <= set(seen["cells"])
     assert set(AWKWARD) <= set(seen["drawn"])
     assert len(seen["pictures"]) == 15
-    assert min(seen["pictures"]) > 450  # on a phone they scroll, and do not shrink past reading
+    assert min(seen["pictures"]) > 300
+    assert max(seen["pictures"]) > 600  # on a phone the wide planogram scrolls, and does not shrink past reading

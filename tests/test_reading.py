@@ -40,7 +40,7 @@ SAVED = {
     "total in full": table([*ROWS, ["合計", "9.375", "1234"]]).encode(),
     "trailing separators": table([ROWS[0], *([*row, ""] for row in ROWS[1:])]).encode(),
     "other headers": table([[" Product Name", "Demand (units/day)", "UNIT_PROFIT"], *ROWS[1:]]).encode(),
-    "typed by hand": 'name, rate, margin\n"Café, large", 6.125, .5\n007, ３, "$1,234.50"\n12" sub, 2.5e-1, (1)'.encode(),
+    "typed": 'name, rate, margin\n"Café, large", 6.125, .5\n007, ３, "$1,234.50"\n12" sub, 2.5e-1, (1)'.encode(),
     "European": 'sep=;\nname;rate;margin\nCafé, large;6,125;0,50 €\n007;3;1.234,50 €\n12" sub;0,25;−1 €\n'.encode(),
     "price and cost": 'item,rate,price,cost\n"Café, large",6.125,1,.5\n007,3,1235,.5\n"12"" sub",.25,0,1'.encode(),
 }
@@ -191,7 +191,7 @@ def test_typed_and_split_times():
 
 def test_dates_that_fit_both_orders():
     log = {"date": ["1/1/2024", "03/04/2024"], "item": ["a", "b"]}
-    with pytest.raises(InputError, match="row 2.*2024-04-03 or 2024-03-04.*dayfirst"):
+    with pytest.raises(InputError, match=r"row 2.*2024-04-03 or 2024-03-04.*dayfirst"):
         read_sales(log)
     assert [read_sales(log, dayfirst=first).time[1].item().month for first in (True, False)] == [4, 3]
 

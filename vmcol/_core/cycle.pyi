@@ -1,11 +1,15 @@
 from typing import final
 
+import numpy as np
+from numpy.typing import NDArray
+
 from vmcol._core.arena import Arena
 from vmcol._core.budget import Budget
 from vmcol._core.space import Space
-from vmcol.model.checks import Floats, Ints
 
 @final
 class Cycle(Arena):
     def __init__(self, space: Space, budget: Budget) -> None: ...
-    def measure(self, stock: Ints, fill_rate: Floats, sold_out: Floats) -> float: ...
+    def measure(
+        self, stock: NDArray[np.int64], fill_rate: NDArray[np.float64], sold_out: NDArray[np.float64]
+    ) -> float: ...

@@ -1,4 +1,6 @@
-from vmcol._core.budget import Budget
-from vmcol.model.checks import Ints
+import numpy as np
+from numpy.typing import NDArray
 
-def cheapest_flow(arcs: Ints, nodes: int, flow: Ints, budget: Budget) -> None: ...
+from vmcol._core.budget import Budget
+
+def cheapest_flow(arcs: NDArray[np.int64], nodes: int, flow: NDArray[np.int64], budget: Budget) -> None: ...

@@ -1,20 +1,22 @@
 from typing import final
 
+import numpy as np
+from numpy.typing import NDArray
+
 from vmcol._core.arena import Arena
 from vmcol._core.budget import Budget
 from vmcol._core.space import Space
-from vmcol.model.checks import Floats, Ints
 
 @final
 class Simulator(Arena):
-    def __init__(self, space: Space, stock: Ints, seed: int, budget: Budget) -> None: ...
+    def __init__(self, space: Space, stock: NDArray[np.int64], seed: int, budget: Budget) -> None: ...
     def run(
         self,
         horizon: float,
         interval: float,
-        sold: Ints,
-        asked: Ints,
-        sold_out: Ints,
-        trace_time: Floats,
-        trace_product: Ints,
+        sold: NDArray[np.int64],
+        asked: NDArray[np.int64],
+        sold_out: NDArray[np.int64],
+        trace_time: NDArray[np.float64],
+        trace_product: NDArray[np.int64],
     ) -> tuple[int, int, float, float, float, float, float]: ...

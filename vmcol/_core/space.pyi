@@ -1,6 +1,7 @@
 from typing import final
 
-from vmcol.model.checks import Floats, Ints
+import numpy as np
+from numpy.typing import NDArray
 
 @final
 class Space:
@@ -15,20 +16,20 @@ class Space:
     is_papers_policy: bool
     def __init__(
         self,
-        capacity: Ints,
-        count: Ints,
-        least: Ints,
-        most: Ints,
-        current: Ints,
+        capacity: NDArray[np.int64],
+        count: NDArray[np.int64],
+        least: NDArray[np.int64],
+        most: NDArray[np.int64],
+        current: NDArray[np.int64],
         min_products: int,
         max_products: int,
         max_changes: int,
         max_idle: int,
         *,
-        rate: Floats,
-        margin: Floats,
-        fresh: Ints,
-        category: Ints,
+        rate: NDArray[np.float64],
+        margin: NDArray[np.float64],
+        fresh: NDArray[np.int64],
+        category: NDArray[np.int64],
         visit_cost: float,
         substitution: float,
         periodic: bool,

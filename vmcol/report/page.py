@@ -117,7 +117,8 @@ def _svg(draw: Callable[[Plan, Axes], Axes], plan: Plan, size: tuple[float, floa
         picture.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     svg = re.sub(r'<g id="[^"]*"', "<g", text.getvalue()[text.getvalue().index("<svg") :])
     svg = re.sub(r"<style.*?</style>", "", svg, count=1, flags=re.DOTALL)
-    frame = f'<svg role="img" style="max-width:{size[0] * 1.15:.1f}in;--least:{size[0] * 0.8:.1f}in"'
+    least = 0.65 * size[0] if size[0] > charts.SIZE[0] else 0  # a wide machine scrolls on a phone
+    frame = f'<svg role="img" style="--width:{size[0]:.1f}in;--least:{least:.1f}in"'
     return Markup(re.sub(r"<svg [^>]*?(?= viewBox=)", frame, svg, count=1))
 
 

@@ -12,10 +12,10 @@ from vmcol._core.policies import gains_for
 from vmcol._core.proof import Proof
 from vmcol._core.schedule_bound import ScheduleBound
 from vmcol._core.space import Space
-from vmcol._stand_ins import stand_ins
 from vmcol.evaluation import plan_for
 from vmcol.model.checks import Ints
 from vmcol.model.problem import Problem
+from vmcol.solver.stand_ins import stand_ins
 
 ENDLESS = 2**62
 NODES = 32  # of the grid on which moves are scored

@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from vmcol._arrays import Limits
-from vmcol._feasibility import first_allocation
 from vmcol.model.problem import Problem
+from vmcol.solver.feasibility import first_allocation
 
 
 def conflict(problem: Problem, limits: Limits) -> str:

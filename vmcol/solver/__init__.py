@@ -9,12 +9,9 @@ from typing import Literal
 import numpy as np
 
 from vmcol._arrays import Limits, limits_of, space_of
-from vmcol._conflicts import conflict
 from vmcol._core.budget import Budget
 from vmcol._core.engine import Engine
 from vmcol._core.policies import gains_for
-from vmcol._feasibility import first_allocation
-from vmcol._strategy import ENDLESS, NODES, search_and_prove
 from vmcol.evaluation import plan_for
 from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike
@@ -23,6 +20,9 @@ from vmcol.model.errors import InfeasibleError, InputError, suggestion
 from vmcol.model.limits import broken_limits
 from vmcol.model.plan import Plan, Progress, StopReason, progress
 from vmcol.model.problem import Problem
+from vmcol.solver.conflicts import conflict
+from vmcol.solver.feasibility import first_allocation
+from vmcol.solver.strategy import ENDLESS, NODES, search_and_prove
 
 _interrupt: ContextVar[Event | None] = ContextVar("interrupt", default=None)  # stands for Ctrl-C in a worker thread
 
