@@ -1,0 +1,94 @@
+"""The layers, what loads on import, and the examples in the manual."""
+
+import ast
+import doctest
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import vmcol
+from vmcol import examples
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = [
+    {"_core"},
+    {"model"},
+    {"solver", "evaluation", "simulation", "fleet", "analysis", "reference", "_arrays", "_extras", "_progress"},
+    {"io", "demand", "plot", "report", "examples"},
+    {"cli", "__init__", "__main__"},
+]
+
+
+def test_imports_point_only_down():
+    level = {name: k for k, names in enumerate(LAYERS) for name in names}
+    for path in (ROOT / "vmcol").rglob("*.py*"):
+        if path.suffix in (".py", ".pyi"):
+            own = path.relative_to(ROOT / "vmcol").parts[0].removesuffix(".py")
+            imports = (node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.ImportFrom))
+            used = {node.module.split(".")[1] for node in imports if node.module.startswith("vmcol.")}
+            assert all(level[name] <= level[own] for name in used), path
+            assert own != "reference" or used == {"model"}
+
+
+def python(script, folder=None):
+    environment = os.environ | {"PYTHONPATH": str(folder or ROOT)}
+    return subprocess.run([sys.executable, "-c", script], env=environment, cwd=folder, capture_output=True, text=True)
+
+
+def test_solving_loads_only_numpy():
+    script = "import sys, vmcol; vmcol.solve(vmcol.Problem(vmcol.Products([1, 2], 1), vmcol.Machine(3, 4), 5))\n"
+    script += "print({'polars', 'rich', 'charset_normalizer', 'matplotlib', 'scipy'} & set(sys.modules))"
+    assert python(script).stdout == "set()\n"
+
+
+def test_an_unbuilt_checkout_says_how_to_build(tmp_path):
+    shutil.copytree(ROOT / "vmcol", tmp_path / "vmcol", ignore=shutil.ignore_patterns("*.so", "*.pyd"))
+    assert "Run `make build`" in python("import vmcol", tmp_path).stderr
+
+
+def test_every_public_name_works_and_is_in_the_manual():
+    manual = (ROOT / "docs" / "interface.md").read_text(encoding="utf-8")
+    for name in vmcol.__all__:
+        assert getattr(vmcol, name).__doc__
+        assert re.search(rf"`{name}\b", manual), name
+
+
+def test_every_option_is_in_the_manual(run, capsys):
+    manual = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
+    for command in ("demo", "solve", "estimate", "plan"):
+        with pytest.raises(SystemExit):
+            run(command, "--help")
+        assert set(re.findall(r"--[a-z-]+", capsys.readouterr().out)) <= set(re.findall(r"--[a-z-]+", manual))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_manuals_examples_run_and_its_links_lead_somewhere(page, run, tmp_path, monkeypatch):
+    text, names = page.read_text(encoding="utf-8"), {"vmcol": vmcol}
+    for link in re.findall(r"\]\(([^)#]+)", text):
+        assert (page.parent / link).exists(), link
+    examples.copy_to(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    for language, block in re.findall(r"^```(\w*)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if language == "pycon":
+            block = re.sub(r"(?<=\n)\n(?!>>>)", "<BLANKLINE>\n", block)
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
+            report = []
+            doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, out=report.append, clear_globs=False)
+            assert not report, "".join(report)
+            names = test.globs
+        elif language == "console":
+            for command, shown in re.findall(r"^\$ vmcol (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
+                status, out, err = run(*shlex.split(command))
+                assert status == 0, err
+                pattern = ".*".join(map(re.escape, re.split(r"^\.\.\.\n", shown or "...\n", flags=re.MULTILINE)))
+                assert re.fullmatch(pattern, err + out, re.DOTALL), err + out
+        elif language == "toml":
+            (tmp_path / "shown.toml").write_text(block, encoding="utf-8")
+            assert vmcol.read_machine("shown.toml").columns
