@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-CORE := $(wildcard vmcol/_core/*.p[xy][dix] vmcol/_core/*.h)
+CORE := $(wildcard $(addprefix vmcol/_core/*.,pyx pxd pxi h))
 STUBBED := $(subst /,.,$(basename $(wildcard vmcol/_core/*.pyi)))
 # The tests whose time is spent in the vector kernels, and all that reach the core.
 KERNEL_TESTS := tests/test_interval.py tests/test_search.py tests/test_enumeration.py tests/test_simulation.py
@@ -35,7 +35,7 @@ test: build $(VENV)/tools  ## run the tests, and those of the kernels again on t
 lint: build $(VENV)/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(filter-out %.h %.pyi,$(CORE))
+	PATH="$(BIN):$$PATH" cython-lint $(filter-out %.h,$(CORE))
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest --concise --allowlist .ci/stubtest-allowlist $(STUBBED)
 
