@@ -197,3 +197,15 @@ def test_both_kernel_sets_run_and_agree():
     if os.path.exists("/proc/cpuinfo"):
         with open("/proc/cpuinfo") as info:
             assert (chosen[:2] == ["avx2", "4"]) == ({"avx2", "fma"} <= set(info.read().split()))
+
+
+def test_changes_that_make_no_difference_are_not_asked_for():
+    groups = Machine.from_groups([ColumnGroup(name, 12, 22) for name in "ABC"])
+    best = solve(MEDIUM.replace(machine=groups)).allocation
+    assert solve(MEDIUM.replace(machine=groups, current=best[:, ::-1])).changes == ()
+    today = best[:, ::-1].copy()
+    today[today[:, 0].argmax(), 0] -= 1
+    plan = solve(MEDIUM.replace(machine=groups, current=today))
+    assert (len(plan.changes), plan.columns.tolist()) == (1, best.sum(axis=1).tolist())
+    twins = Problem(Products(1, [5] * 6), Machine(3, 9), 1, current=[1, 0, 0, 1, 0, 0])
+    assert len(solve(twins).changes) == 1

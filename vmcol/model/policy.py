@@ -1,5 +1,6 @@
 """When the machine is visited. Every visit refills every column."""
 
+import math
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -27,7 +28,8 @@ class OnSellout:
     max_interval: float | None = None
 
     def __post_init__(self) -> None:
-        lead_time, longest = checks.number("lead_time", self.lead_time), self.max_interval
+        lead_time = checks.number("lead_time", self.lead_time)
+        longest = None if checks.as_float(self.max_interval) == math.inf else self.max_interval
         if longest is not None:
             longest = checks.number("max_interval", longest, positive=True)
             if longest < lead_time:

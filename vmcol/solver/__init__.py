@@ -12,6 +12,7 @@ from vmcol._arrays import Limits, limits_of, space_of
 from vmcol._core.budget import Budget
 from vmcol._core.engine import Engine
 from vmcol._core.policies import gains_for
+from vmcol._core.proof import Proof
 from vmcol.evaluation import plan_for
 from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike
@@ -23,6 +24,7 @@ from vmcol.model.problem import Problem
 from vmcol.solver.conflicts import conflict
 from vmcol.solver.feasibility import first_allocation
 from vmcol.solver.strategy import ENDLESS, NODES, search_and_prove
+from vmcol.solver.ties import with_fewer_changes
 
 _interrupt: ContextVar[Event | None] = ContextVar("interrupt", default=None)  # stands for Ctrl-C in a worker thread
 
@@ -77,7 +79,11 @@ def solve(
         raise InputError(f"callback is {checks.shown(callback)}; give a function of one argument")
     seed = checks.count("seed", seed, most=2**64 - 1)
     effort = checks.number("effort", effort, positive=True)
-    seconds = math.inf if time_limit is None else checks.number("time_limit", time_limit)
+    seconds = (
+        math.inf
+        if time_limit is None or checks.as_float(time_limit) == math.inf
+        else checks.number("time_limit", time_limit)
+    )
     if iterations is not None:
         iterations = checks.count("iterations", iterations, most=ENDLESS)
     n = len(problem.products)
@@ -94,24 +100,29 @@ def solve(
     if method == "tabu":
         engine.run_tabu(allocation, start is not None, 1000 if iterations is None else iterations)
     else:
-        keep = start is not None or limits.max_changes < problem.machine.columns
+        keep = start is not None or problem.current is not None
         proof = search_and_prove(problem, limits, engine, allocation, keep, effort, iterations)
-    reason: StopReason = "iterations" if method == "tabu" or (iterations is not None and not proof) else "budget"
-    reason = "time_limit" if budget.timed_out else "callback" if budget.called_off else reason
-    optimal = bool(proof and proof.finished)
     upper_bound = proof.upper_bound if proof else None
     if upper_bound == math.inf:  # stopped before the proof had a bound
         upper_bound = _revenue_bound(problem, limits)
-    reason = "proved" if optimal else reason
+    reason = _stop_reason(budget, proof, counted=method == "tabu" or iterations is not None)
     return plan_for(
         problem,
         space,
-        engine.best(),
+        with_fewer_changes(problem, engine.best()),
         upper_bound=upper_bound,
-        optimal=optimal,
+        optimal=reason == "proved",
         stop_reason=reason,
         _moments=tuple(budget.history()),
     )
+
+
+def _stop_reason(budget: Budget, proof: Proof | None, counted: bool) -> StopReason:
+    if proof and proof.finished:
+        return "proved"
+    if budget.timed_out or budget.called_off:
+        return "time_limit" if budget.timed_out else "callback"
+    return "iterations" if counted and not proof else "budget"
 
 
 def _revenue_bound(problem: Problem, limits: Limits) -> float:
@@ -128,6 +139,8 @@ def _first_allocation(problem: Problem, start: AllocationLike | None) -> tuple[L
     given = None if start is None else problem._read("start", start)[0]
     if given is not None and (broken := broken_limits(problem, given)):
         raise InputError(f"start has {'; '.join(broken)}; give an allocation within the limits, or none")
+    if given is None and problem.current is not None and not broken_limits(problem, problem.current):
+        given = problem.current  # so that it stays unless something is better
     if given is not None and not given[idle].any():
         return limits._replace(max_idle=0), given
     found = first_allocation(limits, idle)
