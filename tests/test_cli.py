@@ -14,7 +14,7 @@ from vmcol.examples import FOLDER
 DRINKS, SALES = FOLDER / "drinks.csv", FOLDER / "sales.csv"
 SOLVE = ("solve", DRINKS, "--columns", 12, "--capacity", 20, "--visit-cost", 2000)
 PLAN = ("plan", SALES, "--capacity", 10, "--margin", "55%", "--visit-cost", 15)
-AWKWARD = ["=1+1", "<script>alert(1)</script>", "$x$", "[bold]", "緑茶", "007", "@a", "'=b", "-5% off", "_x"]
+AWKWARD = ["=1+1", "<script>alert(1)</script>", "$x$", "[bold]", "緑茶", "007", "@a", "'=b", "-5% off", "<r>_x</r>"]
 
 
 def test_the_main_job(run, real_data):
@@ -67,6 +67,7 @@ def test_options_reach_the_solver(run, flags, options):
         ((*SOLVE, "--output", "plan.txt"), ".csv or .xlsx or .json"),
         ((*SOLVE, "--report", "no/such/plan.html"), "folder that exists"),
         ((*SOLVE, "--output", DRINKS), "overwrite an input"),
+        ((*SOLVE, "--machine", "x.toml"), "leave out --columns"),
         ((*PLAN, "--margin", 55), "55% or 0.55"),
     ],
 )
@@ -93,6 +94,12 @@ def test_plan_says_what_it_assumed(run):
     assert "product = product" in err
     for words in ("Library", "Station", "12 for Snack; 5 for Drink", "55% of the latest price", "the model's estimate"):
         assert words in out
+
+
+def test_a_log_without_machines_or_slots(run):
+    flags = ("--columns", "machine=", "--columns", "slot=", "--columns", 20, "--name", "Lobby", "--json")
+    plan = json.loads(run(*PLAN, *flags)[1])
+    assert (plan["name"], plan["gain"], len(plan["loading_sheet"])) == ("Lobby", None, 20)
 
 
 def test_one_bad_machine_costs_the_others_nothing(run, file):

@@ -170,6 +170,7 @@ TIMES = [datetime(2024, 3, 4, 15, 30), datetime(2024, 3, 25, 0, 5)]
         *("%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S.000Z", "%Y-%m-%dT%H:%M:%S+09:00", "%Y/%m/%d %H:%M", "%d.%m.%Y %H:%M"),
         *("%m/%d/%Y %I:%M %p", "%d/%m/%y %H:%M", "%A, %B %d, %Y %I:%M:%S %p EST", "%d-%b-%y %H:%M", "%Y%m%d%H%M%S"),
         *("%a, %d %b %Y %H:%M:%S -0500", "%Y年%m月%d日(月) %H時%M分", "令和6年%m月%d日 %H:%M", "%d %B %Y at %H:%M"),
+        "%d-%m-%y %H:%M:%S",
     ],
 )
 def test_times(style):
@@ -261,3 +262,12 @@ def test_real_logs(real_data, name, rows, units, unnamed, products):
     aside = log.set_aside.get("no product", (0, 0))
     assert (len(log) + aside[0], log.quantity.sum() + aside[1], aside[1]) == (rows, units, unnamed)
     assert len(set(log.product)) == products
+
+
+def test_headers_that_only_look_like_a_role():
+    log = {"date": ["2024-01-05"] * 2, "Cashier name": ["x", "y"], "drink_name": ["a", "b"], "Discount": [5, 0]}
+    assert read_sales(log).columns == {"time": "date", "product": "drink_name"}
+    assert read_sales(log | {"Amount": [1, 3]}).quantity.tolist() == [1, 3]
+    assert read_sales(log | {"Amount": [1, 2.5]}).price.tolist() == [1, 2.5]
+    with pytest.warns(UserWarning, match="did you mean 'shelf_life'"):
+        read_products({"rate": [1], "margin": [1], "shelf_lfe": [3]})

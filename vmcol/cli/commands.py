@@ -13,6 +13,7 @@ from vmcol.io import vocabulary, writing
 from vmcol.io.products import default_limits, of_machine, products_in
 from vmcol.io.table import read_table
 from vmcol.model.errors import InputError
+from vmcol.model.plan import FORMAT_VERSION, rows_of
 from vmcol.model.summary import fleet_table
 from vmcol.model.text import aligned, printable
 from vmcol.report import check_report
@@ -66,10 +67,7 @@ def estimate(options: Namespace) -> int:
     given = _given(options, "margin", "costs", "until", "substitution") | _half_life(options)
     table, demands, notes = estimate_products(log, only, **given)
     tell(*notes)
-    as_json = {
-        "format_version": 1,
-        "products": [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)],
-    }
+    as_json = {"format_version": FORMAT_VERSION, "products": rows_of(table)}
     if options.output:
         writing.write_table(options.output, table, as_json)
         tell(f"Wrote {options.output}.")
@@ -83,6 +81,7 @@ def estimate(options: Namespace) -> int:
 def plan(options: Namespace) -> int:
     _check_outputs(options)
     log = _read_log(options)
+    log = log._renamed(options.name) if options.name else log
     if options.machine in log.machines:  # as `vmcol estimate` spells it
         options.only, options.machine = [options.machine], None
     machine = _machine(options)
@@ -125,16 +124,12 @@ def _machine(options: Namespace) -> vmcol.Machine | None:
         if _given(options, "columns", "capacity"):
             raise InputError("--machine describes the columns already; leave out --columns and --capacity")
         machine = vmcol.read_machine(options.machine)
-        return vmcol.Machine.from_groups(
-            machine.groups, **({"row_width": machine.row_width} | _given(options, "row_width"))
-        )
-    if options.columns is not None and options.capacity is None:
+        return vmcol.Machine.from_groups(machine.groups, row_width=options.row_width or machine.row_width)
+    if options.columns is None:
+        return None
+    if options.capacity is None:
         raise InputError("--columns needs --capacity, the units in one column")
-    return (
-        None
-        if options.columns is None
-        else vmcol.Machine(options.columns, options.capacity, row_width=options.row_width)
-    )
+    return vmcol.Machine(options.columns, options.capacity, row_width=options.row_width)
 
 
 def _policy(options: Namespace) -> vmcol.OnSellout | vmcol.Periodic:

@@ -48,7 +48,6 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
 
     solve = command("solve", "plan one machine from a products file", "PRODUCTS")
     _machine(solve, "a machine file")
-    solve.add_argument("--name", help="what the plan calls the machine")
     _margin(_reading(solve, "N, or ROLE=HEADER"))
     _planning(solve)
 
@@ -71,6 +70,7 @@ def _machine(parser: argparse.ArgumentParser, file_help: str) -> None:
     add("--capacity", type=int, metavar="UNITS", help="units in one column; --columns N says how many there are")
     add("--row-width", type=int, metavar="N", help="columns in a row of the planogram")
     add("--machine", metavar="FILE.toml", help=file_help)
+    add("--name", help="what the plan calls the machine, where there is only one")
 
 
 def _reading(parser: argparse.ArgumentParser, columns: str) -> argparse._ArgumentGroup:

@@ -1,6 +1,6 @@
 """A sales log in memory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from vmcol.demand.kinds import Kinds, find_kinds
 from vmcol.model.checks import Floats, Ints
+from vmcol.model.errors import InputError
 from vmcol.model.text import counted, printable
 from vmcol.model.value import Value
 
@@ -92,6 +93,12 @@ class SalesLog(Value):
 
     def __str__(self) -> str:
         return "\n".join(map(printable, self._sentences()))
+
+    def _renamed(self, name: str) -> "SalesLog":
+        """The log of one machine, under another name."""
+        if len(self.machines) > 1:
+            raise InputError(f"the log has {len(self.machines)} machines, so one name will not do; leave it out")
+        return replace(self, _machine=Labels(np.ones(len(self), dtype=np.uint32), ("", name)))
 
     def _totals(self) -> str:
         products, (first, last) = len(np.bincount(self._product.codes).nonzero()[0]), self._span

@@ -108,7 +108,7 @@ def are_clock_times(column: pl.Series) -> bool:
 
 def read_times(column: pl.Series, dayfirst: bool | None, refuse: Refuse) -> Times:
     """A column's times, in microseconds."""
-    if column.dtype == pl.String:
+    if column.dtype == pl.String and re.match(r"\d{4}-", column[0] or ""):
         for pattern in _ISO:
             if column.head(1).str.to_datetime(pattern, strict=False).null_count() == 0:
                 parsed = column.str.to_datetime(pattern, strict=False, time_unit="us", cache=False)

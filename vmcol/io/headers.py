@@ -29,9 +29,11 @@ class Role:
         """Each name's place in the order of preference."""
         return {name: rank for rank, name in enumerate(self.names.split())}
 
-    def worded(self, header: str) -> bool:
-        """Whether the header's words point to this role."""
-        return has_word(header, self.words) and not has_word(header, self.unless)
+    def wording(self, header: str) -> int:
+        """How strongly the header's words point to this role: 0 for not at all, and more for an earlier word."""
+        if has_word(header, self.unless):
+            return 0
+        return max((k for k, word in enumerate(self.words.split()[::-1], 1) if has_word(header, word)), default=0)
 
 
 Roles: TypeAlias = Mapping[str, Role]  # in the order in which they claim headers by their words
@@ -84,23 +86,27 @@ def match_columns(
     given, notes = given or {}, []
     found = {role: _named(name, role, header, headers, roles) for role, header in given.items() if header is not None}
 
-    def claim(role: str, fits: Callable[[int], object]) -> list[int]:
-        free = [k for k in range(len(headers)) if k not in found.values() and role not in found and role not in given]
-        return [k for k in free if fits(k) and (roles[role].cells or _any)(sample[:, k])]
+    def free(role: str) -> list[int]:
+        if role in found or role in given:
+            return []
+        return [k for k in range(len(headers)) if k not in found.values()]
+
+    def suits(kind: Role, k: int) -> bool:
+        return kind.cells is None or kind.cells(sample[:, k])
 
     for role, kind in roles.items():
-        if named := claim(role, lambda k, kind=kind: key(headers[k]) in kind.ranks):  # type: ignore[misc]
-            best = found[role] = min(named, key=lambda k: kind.ranks[key(headers[k])])
-            for twin in (k for k in named if k != best and key(headers[k]) == key(headers[best])):
-                if not sample[:, twin].equals(sample[:, best]):
-                    raise InputError(f"{name} has both {headers[best]!r} and {headers[twin]!r}; {_fix(role)}")
+        ranks = {k: kind.ranks[key(headers[k])] for k in free(role) if key(headers[k]) in kind.ranks and suits(kind, k)}
+        if ranks:
+            best = found[role] = min(ranks, key=ranks.__getitem__)
+            for twin in (k for k in ranks if ranks[k] == ranks[best] and not sample[:, k].equals(sample[:, best])):
+                raise InputError(f"{name} has both {headers[best]!r} and {headers[twin]!r}; {_fix(role)}")
     for role, kind in roles.items():
-        if worded := claim(role, lambda k, kind=kind: kind.worded(headers[k])):  # type: ignore[misc]
-            found[role] = worded[0]
-            if rivals := [headers[k] for k in worded[1:] if not sample[:, k].equals(sample[:, worded[0]])]:
-                notes.append(f"Took {headers[worded[0]]!r} as the {role}, not {' or '.join(map(repr, rivals))}.")
+        if worded := {k: score for k in free(role) if (score := kind.wording(headers[k])) and suits(kind, k)}:
+            best = found[role] = max(worded, key=worded.__getitem__)
+            if rivals := [headers[k] for k in worded if not sample[:, k].equals(sample[:, best])]:
+                notes.append(f"Took {headers[best]!r} as the {role}, not {' or '.join(map(repr, rivals))}.")
     for role, kind in roles.items():
-        alike = claim(role, lambda k, kind=kind: kind.only and kind.only(sample[:, k]))  # type: ignore[misc]
+        alike = [k for k in free(role) if kind.only and kind.only(sample[:, k])]
         if len(alike) == 1:
             found[role] = alike[0]
         elif kind.required and role not in found:
@@ -118,10 +124,6 @@ def _named(name: str, role: str, header: str, headers: Sequence[str], roles: Rol
     if not matches:
         raise InputError(f"{name} has no column {header!r}; {suggestion(header, headers)}")
     return matches[0]
-
-
-def _any(_: pl.Series) -> bool:
-    return True
 
 
 def _fix(role: str) -> str:

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -42,7 +43,11 @@ def read_products(
     >>> read_products({"Item": ["Tea", "007"], "Demand": ["6,1", "3,4"], "Margin": ["0,62 €", "0,55 €"]}).rate.tolist()
     [6.1, 3.4]
     """
-    return products_in(read_table(source, vocabulary.PRODUCTS, columns, encoding, decimal))
+    table = read_table(source, vocabulary.PRODUCTS, columns, encoding, decimal)
+    products = products_in(table)
+    for slip in _slips(table):
+        warnings.warn(f"{table.name}: {slip}", stacklevel=2)
+    return products
 
 
 def products_in(table: Table, share: float | None = None, limits: Mapping[str, float] = NO_LIMITS) -> Products:
@@ -68,7 +73,8 @@ def product_fields(table: Table, limits: Mapping[str, float]) -> dict[str, Any]:
     """Every field but the rate, for each row. Unknown sums of money are NaN."""
     rows = len(table.frame)
     checks.count(f"the number of products in {table.name}", rows, most=checks.MAX_PRODUCTS)
-    _check_headers(table)
+    _check_units(table)
+    table.notes.extend(_slips(table))
     blanks = {"margin": math.nan, "cost": math.nan, "price": math.nan, **limits}
     fields: dict[str, Any] = {
         role: table.numbers(role, blank) if role in table else np.full(rows, blank) for role, blank in blanks.items()
@@ -113,15 +119,21 @@ def of_machine(table: Table, name: str) -> Table:
     return table.where(keep)
 
 
-def _check_headers(table: Table) -> None:
-    """Refuse a unit that would be misread, and note a header that looks like a slip."""
+def _check_units(table: Table) -> None:
+    """Refuse a header whose unit would be misread."""
     for role in ("rate", "shelf_life"):
         header = table.headers.get(role, "")
         if any(unit in header.casefold() for unit in _OTHER_TIME_UNITS):
             raise InputError(f"{table.name}: column {header!r} is not in days; convert it, and call it {role!r}")
     if "%" in table.headers.get("margin", ""):
         raise InputError(f"{table.name}: column {table.headers['margin']!r} is a share; give the profit on a unit")
-    missing = [role for role in vocabulary.PRODUCTS if role not in table and role != "machine"]
-    for header in table.unused:
-        for role in difflib.get_close_matches(key(header), missing, n=1, cutoff=0.8):
-            table.notes.append(f"Column {header!r} was not used; did you mean {role!r}?")
+
+
+def _slips(table: Table) -> list[str]:
+    """Notes on unused headers that are nearly the name of a field."""
+    missing = [role for role in vocabulary.PRODUCTS if role not in table and role not in ("machine", "rate")]
+    return [
+        f"Column {header!r} was not used; did you mean {role!r}?"
+        for header in table.unused
+        for role in difflib.get_close_matches(key(header), missing, n=1, cutoff=0.8)
+    ]

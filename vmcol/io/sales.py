@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from vmcol.demand.log import Labels, SalesLog, SetAside
 from vmcol.io import cells, vocabulary
 from vmcol.io.dates import read_clock, read_times
-from vmcol.io.headers import has_word
+from vmcol.io.headers import has_word, key
 from vmcol.io.sources import Source
 from vmcol.io.table import Table, read_table
 from vmcol.model import checks
@@ -52,6 +53,8 @@ def read_sales(
     if dayfirst not in (None, True, False):
         raise InputError(f"dayfirst is {checks.shown(dayfirst)}; give True, False or None")
     table = read_table(source, vocabulary.SALES, columns, encoding, decimal)
+    if "total" not in (columns or ()) and "quantity" not in (columns or ()):
+        table = _with_amount_settled(table)
     rows = len(table.frame)
     labels = {role: _labels(table, role) for role in ("product", "machine", "slot", "category", "status")}
     named = labels["product"].codes > 0
@@ -91,6 +94,19 @@ def read_sales(
         notes=tuple(table.notes),
         **{f"_{role}": Labels(codes[some], names) for role, (codes, names) in labels.items() if role != "status"},
     )
+
+
+def _with_amount_settled(table: Table) -> Table:
+    """A column called just "amount" is money, unless the log has no quantity and it holds small counts."""
+    if "quantity" in table or key(table.headers.get("total", "")) != "amount":
+        return table
+    amounts = table.numbers("total", 1)
+    is_price = "price" in table and np.array_equal(amounts, table.numbers("price", 1))
+    if is_price or (amounts % 1).any() or np.median(amounts) > 10 or 1 not in amounts:
+        return table
+    table.notes.append(f"Took {table.headers['total']!r} as units. If it is money, give its column the role total.")
+    headers = {"quantity" if role == "total" else role: header for role, header in table.headers.items()}
+    return replace(table, frame=table.frame.rename({"total": "quantity"}), headers=headers)
 
 
 def _times(table: Table, dayfirst: bool | None) -> NDArray[np.datetime64]:

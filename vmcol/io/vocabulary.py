@@ -44,7 +44,7 @@ SLOT = Role(
     "slot column coil spiral selection lane slotid slotno columnno label position コラム コラム番号 "
     "スロット 货道 货道号 货道编号",
     words="slot coil column spiral selection lane コラム スロット 货道",
-    unless="time capacity count",
+    unless="time capacity count price name",
 )
 PRICE = Role(
     "price unitprice sellingprice saleprice vendprice retailprice 単価 価格 販売価格 売価 单价 价格 售价",
@@ -80,7 +80,7 @@ SALES: Roles = {
         "quantity qty qtysold quantitysold qtydispensed unitssold units count vends sold pieces "
         "数量 販売数 販売数量 売上数 売上数量 個数 本数 販売本数 销量 销售数量 件数",
         words="qty quantity units count vends pieces pcs sold dispensed 数量 個数 本数 販売数 销量 件数",
-        unless="stock left remaining inventory capacity par cost id at on 在庫 库存 残",
+        unless="stock left remaining inventory capacity par cost discount account counter id at on 在庫 库存 残",
         cells=_are_figures,
     ),
     "status": Role("status transactionstatus result transactiontype type 状態 取引区分 区分 状态 交易状态 订单状态"),

@@ -138,7 +138,9 @@ def _workbook(table: Columns) -> bytes:
         sheet.write_row(0, 0, list(table), book.add_format({"bold": True}))
         for r, row in enumerate(_rows(table), 1):
             for c, cell in enumerate(row):
-                if isinstance(cell, str):
+                if isinstance(cell, str) and cell.startswith("<r>"):  # which XlsxWriter would take for its own markup
+                    sheet.write_rich_string(r, c, cell[0], cell[1], cell[2:], as_text)
+                elif isinstance(cell, str):
                     sheet.write_string(r, c, cell, as_text)
                 elif cell is not None:
                     sheet.write_number(r, c, cell)

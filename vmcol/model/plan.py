@@ -183,8 +183,8 @@ class Plan(Value):
             **{name: _finite(getattr(self, name)) for name in _TOTALS},
             "summary": summary.sentences(self),
             "groups": [group.name for group in self.problem.machine.groups],
-            "products": _rows(self.table() | {"allocation": self.allocation.tolist()}),
-            "loading_sheet": _rows(self.loading_sheet()),
+            "products": rows_of(self.table() | {"allocation": self.allocation.tolist()}),
+            "loading_sheet": rows_of(self.loading_sheet()),
             "changes": [change._asdict() for change in self.changes],
         }
 
@@ -199,7 +199,8 @@ class Plan(Value):
         return f"<Plan: {size}, interval {self.interval:.4g}, {'optimal' if self.optimal else self.stop_reason}>"
 
 
-def _rows(table: dict[str, list[Any]]) -> list[dict[str, Any]]:
+def rows_of(table: dict[str, list[Any]]) -> list[dict[str, Any]]:
+    """A dict of columns as rows for JSON."""
     return [dict(zip(table, map(_finite, row), strict=True)) for row in zip(*table.values(), strict=True)]
 
 
