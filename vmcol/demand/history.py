@@ -85,7 +85,7 @@ def _moment(until: date | np.datetime64 | str) -> np.datetime64:
             raise ValueError
         moment = np.datetime64(until.replace(tzinfo=None) if isinstance(until, datetime) else until)
     except (ValueError, TypeError):
-        moment = np.datetime64("NaT")
+        moment = np.datetime64("NaT", "D")
     if np.isnat(moment):
         raise InputError(f"until is {checks.shown(until)}; give a date such as 2024-03-31")
     return moment
