@@ -176,3 +176,8 @@ def test_the_backtest(real_data):
         pytest.skip("there is no backtest.py beside the public sales logs")
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     assert float(subprocess.check_output([sys.executable, "-W", "ignore", script], env=environment)) <= 4.5
+
+
+def test_a_callback_reaches_the_search():
+    [outcome] = plan_sales(log_of(untidy_machine()), 20, margin=0.5, capacity=12, callback=lambda moment: True)
+    assert outcome.plan.stop_reason == "callback"

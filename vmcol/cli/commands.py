@@ -10,7 +10,7 @@ from vmcol import examples
 from vmcol.cli.terminal import tell
 from vmcol.demand.products_file import estimate_products
 from vmcol.io import vocabulary, writing
-from vmcol.io.products import default_limits, of_machine, products_in
+from vmcol.io.products import default_limits, products_in
 from vmcol.io.table import read_table
 from vmcol.model.errors import InputError
 from vmcol.model.plan import FORMAT_VERSION, rows_of
@@ -46,7 +46,7 @@ def solve(options: Namespace) -> int:
         raise InputError("the machine is not described; give --columns with --capacity, or --machine FILE.toml")
     table = read_table(options.file, vocabulary.PRODUCTS, options.headers, options.encoding, options.decimal)
     only = options.only[-1] if options.only else None
-    table = table if only is None else of_machine(table, only)
+    table = table if only is None else table.of_machine(only)
     products = products_in(table, options.margin, default_limits(*(getattr(options, name) for name in _LIMITS)))
     if any(header != role for role, header in table.headers.items()):
         tell(f"Columns used: {', '.join(f'{role} = {header}' for role, header in table.headers.items())}.")

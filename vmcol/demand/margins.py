@@ -4,13 +4,16 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from vmcol.demand.estimate import Demand
 from vmcol.io import vocabulary
 from vmcol.io.cells import spelling
-from vmcol.io.products import NO_LIMITS, product_fields
+from vmcol.io.products import NO_LIMITS, margins_from, product_fields
 from vmcol.io.sources import Source
 from vmcol.io.table import read_table
 from vmcol.model import checks
+from vmcol.model.checks import Floats
 from vmcol.model.text import counted
 
 
@@ -33,15 +36,10 @@ class Margins:
         """Each product's value in the cost file, or else the default."""
         return [self.rows.get(spelling(product), {}).get(name, self.defaults.get(name)) for product in demand.name]
 
-    def of(self, demand: Demand) -> list[float]:
+    def of(self, demand: Demand) -> Floats:
         """Each product's margin, or NaN where nothing gives one."""
-        margins, costs, prices = (self.field(demand, name) for name in ("margin", "cost", "price"))
-        result = []
-        for margin, cost, listed, latest in zip(margins, costs, prices, demand.price, strict=True):
-            price = latest if math.isnan(listed) else listed
-            ways = (margin, price - cost, price * (math.nan if self.share is None else self.share))
-            result.append(next((float(way) for way in ways if not math.isnan(way)), math.nan))
-        return result
+        margin, cost, listed = (np.array(self.field(demand, name)) for name in ("margin", "cost", "price"))
+        return margins_from(margin, np.where(np.isnan(listed), demand.price, listed), cost, self.share)
 
     def unlisted(self, demand: Demand) -> list[str]:
         """A note on the products that a cost file leaves out, since a misspelt name would else go unseen."""

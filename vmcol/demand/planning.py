@@ -14,7 +14,7 @@ from vmcol.demand.history import history_of, machine_name
 from vmcol.demand.log import SalesLog
 from vmcol.demand.margins import Margins
 from vmcol.fleet import FleetError, solve_many
-from vmcol.io.layout import read_layout
+from vmcol.io.layout import Layouts
 from vmcol.io.products import NO_LIMITS, default_limits
 from vmcol.io.sources import Source
 from vmcol.model import checks
@@ -25,7 +25,18 @@ from vmcol.model.problem import Problem
 from vmcol.model.products import Products
 from vmcol.model.text import counted
 
-_SOLVE_OPTIONS = ("method", "seed", "time_limit", "iterations", "tenure", "effort", "workers", "executor", "progress")
+_SOLVE_OPTIONS = (
+    "method",
+    "seed",
+    "time_limit",
+    "iterations",
+    "tenure",
+    "effort",
+    "callback",
+    "workers",
+    "executor",
+    "progress",
+)
 _MONTHS = 90  # days of cover from which stock is said to sit for months
 
 
@@ -103,16 +114,17 @@ def plan_sales(
     options["visit_cost"] = checks.number("visit_cost", visit_cost)
     margins = Margins(margin, costs, default_limits(min_columns, max_columns, shelf_life))
     drafter = _Drafter(log, margins, machine or checks.count("capacity", capacity, least=1), row_width)
+    today, starts = (None if source is None else Layouts(source) for source in (current, start))
     only = [only] if isinstance(only, str) else only
     outcomes: dict[str, MachinePlan] = {}
     problems: list[Problem] = []
     for name in log.machines if only is None else dict.fromkeys(machine_name(log, name) for name in only):
         try:
-            problem, outcomes[name] = drafter.draft(name, until, half_life, current, options)
+            problem, outcomes[name] = drafter.draft(name, until, half_life, today, options)
             problems.append(problem)
         except InputError as error:
             outcomes[name] = MachinePlan(name, error=error)
-    for problem, result in zip(problems, _solve(problems, start, solving), strict=True):
+    for problem, result in zip(problems, _solve(problems, starts, solving), strict=True):
         draft = outcomes[str(problem.name)]
         if isinstance(result, Plan):
             outcomes[draft.name] = MachinePlan(draft.name, result, draft.demand, (*draft.notes, *_slow_stock(result)))
@@ -121,12 +133,12 @@ def plan_sales(
     return list(outcomes.values())
 
 
-def _solve(problems: list[Problem], start: Source | None, options: dict[str, Any]) -> list[Plan | Exception]:
+def _solve(problems: list[Problem], start: Layouts | None, options: dict[str, Any]) -> list[Plan | Exception]:
     if start is not None and len(problems) > 1:
         return [result for problem in problems for result in _solve([problem], start, options)]
     try:
         if start is not None and problems:
-            options = options | {"start": read_layout(start, problems[0].machine, name=problems[0].name)}
+            options = options | {"start": start.of(problems[0].machine, problems[0].name)}
         return list(solve_many(problems, **options))
     except FleetError as failure:
         return [plan or failure.errors[k] for k, plan in enumerate(failure.plans)]
@@ -144,7 +156,7 @@ class _Drafter:
     row_width: int | None
 
     def draft(
-        self, name: str, until: Any, half_life: float | None, current: Source | None, options: dict[str, Any]
+        self, name: str, until: Any, half_life: float | None, current: Layouts | None, options: dict[str, Any]
     ) -> tuple[Problem, MachinePlan]:
         history = history_of(self.log, name, until)
         demand = demand_in(self.log, history, half_life, options.get("substitution", 0))
@@ -165,7 +177,7 @@ class _Drafter:
         ]
         layout = None
         if current is not None:
-            layout = read_layout(current, machine, name=name)
+            layout = current.of(machine, name)
         elif placed := slots.places_in(machine, found):
             layout = slots.latest_layout(machine, placed, demand.name, sizes)
             notes.append("The current layout is each slot's latest product.")

@@ -41,9 +41,9 @@ def estimate_products(
             continue
         demand = demand_in(log, history, half_life, substitution)
         found = slots.slots_of(log, history)
-        kinds: list[Any] = slots.infer_machine(found, 1, None, len(demand))[1] if found else [None] * len(demand)
+        kinds: list[Any] = slots.infer_sizes(found, len(demand)) if found else [None] * len(demand)
         table: dict[str, list[Any]] = {"machine": [demand.machine if len(names) > 1 else None] * len(demand)}
-        table |= {"name": [], "rate": [], "margin": margins.of(demand), **demand.table(), "size": kinds}
+        table |= {"name": [], "rate": [], "margin": margins.of(demand).tolist(), **demand.table(), "size": kinds}
         for field in ("category", "size", *NO_LIMITS):
             listed = [None if value == NO_LIMITS.get(field) else value for value in margins.field(demand, field)]
             table[field] = [

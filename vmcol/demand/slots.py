@@ -10,7 +10,8 @@ import numpy as np
 from vmcol.demand.history import History
 from vmcol.demand.log import SalesLog
 from vmcol.io.cells import spelling
-from vmcol.io.layout import label_key, label_places
+from vmcol.io.layout import places_of
+from vmcol.model.checks import MAX_GROUPS
 from vmcol.model.errors import InputError
 from vmcol.model.machine import ColumnGroup, Machine, label_order
 
@@ -51,21 +52,42 @@ def _with_strays_apart(slots: dict[str, Slot]) -> dict[str, Slot]:
     return slots
 
 
-def infer_machine(
-    slots: Mapping[str, Slot], capacity: int, row_width: int | None, count: int
-) -> tuple[Machine, list[str]]:
-    """A group for each kind of slot, and each product's size: the kind that it mostly sold from."""
+def _kinds_fitted(slots: Mapping[str, Slot], count: int) -> list[list[str]]:
+    """The kinds of slot that each product fits: the one that it mostly sold from."""
     units: dict[int, Counter[str]] = defaultdict(Counter)
-    labels: dict[str, list[str]] = defaultdict(list)
-    for label, slot in sorted(slots.items()):
-        labels[slot.kind].append(label)
+    for _, slot in sorted(slots.items()):
         for product, sold in slot.sold.items():
             units[product][slot.kind] += sold
     fits = [[units[product].most_common(1)[0][0]] if product in units else [] for product in range(count)]
-    for kind in labels:
+    for kind in dict.fromkeys(slots[label].kind for label in sorted(slots)):
         if not any(kind in kinds for kinds in fits):  # every column must be filled, so its best seller fits too
             fits[max(units, key=lambda product: units[product].get(kind, -1))].append(kind)
-    sizes = [" + ".join(kinds) or "unknown" for kinds in fits]
+    return fits
+
+
+def _size(kinds: list[str]) -> str:
+    return " + ".join(kinds) or "unknown"
+
+
+def infer_sizes(slots: Mapping[str, Slot], count: int) -> list[str]:
+    """Each product's size, named for the slots that it fits."""
+    return list(map(_size, _kinds_fitted(slots, count)))
+
+
+def infer_machine(
+    slots: Mapping[str, Slot], capacity: int, row_width: int | None, count: int
+) -> tuple[Machine, list[str]]:
+    """A group for each kind of slot, and each product's size."""
+    labels: dict[str, list[str]] = defaultdict(list)
+    for label in sorted(slots):
+        labels[slots[label].kind].append(label)
+    if len(labels) > MAX_GROUPS:
+        raise InputError(
+            f"its slots look like {len(labels)} different kinds, past the limit of {MAX_GROUPS}; "
+            "add a category column to the log, or give a machine (--machine, or --columns too)"
+        )
+    fits = _kinds_fitted(slots, count)
+    sizes = list(map(_size, fits))
     groups = [
         ColumnGroup(
             kind,
@@ -80,9 +102,9 @@ def infer_machine(
 
 def places_in(machine: Machine, slots: Mapping[str, Slot]) -> dict[int, Slot]:
     """The slots by their place in the machine, or none unless the machine has every one of their labels."""
-    places = label_places(machine.labels)
-    found = {places.get(label, places.get(label_key(label), -1)): slot for label, slot in slots.items()}
-    return {} if -1 in found else found
+    places = places_of(machine, slots)
+    found = {place: slot for place, slot in zip(places, slots.values(), strict=True) if place is not None}
+    return {} if None in places else found
 
 
 def size_in(machine: Machine, placed: Mapping[int, Slot], product: int, name: str, category: str | None) -> str | None:

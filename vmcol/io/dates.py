@@ -122,24 +122,21 @@ def read_times(column: pl.Series, dayfirst: bool | None, refuse: Refuse) -> Time
         return times if plausible.all() else refuse(int(plausible.argmin()), _FIX)
     codes, values = cells.distinct(column) if column.head(1000).n_unique() < 300 else (None, [])
     if codes is not None and len(values) < len(column):
-
-        def refuse_first(place: int, problem: str) -> NoReturn:
-            refuse(int((codes == place).argmax()), problem)
-
-        return _parse(pl.Series(values, dtype=column.dtype), dayfirst, refuse_first)[codes]
+        return _parse(pl.Series(values, dtype=column.dtype), dayfirst, _at_first(codes, refuse))[codes]
     return _parse(column, dayfirst, refuse)
+
+
+def _at_first(codes: NDArray[np.uint32], refuse: Refuse) -> Refuse:
+    """Refuses a distinct value at the first cell that has it."""
+    return lambda code, problem: refuse(int((codes == code).argmax()), problem)
 
 
 def _parse(column: pl.Series, dayfirst: bool | None, refuse: Refuse) -> Times:
     parts = _split(column)
     codes, texts = cells.distinct(parts["date"])
-
-    def refuse_text(k: int, problem: str) -> NoReturn:
-        refuse(int((codes == k).argmax()), problem)
-
     stamps = [_stamp(text) for text in texts]
     options = [readings(text) | ({"any": stamp} if stamp else {}) for stamp, text in zip(stamps, texts, strict=True)]
-    order = _order(options, dayfirst, refuse_text)
+    order = _order(options, dayfirst, _at_first(codes, refuse))
     days = np.array([option.get("any") or option[order] for option in options], dtype="datetime64[us]")
     times: Times = days[codes] + read_clock(parts["clock"], refuse)
     return times

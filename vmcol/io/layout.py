@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from vmcol.io import cells, vocabulary
-from vmcol.io.products import of_machine
 from vmcol.io.sources import Source, open_file
-from vmcol.io.table import read_table
+from vmcol.io.table import Table, read_table
 from vmcol.model import checks
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.machine import Machine
@@ -37,14 +38,33 @@ def read_layout(
     ['Tea', None, 'Water']
     """
     checks.instance("machine", machine, Machine)
-    if isinstance(source, str | Path) and Path(source).suffix.lower() == ".json":
-        source = _sheet_in_json(source)
-    table = read_table(source, vocabulary.LAYOUT, encoding=encoding)
-    machines = set(table.texts("machine")) - {None} if "machine" in table else set()
-    if name is not None and machines:
-        table = of_machine(table, name)
-    elif len(machines) > 1:
-        raise InputError(f"{table.name} lists {len(machines)} machines; choose one with name= or --only")
+    return Layouts(source, encoding).of(machine, name)
+
+
+@dataclass(frozen=True)
+class Layouts:
+    """A layout table, which is read once however many machines it serves."""
+
+    source: Source
+    encoding: str | None = None
+
+    @cached_property
+    def _table(self) -> Table:
+        is_json = isinstance(self.source, str | Path) and Path(self.source).suffix.lower() == ".json"
+        source = _sheet_in_json(self.source) if is_json else self.source
+        return read_table(source, vocabulary.LAYOUT, encoding=self.encoding)
+
+    def of(self, machine: Machine, name: str | None) -> list[str | None]:
+        """What each of a machine's columns holds."""
+        table = self._table
+        if name is not None and table.machines:
+            table = table.of_machine(name)
+        elif len(table.machines) > 1:
+            raise InputError(f"{table.name} lists {len(table.machines)} machines; choose one with name= or --only")
+        return _layout_in(table, machine)
+
+
+def _layout_in(table: Table, machine: Machine) -> list[str | None]:
     products = [None if (product or "").casefold() in _EMPTY else product for product in table.texts("product")]
     if "column" not in table:
         if len(products) != machine.columns:
@@ -53,26 +73,26 @@ def read_layout(
                 "add a 'column' column with their labels, or write - for each empty one"
             )
         return products
-    places, layout = label_places(machine.labels), dict[int, str | None]()
-    for row, (label, product) in enumerate(zip(table.texts("column"), products, strict=True)):
-        place = places.get(label or "", places.get(label_key(label or "")))
+    labels, layout = table.texts("column"), dict[int, str | None]()
+    for row, place in enumerate(places_of(machine, (label or "" for label in labels))):
         if place is None:
-            table.refuse("column", row, f"is not a column of the machine; {suggestion(label, machine.labels)}")
+            table.refuse("column", row, f"is not a column of the machine; {suggestion(labels[row], machine.labels)}")
         if place in layout:
             table.refuse("column", row, "is listed twice; give each column one row")
-        layout[place] = product
+        layout[place] = products[row]
     return [layout.get(place) for place in range(machine.columns)]
 
 
-def label_key(label: str) -> str:
+def places_of(machine: Machine, labels: Iterable[str]) -> list[int | None]:
+    """Each label's place in the machine, or None if it has no such column."""
+    exact = {label: place for place, label in enumerate(machine.labels)}
+    places = {_label_key(label): place for label, place in exact.items()} | exact
+    return [places.get(label, places.get(_label_key(label))) for label in labels]
+
+
+def _label_key(label: str) -> str:
     """A label without what a spreadsheet may change: its case and its leading zeros."""
     return cells.spelling(label).lstrip("0") or label
-
-
-def label_places(labels: Iterable[str]) -> dict[str, int]:
-    """Each label's place, by the label and by its key."""
-    exact = {label: place for place, label in enumerate(labels)}
-    return {label_key(label): place for label, place in exact.items()} | exact
 
 
 def _sheet_in_json(path: str | Path) -> dict[str, list[Any]]:

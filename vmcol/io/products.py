@@ -13,7 +13,8 @@ from vmcol.io.headers import key
 from vmcol.io.sources import Source
 from vmcol.io.table import Table, read_table
 from vmcol.model import checks
-from vmcol.model.errors import InputError, suggestion
+from vmcol.model.checks import Floats
+from vmcol.model.errors import InputError
 from vmcol.model.products import Products
 
 NO_LIMITS = {"min_columns": 0.0, "max_columns": math.inf, "shelf_life": math.inf}
@@ -57,16 +58,19 @@ def products_in(table: Table, share: float | None = None, limits: Mapping[str, f
     fields = product_fields(table, limits)
     rate = table.numbers("rate")
     table.require("rate", rate >= 0, "is below 0; give the units sold in a day")
-    price = fields.pop("price")
-    fields["margin"] = np.where(np.isnan(fields["margin"]), price - fields.pop("cost"), fields["margin"])
-    if share is not None:
-        fields["margin"] = np.where(np.isnan(fields["margin"]), price * share, fields["margin"])
+    fields["margin"] = margins_from(fields["margin"], fields.pop("price"), fields.pop("cost"), share)
     fix = "give the profit on a unit, or a price with a cost or with --margin"
     for role in (role for role in ("margin", "cost") if role in table):
         table.require(role, ~np.isnan(fields["margin"]), f"leaves the margin unknown; {fix}")
     if np.isnan(fields["margin"]).any():
         raise InputError(f"{table.name} has no margin column; {fix}")
     return Products(rate, **fields)
+
+
+def margins_from(margin: Floats, price: Floats, cost: Floats, share: float | None) -> Floats:
+    """The margin as given, or else the price less the cost, or else a share of the price. NaN is unknown."""
+    margin = np.where(np.isnan(margin), price - cost, margin)
+    return margin if share is None else np.where(np.isnan(margin), price * share, margin)
 
 
 def product_fields(table: Table, limits: Mapping[str, float]) -> dict[str, Any]:
@@ -104,19 +108,6 @@ def default_limits(min_columns: int | None, max_columns: int | None, shelf_life:
         "max_columns": math.inf if max_columns is None else checks.count("max_columns", max_columns),
         "shelf_life": math.inf if shelf_life is None else checks.number("shelf_life", shelf_life, positive=True),
     }
-
-
-def of_machine(table: Table, name: str) -> Table:
-    """The rows of one machine, in a table that may list several."""
-    if "machine" not in table:
-        return table
-    machines = table.texts("machine")
-    keep = np.array([cells.spelling(machine or "") == cells.spelling(name) for machine in machines])
-    if not keep.any():
-        raise InputError(
-            f"{table.name} has no machine {name!r}; {suggestion(name, sorted(set(filter(None, machines))))}"
-        )
-    return table.where(keep)
 
 
 def _check_units(table: Table) -> None:

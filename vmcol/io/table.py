@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
 from typing import NoReturn
 
@@ -42,6 +43,26 @@ class Table:
     def where(self, keep: NDArray[np.bool_]) -> "Table":
         """Some of the rows."""
         return self if keep.all() else replace(self, frame=self.frame.filter(pl.Series(keep)))
+
+    def of_machine(self, name: str) -> "Table":
+        """The rows of one machine, in a table that may list several."""
+        if "machine" not in self:
+            return self
+        if (rows := self._machine_rows.get(cells.spelling(name))) is None:
+            raise InputError(f"{self.name} has no machine {name!r}; {suggestion(name, self.machines)}")
+        return replace(self, frame=self.frame[rows])
+
+    @cached_property
+    def machines(self) -> list[str]:
+        """The machines that the table names, sorted."""
+        return sorted(set(filter(None, self.texts("machine")))) if "machine" in self else []
+
+    @cached_property
+    def _machine_rows(self) -> dict[str, list[int]]:
+        rows: dict[str, list[int]] = {}
+        for row, machine in enumerate(self.texts("machine")):
+            rows.setdefault(cells.spelling(machine or ""), []).append(row)
+        return rows
 
     def refuse(self, role: str, place: int, problem: str) -> NoReturn:
         """Raise an error that names a cell."""
@@ -116,12 +137,11 @@ def read_table(
             if found is None:
                 found, notes = match_columns(sheet.name, headers, frame.head(1000).drop("row"), roles, columns)
             parts.append(frame.select("row", **{role: pl.nth(k + 1) for role, k in found.items()}))
-            last = frame.tail(50)
+            last = frame.row(-1)[1:]
     if found is None or last is None:
         raise InputError(f"{sheet.name} has no rows below its header; give a table with a header row and data")
-    for role in ("time", "rate"):
-        if role in found and role not in (columns or {}) and are_dates(pl.Series([headers[found[role]]])):
-            raise InputError(f"{sheet.name} starts with data; add a header row that names the columns")
+    if "time" in found and "time" not in (columns or {}) and are_dates(pl.Series([headers[found["time"]]])):
+        raise InputError(f"{sheet.name} starts with data; add a header row that names the columns")
     if sheet.guessed_encoding:
         notes.append(f"Read as {sheet.guessed_encoding} text. If names look wrong, give the encoding.")
     table = Table(
@@ -148,9 +168,9 @@ def _without_blanks(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.filter(~pl.col("row").is_in(blank["row"].to_list()))
 
 
-def _ends_with_total(table: Table, last: pl.DataFrame) -> bool:
+def _ends_with_total(table: Table, last: tuple[object, ...]) -> bool:
     """A product may be called Total, so the row must also lack a cell that others have, or add up a column."""
-    final = [cells.text(value) for value in last.row(-1)[1:]]
+    final = [cells.text(value) for value in last]
     if not any(_TOTAL.fullmatch(key(cell)) for cell in final):
         return False
     if "time" in table and not are_dates(table.frame["time"].tail(1)):
