@@ -1,0 +1,106 @@
+"""Saves what the installed vmcol offers and writes, in a folder named for its version. Run it once, at a release."""
+
+import json
+import pickle
+import warnings
+from pathlib import Path
+
+import surface
+
+import vmcol
+from vmcol.cli import main
+
+MACHINE = """\
+format_version = 1
+row_width = 3
+
+[[groups]]
+name = "tall"
+capacity = { can = 20, bottle = 12 }
+labels = ["A1", "A2", "A10"]
+
+[[groups]]
+name = "short"
+count = 3
+capacity = 14
+labels = ["007", "B2", "B3"]
+"""
+PRODUCTS = """\
+name,rate,margin,size,category,min_columns,max_columns,shelf_life
+緑茶,6.1,62,bottle,tea,1,,
+=Water,3.4,55,bottle,water,,3,
+007,1.2,80,can,tea,,,30
+"Cola, diet",2.5,48,can,soda,,,
+"""
+LOG_OPTIONS = ["--capacity", "10", "--margin", "55%", "--visit-cost", "15"]
+FORMATS = ("csv", "xlsx", "json")
+
+
+def run(*arguments):
+    assert main(list(map(str, arguments))) == 0
+
+
+def save_files(folder):
+    (folder / "machine.toml").write_text(MACHINE, encoding="utf-8")
+    (folder / "products.csv").write_text(PRODUCTS, encoding="utf-8")
+    examples = Path(vmcol.__file__).parent / "examples"
+    lines = (examples / "sales.csv").read_text(encoding="utf-8").splitlines(keepends=True)
+    (folder / "sales.csv").write_text("".join(lines[:701]), encoding="utf-8")
+    for suffix in FORMATS:
+        solve = ["solve", folder / "products.csv", "--machine", folder / "machine.toml", "--visit-cost", 900]
+        run(*solve, "--output", folder / f"sheet.{suffix}")
+        run("plan", folder / "sales.csv", *LOG_OPTIONS, "--output", folder / f"fleet_sheet.{suffix}")
+        estimate = ["estimate", folder / "sales.csv", "--margin", "55%"]
+        run(*estimate, "--machine", "Station", "--output", folder / f"estimate.{suffix}")
+        run(*estimate, "--output", folder / f"fleet_estimate.{suffix}")
+
+
+def public_values(folder):
+    """One of each, used as a program would, so that whatever a value caches is in its pickle too."""
+    products, machine = vmcol.read_products(folder / "products.csv"), vmcol.read_machine(folder / "machine.toml")
+    current = ["007", "緑茶", "緑茶", None, "=Water", "Cola, diet"]
+    problem = vmcol.Problem(products, machine, 900, substitution=0.3, current=current, max_changes=3, name="Lobby")
+    plan, log = vmcol.solve(problem), vmcol.read_sales(folder / "sales.csv")
+    fleet = vmcol.plan_sales(log, 15, margin=0.55, capacity=10)
+    try:
+        vmcol.solve_many([problem, problem.replace(min_products=5)])
+    except vmcol.FleetError as error:
+        failure = error
+    assert len(log.product) == len(log.machine) == len(log.slot) == len(log.category)
+    return {
+        "products": products,
+        "machine": machine,
+        "group": machine.groups[0],
+        "on_sellout": vmcol.OnSellout(sellouts=2, lead_time=1, max_interval=14),
+        "periodic": vmcol.Periodic(7),
+        "problem": problem,
+        "plan": plan,
+        "changes": plan.changes,
+        "history": vmcol.solve(problem.replace(substitution=0)).history,
+        "simulation": vmcol.simulate(problem, plan.allocation, horizon=3, trace=True),
+        "log": log,
+        "untidy_log": vmcol.read_sales({"date": ["2024-03-01", "2024-03-02"], "item": ["Tea", ""]}),
+        "demand": vmcol.estimate_demand(log, machine="Station"),
+        "fleet": fleet,
+        "machine_plan": fleet[0],
+        "input_error": vmcol.InputError("wrong"),
+        "infeasible_error": failure.errors[1],
+        "fleet_error": failure,
+    }
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    folder = Path(__file__).parent / vmcol.__version__
+    folder.mkdir()
+    save_files(folder)
+    values = public_values(folder)
+    (folder / "values.pickle").write_bytes(pickle.dumps(values))
+    facts = {
+        "names": surface.python_names(),
+        "flags": surface.flags(),
+        "plan": values["plan"].to_dict(),
+        "demand": values["demand"].table(),
+        "notes": {outcome.name: outcome.notes for outcome in values["fleet"]},
+    }
+    (folder / "facts.json").write_text(json.dumps(facts, indent=1) + "\n", encoding="utf-8")
