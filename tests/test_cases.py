@@ -7,7 +7,7 @@ from known import cases, problem_of
 import vmcol
 from vmcol.model.limits import broken_limits
 
-CASES = {case["name"]: case for kind in ("base", "machines", "policies") for case in cases(kind)}
+CASES = {case["name"]: case for kind in ("base", "machines", "policies", "wide") for case in cases(kind)}
 
 
 def must_be_proved(problem):

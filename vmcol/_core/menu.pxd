@@ -18,7 +18,9 @@ cdef class Menu(Arena):
     # a value in each lane of the bound, and it uses resources, whose totals the limits confine.
     #
     # Options up to a product's `listed` columns are exact. Larger ones are too many to list, so coarse options stand
-    # for them: at any prices of 0 or more, each unlisted option is worth no more than one of the coarse ones.
+    # for them. A range of stocks has a bundle of coarse options, one for each group, which share their values. At any
+    # prices of 0 or more, an unlisted option is worth no more than the best of its bundle. Which one is best differs
+    # from lane to lane, so a bundle is kept or struck out whole. An exact option is a bundle by itself.
     cdef Space space
     cdef Bound bound
     cdef Budget budget
@@ -48,8 +50,11 @@ cdef class Menu(Arena):
     cdef int build(self) except -1 nogil
     cdef bint any_coarse(self) noexcept nogil
     cdef void keep(self, Int option, Int place) noexcept nogil  # moves an option down to an earlier place
+    cdef Int bundle_start(self, Int option, Int first) noexcept nogil  # of the option's bundle, from `first` on
+    cdef Int bundle_end(self, Int option, Int end) noexcept nogil  # just past it, up to `end`
 
     cdef Int add_resource(self, bint matters, Int low, Int high) noexcept nogil
+    cdef bint same_bundle(self, Int a, Int b) noexcept nogil
     cdef bint has_coarse(self, Int product) noexcept nogil
     cdef Int widest(self, Int product) noexcept nogil
     cdef double exact_count(self, Int product, Int columns) noexcept nogil

@@ -207,3 +207,16 @@ cdef class Menu(Arena):
     cdef void keep(self, Int option, Int place) noexcept nogil:
         self.stock[place], self.value[place] = self.stock[option], self.value[option]
         memmove(self.use + place * self.resources, self.use + option * self.resources, self.resources * sizeof(double))
+
+    cdef bint same_bundle(self, Int a, Int b) noexcept nogil:
+        return self.stock[a] < 0 and self.value[a] == self.value[b]
+
+    cdef Int bundle_start(self, Int option, Int first) noexcept nogil:
+        while option > first and self.same_bundle(option, option - 1):
+            option -= 1
+        return option
+
+    cdef Int bundle_end(self, Int option, Int end) noexcept nogil:
+        while option + 1 < end and self.same_bundle(option, option + 1):
+            option += 1
+        return option + 1

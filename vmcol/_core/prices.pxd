@@ -35,5 +35,6 @@ cdef class Prices(Arena):
     cdef void set_constant(self, const double* price, double* out) noexcept nogil  # what the resources are worth
     cdef int evaluate(self, const double* price, double* sums) except -1 nogil
     cdef inline void add_best(self, Int first, Int size, const double* price, double* sums) noexcept nogil
-    cdef Int sift(self, Int first, Int size, Int kept, double target) noexcept nogil
+    cdef Int sift(self, Int first, Int end, Int kept, double target) noexcept nogil
+    cdef Int sift_lot(self, Int first, Int end, Int kept, double target) noexcept nogil
     cdef void descend(self, Int lane) noexcept nogil

@@ -142,27 +142,35 @@ cdef class Prices(Arena):
             if self.menu.size[i] > 1 and not self.budget.spend(self.menu.bound.work + lanes):
                 self.menu.bound.work = 0
                 simd.add(self.sums, 1, later + i * lanes, lanes, self.others)
-                self.menu.size[i] = self.sift(first, self.menu.size[i], first, target) - first
+                self.menu.size[i] = self.sift(first, first + self.menu.size[i], first, target) - first
             if not self.menu.size[i]:
                 return 0
             self.add_best(first, self.menu.size[i], self.price, self.sums)
             total += self.menu.size[i]
         return total
 
-    cdef Int sift(self, Int first, Int size, Int kept, double target) noexcept nogil:
+    cdef Int sift(self, Int first, Int end, Int kept, double target) noexcept nogil:
         # Tests these options in two lots, so that most go at a stroke. Moves those that pass to `kept` onward, and
         # returns where they end. The narrow options come first and are the likeliest, so their lot is the smaller.
-        cdef Int _lot, count = (size + 3) // 4
-        for _lot in range(2):
-            memcpy(self.row, self.others, self.lanes * sizeof(double))
-            self.add_best(first, count, self.price, self.row)
-            if self.menu.bound.promise(self.row, target) > -INFINITY:
-                if count > 1:
-                    kept = self.sift(first, count, kept, target)
-                else:
-                    self.menu.keep(first, kept)
-                    kept += 1
-            first, count = first + count, size - count
+        cdef Int middle = self.menu.bundle_end(first + (end - first - 1) // 4, end)
+        if middle == end:
+            middle = self.menu.bundle_start(end - 1, first)
+        if middle > first:
+            kept = self.sift_lot(first, middle, kept, target)
+        return self.sift_lot(middle, end, kept, target)
+
+    cdef Int sift_lot(self, Int first, Int end, Int kept, double target) noexcept nogil:
+        # A lot is whole bundles, since a coarse option bounds nothing without the others of its bundle.
+        cdef Int option
+        memcpy(self.row, self.others, self.lanes * sizeof(double))
+        self.add_best(first, end - first, self.price, self.row)
+        if self.menu.bound.promise(self.row, target) == -INFINITY:
+            return kept
+        if self.menu.bundle_end(first, end) < end:
+            return self.sift(first, end, kept, target)
+        for option in range(first, end):
+            self.menu.keep(option, kept)
+            kept += 1
         return kept
 
     cdef inline void add_best(self, Int first, Int size, const double* price, double* sums) noexcept nogil:
