@@ -2,8 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-CORE := $(wildcard $(addprefix vmcol/_core/*.,pyx pxd pxi h))
-STUBBED := $(subst /,.,$(basename $(wildcard vmcol/_core/*.pyi)))
+CORE := $(wildcard $(addprefix vmcol/_core/*/*.,pyx pxd pxi h))
+STUBBED := $(subst /,.,$(basename $(wildcard vmcol/_core/*/*.pyi)))
 # The tests whose time is spent in the vector kernels, and all that reach the core.
 KERNEL_TESTS := tests/test_interval.py tests/test_search.py tests/test_simulation.py
 CORE_TESTS := $(KERNEL_TESTS) tests/test_enumeration.py tests/test_cases.py tests/test_solve.py tests/test_model.py
@@ -61,4 +61,4 @@ pictures: build $(VENV)/tools  ## redraw the pictures in docs/
 	$(BIN)/python docs/make_pictures.py
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info vmcol/_core/*.so
+	rm -rf $(VENV) build dist *.egg-info vmcol/_core/*.so vmcol/_core/*/*.so

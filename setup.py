@@ -8,6 +8,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 CORE = Path("vmcol/_core")
+VECTOR = CORE / "vector"
 SHARED = "vmcol._core.shared"  # one copy of Cython's memoryview code, in place of one in each module
 DEBUG = os.environ.get("VMCOL_DEBUG") == "1"
 WINDOWS = sysconfig.get_platform().startswith("win")
@@ -19,10 +20,10 @@ OPTIMISE = ["-O1", "-g", "-fno-wrapv"] if DEBUG else ["-O3", "-g0", "-fno-math-e
 def extension(source: Path) -> Extension:
     vector = ["-mavx2", "-mfma"] if source.stem == "kernels_avx2" and X86 else []
     return Extension(
-        f"vmcol._core.{source.stem}",
+        ".".join(source.with_suffix("").parts),
         [source.as_posix()],
-        include_dirs=[CORE.as_posix()],
-        depends=[(CORE / "vector.h").as_posix()],
+        include_dirs=[VECTOR.as_posix()],
+        depends=[(VECTOR / "vector.h").as_posix()],
         extra_compile_args=[] if WINDOWS else OPTIMISE + SANITIZE + vector,
         extra_link_args=SANITIZE,
     )
@@ -30,7 +31,7 @@ def extension(source: Path) -> Extension:
 
 setup(
     ext_modules=cythonize(
-        [Extension(SHARED, []), *map(extension, sorted(CORE.glob("*.pyx")))],
+        [Extension(SHARED, []), *map(extension, sorted(CORE.glob("*/*.pyx")))],
         shared_utility_qualified_name=SHARED,
         build_dir="build/debug" if DEBUG else "build/release",
         compiler_directives={

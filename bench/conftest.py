@@ -57,7 +57,7 @@ def hold(timed):
 
 def pytest_terminal_summary(terminalreporter):
     if RESULTS:
-        from vmcol._core import kernels
+        from vmcol._core.vector import kernels
 
         terminalreporter.section(f"times as fast as the baseline ({kernels.NAME} kernels)")
         for line in RESULTS:

@@ -9,10 +9,10 @@ from generated import small_problem
 import vmcol
 from vmcol import reference
 from vmcol._arrays import limits_of, space_of
-from vmcol._core.budget import Budget
-from vmcol._core.engine import Engine
-from vmcol._core.policies import gains_for
-from vmcol._core.proof import Proof
+from vmcol._core.base.budget import Budget
+from vmcol._core.proof.proof import Proof
+from vmcol._core.search.engine import Engine
+from vmcol._core.search.policies import gains_for
 from vmcol.solver import _first_allocation
 from vmcol.solver.strategy import allocations, bound_for
 

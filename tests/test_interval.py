@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from scipy import special
 
 from vmcol import InputError, expected_interval, reference
-from vmcol._core.lattice import lattice_step
-from vmcol._core.quadrature import panel_rule
+from vmcol._core.bounds.lattice import lattice_step
+from vmcol._core.exact.quadrature import panel_rule
 
 KNOWN = {
     "best of seven": ([4, 4], [0.5, 0.5], 93 / 16),

@@ -7,9 +7,9 @@ import vmcol
 import vmcol.examples
 from vmcol import Machine, OnSellout, Periodic, Problem, Products
 from vmcol._arrays import space_of
-from vmcol._core.budget import Budget
-from vmcol._core.policies import gains_for
-from vmcol._core.tabu import Tabu
+from vmcol._core.base.budget import Budget
+from vmcol._core.search.policies import gains_for
+from vmcol._core.search.tabu import Tabu
 
 
 def machine(seed, n=7, columns=9, **options):

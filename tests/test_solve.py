@@ -184,7 +184,7 @@ def test_bad_options(options):
 
 
 def test_both_kernel_sets_run_and_agree():
-    script = "import known, vmcol; from vmcol._core import kernels as k\n"
+    script = "import known, vmcol; from vmcol._core.vector import kernels as k\n"
     script += "print(k.NAME, k.WIDTH, vmcol.solve(known.problem_of(known.cases('base')[23])).profit_rate)"
 
     def child(portable):

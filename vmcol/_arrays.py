@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vmcol._core.space import Space
+from vmcol._core.base.space import Space
 from vmcol.model.checks import Ints
 from vmcol.model.policy import OnSellout, Policy
 from vmcol.model.problem import Problem

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vmcol._arrays import space_of
-from vmcol._core.budget import Budget
-from vmcol._core.cycle import Cycle
-from vmcol._core.quadrature import first_sellout
-from vmcol._core.space import Space
+from vmcol._core.base.budget import Budget
+from vmcol._core.base.space import Space
+from vmcol._core.exact.cycle import Cycle
+from vmcol._core.exact.quadrature import first_sellout
 from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike
 from vmcol.model.checks import MAX_STOCK, Ints

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from vmcol._arrays import space_of
-from vmcol._core.budget import Budget
-from vmcol._core.simulator import Simulator
+from vmcol._core.base.budget import Budget
+from vmcol._core.play.simulator import Simulator
 from vmcol.evaluation import evaluate
 from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike

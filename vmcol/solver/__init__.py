@@ -9,10 +9,10 @@ from typing import Literal
 import numpy as np
 
 from vmcol._arrays import Limits, limits_of, space_of
-from vmcol._core.budget import Budget
-from vmcol._core.engine import Engine
-from vmcol._core.policies import gains_for
-from vmcol._core.proof import Proof
+from vmcol._core.base.budget import Budget
+from vmcol._core.proof.proof import Proof
+from vmcol._core.search.engine import Engine
+from vmcol._core.search.policies import gains_for
 from vmcol.evaluation import plan_for
 from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vmcol._arrays import Limits
-from vmcol._core.budget import Budget
-from vmcol._core.flow import cheapest_flow
+from vmcol._core.base.budget import Budget
+from vmcol._core.search.flow import cheapest_flow
 from vmcol.model.checks import Ints
 from vmcol.model.errors import InputError
 

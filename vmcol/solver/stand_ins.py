@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from vmcol._arrays import Limits, space_of
-from vmcol._core.space import Space
+from vmcol._core.base.space import Space
 from vmcol.evaluation import expected_interval
 from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout, Periodic

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from vmcol._arrays import Limits
-from vmcol._core.bound import Bound
-from vmcol._core.engine import Engine
-from vmcol._core.interval_bound import IntervalBound
-from vmcol._core.policies import gains_for
-from vmcol._core.proof import Proof
-from vmcol._core.schedule_bound import ScheduleBound
-from vmcol._core.space import Space
+from vmcol._core.base.space import Space
+from vmcol._core.bounds.bound import Bound
+from vmcol._core.bounds.interval_bound import IntervalBound
+from vmcol._core.bounds.schedule_bound import ScheduleBound
+from vmcol._core.proof.proof import Proof
+from vmcol._core.search.engine import Engine
+from vmcol._core.search.policies import gains_for
 from vmcol.evaluation import plan_for
 from vmcol.model.checks import Ints
 from vmcol.model.problem import Problem

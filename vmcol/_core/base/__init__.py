@@ -1,0 +1,1 @@
+"""Types, memory, the work budget, and a problem as arrays."""

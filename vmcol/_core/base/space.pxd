@@ -1,0 +1,50 @@
+cimport cython
+from libc.math cimport INFINITY
+
+from vmcol._core.base.common cimport Int
+
+
+@cython.final
+cdef class Space:
+    # A problem as arrays: what an allocation may be, and what it is scored by. It never changes.
+    cdef readonly Int products, groups, columns, categories
+    cdef const double[::1] rate, margin
+    cdef const Int[:, ::1] capacity  # units of a product in one column of a group; 0 where it does not fit
+    cdef const Int[::1] count  # columns in each group
+    cdef const Int[::1] fresh  # the most stock that a product's shelf life allows
+    cdef const Int[::1] category
+
+    cdef const Int[::1] least, most  # columns of a product
+    cdef const Int[:, ::1] current  # zeros where changes are not limited
+    cdef Int min_products, max_products, max_changes
+    cdef Int max_idle  # columns for products that never sell
+
+    cdef readonly double visit_cost, substitution
+    cdef readonly bint periodic
+    cdef Int sellouts  # j
+    cdef double lead_time  # L
+    cdef readonly double longest  # T: the interval if periodic, else the most that it may be. Infinite if not given.
+
+    # The stock of each product under an allocation (products × groups).
+    cdef void set_stock(self, const Int* allocation, Int* stock) noexcept nogil
+    # Each category's offered and total rate.
+    cdef void set_offered(self, const Int* stock, double* offered, double* total) noexcept nogil
+
+
+cdef inline double boost(Space space, double offered, double total) noexcept nogil:
+    # The factor on a category's rates when products with `offered` of its `total` rate are in the machine.
+    return total / ((1 - space.substitution) * total + space.substitution * offered) if space.substitution else 1.0
+
+
+cdef inline Int stock_of(Space space, Int product, Int units) noexcept nogil:
+    # The stock in columns that have room for `units`. A product that never sells counts as unstocked.
+    return min(units, space.fresh[product]) if space.rate[product] > 0 else 0
+
+
+cdef inline bint never_short(Space space) noexcept nogil:
+    # Whether a visit comes no later than the first sell-out.
+    return not space.periodic and space.sellouts == 1 and space.lead_time == 0
+
+
+cdef inline bint best_interval_wanted(Space space) noexcept nogil:
+    return space.periodic and space.longest == INFINITY

@@ -1,0 +1,1 @@
+"""What a proof knows of each policy."""

@@ -1,0 +1,78 @@
+"""The bound for periodic visits without substitution, f = (Σ margin·sold(T) − c) / T.
+
+For a given T the sum is separable, so one lane is exact. For a free T, the range of T is cut into pieces. On each,
+sold(T) is concave, so it lies under its tangent and over its chord. That bounds the sum by a straight line, and a line
+less c, over T, is largest at an end of the piece. So each piece has a lane for each end.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, asinh, exp, log, sinh
+
+from vmcol._core.bounds.bound cimport Bound
+from vmcol._core.base.common cimport BLOCK, Int, fill
+from vmcol._core.exact.cycle cimport Cycle
+from vmcol._core.vector.kernels cimport Row
+from vmcol._core.exact.periodic cimport sold_by, units_sold
+from vmcol._core.base.tails cimport empty_from
+
+cdef enum:
+    MOST_LANES = 256
+
+cdef double FOCUS = 0.1  # pieces are shortest within this distance, in log T, of the best allocation's interval
+
+
+@cython.final
+cdef class ScheduleBound(Bound):
+    # Even entries of `time` are the pieces' ends and odd ones their middles. Lanes 2k and 2k + 1 belong to piece k.
+    # The last two stand for every later T.
+    cdef double time[MOST_LANES]
+    cdef double lane_time[MOST_LANES]
+
+    cdef int fit(self, Cycle best, double target, Int level) except -1 nogil:
+        cdef double revenue = 0, end = 0, start, centre, low, high
+        cdef Int i, k
+        if self.space.longest < INFINITY:
+            self.horizon = self.space.longest
+            fill(self.lane_time, BLOCK, self.space.longest)
+            return 0
+        for i in range(self.space.products):
+            if self.space.rate[i]:
+                revenue += max(self.revenue(i), 0.0)
+                end = max(end, empty_from(self.space.fresh[i], self.space.rate[i], 40))
+        start = min(self.space.visit_cost / revenue, end / 2) if revenue else end / 2  # no shorter interval pays
+        centre = self.horizon = min(max(best.interval, start), end)
+        low, high = asinh(log(start / centre) / FOCUS), asinh(log(end / centre) / FOCUS)
+        self.lanes = MOST_LANES >> max(2 - level, 0)
+        for k in range(self.lanes):
+            self.time[k] = centre * exp(FOCUS * sinh(low + (high - low) * k / (self.lanes - 2)))
+        self.time[0] = start
+        for k in range(self.lanes):
+            self.lane_time[k] = self.time[min(k + k % 2, self.lanes - 2)]
+        return 0
+
+    cdef void set_values(self, Int product, Int low, Int high, double* out) noexcept nogil:
+        cdef double sold[MOST_LANES]
+        cdef double alive[MOST_LANES]
+        cdef double margin = self.space.margin[product], rate = self.space.rate[product]
+        cdef Int k, middle, stock = high if margin > 0 else low
+        self.work += 10 * self.lanes
+        if self.space.longest < INFINITY:
+            fill(out, BLOCK, margin * sold_by(stock, rate, self.space.longest, alive))
+            return
+        units_sold(stock, rate, self.time, self.lanes, sold, alive)
+        for k in range(self.lanes):
+            middle = k | 1
+            if margin <= 0 or not stock:
+                out[k] = margin * sold[min(k + k % 2, self.lanes - 2)]
+            elif middle < self.lanes - 1:
+                out[k] = margin * (sold[middle] + rate * alive[middle] * (self.lane_time[k] - self.time[middle]))
+            else:
+                out[k] = margin * stock
+
+    cdef double promise(self, Row sums, double target) noexcept nogil:
+        cdef double best = -INFINITY
+        cdef Int k
+        for k in range(self.lanes):
+            best = max(best, (sums[k] - self.space.visit_cost) / self.lane_time[k])
+        self.work += 10 + 1.5 * self.lanes
+        return best if best > target else -INFINITY

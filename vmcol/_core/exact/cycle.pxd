@@ -1,0 +1,36 @@
+cimport cython
+
+from vmcol._core.base.arena cimport Arena
+from vmcol._core.base.budget cimport Budget
+from vmcol._core.base.common cimport Int
+from vmcol._core.exact.quadrature cimport Panel
+from vmcol._core.base.space cimport Space
+
+
+@cython.final
+cdef class Cycle(Arena):
+    # The exact expectations over one cycle between visits, under any policy.
+    cdef Space space
+    cdef Budget budget
+
+    cdef double interval, profit
+    cdef double scale  # gross profit plus visit cost per unit time, which tolerances are relative to
+
+    # One entry for each stocked product that sells.
+    cdef Int count
+    cdef Int* product
+    cdef Int* stock
+    cdef double* rate  # with substitution
+    cdef double* margin
+    cdef double* sold  # units in a cycle
+    cdef double* sold_out  # the chance at a visit
+
+    cdef double* offered  # by category
+    cdef double* total
+    cdef double* alive  # scratch for `add_block`
+    cdef double* after
+
+    cdef void gather(self, const Int* stock) noexcept nogil  # sets the entries' product, stock, rate and margin
+    cdef int evaluate(self, const Int* stock, bint in_detail) except -1 nogil  # `sold_out` is set only in detail
+    cdef int wait_for_sellouts(self, bint in_detail) except -1 nogil
+    cdef void add_block(self, const Panel* panel, Int first, Int sellouts, bint in_detail) noexcept nogil

@@ -1,0 +1,149 @@
+"""Exact evaluation of one allocation.
+
+With F the chance that fewer than j products are sold out, and F₋ᵢ the same without product i:
+
+    E          = L + ∫₀^(T−L) F(u) du
+    soldᵢ      = λᵢ ∫₀^L Gᵢ + λᵢ ∫₀^(T−L) Gᵢ(u + L) F₋ᵢ(u) du
+    sold outᵢ  = 1 − Gᵢ(L) − ∫₀^(T−L) Gᵢ'(u + L) F₋ᵢ(u) du
+
+A periodic visit is the case L = T.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs, log
+
+from vmcol._core.base.common cimport BLOCK, fill
+from vmcol._core.vector.kernels cimport simd
+from vmcol._core.exact.periodic cimport best_interval, sold_by
+from vmcol._core.exact.quadrature cimport DEPTH, all_over, next_panel
+from vmcol._core.base.space cimport best_interval_wanted, boost, never_short
+from vmcol._core.base.tails cimport empty_from, full_until
+
+
+@cython.final
+cdef class Cycle(Arena):
+    def __init__(self, Space space not None, Budget budget not None):
+        cdef Int most = min(space.products, space.columns)
+        self.space, self.budget = space, budget
+        self.product, self.stock = self.ints(most), self.ints(most)
+        self.rate, self.margin = self.floats(most), self.floats(most)
+        self.sold, self.sold_out = self.floats(most), self.floats(most)
+        self.offered, self.total = self.floats(space.categories), self.floats(space.categories)
+        self.alive = self.floats(most * BLOCK)
+        self.after = self.floats((most + 2) * space.sellouts * BLOCK)
+
+    def measure(self, const Int[::1] stock, double[::1] fill_rate, double[::1] sold_out):
+        """Returns the interval, and sets the figures of the products with stock, all of which must sell."""
+        cdef Int k
+        with nogil:
+            self.evaluate(&stock[0], True)
+            for k in range(self.count):
+                fill_rate[self.product[k]] = min(self.sold[k] / (self.rate[k] * self.interval), 1.0)
+                sold_out[self.product[k]] = min(max(self.sold_out[k], 0.0), 1.0)
+        return self.interval
+
+    cdef void gather(self, const Int* stock) noexcept nogil:
+        cdef Int i, c
+        self.space.set_offered(stock, self.offered, self.total)
+        self.count = 0
+        for i in range(self.space.products):
+            if stock[i]:
+                c = self.space.category[i]
+                self.product[self.count], self.stock[self.count] = i, stock[i]
+                self.rate[self.count] = self.space.rate[i] * boost(self.space, self.offered[c], self.total[c])
+                self.margin[self.count] = self.space.margin[i]
+                self.count += 1
+
+    cdef int evaluate(self, const Int* stock, bint in_detail) except -1 nogil:
+        cdef double cost = self.space.visit_cost, gross = 0, alive
+        cdef Int k
+        self.gather(stock)
+        self.interval = self.space.longest if self.space.periodic or not self.count else self.space.lead_time
+        if best_interval_wanted(self.space):
+            self.interval = best_interval(self.stock, self.rate, self.margin, self.count, cost, self.budget)
+        for k in range(self.count):
+            self.sold[k], alive = self.stock[k] * (self.interval > 0), self.interval == 0
+            if 0 < self.interval < INFINITY:
+                self.sold[k] = sold_by(self.stock[k], self.rate[k], self.interval, &alive)
+            self.sold_out[k] = 1 - alive
+        self.budget.spend(100 * self.count + 5 * self.space.products)
+        if self.count and not self.space.periodic:
+            self.wait_for_sellouts(in_detail)
+        for k in range(self.count):
+            if never_short(self.space):
+                self.sold[k] = self.rate[k] * self.interval
+            gross += self.margin[k] * self.sold[k]
+        self.profit, self.scale = (gross - cost) / self.interval, (fabs(gross) + cost) / self.interval
+        return 0
+
+    cdef int wait_for_sellouts(self, bint in_detail) except -1 nogil:
+        # Adds the integrals from 0 to T − L.
+        cdef Int k, sellouts = min(self.space.sellouts, self.count)
+        cdef double depth = DEPTH + log(self.count), lead = self.space.lead_time, quiet = INFINITY, total_rate
+        cdef double end = min(self.space.longest - lead, all_over(self.stock, self.rate, self.count, sellouts, depth))
+        cdef Panel panel
+        for k in range(self.count):
+            quiet = min(quiet, full_until(self.stock[k], self.rate[k], depth) - lead)
+        panel.end = min(max(quiet, 0.0), end)  # nothing sells out until then
+        self.interval += panel.end
+        for k in range(self.count):
+            self.sold[k] += self.rate[k] * panel.end
+        while True:
+            total_rate = 0
+            for k in range(self.count):  # a product that is surely gone no longer shapes the curves
+                if empty_from(self.stock[k], self.rate[k], depth) > panel.end:
+                    total_rate += self.rate[k]
+            if not next_panel(&panel, end, total_rate):
+                return 0
+            for k from 0 <= k < panel.order by BLOCK:
+                self.add_block(&panel, k, sellouts, in_detail)
+                self.budget.spend(self.count * (60 + 20 * sellouts))
+
+    cdef void add_block(self, const Panel* panel, Int first, Int sellouts, bint in_detail) noexcept nogil:
+        # F₋ᵢ comes from the products before i and those after it, so nothing is divided by a G near 0.
+        cdef Int k, s, t, size = sellouts * BLOCK
+        cdef const double* weight = panel.weight + first
+        cdef double* before = self.after + (self.count + 1) * size  # [s]: the chance of s sell-outs before k
+        cdef double* after  # [s]: the chance of at most s sell-outs from k on
+        cdef double later[BLOCK]
+        cdef double others[BLOCK]
+        cdef double selling[BLOCK]
+        cdef double spare[BLOCK]
+        fill(self.after + self.count * size, size, 1)
+        for k in range(self.count - 1, -1, -1):
+            after = self.after + k * size
+            simd.survival(self.stock[k], self.rate[k], panel.time + first, BLOCK, self.alive + k * BLOCK)
+            add_product(after + size, self.alive + k * BLOCK, sellouts, after)
+        for t in range(BLOCK):
+            self.interval += weight[t] * self.after[size - BLOCK + t]
+            later[t] = panel.time[first + t] + self.space.lead_time
+        if never_short(self.space) and not in_detail:
+            return
+        fill(before, size, 0)
+        fill(before, BLOCK, 1)
+        for k in range(self.count):
+            after = self.after + (k + 1) * size
+            fill(others, BLOCK, 0)
+            for s in range(sellouts):
+                for t in range(BLOCK):
+                    others[t] += weight[t] * before[s * BLOCK + t] * after[(sellouts - 1 - s) * BLOCK + t]
+            simd.survival(self.stock[k], self.rate[k], later, BLOCK, selling)
+            for t in range(BLOCK):
+                self.sold[k] += self.rate[k] * selling[t] * others[t]
+            if in_detail:  # −G' is λ times the chance that exactly one unit is left
+                fill(spare, BLOCK, 0)
+                if self.stock[k] > 1:
+                    simd.survival(self.stock[k] - 1, self.rate[k], later, BLOCK, spare)
+                for t in range(BLOCK):
+                    self.sold_out[k] += self.rate[k] * (selling[t] - spare[t]) * others[t]
+            add_product(before, self.alive + k * BLOCK, sellouts, before)
+
+
+cdef inline void add_product(const double* chance, const double* alive, Int sellouts, double* out) noexcept nogil:
+    # One step of the Poisson-binomial recursion, which may be in place. Adding and removing 1e-130 stops denormals.
+    cdef Int s, t
+    cdef double fewer
+    for s in range(sellouts - 1, -1, -1):
+        for t in range(BLOCK):
+            fewer = chance[(s - 1) * BLOCK + t] if s else 0.0
+            out[s * BLOCK + t] = chance[s * BLOCK + t] * alive[t] + fewer * (1 - alive[t]) + 1e-130 - 1e-130

@@ -1,0 +1,102 @@
+"""Sales in a given time, and the best time between scheduled visits."""
+
+from libc.math cimport INFINITY, exp, expm1, log
+
+from vmcol._core.base.common cimport BLOCK, fill
+from vmcol._core.vector.kernels cimport simd
+from vmcol._core.base.tails cimport empty_from
+
+
+cdef void units_sold(Int stock, double rate, Row time, Int size, double* sold, double* alive) noexcept nogil:
+    # x·G(q) + q·(1 − G(q + 1)). Rounding in the second term would swamp a tiny x, hence the cap and the case q = 1.
+    cdef Int k
+    cdef double x
+    simd.survival(stock, rate, time, size, alive)
+    simd.survival(stock + 1, rate, time, size, sold)
+    for k in range(size):
+        x = rate * time[k]
+        sold[k] = -expm1(-x) if stock == 1 else min(min(x, <double> stock), x * alive[k] + stock * (1 - sold[k]))
+        if alive[k] == 1:
+            sold[k] = x if stock else 0.0
+        elif alive[k] < 1e-30:
+            sold[k] = stock
+
+
+cdef double sold_by(Int stock, double rate, double time, double* alive) noexcept nogil:
+    cdef double times[BLOCK]
+    cdef double sold[BLOCK]
+    cdef double chance[BLOCK]
+    fill(times, BLOCK, time)
+    units_sold(stock, rate, times, BLOCK, sold, chance)
+    alive[0] = chance[0]
+    return sold[0]
+
+
+cdef struct Load:
+    const Int* stock
+    const double* rate
+    const double* margin
+    Int count
+    double cost
+
+
+cdef struct Sample:
+    # At each time T: the margin earned by T on the products that gain, H⁺, and lost on those that lose, H⁻; and H⁺'.
+    double time[BLOCK]
+    double gained[BLOCK]
+    double lost[BLOCK]
+    double gaining[BLOCK]
+
+
+cdef void take_sample(const Load* load, double start, double end, Sample* sample) noexcept nogil:
+    cdef double sold[BLOCK]
+    cdef double alive[BLOCK]
+    cdef Int i, k
+    for k in range(BLOCK):
+        sample.time[k] = start * exp(log(end / start) * k / (BLOCK - 1))
+        sample.gained[k] = sample.lost[k] = sample.gaining[k] = 0
+    for i in range(load.count):
+        units_sold(load.stock[i], load.rate[i], sample.time, BLOCK, sold, alive)
+        if load.margin[i] > 0:
+            simd.add(sample.gained, load.margin[i], sold, BLOCK, sample.gained)
+            simd.add(sample.gaining, load.margin[i] * load.rate[i], alive, BLOCK, sample.gaining)
+        else:
+            simd.add(sample.lost, -load.margin[i], sold, BLOCK, sample.lost)
+
+
+cdef int refine(
+    const Load* load, double start, double end, double* time, double* profit, Budget budget
+) except -1 nogil:
+    # Branch and bound on T, because losing products can give the profit several peaks. H⁺ and H⁻ are concave, so
+    # between two samples H⁺ − H⁻ lies under a tangent of the one less the chord of the other: a straight line.
+    # A line less the cost, over T, is largest at an end.
+    cdef Sample s
+    cdef Int k
+    cdef double reached, ceiling
+    take_sample(load, start, end, &s)
+    budget.spend(200 * load.count)
+    for k in range(BLOCK):
+        reached = (s.gained[k] - s.lost[k] - load.cost) / s.time[k]
+        if reached > profit[0]:
+            time[0], profit[0] = s.time[k], reached
+    for k in range(BLOCK - 1):
+        reached = s.gained[k] + s.gaining[k] * (s.time[k + 1] - s.time[k])
+        ceiling = (reached - s.lost[k + 1] - load.cost) / s.time[k + 1]
+        if ceiling > profit[0] + 1e-12 * reached / s.time[k + 1] and s.time[k + 1] > s.time[k] * (1 + 1e-9):
+            refine(load, s.time[k], s.time[k + 1], time, profit, budget)
+    return 0
+
+
+cdef double best_interval(
+    const Int* stock, const double* rate, const double* margin, Int count, double cost, Budget budget
+) except -1 nogil:
+    cdef Load load = Load(stock, rate, margin, count, cost)
+    cdef double revenue = 0, end = 0, time = INFINITY, profit = 0
+    cdef Int i
+    for i in range(count):
+        if margin[i] > 0:
+            revenue += margin[i] * rate[i]
+            end = max(end, empty_from(stock[i], rate[i], 40))
+    if revenue * end > cost:  # sooner than cost / revenue no visit pays, and after `end` nothing more is gained
+        refine(&load, cost / revenue, end, &time, &profit, budget)
+    return time

@@ -1,6 +1,0 @@
-import numpy as np
-from numpy.typing import NDArray
-
-from vmcol._core.budget import Budget
-
-def cheapest_flow(arcs: NDArray[np.int64], nodes: int, flow: NDArray[np.int64], budget: Budget) -> None: ...

@@ -1,0 +1,1 @@
+"""Playing sales against a machine, one by one."""

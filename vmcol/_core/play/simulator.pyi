@@ -1,0 +1,22 @@
+from typing import final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vmcol._core.base.arena import Arena
+from vmcol._core.base.budget import Budget
+from vmcol._core.base.space import Space
+
+@final
+class Simulator(Arena):
+    def __init__(self, space: Space, stock: NDArray[np.int64], seed: int, budget: Budget) -> None: ...
+    def run(
+        self,
+        horizon: float,
+        interval: float,
+        sold: NDArray[np.int64],
+        asked: NDArray[np.int64],
+        sold_out: NDArray[np.int64],
+        trace_time: NDArray[np.float64],
+        trace_product: NDArray[np.int64],
+    ) -> tuple[int, int, float, float, float, float, float]: ...

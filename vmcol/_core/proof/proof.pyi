@@ -1,0 +1,12 @@
+from typing import Any, final
+
+from vmcol._core.bounds.bound import Bound
+from vmcol._core.search.engine import Engine
+
+@final
+class Proof:
+    upper_bound: float
+    finished: bool
+    def __init__(self, engine: Engine, bound: Bound) -> None: ...
+    def attempt(self, level: int, work: float, last: bool) -> bool: ...
+    def planted_tree(self, level: int) -> Any: ...

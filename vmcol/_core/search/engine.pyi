@@ -1,0 +1,19 @@
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import disjoint_base
+
+from vmcol._core.base.budget import Budget
+from vmcol._core.base.space import Space
+from vmcol._core.search.gains import Gains
+
+@disjoint_base
+class Engine:
+    space: Space
+    budget: Budget
+    profit: float
+    def __init__(self, gains: Gains, tenure: int, extended: bool, seed: int) -> None: ...
+    def best(self) -> NDArray[np.int64]: ...
+    def run_tabu(self, start: NDArray[np.int64], given: bool, iterations: int) -> None: ...
+    def start(self, start: NDArray[np.int64], given: bool) -> None: ...
+    def try_from(self, allocation: NDArray[np.int64]) -> None: ...
+    def explore(self, work: float, iterations: int) -> None: ...

@@ -1,0 +1,62 @@
+"""The steps of a search. Each runs without the GIL."""
+
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+
+from vmcol._core.base.common cimport Int
+from vmcol._core.exact.cycle cimport Cycle
+from vmcol._core.search.gains cimport Gains
+
+import numpy as np
+
+
+cdef class Engine:
+    def __init__(self, Gains gains not None, Int tenure, bint extended, seed):
+        self.space, self.budget = gains.space, gains.budget
+        self.tabu = Tabu(gains, tenure, extended)
+        self.search = Search(self.tabu, seed)
+        self.incumbent = Incumbent(Cycle(self.space, self.budget))
+
+    @property
+    def profit(self):
+        return self.incumbent.profit
+
+    def best(self):
+        """The best allocation so far."""
+        allocation = np.empty((self.space.products, self.space.groups), dtype=np.int64)
+        cdef Int[:, ::1] cells = allocation
+        memcpy(&cells[0, 0], self.incumbent.allocation, cells.shape[0] * cells.shape[1] * sizeof(Int))
+        return allocation
+
+    def run_tabu(self, const Int[:, ::1] start, bint given, Int iterations):
+        """The Life Span Method alone, from a given start or else from the top sellers."""
+        with nogil:
+            if given:
+                self.tabu.restart(&start[0, 0])
+                self.incumbent.offer(&start[0, 0])
+            else:
+                self.search.start_from_top_sellers(&start[0, 0])
+            self.budget.report()
+            self.tabu.run(iterations, iterations, INFINITY, NULL)
+            self.incumbent.offer(self.tabu.best)
+
+    def start(self, const Int[:, ::1] start, bint given):
+        """Finds a good first allocation, no worse than a given start."""
+        with nogil:
+            if given:
+                self.incumbent.offer(&start[0, 0])
+            self.search.start_well(&start[0, 0])
+            self.incumbent.offer(self.tabu.best)
+
+    def try_from(self, const Int[:, ::1] allocation):
+        """A short search from an allocation within the limits."""
+        with nogil:
+            self.search.climb(&allocation[0, 0], 20)
+            self.incumbent.offer(self.tabu.best)
+
+    def explore(self, double work, Int iterations):
+        """Searches on from the best allocation."""
+        with nogil:
+            self.tabu.restart(self.incumbent.allocation)
+            self.search.explore(work, iterations)
+            self.incumbent.offer(self.tabu.best)

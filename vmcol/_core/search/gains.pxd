@@ -1,0 +1,62 @@
+from vmcol._core.base.arena cimport Arena
+from vmcol._core.base.budget cimport Budget
+from vmcol._core.base.common cimport Int
+from vmcol._core.vector.kernels cimport Row
+from vmcol._core.exact.quadrature cimport Panel
+from vmcol._core.base.space cimport Space
+from vmcol._core.search.tables cimport Tables
+
+
+cdef class Gains(Arena):
+    # The move-gain interface, which is all that the search knows of a policy. Every move changes the stock of two
+    # products. The search calls `reset` with its state, `offer` with the candidates for one of the changes, and
+    # `score` with the other change. Profits come from tables on a grid that follows the state, never by integrating.
+    cdef int reset(self, const Int* stock) except -1 nogil  # sets `profit`
+    cdef int offer(self, Int count, const Int* product, const Int* stock) except -1 nogil
+    cdef int score(self, Int product, Int stock, double* profit) except -1 nogil  # one for each candidate
+    cdef double profit
+
+    # What a policy implements.
+    cdef void tabulate(self, double rate, Int stock, double* row) noexcept nogil  # a row of the tables
+    cdef double load(self) noexcept nogil  # prepares for the state, sets `curve` and returns the profit
+    cdef void prepare(self) noexcept nogil  # prepares for the candidates
+    cdef void combine(self, Int product, Int stock, Row row, double* profit) noexcept nogil  # `score`, at fixed rates
+    cdef int follow_state(self) except -1 nogil  # moves the grid if it no longer suits the state
+    cdef double pair_work, held_work  # the work of `combine` for each candidate and each stocked product
+
+    cdef Space space
+    cdef Budget budget
+    cdef Tables tables
+    cdef Int nodes
+    cdef double reach  # the room that a new grid leaves on both sides of the state's curve, as a share of its width
+    cdef Panel grid
+    cdef double start  # before this time nothing is taken to sell out
+    cdef double* curve  # the chance, at each node, that no visit has been called
+
+    # The state: every product's stock and rate, and the stocked products with their rows.
+    cdef Int* stock
+    cdef double* rate
+    cdef Int held
+    cdef Int* holder
+    cdef Int* place  # of a stocked product in `holder`
+    cdef double* held_rows
+    cdef Int* held_stock
+    cdef double* held_rate
+
+    cdef Int candidates
+    cdef const Int* candidate
+    cdef const Int* candidate_stock
+    cdef Row* candidate_row
+
+    # By category, for substitution.
+    cdef double* offered
+    cdef double* total
+    cdef double* sensitivity  # of the profit to the logarithm of the category's rates
+
+    cdef int allocate(self, Space space, Budget budget, Int nodes, double reach, Int width) except -1
+    cdef Row row(self, Int product, Int stock) noexcept nogil
+    cdef int fetch(self) except -1 nogil
+    cdef void lay_grid(self, double start, double end) noexcept nogil
+    cdef int measure_sensitivity(self) except -1 nogil
+    cdef void add_substitution(self, Int product, Int stock, double* profit) noexcept nogil
+    cdef double rate_change(self, Int category, double offered) noexcept nogil

@@ -1,0 +1,174 @@
+"""What the move gains of all policies share: the state, the grid, the tables and substitution."""
+
+from libc.math cimport INFINITY, sqrt
+from libc.string cimport memcpy
+
+from vmcol._core.base.common cimport square
+from vmcol._core.exact.quadrature cimport all_over, set_panel
+from vmcol._core.base.space cimport boost
+from vmcol._core.base.tails cimport full_until
+
+cdef double DEPTH = 14  # the grid covers the state's curve but for chances of e^(−DEPTH)
+cdef double TINY = 1e-7
+cdef double NUDGE = 0.02  # the change of rates by which sensitivity is measured
+
+
+cdef class Gains(Arena):
+    cdef int allocate(self, Space space, Budget budget, Int nodes, double reach, Int width) except -1:
+        cdef Int n = space.products, most = min(n, space.columns)
+        self.space, self.budget, self.nodes, self.reach = space, budget, nodes, reach
+        self.tables = Tables(min(n * 8 * space.groups, 20000) + 2 * n + 64, width)
+        self.curve, self.rate, self.held_rate = self.floats(nodes), self.floats(n), self.floats(most)
+        self.stock, self.place = self.ints(n), self.ints(n)
+        self.holder, self.held_stock, self.held_rows = self.ints(most), self.ints(most), self.floats(most * width)
+        self.candidate_row = <Row*> self.take(n * sizeof(Row))
+        self.offered, self.total = self.floats(space.categories), self.floats(space.categories)
+        self.sensitivity = self.floats(space.categories)
+        return 0
+
+    def score_moves(self, const Int[::1] state, Int product, Int stock, const Int[::1] others, const Int[::1] stocks):
+        """The state's profit, and the profit after each move. For tests of the gains."""
+        cdef double* profit = self.floats(others.shape[0])
+        self.reset(&state[0])
+        self.offer(others.shape[0], &others[0], &stocks[0])
+        self.score(product, stock, profit)
+        return self.profit, [profit[k] for k in range(others.shape[0])]
+
+    cdef int reset(self, const Int* stock) except -1 nogil:
+        cdef Int i, c
+        if self.space.substitution:
+            self.space.set_offered(stock, self.offered, self.total)
+        self.held = 0
+        for i in range(self.space.products):
+            self.stock[i], self.rate[i], c = stock[i], self.space.rate[i], self.space.category[i]
+            if self.space.substitution and self.rate[i]:  # the first product of its category would be alone in it
+                self.rate[i] *= boost(self.space, self.offered[c] or self.rate[i], self.total[c])
+            if stock[i]:
+                self.place[i], self.holder[self.held] = self.held, i
+                self.held_stock[self.held], self.held_rate[self.held] = stock[i], self.rate[i]
+                self.held += 1
+        self.budget.spend(3 * self.space.products)
+        self.follow_state()
+        if self.space.substitution:
+            self.measure_sensitivity()
+        return 0
+
+    cdef int offer(self, Int count, const Int* product, const Int* stock) except -1 nogil:
+        cdef Int k
+        self.candidates, self.candidate, self.candidate_stock = count, product, stock
+        self.tables.reserve(count + self.held + 1)  # and one row for each `score` that follows
+        for k in range(count):
+            self.candidate_row[k] = self.row(product[k], stock[k])
+        self.prepare()
+        return self.budget.spend(count * 15)
+
+    cdef int score(self, Int product, Int stock, double* profit) except -1 nogil:
+        self.combine(product, stock, self.row(product, stock), profit)
+        if self.space.substitution:
+            self.add_substitution(product, stock, profit)
+        return self.budget.spend(40 + self.candidates * self.pair_work + self.held * self.held_work)
+
+    cdef Row row(self, Int product, Int stock) noexcept nogil:
+        cdef double* row
+        cdef double rate = self.rate[product] if stock else 0.0
+        if not self.tables.find(rate, stock, &row):
+            self.tabulate(rate, stock, row)
+            self.budget.work += self.tables.width * (2 + 0.06 * min(stock, 300))
+        return row
+
+    cdef int fetch(self) except -1 nogil:
+        # Copies the state's rows out of the tables, which may be cleared, and sets the profit.
+        cdef Int k, width = self.tables.width
+        self.tables.reserve(self.held)
+        for k in range(self.held):
+            memcpy(self.held_rows + k * width, self.row(self.holder[k], self.held_stock[k]), width * sizeof(double))
+        self.profit = self.load()
+        return self.budget.spend(self.held * (20 + self.held_work))
+
+    cdef int follow_state(self) except -1 nogil:
+        cdef Int k, _attempt, last = self.nodes - 1
+        cdef double limit = self.space.longest - self.space.lead_time, start = INFINITY, end, room
+        for k in range(self.held):
+            start = min(start, full_until(self.held_stock[k], self.held_rate[k], DEPTH))
+        start = min(max(start - self.space.lead_time, 0.0), limit)
+        if self.grid.order and start >= self.start:
+            self.fetch()
+            if (self.curve[last] < 100 * TINY or self.grid.end == limit) and self.curve[last * 2 // 5] > TINY:
+                return 0
+        end = all_over(self.held_stock, self.held_rate, self.held, min(self.space.sellouts, self.held), DEPTH)
+        end = max(min(end, limit), start)
+        for _attempt in range(10):  # that end can be far too late, so cut it to where the curve vanishes
+            self.lay_grid(start, end)
+            self.fetch()
+            k = last
+            while k > 0 and self.curve[k - 1] < TINY:
+                k -= 1
+            end = self.grid.time[k] if self.curve[k] < TINY else end
+            if k > last // 3:
+                break
+        room = self.reach * (sqrt(end) - sqrt(start))
+        self.lay_grid(square(max(sqrt(start) - room, 0.0)), min(square(sqrt(end) + room), limit))
+        return self.fetch()
+
+    cdef void lay_grid(self, double start, double end) noexcept nogil:
+        # The first node stands for all earlier times too, which can only understate a move's interval.
+        set_panel(&self.grid, start, end, self.nodes)
+        self.start = start
+        self.grid.weight[0] += start
+        self.tables.clear()
+
+    cdef int measure_sensitivity(self) except -1 nogil:
+        cdef Int c, k
+        cdef double profit = self.profit
+        for c in range(self.space.categories):
+            self.sensitivity[c] = 0
+            if self.offered[c]:
+                for k in range(self.held):
+                    self.rate[self.holder[k]] *= 1 + NUDGE * (self.space.category[self.holder[k]] == c)
+                self.fetch()
+                self.sensitivity[c] = (self.profit - profit) / NUDGE
+                for k in range(self.held):
+                    self.rate[self.holder[k]] = self.held_rate[k]
+        return self.fetch()
+
+    cdef void add_substitution(self, Int product, Int stock, double* profit) noexcept nogil:
+        # A product that enters or leaves scales its category's rates. The effect is added to first order, which is
+        # exact for one category under the paper's policy. `reset` finds the true profit once a move is made.
+        cdef Int k, other, first = self.space.category[product], second
+        cdef Int enters = (stock > 0) - (self.stock[product] > 0), other_enters
+        cdef double own = enters * self.space.rate[product], others
+        cdef double own_effect = self.rate_change(first, own) * (
+            self.sensitivity[first] + enters * self.rate[product] * self.space.margin[product]
+        )
+        for k in range(self.candidates):
+            other = self.candidate[k]
+            other_enters = (self.candidate_stock[k] > 0) - (self.stock[other] > 0)
+            second, others = self.space.category[other], other_enters * self.space.rate[other]
+            if second == first:
+                profit[k] += self.rate_change(first, own + others) * (self.sensitivity[first] + profit[k] - self.profit)
+            else:
+                profit[k] += own_effect + self.rate_change(second, others) * (
+                    self.sensitivity[second] + other_enters * self.rate[other] * self.space.margin[other]
+                )
+        self.budget.work += 6 * self.candidates
+
+    cdef double rate_change(self, Int category, double offered) noexcept nogil:
+        # The relative change in a category's rates when this much more is offered; 0 where it was or will be empty.
+        cdef double before = self.offered[category], total = self.total[category]
+        if offered == 0 or before == 0 or before + offered <= 1e-12 * before:
+            return 0
+        return boost(self.space, before + offered, total) / boost(self.space, before, total) - 1
+
+    # Cython has no abstract methods. Each policy overrides these.
+
+    cdef void tabulate(self, double rate, Int stock, double* row) noexcept nogil:
+        pass
+
+    cdef double load(self) noexcept nogil:
+        return 0
+
+    cdef void prepare(self) noexcept nogil:
+        pass
+
+    cdef void combine(self, Int product, Int stock, Row row, double* profit) noexcept nogil:
+        pass

@@ -1,0 +1,76 @@
+"""The search's allocation, and the limits on its moves."""
+
+cimport cython
+
+from vmcol._core.base.space cimport stock_of
+
+
+@cython.final
+cdef class Walk(Arena):
+    def __init__(self, Space space not None):
+        self.space, self.allocation = space, self.ints(space.products * space.groups)
+        self.columns, self.units = self.ints(space.products), self.ints(space.products)
+        self.stock = self.ints(space.products)
+
+    cdef void place(self, const Int* allocation) noexcept nogil:
+        cdef Int k, groups = self.space.groups
+        for k in range(self.space.products * groups):
+            if allocation[k] != self.allocation[k]:
+                self.add(k // groups, k % groups, allocation[k] - self.allocation[k])
+
+    cdef bint legal(self) noexcept nogil:
+        cdef Int i, filled = 0
+        for i in range(self.space.products):
+            if not self.space.least[i] <= self.columns[i] <= self.space.most[i]:
+                return False
+            filled += self.columns[i]
+        return (
+            filled == self.space.columns and self.counted_right()
+            and self.changes <= self.space.max_changes and self.idle <= self.space.max_idle
+        )
+
+    cdef bint counted_right(self) noexcept nogil:
+        return self.space.min_products <= self.stocked <= self.space.max_products
+
+    cdef Int handed(self, Move move, Int group) noexcept nogil:
+        if move.group == EVERY:
+            return self.allocation[move.giver * self.space.groups + group]
+        return (group == move.group) - (group == move.back)
+
+    cdef bint allows(self, Move move) noexcept nogil:
+        cdef Int g, moved, gives, takes, a = move.giver, b = move.taker, total = 0, changes = self.changes
+        for g in range(self.space.groups):
+            moved = self.handed(move, g)
+            if moved:
+                gives, takes = self.allocation[a * self.space.groups + g], self.allocation[b * self.space.groups + g]
+                if gives < moved or takes < -moved or not (self.space.capacity[a, g] and self.space.capacity[b, g]):
+                    return False
+                gives, takes = gives - self.space.current[a, g], takes - self.space.current[b, g]
+                changes += max(gives - moved, 0) - max(gives, 0) + max(takes + moved, 0) - max(takes, 0)
+                total += moved
+        gives, takes = self.columns[a] - total, self.columns[b] + total
+        cdef Int stocked = self.stocked + (gives > 0) - (self.columns[a] > 0) + (takes > 0) - (self.columns[b] > 0)
+        cdef Int idle = self.idle + total * ((self.space.rate[b] == 0) - (self.space.rate[a] == 0))
+        return (
+            a != b and gives >= self.space.least[a] and takes <= self.space.most[b]
+            and self.space.min_products - self.leeway <= stocked <= self.space.max_products + self.leeway
+            and changes <= self.space.max_changes and idle <= self.space.max_idle
+        )
+
+    cdef void make(self, Move move) noexcept nogil:
+        cdef Int g, moved
+        for g in range(self.space.groups):
+            moved = self.handed(move, g)
+            self.add(move.giver, g, -moved)
+            self.add(move.taker, g, moved)
+
+    cdef void add(self, Int product, Int group, Int columns) noexcept nogil:
+        cdef Int* cell = self.allocation + product * self.space.groups + group
+        cdef Int extra = cell[0] - self.space.current[product, group]
+        self.changes += max(extra + columns, 0) - max(extra, 0)
+        self.stocked += (self.columns[product] + columns > 0) - (self.columns[product] > 0)
+        self.idle += columns * (self.space.rate[product] == 0)
+        cell[0] += columns
+        self.columns[product] += columns
+        self.units[product] += columns * self.space.capacity[product, group]
+        self.stock[product] = stock_of(self.space, product, self.units[product])

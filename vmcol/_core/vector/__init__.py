@@ -1,0 +1,1 @@
+"""The vector kernels, compiled for each kind of processor."""
