@@ -1,6 +1,5 @@
 """The layers, what loads on import, and the examples in the manual."""
 
-import ast
 import doctest
 import os
 import re
@@ -17,24 +16,6 @@ from vmcol import examples
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = [
-    {"_core"},
-    {"model"},
-    {"solver", "evaluation", "simulation", "fleet", "analysis", "reference", "_arrays", "_extras", "_progress"},
-    {"io", "demand", "plot", "report", "examples"},
-    {"cli", "__init__", "__main__"},
-]
-
-
-def test_imports_point_only_down():
-    level = {name: k for k, names in enumerate(LAYERS) for name in names}
-    for path in (ROOT / "vmcol").rglob("*.py*"):
-        if path.suffix in (".py", ".pyi"):
-            own = path.relative_to(ROOT / "vmcol").parts[0].removesuffix(".py")
-            imports = (node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.ImportFrom))
-            used = {node.module.split(".")[1] for node in imports if node.module.startswith("vmcol.")}
-            assert all(level[name] <= level[own] for name in used), path
-            assert own != "reference" or used == {"model"}
 
 
 def python(script, folder=None):

@@ -13,7 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vmcol import InputError, Products, read_products, read_sales
-from vmcol.io import cells, delimited
+from vmcol.io.cells import values as cells
+from vmcol.io.formats import delimited
 
 ROWS = [["name", "rate", "margin"], ["Café, large", "6.125", "0.5"], ["007", "3", "1234.5"], ['12" sub', "0.25", "-1"]]
 PRODUCTS = Products([6.125, 3, 0.25], [0.5, 1234.5, -1], name=["Café, large", "007", '12" sub'])

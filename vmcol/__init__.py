@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from vmcol import _moved
 from vmcol.analysis import compare_policies, profit_by_variety
 from vmcol.evaluation import evaluate, expected_interval
 from vmcol.fleet import FleetError, solve_many
@@ -16,14 +17,15 @@ from vmcol.simulation import Simulation, simulate
 from vmcol.solver import solve
 
 if TYPE_CHECKING:
-    from vmcol.demand.estimate import Demand, estimate_demand
+    from vmcol.demand.estimate import Demand
     from vmcol.demand.log import SalesLog
-    from vmcol.demand.planning import MachinePlan, plan_sales
-    from vmcol.io.layout import read_layout
-    from vmcol.io.machine import read_machine
-    from vmcol.io.products import read_products
-    from vmcol.io.sales import read_sales
-    from vmcol.io.writing import write_loading_sheet
+    from vmcol.io.readers.layout import read_layout
+    from vmcol.io.readers.machine import read_machine
+    from vmcol.io.readers.products import read_products
+    from vmcol.io.readers.sales import read_sales
+    from vmcol.io.writers.writing import write_loading_sheet
+    from vmcol.operations.estimating import estimate_demand
+    from vmcol.operations.planning import MachinePlan, plan_sales
     from vmcol.report import write_report
 
 __all__ = [
@@ -58,18 +60,20 @@ __all__ = [
     "write_report",
 ]
 
+_moved.register()
+
 # These need Polars, so they load on first use.
 _LAZY = {
     "Demand": "demand.estimate",
-    "estimate_demand": "demand.estimate",
+    "estimate_demand": "operations.estimating",
     "SalesLog": "demand.log",
-    "MachinePlan": "demand.planning",
-    "plan_sales": "demand.planning",
-    "read_layout": "io.layout",
-    "read_machine": "io.machine",
-    "read_products": "io.products",
-    "read_sales": "io.sales",
-    "write_loading_sheet": "io.writing",
+    "MachinePlan": "operations.planning",
+    "plan_sales": "operations.planning",
+    "read_layout": "io.readers.layout",
+    "read_machine": "io.readers.machine",
+    "read_products": "io.readers.products",
+    "read_sales": "io.readers.sales",
+    "write_loading_sheet": "io.writers.writing",
     "write_report": "report",
 }
 

@@ -8,14 +8,15 @@ from typing import Any
 import vmcol
 from vmcol import examples
 from vmcol.cli.terminal import tell
-from vmcol.demand.products_file import estimate_products
-from vmcol.io import vocabulary, writing
-from vmcol.io.products import default_limits, products_in
-from vmcol.io.table import read_table
+from vmcol.io.readers.products import default_limits, products_in
+from vmcol.io.roles import vocabulary
+from vmcol.io.tables.table import read_table
+from vmcol.io.writers import writing
 from vmcol.model.errors import InputError
 from vmcol.model.plan import FORMAT_VERSION, rows_of
 from vmcol.model.summary import fleet_table
 from vmcol.model.text import aligned, printable
+from vmcol.operations.products_file import estimate_products
 from vmcol.report import check_report
 
 _PROBLEM = ("min_products", "max_products", "max_changes", "substitution")

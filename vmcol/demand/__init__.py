@@ -1,1 +1,1 @@
-"""From a sales log to rates, and to a problem for each machine."""
+"""A sales log in memory, the time that each product was on offer, and rates. Nothing here reads a file."""

@@ -1,16 +1,15 @@
 """Rates from a sales log."""
 
 import math
-import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vmcol.demand import rates
-from vmcol.demand.history import History, history_of, spells_of
+from vmcol.demand.history import History, spells_of
 from vmcol.demand.log import SalesLog
 from vmcol.model import checks
 from vmcol.model.checks import Floats, Ints
@@ -86,45 +85,10 @@ class Demand(Value):
         ]
 
 
-def estimate_demand(
-    log: SalesLog,
-    *,
-    machine: str | None = None,
-    until: date | np.datetime64 | str | None = None,
-    half_life: float | None = HALF_LIFE,
-    substitution: float = 0.0,
+def demand_in(
+    log: SalesLog, history: History, half_life: float | None, substitution: float, categories: Mapping[int, str]
 ) -> Demand:
-    """Estimate each product's rate, in units a day, from its sales and the time that it was in the machine.
-
-    Thin evidence is shrunk toward the machine's other products. Warns if sales vary much more than Poisson's.
-
-    Parameters
-    ----------
-    machine
-        Its name in the log. It may be left out where there is only one.
-    until
-        Use only the sales before this date.
-    half_life
-        The days after which a sale counts half as much, or None to count all alike.
-    substitution
-        The δ of the problem that the rates are for. Sales already include the customers who switched, so they are
-        taken out here, and the problem puts them back: the latest assortment then sells at the observed rates.
-
-    Examples
-    --------
-    >>> from vmcol import read_sales
-    >>> log = read_sales({"date": [f"2024-03-{day:02}" for day in range(1, 31)], "item": ["Tea"] * 30, "qty": [2] * 30})
-    >>> estimate_demand(log).rate.round(2).tolist()
-    [2.0]
-    """
-    demand = demand_in(log, history_of(log, machine, until), half_life, substitution)
-    for warning in demand._warnings():
-        warnings.warn(f"{demand.machine}: {warning}", stacklevel=2)
-    return demand
-
-
-def demand_in(log: SalesLog, history: History, half_life: float | None, substitution: float) -> Demand:
-    """The estimate for one machine's history."""
+    """The estimate for one machine's history. `categories` go by the products' codes in the log."""
     half_life = 1e12 if half_life is None else checks.number("half_life", half_life, positive=True)
     substitution = checks.number("substitution", substitution, most=1)
     count, spells = len(history.products), spells_of(history)
@@ -134,8 +98,7 @@ def demand_in(log: SalesLog, history: History, half_life: float | None, substitu
     rate, low, high = rates.shrink(np.maximum(units, 1e-12) / dispersion.product, days / dispersion.product)
     exposure = rates.totals(spells.product, spells.end - spells.start, count)
     offered = np.bincount(spells.product, spells.end >= history.days, count) > 0
-    known = log._kinds.category if len(log._category.names) > 1 else {}
-    category = tuple(known.get(code) for code in history.products.tolist())
+    category = tuple(categories.get(code) for code in history.products.tolist())
     own = _own_share(rate, category, offered, exposure / history.days, substitution)
     priced, latest = np.flatnonzero(history.price > 0), np.full(count, -1)
     np.maximum.at(latest, history.product[priced], priced)

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vmcol.demand.log import SalesLog
-from vmcol.io.cells import spelling
 from vmcol.model import checks
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.errors import InputError, suggestion
+from vmcol.model.text import spelling
 
 _DAY = np.timedelta64(1, "D")
 _SHUT = 14  # days: a machine or product can be silent this long and still be there

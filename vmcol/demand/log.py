@@ -1,17 +1,19 @@
 """A sales log in memory."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, wraps
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vmcol.demand.kinds import Kinds, find_kinds
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.errors import InputError
 from vmcol.model.text import counted, printable
 from vmcol.model.value import Value
+
+_Result = TypeVar("_Result")
 
 
 class Labels(NamedTuple):
@@ -94,6 +96,14 @@ class SalesLog(Value):
     def __str__(self) -> str:
         return "\n".join(map(printable, self._sentences()))
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Whatever was worked out from the log is left out of its pickle."""
+        return {field.name: vars(self)[field.name] for field in fields(self) if field.name in vars(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from 0.1.0 holds what that version had worked out, which is dropped."""
+        self._set(**{field.name: state[field.name] for field in fields(self) if field.name in state})
+
     def _renamed(self, name: str) -> "SalesLog":
         """The log of one machine, under another name."""
         if len(self.machines) > 1:
@@ -126,7 +136,16 @@ class SalesLog(Value):
         parts = np.split(order, np.cumsum(np.bincount(codes, minlength=len(names)))[:-1])
         return {name: rows for name, rows in zip(names, parts, strict=True) if len(rows)}
 
-    @cached_property
-    def _kinds(self) -> Kinds:
-        codes = (self._machine.codes, self._slot.codes, self._product.codes, self._category.codes)
-        return find_kinds(*codes, self.quantity, self._category.names)
+
+def once_per_log(work: Callable[[SalesLog], _Result]) -> Callable[[SalesLog], _Result]:
+    """Keeps a function's result with the log, so that a fleet's machines share one pass over it."""
+    key = f"{work.__module__}.{work.__qualname__}"
+
+    @wraps(work)
+    def remembered(log: SalesLog) -> _Result:
+        if key not in vars(log):
+            vars(log)[key] = work(log)
+        result: _Result = vars(log)[key]
+        return result
+
+    return remembered

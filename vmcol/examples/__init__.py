@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from vmcol.io.products import read_products
-from vmcol.io.writing import write_whole
+from vmcol.io.readers.products import read_products
+from vmcol.io.writers.writing import write_whole
 from vmcol.model.checks import Ints
 from vmcol.model.errors import InputError
 from vmcol.model.machine import Machine

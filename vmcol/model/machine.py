@@ -9,6 +9,7 @@ from typing import Self
 from vmcol.model import checks
 from vmcol.model.checks import MAX_COLUMNS, MAX_GROUPS, MAX_STOCK
 from vmcol.model.errors import InputError
+from vmcol.model.text import spelling
 from vmcol.model.value import Value
 
 
@@ -160,3 +161,15 @@ def _require_unique(what: str, words: list[str]) -> None:
     word, times = Counter(words).most_common(1)[0]
     if times > 1:
         raise InputError(f"the {what} {word!r} is used {times} times; make each different")
+
+
+def places_of(machine: Machine, labels: Iterable[str]) -> list[int | None]:
+    """Each label's place in the machine, or None if it has no such column."""
+    exact = {label: place for place, label in enumerate(machine.labels)}
+    places = {_label_key(label): place for label, place in exact.items()} | exact
+    return [places.get(label, places.get(_label_key(label))) for label in labels]
+
+
+def _label_key(label: str) -> str:
+    """A label without what a spreadsheet may change: its case and its leading zeros."""
+    return spelling(label).lstrip("0") or label

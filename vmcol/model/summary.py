@@ -1,19 +1,16 @@
 """A plan in words and tables, for the terminal and for notebooks. The wording takes the time unit to be a day."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
 from vmcol.model.limits import broken_limits
 from vmcol.model.policy import Periodic
+from vmcol.model.scored import Scored
 from vmcol.model.text import aligned, counted, figure, printable
 
-if TYPE_CHECKING:
-    from vmcol.model.plan import Plan
-
+_Plan = TypeVar("_Plan", bound=Scored)
 _STOPS = {
     "iterations": "the search made all its iterations",
     "budget": "the work budget ran out",
@@ -23,7 +20,7 @@ _STOPS = {
 _WORDS = ("product", "column", "now", "change to")
 
 
-def product_table(plan: Plan) -> dict[str, list[str]]:
+def product_table(plan: Scored) -> dict[str, list[str]]:
     """The stocked products, widest first. Lost sales and column groups show where there are any."""
     rows = sorted(plan.stock.nonzero()[0], key=lambda i: (-plan.allocation[i].sum(), -plan.demand[i]))
     table = {
@@ -43,7 +40,7 @@ def product_table(plan: Plan) -> dict[str, list[str]]:
     return table
 
 
-def change_table(plan: Plan) -> dict[str, list[str]]:
+def change_table(plan: Scored) -> dict[str, list[str]]:
     """The columns to change."""
     changes = plan.changes
     return {
@@ -53,12 +50,12 @@ def change_table(plan: Plan) -> dict[str, list[str]]:
     }
 
 
-def ranked(plans: Iterable[Plan]) -> list[Plan]:
+def ranked(plans: Iterable[_Plan]) -> list[_Plan]:
     """The largest gain first, and then the largest profit."""
     return sorted(plans, key=lambda plan: (-(plan.gain or 0), -plan.profit_rate))
 
 
-def fleet_table(plans: Iterable[Plan]) -> dict[str, list[str]]:
+def fleet_table(plans: Iterable[Scored]) -> dict[str, list[str]]:
     """A row for each machine, ranked."""
     rows = ranked(plans)
     return {
@@ -71,7 +68,7 @@ def fleet_table(plans: Iterable[Plan]) -> dict[str, list[str]]:
     }
 
 
-def sentences(plan: Plan) -> list[str]:
+def sentences(plan: Scored) -> list[str]:
     """Profit, interval, the gain over today, and how sure the answer is."""
     lines = _earnings(plan)
     if plan.gain is not None and plan.current_profit_rate is not None:
@@ -96,7 +93,7 @@ def sentences(plan: Plan) -> list[str]:
     return lines
 
 
-def _earnings(plan: Plan) -> list[str]:
+def _earnings(plan: Scored) -> list[str]:
     problem = plan.problem
     if plan.interval == math.inf:
         if not isinstance(problem.policy, Periodic):
@@ -118,18 +115,18 @@ def _earnings(plan: Plan) -> list[str]:
     return lines
 
 
-def _tables(plan: Plan) -> list[dict[str, list[str]]]:
+def _tables(plan: Scored) -> list[dict[str, list[str]]]:
     return [product_table(plan), change_table(plan)] if plan.changes else [product_table(plan)]
 
 
-def as_text(plan: Plan) -> str:
+def as_text(plan: Scored) -> str:
     """The name, the tables and the sentences."""
     title = [printable(plan.problem.name)] if plan.problem.name else []
     tables = [aligned(table, _WORDS) for table in _tables(plan)]
     return "\n\n".join([*title, *tables, "\n".join(map(printable, sentences(plan)))])
 
 
-def as_html(plan: Plan) -> str:
+def as_html(plan: Scored) -> str:
     """The same for Jupyter. The classes stop MathJax from reading a name such as $x$ as a formula."""
     parts = [f"<p><strong>{escape(plan.problem.name)}</strong></p>"] if plan.problem.name else []
     for table in _tables(plan):

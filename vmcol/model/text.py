@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 
 # Control characters, line separators and changes of writing direction: all would act on a terminal.
@@ -42,3 +43,9 @@ def aligned(table: Mapping[str, Sequence[str]], words: Collection[str]) -> str:
     file = io.StringIO()
     Console(file=file, width=10_000, color_system=None, force_jupyter=False, legacy_windows=False).print(grid)
     return "\n".join(line.rstrip() for line in file.getvalue().splitlines())
+
+
+def spelling(name: str) -> str:
+    """What two spellings of one name share: no case, character width, extra spaces, curly quotes or final stop."""
+    plain = unicodedata.normalize("NFKC", name).casefold().translate(str.maketrans("‘’“”–—", "''\"\"--"))
+    return re.sub(r"^(\d+)\.0$", r"\1", " ".join(plain.split())).removesuffix(".") or plain

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 
 from vmcol._extras import require
-from vmcol.io.writing import as_fleet, check_output, write_whole
+from vmcol.io.writers.writing import as_fleet, check_output, write_whole
 from vmcol.model.plan import Plan
 
 

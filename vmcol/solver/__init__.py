@@ -19,8 +19,9 @@ from vmcol.model.allocation import AllocationLike
 from vmcol.model.checks import Ints
 from vmcol.model.errors import InfeasibleError, InputError, suggestion
 from vmcol.model.limits import broken_limits
-from vmcol.model.plan import Plan, Progress, StopReason, progress
+from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem
+from vmcol.model.scored import Progress, StopReason, progress
 from vmcol.solver.conflicts import conflict
 from vmcol.solver.feasibility import first_allocation
 from vmcol.solver.strategy import ENDLESS, NODES, search_and_prove

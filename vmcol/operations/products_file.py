@@ -4,15 +4,16 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from vmcol.demand import slots
 from vmcol.demand.estimate import HALF_LIFE, Demand, demand_in
 from vmcol.demand.history import history_of
 from vmcol.demand.log import SalesLog
-from vmcol.demand.margins import Margins
-from vmcol.io.products import NO_LIMITS
-from vmcol.io.sources import Source
-from vmcol.io.writing import stacked
+from vmcol.io.formats.sources import Source
+from vmcol.io.readers.products import NO_LIMITS
+from vmcol.io.writers.writing import stacked
 from vmcol.model.errors import InputError
+from vmcol.operations import slots
+from vmcol.operations.kinds import categories_of
+from vmcol.operations.margins import Margins
 
 _ALWAYS = ("name", "rate", "margin")
 
@@ -39,7 +40,7 @@ def estimate_products(
                 raise
             notes.append(f"Left out a machine: {error}.")
             continue
-        demand = demand_in(log, history, half_life, substitution)
+        demand = demand_in(log, history, half_life, substitution, categories_of(log))
         found = slots.slots_of(log, history)
         kinds: list[Any] = slots.infer_sizes(found, len(demand)) if found else [None] * len(demand)
         table: dict[str, list[Any]] = {"machine": [demand.machine if len(names) > 1 else None] * len(demand)}

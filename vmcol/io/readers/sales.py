@@ -9,13 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vmcol.demand.log import Labels, SalesLog, SetAside
-from vmcol.io import cells, vocabulary
-from vmcol.io.dates import read_clock, read_times
-from vmcol.io.headers import has_word, key
-from vmcol.io.sources import Source
-from vmcol.io.table import Table, read_table
+from vmcol.io.cells import values as cells
+from vmcol.io.cells.dates import read_clock, read_times
+from vmcol.io.formats.sources import Source
+from vmcol.io.roles import vocabulary
+from vmcol.io.roles.headers import has_word, key
+from vmcol.io.tables.table import Table, read_table
 from vmcol.model import checks
 from vmcol.model.errors import InputError
+from vmcol.model.text import spelling
 
 _NOT_SOLD = (
     "refund refunded return returned void voided cancel cancelled canceled failed declined reversed "
@@ -125,7 +127,7 @@ def _labels(table: Table, role: str) -> Labels:
     texts, names, places = list(map(table.text, values)), [""], {"": 0}
     merged = np.empty(len(texts), dtype=np.uint32)
     for k in np.argsort(-np.bincount(codes), kind="stable"):
-        merged[k] = places.setdefault(cells.spelling(texts[k]), len(names))
+        merged[k] = places.setdefault(spelling(texts[k]), len(names))
         if merged[k] == len(names):
             names.append(texts[k])
         elif role == "product" and texts[k] != names[merged[k]] and len(table.notes) < 10:

@@ -1,18 +1,17 @@
 """Column-by-column layouts, including the loading sheets that vmcol writes."""
 
 import json
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from vmcol.io import cells, vocabulary
-from vmcol.io.sources import Source, open_file
-from vmcol.io.table import Table, read_table
+from vmcol.io.formats.sources import Source, open_file
+from vmcol.io.roles import vocabulary
+from vmcol.io.tables.table import Table, read_table
 from vmcol.model import checks
 from vmcol.model.errors import InputError, suggestion
-from vmcol.model.machine import Machine
+from vmcol.model.machine import Machine, places_of
 from vmcol.model.plan import FORMAT_VERSION
 
 _EMPTY = ("", "-", "(empty)", "empty", "空", "なし")
@@ -81,18 +80,6 @@ def _layout_in(table: Table, machine: Machine) -> list[str | None]:
             table.refuse("column", row, "is listed twice; give each column one row")
         layout[place] = products[row]
     return [layout.get(place) for place in range(machine.columns)]
-
-
-def places_of(machine: Machine, labels: Iterable[str]) -> list[int | None]:
-    """Each label's place in the machine, or None if it has no such column."""
-    exact = {label: place for place, label in enumerate(machine.labels)}
-    places = {_label_key(label): place for label, place in exact.items()} | exact
-    return [places.get(label, places.get(_label_key(label))) for label in labels]
-
-
-def _label_key(label: str) -> str:
-    """A label without what a spreadsheet may change: its case and its leading zeros."""
-    return cells.spelling(label).lstrip("0") or label
 
 
 def _sheet_in_json(path: str | Path) -> dict[str, list[Any]]:

@@ -8,15 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from vmcol.demand import slots
 from vmcol.demand.estimate import HALF_LIFE, Demand, demand_in
 from vmcol.demand.history import history_of, machine_name
 from vmcol.demand.log import SalesLog
-from vmcol.demand.margins import Margins
 from vmcol.fleet import FleetError, solve_many
-from vmcol.io.layout import Layouts
-from vmcol.io.products import NO_LIMITS, default_limits
-from vmcol.io.sources import Source
+from vmcol.io.formats.sources import Source
+from vmcol.io.readers.layout import Layouts
+from vmcol.io.readers.products import NO_LIMITS, default_limits
 from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.model.machine import Machine
@@ -24,6 +22,9 @@ from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem
 from vmcol.model.products import Products
 from vmcol.model.text import counted
+from vmcol.operations import slots
+from vmcol.operations.kinds import categories_of
+from vmcol.operations.margins import Margins
 
 _SOLVE_OPTIONS = (
     "method",
@@ -159,7 +160,7 @@ class _Drafter:
         self, name: str, until: Any, half_life: float | None, current: Layouts | None, options: dict[str, Any]
     ) -> tuple[Problem, MachinePlan]:
         history = history_of(self.log, name, until)
-        demand = demand_in(self.log, history, half_life, options.get("substitution", 0))
+        demand = demand_in(self.log, history, half_life, options.get("substitution", 0), categories_of(self.log))
         found = slots.slots_of(self.log, history)
         category = [
             own or logged for own, logged in zip(self.margins.field(demand, "category"), demand.category, strict=True)

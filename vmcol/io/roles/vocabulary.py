@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from vmcol.io.dates import are_clock_times, are_dates, could_be_dates
-from vmcol.io.headers import Role, Roles
+from vmcol.io.cells.dates import are_clock_times, are_dates, could_be_dates
+from vmcol.io.roles.headers import Role, Roles
 
 
 def _are_words(cells: pl.Series) -> bool:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from vmcol._extras import require
-from vmcol.io.cells import FORMULA
+from vmcol.io.cells.values import FORMULA
 from vmcol.model.errors import InputError
 from vmcol.model.plan import FORMAT_VERSION, Plan
 from vmcol.model.text import printable

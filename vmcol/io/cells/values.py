@@ -48,12 +48,6 @@ def text(value: object) -> str:
     return re.sub(r"\r\n|[\t\n\r\xa0\u202f]", " ", tidy).strip()
 
 
-def spelling(name: str) -> str:
-    """What two spellings of one name share: no case, character width, extra spaces, curly quotes or final stop."""
-    plain = unicodedata.normalize("NFKC", name).casefold().translate(str.maketrans("‘’“”–—", "''\"\"--"))
-    return re.sub(r"^(\d+)\.0$", r"\1", " ".join(plain.split())).removesuffix(".") or plain
-
-
 def _plain(value: str) -> str:
     plain = unicodedata.normalize("NFKC", text(value)).removeprefix("'").replace("−", "-").replace("’", "'")
     return f"-{plain[1:-1]}" if plain.startswith("(") and plain.endswith(")") else plain

@@ -11,9 +11,9 @@ import numpy as np
 import polars as pl
 
 from vmcol._extras import require
-from vmcol.io.delimited import read_delimited
-from vmcol.io.encoding import as_utf8
-from vmcol.io.headers import Roles, find_header
+from vmcol.io.formats.delimited import read_delimited
+from vmcol.io.formats.encoding import as_utf8
+from vmcol.io.roles.headers import Roles, find_header
 from vmcol.model import checks
 from vmcol.model.errors import InputError
 

@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 import polars as pl
 
-from vmcol.io.headers import Roles, find_header
+from vmcol.io.roles.headers import Roles, find_header
 from vmcol.model.errors import InputError
 
 _BLOCK = 1 << 25

@@ -5,8 +5,8 @@ import tomllib
 from collections.abc import Sequence
 from typing import Any
 
-from vmcol.io.encoding import as_utf8
-from vmcol.io.sources import open_file
+from vmcol.io.formats.encoding import as_utf8
+from vmcol.io.formats.sources import open_file
 from vmcol.model import checks
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.machine import ColumnGroup, Machine

@@ -12,13 +12,14 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from vmcol.io import cells
-from vmcol.io.dates import are_dates
-from vmcol.io.headers import Roles, key, match_columns
-from vmcol.io.sources import Source, open_sheet
+from vmcol.io.cells import values as cells
+from vmcol.io.cells.dates import are_dates
+from vmcol.io.formats.sources import Source, open_sheet
+from vmcol.io.roles.headers import Roles, key, match_columns
 from vmcol.model import checks
 from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError, suggestion
+from vmcol.model.text import spelling
 
 _TOTAL = re.compile(
     r"(grand|sub)?(totals?|sum)(for.*|sales|\d.*)?|summe|gesamt|総?合計|総計|小計|計|合计|总计|总和|小计"
@@ -48,7 +49,7 @@ class Table:
         """The rows of one machine, in a table that may list several."""
         if "machine" not in self:
             return self
-        if (rows := self._machine_rows.get(cells.spelling(name))) is None:
+        if (rows := self._machine_rows.get(spelling(name))) is None:
             raise InputError(f"{self.name} has no machine {name!r}; {suggestion(name, self.machines)}")
         return replace(self, frame=self.frame[rows])
 
@@ -61,7 +62,7 @@ class Table:
     def _machine_rows(self) -> dict[str, list[int]]:
         rows: dict[str, list[int]] = {}
         for row, machine in enumerate(self.texts("machine")):
-            rows.setdefault(cells.spelling(machine or ""), []).append(row)
+            rows.setdefault(spelling(machine or ""), []).append(row)
         return rows
 
     def refuse(self, role: str, place: int, problem: str) -> NoReturn:

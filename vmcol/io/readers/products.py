@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from vmcol.io import cells, vocabulary
-from vmcol.io.headers import key
-from vmcol.io.sources import Source
-from vmcol.io.table import Table, read_table
+from vmcol.io.formats.sources import Source
+from vmcol.io.roles import vocabulary
+from vmcol.io.roles.headers import key
+from vmcol.io.tables.table import Table, read_table
 from vmcol.model import checks
 from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError
 from vmcol.model.products import Products
+from vmcol.model.text import spelling
 
 NO_LIMITS = {"min_columns": 0.0, "max_columns": math.inf, "shelf_life": math.inf}
 _OTHER_TIME_UNITS = ("week", "month", "year", "hour", "週", "周", "月", "年")
@@ -91,7 +92,7 @@ def product_fields(table: Table, limits: Mapping[str, float]) -> dict[str, Any]:
     fields |= {role: table.texts(role) for role in ("name", "size", "category") if role in table}
     if "category" in fields:
         first: dict[str, str] = {}
-        fields["category"] = [label and first.setdefault(cells.spelling(label), label) for label in fields["category"]]
+        fields["category"] = [label and first.setdefault(spelling(label), label) for label in fields["category"]]
     seen: dict[str, int] = {}
     for place, name in enumerate(fields.get("name", ())):
         if name is None:

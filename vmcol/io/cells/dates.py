@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from vmcol.io import cells
+from vmcol.io.cells import values as cells
 
 Times: TypeAlias = NDArray[np.datetime64]
 Refuse: TypeAlias = Callable[[int, str], NoReturn]  # of a cell's place and the end of a sentence about it

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from vmcol.demand.estimate import Demand
-from vmcol.io import vocabulary
-from vmcol.io.cells import spelling
-from vmcol.io.products import NO_LIMITS, margins_from, product_fields
-from vmcol.io.sources import Source
-from vmcol.io.table import read_table
+from vmcol.io.formats.sources import Source
+from vmcol.io.readers.products import NO_LIMITS, margins_from, product_fields
+from vmcol.io.roles import vocabulary
+from vmcol.io.tables.table import read_table
 from vmcol.model import checks
 from vmcol.model.checks import Floats
-from vmcol.model.text import counted
+from vmcol.model.text import counted, spelling
 
 
 class Margins:

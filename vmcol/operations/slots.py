@@ -9,11 +9,11 @@ import numpy as np
 
 from vmcol.demand.history import History
 from vmcol.demand.log import SalesLog
-from vmcol.io.cells import spelling
-from vmcol.io.layout import places_of
 from vmcol.model.checks import MAX_GROUPS
 from vmcol.model.errors import InputError
-from vmcol.model.machine import ColumnGroup, Machine, label_order
+from vmcol.model.machine import ColumnGroup, Machine, label_order, places_of
+from vmcol.model.text import spelling
+from vmcol.operations.kinds import kinds_of
 
 
 class Slot(NamedTuple):
@@ -32,7 +32,7 @@ def slots_of(log: SalesLog, history: History) -> dict[str, Slot]:
     for k in np.argsort(latest):
         code, product = divmod(int(pairs[k]), len(history.products))
         if code:
-            slot = slots.setdefault(log._slot.names[code], Slot(log._kinds.slot[history.code, code], {}))
+            slot = slots.setdefault(log._slot.names[code], Slot(kinds_of(log).slot[history.code, code], {}))
             slot.sold[product] = int(units[k])
     return _with_strays_apart(slots)
 

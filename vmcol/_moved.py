@@ -1,0 +1,33 @@
+"""Where pickles look for classes that have moved. A pickle names the module that held a class when it was saved."""
+
+import sys
+from importlib import import_module
+from types import ModuleType
+from typing import NamedTuple
+
+# For each module that is gone, where each of its pickled classes is now.
+_NEW_HOMES = {
+    "vmcol.demand.planning": {"MachinePlan": "vmcol.operations.planning"},
+    "vmcol.demand.kinds": {"Kinds": __name__},
+}
+
+
+class Kinds(NamedTuple):
+    """What a 0.1.0 `SalesLog` remembered of its slots. It is read, and dropped."""
+
+    slot: object
+    category: object
+
+
+class _OldModule(ModuleType):
+    def __getattr__(self, name: str) -> object:
+        homes = _NEW_HOMES[self.__name__]
+        if name not in homes:
+            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
+        return getattr(import_module(homes[name]), name)
+
+
+def register() -> None:
+    """Put a stand-in under each old name. It loads nothing until a pickle asks."""
+    for name in _NEW_HOMES:
+        sys.modules[name] = _OldModule(name)

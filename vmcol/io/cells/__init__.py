@@ -1,0 +1,1 @@
+"""Text, numbers and dates as people type them."""

@@ -1,0 +1,1 @@
+"""Finding which column holds what."""
