@@ -13,12 +13,13 @@ from known import cases, problem_of
 from workloads import grouped, plain
 
 import vmcol
+from vmcol.model.problem import capacity_of
 
 
 def against_numpy(problems, **options):
     def plain_twin(problem):
         products = vmcol.Products(problem.products.rate, problem.products.margin)
-        machine = vmcol.Machine(problem.machine.columns, int(problem._capacity.max()))
+        machine = vmcol.Machine(problem.machine.columns, int(capacity_of(problem).max()))
         return vmcol.Problem(products, machine, problem.visit_cost)
 
     return [

@@ -3,6 +3,7 @@
 import numpy as np
 
 from vmcol import ColumnGroup, Machine, OnSellout, Periodic, Problem, Products
+from vmcol.model.problem import capacity_of
 
 
 def small_problem(seed, *, machines=False, policies=False, wide=False):
@@ -63,9 +64,9 @@ def random_policy(rng, cycle, cost):
 
 
 def random_allocation(problem, rng, empty=0.0):
-    allocation = np.zeros_like(problem._capacity)
+    allocation = np.zeros_like(capacity_of(problem))
     for g in problem.machine.column_group:
-        fitting = np.flatnonzero(problem._capacity[:, g])
+        fitting = np.flatnonzero(capacity_of(problem)[:, g])
         if len(fitting) and rng.random() >= empty:
             allocation[rng.choice(fitting), g] += 1
     return allocation

@@ -6,6 +6,7 @@ from known import cases, problem_of
 
 import vmcol
 from vmcol.model.limits import broken_limits
+from vmcol.model.problem import category_codes_of
 
 CASES = {case["name"]: case for kind in ("base", "machines", "policies", "wide") for case in cases(kind)}
 
@@ -14,7 +15,7 @@ def must_be_proved(problem):
     if len(problem.products) <= 6:
         return True
     if problem.policy == vmcol.OnSellout():
-        return len(problem.machine.groups) <= 3 and not (problem.substitution and problem._category.any())
+        return len(problem.machine.groups) <= 3 and not (problem.substitution and category_codes_of(problem).any())
     return isinstance(problem.policy, vmcol.Periodic) and not problem.substitution
 
 

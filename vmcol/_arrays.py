@@ -8,7 +8,7 @@ import numpy as np
 from vmcol._core.base.space import Space
 from vmcol.model.checks import Ints
 from vmcol.model.policy import OnSellout, Policy
-from vmcol.model.problem import Problem
+from vmcol.model.problem import Problem, capacity_of, category_codes_of, fresh_limit_of
 
 
 class Limits(NamedTuple):
@@ -31,11 +31,11 @@ def limits_of(problem: Problem) -> Limits:
     changes = total if problem.max_changes is None else min(problem.max_changes, total)
     current = problem.current if changes < total else None
     return Limits(
-        capacity=problem._capacity,
+        capacity=capacity_of(problem),
         columns=np.array([group.count for group in problem.machine.groups], dtype=np.int64),
         least=products.min_columns,
         most=np.minimum(products.max_columns, total).astype(np.int64),
-        current=np.zeros(problem._capacity.shape, dtype=np.int64) if current is None else current,
+        current=np.zeros(capacity_of(problem).shape, dtype=np.int64) if current is None else current,
         min_products=problem.min_products or 0,
         max_products=min(problem.max_products or total, total, len(products)),
         max_changes=changes,
@@ -54,8 +54,8 @@ def space_of(problem: Problem, limits: Limits | None = None, policy: Policy | No
     fields: dict[str, Any] = {
         "rate": products.rate,
         "margin": products.margin,
-        "fresh": problem._fresh,
-        "category": problem._category if problem.substitution else np.zeros(len(products), dtype=np.int64),
+        "fresh": fresh_limit_of(problem),
+        "category": category_codes_of(problem) if problem.substitution else np.zeros(len(products), dtype=np.int64),
         "visit_cost": problem.visit_cost,
         "substitution": problem.substitution,
         "periodic": periodic,

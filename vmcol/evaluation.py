@@ -15,7 +15,7 @@ from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike
 from vmcol.model.checks import MAX_STOCK, Ints
 from vmcol.model.plan import Plan
-from vmcol.model.problem import Problem
+from vmcol.model.problem import Problem, allocation_for, demand_of, stock_of
 
 
 def expected_interval(stock: ArrayLike, rate: ArrayLike) -> float:
@@ -61,7 +61,7 @@ def evaluate(problem: Problem, allocation: AllocationLike) -> Plan:
     8.4
     """
     checks.instance("problem", problem, Problem)
-    counts, layout = problem._read("allocation", allocation)
+    counts, layout = allocation_for(problem, "allocation", allocation)
     return plan_for(problem, space_of(problem), counts, _layout=layout)
 
 
@@ -74,8 +74,8 @@ def plan_for(problem: Problem, space: Space, allocation: Ints, **outcome: Any) -
 
 
 def _figures(problem: Problem, space: Space, allocation: Ints) -> dict[str, Any]:
-    stock = problem._stock(allocation)
-    demand = problem._demand(stock)
+    stock = stock_of(problem, allocation)
+    demand = demand_of(problem, stock)
     served, sold_out = np.zeros(len(stock)), np.zeros(len(stock))
     interval = Cycle(space, Budget()).measure(stock * (demand > 0), served, sold_out)
     return {

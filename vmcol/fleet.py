@@ -14,6 +14,7 @@ from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem
+from vmcol.solver.interrupt import INTERRUPT
 
 _BATCH = 32  # problems in one task, at most
 
@@ -99,7 +100,7 @@ def solve_many(
 
 
 def _solve_batch(problems: list[Problem], options: dict[str, Any], interrupt: Event | None) -> list[Plan | Exception]:
-    solver._interrupt.set(interrupt)
+    INTERRUPT.set(interrupt)
     results: list[Plan | Exception] = []
     for problem in problems:
         if interrupt and interrupt.is_set():

@@ -16,7 +16,7 @@ from vmcol.model.checks import Floats, Ints
 from vmcol.model.errors import InfeasibleError, InputError
 from vmcol.model.limits import broken_limits
 from vmcol.model.policy import OnSellout
-from vmcol.model.problem import Problem
+from vmcol.model.problem import Problem, allocation_for, capacity_of, stock_of
 
 __all__ = ["allocations", "best_allocation", "exact_interval", "profit_rate", "simpson_interval"]
 
@@ -69,7 +69,7 @@ def simpson_interval(stock: ArrayLike, rate: ArrayLike, *, panels: int = 2000) -
 
 def profit_rate(problem: Problem, allocation: AllocationLike) -> float:
     """The long-run profit rate under the problem's policy, with substitution."""
-    stock = problem._stock(problem._read("allocation", allocation)[0])
+    stock = stock_of(problem, allocation_for(problem, "allocation", allocation)[0])
     products, policy, cost = problem.products, problem.policy, problem.visit_cost
     held = []
     for i in np.flatnonzero(stock * products.rate).tolist():
@@ -101,7 +101,7 @@ def profit_rate(problem: Problem, allocation: AllocationLike) -> float:
 def allocations(problem: Problem) -> Iterator[Ints]:
     """Every allocation (n, groups) within the limits that gives products that never sell as few columns as any."""
     n, counts = len(problem.products), [group.count for group in problem.machine.groups]
-    fitting = [np.flatnonzero(column).tolist() for column in problem._capacity.T]
+    fitting = [np.flatnonzero(column).tolist() for column in capacity_of(problem).T]
     ways = math.prod(math.comb(len(fit) + count - 1, count) for fit, count in zip(fitting, counts, strict=True))
     if ways > _MOST_ALLOCATIONS:
         raise InputError(f"there are over {_MOST_ALLOCATIONS:,} allocations to try; use vmcol.solve")

@@ -8,6 +8,7 @@ from typing import Any
 import vmcol
 from vmcol import examples
 from vmcol.cli.terminal import tell
+from vmcol.demand.log import renamed, sentences_of
 from vmcol.io.readers.products import default_limits, products_in
 from vmcol.io.roles import vocabulary
 from vmcol.io.tables.table import read_table
@@ -82,7 +83,7 @@ def estimate(options: Namespace) -> int:
 def plan(options: Namespace) -> int:
     _check_outputs(options)
     log = _read_log(options)
-    log = log._renamed(options.name) if options.name else log
+    log = renamed(log, options.name) if options.name else log
     if options.machine in log.machines:  # as `vmcol estimate` spells it
         options.only, options.machine = [options.machine], None
     machine = _machine(options)
@@ -96,7 +97,7 @@ def plan(options: Namespace) -> int:
     plans = [outcome.plan for outcome in outcomes if outcome.plan]
     if plans:
         result = plans[0] if len(outcomes) == 1 else plans
-        _write(options, result, {outcome.name: [*log._sentences(), *outcome.notes] for outcome in outcomes})
+        _write(options, result, {outcome.name: [*sentences_of(log), *outcome.notes] for outcome in outcomes})
         if options.json:
             tell(*(f"{outcome.name}: {note}" for outcome in outcomes for note in outcome.notes))
             print(writing.json_text(writing.plans_as_dict(result)), end="")
@@ -145,7 +146,7 @@ def _policy(options: Namespace) -> vmcol.OnSellout | vmcol.Periodic:
 
 def _read_log(options: Namespace) -> vmcol.SalesLog:
     log = vmcol.read_sales(options.file, columns=options.headers, **_given(options, "dayfirst", "encoding", "decimal"))
-    tell(*log._sentences())
+    tell(*sentences_of(log))
     return log
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from vmcol.demand import rates
 from vmcol.demand.history import History, spells_of
-from vmcol.demand.log import SalesLog
+from vmcol.demand.log import SalesLog, coded
 from vmcol.model import checks
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.text import aligned, figure
@@ -76,13 +76,15 @@ class Demand(Value):
         }
         return aligned(table, ["product"])
 
-    def _warnings(self) -> list[str]:
-        if self.dispersion < _MUCH:
-            return []
-        return [
-            f"Weekly sales vary {figure(self.dispersion, 2)} times as much as Poisson demand would. Expect sell-outs "
-            "sooner and less regularly than a plan says, and so somewhat less profit."
-        ]
+
+def warnings_about(demand: Demand) -> list[str]:
+    """What in the estimate calls for care."""
+    if demand.dispersion < _MUCH:
+        return []
+    return [
+        f"Weekly sales vary {figure(demand.dispersion, 2)} times as much as Poisson demand would. Expect sell-outs "
+        "sooner and less regularly than a plan says, and so somewhat less profit."
+    ]
 
 
 def demand_in(
@@ -104,7 +106,7 @@ def demand_in(
     np.maximum.at(latest, history.product[priced], priced)
     return Demand(
         machine=history.name,
-        name=tuple(log._product.names[code] for code in history.products),
+        name=tuple(coded(log).product.names[code] for code in history.products),
         rate=rate * own,
         low=low * own,
         high=high * own,

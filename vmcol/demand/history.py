@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vmcol.demand.log import SalesLog
+from vmcol.demand.log import SalesLog, coded, rows_by_machine, span_of
 from vmcol.model import checks
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.errors import InputError, suggestion
@@ -44,7 +44,7 @@ def history_of(log: SalesLog, machine: str | None, until: date | np.datetime64 |
     """A machine's sales before `until`."""
     checks.instance("log", log, SalesLog)
     name = machine_name(log, machine)
-    rows, end = log._rows[name], log._span[1].astype("datetime64[D]") + _DAY
+    rows, end = rows_by_machine(log)[name], span_of(log)[1].astype("datetime64[D]") + _DAY
     if until is not None:
         end = min(end, _moment(until))
     times = log.time[rows]
@@ -60,23 +60,25 @@ def history_of(log: SalesLog, machine: str | None, until: date | np.datetime64 |
         days = float(np.floor(time[-1])) + 1
     if (time == np.floor(time)).all():  # dates alone: put each sale at midday
         time = np.minimum(time + 0.5, days)
-    codes = log._product.codes[rows]
+    codes = coded(log).product.codes[rows]
     present = np.bincount(codes) > 0
-    product, slot = (np.cumsum(present) - 1)[codes], log._slot.codes[rows].astype(np.int64)
-    code, products = int(log._machine.codes[rows[0]]), np.flatnonzero(present)
+    product, slot = (np.cumsum(present) - 1)[codes], coded(log).slot.codes[rows].astype(np.int64)
+    code, products = int(coded(log).machine.codes[rows[0]]), np.flatnonzero(present)
     return History(name, code, first_day, days, products, time, product, slot, log.quantity[rows], log.price[rows])
 
 
 def machine_name(log: SalesLog, machine: str | None) -> str:
     """The log's own spelling of a machine's name."""
-    if machine is None and len(log._rows) > 1:
-        raise InputError(f"the log has {len(log._rows)} machines; for machine, {suggestion('', log._rows)}")
-    if machine is None or (isinstance(machine, str) and machine in log._rows):
+    if machine is None and len(rows_by_machine(log)) > 1:
+        raise InputError(
+            f"the log has {len(rows_by_machine(log))} machines; for machine, {suggestion('', rows_by_machine(log))}"
+        )
+    if machine is None or (isinstance(machine, str) and machine in rows_by_machine(log)):
         return machine or log.machines[0]
-    for name in log._rows:
+    for name in rows_by_machine(log):
         if spelling(name) == spelling(str(machine)):
             return name
-    raise InputError(f"the log has no machine {checks.shown(machine)}; {suggestion(machine, log._rows)}")
+    raise InputError(f"the log has no machine {checks.shown(machine)}; {suggestion(machine, rows_by_machine(log))}")
 
 
 def _moment(until: date | np.datetime64 | str) -> np.datetime64:

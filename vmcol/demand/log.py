@@ -85,16 +85,16 @@ class SalesLog(Value):
     @property
     def machines(self) -> tuple[str, ...]:
         """The machines' names, sorted."""
-        return tuple(self._rows)
+        return tuple(rows_by_machine(self))
 
     def __len__(self) -> int:
         return len(self.time)
 
     def __repr__(self) -> str:
-        return f"<SalesLog: {self._totals()}>"
+        return f"<SalesLog: {_totals(self)}>"
 
     def __str__(self) -> str:
-        return "\n".join(map(printable, self._sentences()))
+        return "\n".join(map(printable, sentences_of(self)))
 
     def __getstate__(self) -> dict[str, Any]:
         """Whatever was worked out from the log is left out of its pickle."""
@@ -104,37 +104,22 @@ class SalesLog(Value):
         """A pickle from 0.1.0 holds what that version had worked out, which is dropped."""
         self._set(**{field.name: state[field.name] for field in fields(self) if field.name in state})
 
-    def _renamed(self, name: str) -> "SalesLog":
-        """The log of one machine, under another name."""
-        if len(self.machines) > 1:
-            raise InputError(f"the log has {len(self.machines)} machines, so one name will not do; leave it out")
-        return replace(self, _machine=Labels(np.ones(len(self), dtype=np.uint32), ("", name)))
 
-    def _totals(self) -> str:
-        products, (first, last) = len(np.bincount(self._product.codes).nonzero()[0]), self._span
-        counts = {"row": len(self), "unit": self.quantity.sum(), "product": products, "machine": len(self.machines)}
-        sizes = ", ".join(counted(count, noun) for noun, count in counts.items())
-        return f"{sizes}, {first.astype('datetime64[D]')} to {last.astype('datetime64[D]')}"
+# The package's own view of a log. These are functions, and not attributes, so that they stay out of the interface.
 
-    def _sentences(self) -> list[str]:
-        used = ", ".join(f"{role} = {header}" for role, header in self.columns.items())
-        lines = [f"Read {self._totals()}.", f"Columns used: {used}."]
-        lines += [] if "quantity" in self.columns else ["There is no quantity column, so each row is one unit."]
-        for why, (rows, units) in self.set_aside.items():
-            lines.append(f"Set aside {counted(rows, 'row')} ({counted(units, 'unit')}): {why}.")
-        return [*lines, *self.notes]
 
-    @cached_property
-    def _span(self) -> tuple[np.datetime64, np.datetime64]:
-        return self.time.min(), self.time.max()
+class Coded(NamedTuple):
+    """A log's columns of text."""
 
-    @cached_property
-    def _rows(self) -> dict[str, NDArray[np.intp]]:
-        """Each machine's rows, in the order of the file."""
-        codes, names = self._machine
-        order = np.argsort(codes.astype(np.min_scalar_type(len(names))), kind="stable")
-        parts = np.split(order, np.cumsum(np.bincount(codes, minlength=len(names)))[:-1])
-        return {name: rows for name, rows in zip(names, parts, strict=True) if len(rows)}
+    product: Labels
+    machine: Labels
+    slot: Labels
+    category: Labels
+
+
+def coded(log: SalesLog) -> Coded:
+    """The columns of text as codes, which are far quicker to work on."""
+    return Coded(product=log._product, machine=log._machine, slot=log._slot, category=log._category)
 
 
 def once_per_log(work: Callable[[SalesLog], _Result]) -> Callable[[SalesLog], _Result]:
@@ -149,3 +134,45 @@ def once_per_log(work: Callable[[SalesLog], _Result]) -> Callable[[SalesLog], _R
         return result
 
     return remembered
+
+
+@once_per_log
+def span_of(log: SalesLog) -> tuple[np.datetime64, np.datetime64]:
+    """The times of the first sale and the last."""
+    return log.time.min(), log.time.max()
+
+
+@once_per_log
+def rows_by_machine(log: SalesLog) -> dict[str, NDArray[np.intp]]:
+    """Each machine's rows, in the order of the file."""
+    codes, names = log._machine
+    order = np.argsort(codes.astype(np.min_scalar_type(len(names))), kind="stable")
+    parts = np.split(order, np.cumsum(np.bincount(codes, minlength=len(names)))[:-1])
+    return {name: rows for name, rows in zip(names, parts, strict=True) if len(rows)}
+
+
+def renamed(log: SalesLog, name: str) -> SalesLog:
+    """The log of one machine, under another name."""
+    if len(log.machines) > 1:
+        raise InputError(f"the log has {len(log.machines)} machines, so one name will not do; leave it out")
+    return replace(log, _machine=Labels(np.ones(len(log), dtype=np.uint32), ("", name)))
+
+
+def sentences_of(log: SalesLog) -> list[str]:
+    """What was read, from which columns, and what was set aside."""
+    used = ", ".join(f"{role} = {header}" for role, header in log.columns.items())
+    lines = [f"Read {_totals(log)}.", f"Columns used: {used}."]
+    if "quantity" not in log.columns:
+        lines.append("There is no quantity column, so each row is one unit.")
+    for why, (rows, units) in log.set_aside.items():
+        lines.append(f"Set aside {counted(rows, 'row')} ({counted(units, 'unit')}): {why}.")
+    return [*lines, *log.notes]
+
+
+@once_per_log
+def _totals(log: SalesLog) -> str:
+    first, last = span_of(log)
+    products = np.count_nonzero(np.bincount(log._product.codes))
+    counts = {"row": len(log), "unit": log.quantity.sum(), "product": products, "machine": len(log.machines)}
+    sizes = ", ".join(counted(count, noun) for noun, count in counts.items())
+    return f"{sizes}, {first.astype('datetime64[D]')} to {last.astype('datetime64[D]')}"

@@ -100,7 +100,7 @@ class Machine(Value):
         if not isinstance(groups, Iterable):
             raise InputError(f"groups is {checks.shown(groups)}; give a list of vmcol.ColumnGroup")
         machine = cls.__new__(cls)
-        machine._arrange(tuple(groups), row_width)
+        cls._arrange(machine, tuple(groups), row_width)
         return machine
 
     @property

@@ -4,14 +4,14 @@ from itertools import groupby
 
 from vmcol.model.allocation import Layout
 from vmcol.model.checks import Ints
-from vmcol.model.problem import Problem
+from vmcol.model.problem import Problem, capacity_of, given_layout_of
 
 
 def current_layout(problem: Problem) -> Layout | None:
     """Today's product in each column. Where only counts were given, they are laid out in the products' order."""
     if problem.current is None:
         return None
-    return problem._layout or arrange(problem, problem.current, None)
+    return given_layout_of(problem) or arrange(problem, problem.current, None)
 
 
 def arrange(problem: Problem, allocation: Ints, before: Layout | None) -> Layout:
@@ -46,7 +46,7 @@ def fill_levels(problem: Problem, layout: Layout, stock: Ints) -> tuple[list[int
     capacity, units = [0] * len(layout), [0] * len(layout)
     left, columns = stock.tolist(), [0] * len(index)
     for c, i in held:
-        capacity[c] = int(problem._capacity[i, problem.machine.column_group[c]])
+        capacity[c] = int(capacity_of(problem)[i, problem.machine.column_group[c]])
         columns[i] += 1
     for c, i in sorted(held, key=lambda pair: capacity[pair[0]]):
         units[c] = min(capacity[c], -(-left[i] // columns[i]))

@@ -56,10 +56,10 @@ class Problem(Value):
     current: Ints | None
     max_changes: int | None
     name: str | None
-    _layout: Layout | None  # `current` column by column, where it was given so
-    _capacity: Ints  # units of product i in one column of group g, and 0 where it does not fit
-    _fresh: Ints  # the most units of each product that its shelf life allows
-    _category: Ints  # categories numbered from 0
+    _layout: Layout | None
+    _capacity: Ints
+    _fresh: Ints
+    _category: Ints
 
     def __init__(
         self,
@@ -119,22 +119,52 @@ class Problem(Value):
         size = f"{len(self.products)} products, {self.machine.columns} columns, visit cost {self.visit_cost:g}"
         return f"<Problem{f' {self.name!r}' if self.name else ''}: {size}, {self.policy!r}>"
 
-    def _read(self, what: str, allocation: AllocationLike) -> tuple[Ints, Layout | None]:
-        return read_allocation(what, allocation, self.products, self.machine, self._capacity)
 
-    def _stock(self, allocation: Ints) -> Ints:
-        return np.minimum((allocation * self._capacity).sum(axis=1), self._fresh)  # type: ignore[no-any-return]
+# The package's own view of a problem. These are functions, and not attributes, so that they stay out of the interface.
 
-    def _demand(self, stock: Ints) -> Floats:
-        """The stocked products' rates with the customers who switch to them: λ / (1 − δ · share not offered)."""
-        offered = np.where(stock > 0, self.products.rate, 0.0)
-        if not self.substitution:
-            return offered
-        total = np.bincount(self._category, self.products.rate)[self._category]
-        on_offer = np.bincount(self._category, offered)[self._category]
-        # Written without 1 − share, which cancels when δ = 1 and little is on offer.
-        staying = (1 - self.substitution) * total + self.substitution * on_offer
-        return np.divide(offered * total, staying, out=offered, where=offered > 0)
+
+def capacity_of(problem: Problem) -> Ints:
+    """Units of product i in one column of group g, and 0 where it does not fit."""
+    return problem._capacity
+
+
+def fresh_limit_of(problem: Problem) -> Ints:
+    """The most units of each product that its shelf life allows."""
+    return problem._fresh
+
+
+def category_codes_of(problem: Problem) -> Ints:
+    """Each product's category, numbered from 0."""
+    return problem._category
+
+
+def given_layout_of(problem: Problem) -> Layout | None:
+    """`current` column by column, where it was given so."""
+    return problem._layout
+
+
+def allocation_for(problem: Problem, what: str, allocation: AllocationLike) -> tuple[Ints, Layout | None]:
+    """A caller's allocation as checked counts, and as a layout if it was one. Errors call it `what`."""
+    return read_allocation(what, allocation, problem.products, problem.machine, problem._capacity)
+
+
+def stock_of(problem: Problem, allocation: Ints) -> Ints:
+    """The units of each product that a visit loads."""
+    stock: Ints = np.minimum((allocation * problem._capacity).sum(axis=1), problem._fresh)
+    return stock
+
+
+def demand_of(problem: Problem, stock: Ints) -> Floats:
+    """The stocked products' rates with the customers who switch to them: λ / (1 − δ · share not offered)."""
+    offered = np.where(stock > 0, problem.products.rate, 0.0)
+    if not problem.substitution:
+        return offered
+    category = problem._category
+    total = np.bincount(category, problem.products.rate)[category]
+    on_offer = np.bincount(category, offered)[category]
+    # Written without 1 − share, which cancels when δ = 1 and little is on offer.
+    staying = (1 - problem.substitution) * total + problem.substitution * on_offer
+    return np.divide(offered * total, staying, out=offered, where=offered > 0)
 
 
 def _capacities(products: Products, machine: Machine) -> Ints:

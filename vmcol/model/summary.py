@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from vmcol.model.limits import broken_limits
 from vmcol.model.policy import Periodic
+from vmcol.model.problem import capacity_of
 from vmcol.model.scored import Scored
 from vmcol.model.text import aligned, counted, figure, printable
 
@@ -77,7 +78,9 @@ def sentences(plan: Scored) -> list[str]:
             f"{figure(plan.current_profit_rate)}, by changing {counted(len(plan.changes), 'column')}."
         )
     products = plan.problem.products
-    if homeless := [name for name, units in zip(products.name, plan.problem._capacity, strict=True) if not units.any()]:
+    if homeless := [
+        name for name, units in zip(products.name, capacity_of(plan.problem), strict=True) if not units.any()
+    ]:
         lines.append(f"No column takes the size of {', '.join(homeless[:5])}{', …' * (len(homeless) > 5)}.")
     if plan.optimal:
         lines.append("This plan is proved optimal.")

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from vmcol.demand.estimate import HALF_LIFE, Demand, demand_in
+from vmcol.demand.estimate import HALF_LIFE, Demand, demand_in, warnings_about
 from vmcol.demand.history import history_of
 from vmcol.demand.log import SalesLog
 from vmcol.operations.kinds import categories_of
@@ -44,6 +44,6 @@ def estimate_demand(
     """
     history = history_of(log, machine, until)
     demand = demand_in(log, history, half_life, substitution, categories_of(log))
-    for warning in demand._warnings():
+    for warning in warnings_about(demand):
         warnings.warn(f"{demand.machine}: {warning}", stacklevel=2)
     return demand

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 import polars as pl
 from numpy.typing import NDArray
 
-from vmcol.demand.log import SalesLog, once_per_log
+from vmcol.demand.log import SalesLog, coded, once_per_log
 
 Slot: TypeAlias = tuple[int, int]  # the codes of its machine and its label
 _Key = TypeVar("_Key", bound=Hashable)
@@ -34,13 +34,13 @@ class Kinds(NamedTuple):
 @once_per_log
 def kinds_of(log: SalesLog) -> Kinds:
     """The kinds of all the log's slots."""
-    codes = (log._machine.codes, log._slot.codes, log._product.codes, log._category.codes)
-    return find_kinds(*codes, log.quantity, log._category.names)
+    codes = (coded(log).machine.codes, coded(log).slot.codes, coded(log).product.codes, coded(log).category.codes)
+    return find_kinds(*codes, log.quantity, coded(log).category.names)
 
 
 def categories_of(log: SalesLog) -> dict[int, str]:
     """Each product's category, with slips mended. It is empty where the log has none."""
-    return kinds_of(log).category if len(log._category.names) > 1 else {}
+    return kinds_of(log).category if len(coded(log).category.names) > 1 else {}
 
 
 def find_kinds(

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from vmcol.demand.estimate import HALF_LIFE, Demand, demand_in
+from vmcol.demand.estimate import HALF_LIFE, Demand, demand_in, warnings_about
 from vmcol.demand.history import history_of, machine_name
-from vmcol.demand.log import SalesLog
+from vmcol.demand.log import SalesLog, coded
 from vmcol.fleet import FleetError, solve_many
 from vmcol.io.formats.sources import Source
 from vmcol.io.readers.layout import Layouts
@@ -109,7 +109,7 @@ def plan_sales(
         raise InputError("the log gives no margins; give a share of the price (--margin 55%) or a cost file (--costs)")
     if (capacity is None) == (machine is None):
         raise InputError("give either the units in a column (--capacity) or a machine (--machine, or --columns too)")
-    if machine is None and len(log._slot.names) == 1:
+    if machine is None and len(coded(log).slot.names) == 1:
         raise InputError("the log has no slots to count; give a machine (--machine, or --columns with --capacity)")
     solving = {name: options.pop(name) for name in _SOLVE_OPTIONS if name in options}
     options["visit_cost"] = checks.number("visit_cost", visit_cost)
@@ -188,7 +188,9 @@ class _Drafter:
             notes.append("Customers who had already switched were taken out of the rates, so they count once.")
         products = self._products(demand, sizes, category)
         problem = Problem(products, machine, current=layout, name=name, **options)
-        return problem, MachinePlan(name, None, demand, (*notes, *(f"Warning: {text}" for text in demand._warnings())))
+        return problem, MachinePlan(
+            name, None, demand, (*notes, *(f"Warning: {text}" for text in warnings_about(demand)))
+        )
 
     def _machine(
         self, demand: Demand, found: dict[str, slots.Slot], category: list[str | None]

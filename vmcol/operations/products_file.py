@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from vmcol.demand.estimate import HALF_LIFE, Demand, demand_in
+from vmcol.demand.estimate import HALF_LIFE, Demand, demand_in, warnings_about
 from vmcol.demand.history import history_of
 from vmcol.demand.log import SalesLog
 from vmcol.io.formats.sources import Source
@@ -53,7 +53,7 @@ def estimate_products(
         tables.append(table)
         demands.append(demand)
         notes += margins.unlisted(demand)
-        notes += [f"Warning for {demand.machine}: {warning}" for warning in demand._warnings()]
+        notes += [f"Warning for {demand.machine}: {warning}" for warning in warnings_about(demand)]
     whole = {header: list(map(_rounded, cells)) for header, cells in stacked(tables).items()}
     if None in whole["margin"]:
         notes.append("Some margins are empty: fill them in, or give --margin here or to `vmcol solve`.")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vmcol.demand.history import History
-from vmcol.demand.log import SalesLog
+from vmcol.demand.log import SalesLog, coded
 from vmcol.model.checks import MAX_GROUPS
 from vmcol.model.errors import InputError
 from vmcol.model.machine import ColumnGroup, Machine, label_order, places_of
@@ -32,7 +32,7 @@ def slots_of(log: SalesLog, history: History) -> dict[str, Slot]:
     for k in np.argsort(latest):
         code, product = divmod(int(pairs[k]), len(history.products))
         if code:
-            slot = slots.setdefault(log._slot.names[code], Slot(kinds_of(log).slot[history.code, code], {}))
+            slot = slots.setdefault(coded(log).slot.names[code], Slot(kinds_of(log).slot[history.code, code], {}))
             slot.sold[product] = int(units[k])
     return _with_strays_apart(slots)
 

@@ -20,14 +20,13 @@ from vmcol.model.checks import Ints
 from vmcol.model.errors import InfeasibleError, InputError, suggestion
 from vmcol.model.limits import broken_limits
 from vmcol.model.plan import Plan
-from vmcol.model.problem import Problem
+from vmcol.model.problem import Problem, allocation_for, category_codes_of
 from vmcol.model.scored import Progress, StopReason, progress
 from vmcol.solver.conflicts import conflict
 from vmcol.solver.feasibility import first_allocation
+from vmcol.solver.interrupt import INTERRUPT
 from vmcol.solver.strategy import ENDLESS, NODES, search_and_prove
 from vmcol.solver.ties import with_fewer_changes
-
-_interrupt: ContextVar[Event | None] = ContextVar("interrupt", default=None)  # stands for Ctrl-C in a worker thread
 
 
 def solve(
@@ -89,7 +88,7 @@ def solve(
         iterations = checks.count("iterations", iterations, most=ENDLESS)
     n = len(problem.products)
     tenure = min(math.isqrt(n), n // 3) if tenure is None else checks.count("tenure", tenure, most=ENDLESS // 2)
-    budget = Budget(seconds, callback and (lambda *moment: callback(progress(*moment))), _interrupt.get())
+    budget = Budget(seconds, callback and (lambda *moment: callback(progress(*moment))), INTERRUPT.get())
 
     limits, allocation = _first_allocation(problem, start)
     space = space_of(problem, limits)
@@ -128,7 +127,10 @@ def _stop_reason(budget: Budget, proof: Proof | None, counted: bool) -> StopReas
 
 def _revenue_bound(problem: Problem, limits: Limits) -> float:
     """What the best earners would make if visits were free and each drew all the customers that it can."""
-    products, total = problem.products, np.bincount(problem._category, problem.products.rate)[problem._category]
+    products, total = (
+        problem.products,
+        np.bincount(category_codes_of(problem), problem.products.rate)[category_codes_of(problem)],
+    )
     staying = (1 - problem.substitution) * total + problem.substitution * products.rate
     rate = np.divide(products.rate * total, staying, out=np.zeros(len(total)), where=products.rate > 0)
     return float(np.sort(np.maximum(rate * products.margin, 0))[-limits.max_products :].sum()) * (1 + 1e-12)
@@ -137,7 +139,7 @@ def _revenue_bound(problem: Problem, limits: Limits) -> float:
 def _first_allocation(problem: Problem, start: AllocationLike | None) -> tuple[Limits, Ints]:
     """An allocation to start from, and the limits with as few columns as possible for products that never sell."""
     limits, idle = limits_of(problem), problem.products.rate == 0
-    given = None if start is None else problem._read("start", start)[0]
+    given = None if start is None else allocation_for(problem, "start", start)[0]
     if given is not None and (broken := broken_limits(problem, given)):
         raise InputError(f"start has {'; '.join(broken)}; give an allocation within the limits, or none")
     if given is None and problem.current is not None and not broken_limits(problem, problem.current):

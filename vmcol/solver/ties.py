@@ -6,7 +6,7 @@ import numpy as np
 
 from vmcol.model.checks import Ints
 from vmcol.model.limits import broken_limits
-from vmcol.model.problem import Problem
+from vmcol.model.problem import Problem, capacity_of, category_codes_of, fresh_limit_of
 
 
 def with_fewer_changes(problem: Problem, allocation: Ints) -> Ints:
@@ -25,10 +25,10 @@ def with_fewer_changes(problem: Problem, allocation: Ints) -> Ints:
 
 def _equals(problem: Problem, allocation: Ints, current: Ints) -> Iterator[Ints]:
     """Allocations that earn the same, in which a product gets back a column that it has today."""
-    products, capacity, fresh = problem.products, problem._capacity, problem._fresh
+    products, capacity, fresh = problem.products, capacity_of(problem), fresh_limit_of(problem)
     units, idle = (allocation * capacity).sum(axis=1), products.rate == 0
     stock = np.minimum(units, fresh)
-    traits = np.column_stack([products.rate, products.margin, problem._category, fresh, capacity])
+    traits = np.column_stack([products.rate, products.margin, category_codes_of(problem), fresh, capacity])
     for b, g in np.argwhere(allocation < current):
         givers = allocation[:, g] > current[:, g]
         for a in np.flatnonzero(givers & (traits == traits[b]).all(axis=1)):
