@@ -18,6 +18,7 @@ from vmcol.io.readers.products import NO_LIMITS, default_limits
 from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.model.machine import Machine
+from vmcol.model.notes import warning
 from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem
 from vmcol.model.products import Products
@@ -188,9 +189,7 @@ class _Drafter:
             notes.append("Customers who had already switched were taken out of the rates, so they count once.")
         products = self._products(demand, sizes, category)
         problem = Problem(products, machine, current=layout, name=name, **options)
-        return problem, MachinePlan(
-            name, None, demand, (*notes, *(f"Warning: {text}" for text in warnings_about(demand)))
-        )
+        return problem, MachinePlan(name, None, demand, (*notes, *map(warning, warnings_about(demand))))
 
     def _machine(
         self, demand: Demand, found: dict[str, slots.Slot], category: list[str | None]
@@ -208,8 +207,10 @@ class _Drafter:
             for i, size in enumerate(self.margins.field(demand, "size"))
         ]
         mixed = len({slot.kind for slot in found.values()}) > 1 and len(set(sizes)) == 1
-        warning = "Warning: The log shows several kinds of slot, but this machine takes any product in any column."
-        return machine, sizes, [warning] * mixed
+        if not mixed:
+            return machine, sizes, []
+        text = "The log shows several kinds of slot, but this machine takes any product in any column."
+        return machine, sizes, [warning(text)]
 
     def _products(self, demand: Demand, sizes: list[str | None], category: list[str | None]) -> Products:
         margins = self.margins.of(demand)
@@ -225,6 +226,8 @@ def _slow_stock(plan: Plan) -> list[str]:
     if not (slow := int((cover > _MONTHS).sum())):
         return []
     return [
-        f"Warning: The stock of {counted(slow, 'product')} would sit for over {_MONTHS} days, the longest being "
-        f"{products.name[cover.argmax()]} at {cover.max():.0f}. No shelf life was given; --shelf-life sets one."
+        warning(
+            f"The stock of {counted(slow, 'product')} would sit for over {_MONTHS} days, the longest being "
+            f"{products.name[cover.argmax()]} at {cover.max():.0f}. No shelf life was given; --shelf-life sets one."
+        )
     ]

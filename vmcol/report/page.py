@@ -18,6 +18,7 @@ from vmcol._progress import progress_bar
 from vmcol.io.writers.writing import machine_names
 from vmcol.model import summary
 from vmcol.model.errors import InputError
+from vmcol.model.notes import Level, Note, as_note
 from vmcol.model.plan import Plan
 from vmcol.model.text import counted, figure, printable
 from vmcol.plot import charts, grid
@@ -36,7 +37,8 @@ def render(plans: list[Plan], notes: Mapping[str, Sequence[str]]) -> str:
     machines = []
     with progress_bar("Drawing", None) as advance:
         for k, plan in enumerate(plans):
-            machines.append(_machine(plan, k, notes.get(plan.problem.name or names[0], ())))
+            own_notes = [as_note(note) for note in notes.get(plan.problem.name or names[0], ())]
+            machines.append(_machine(plan, k, own_notes))
             advance(k + 1, len(plans))
     environment = Environment(
         loader=PackageLoader("vmcol.report", "."),
@@ -54,7 +56,7 @@ def render(plans: list[Plan], notes: Mapping[str, Sequence[str]]) -> str:
     )
 
 
-def _machine(plan: Plan, k: int, notes: Sequence[str]) -> dict[str, Any]:
+def _machine(plan: Plan, k: int, notes: Sequence[Note]) -> dict[str, Any]:
     sheet = plan.loading_sheet()
     loading = {
         "column": sheet["column"],
@@ -69,13 +71,13 @@ def _machine(plan: Plan, k: int, notes: Sequence[str]) -> dict[str, Any]:
         "name": plan.problem.name,
         "headline": _headline(plan),
         "sentences": summary.sentences(plan),
-        "warnings": [note.removeprefix("Warning: ") for note in notes if note.startswith("Warning: ")],
+        "warnings": [note.text for note in notes if note.level is Level.WARNING],
         "changes": summary.change_table(plan) if plan.changes else None,
         "planogram": _svg(grid.planogram, plan, grid.planogram_size(plan), f"m{k}-grid"),
         "loading": loading,
         "products": summary.product_table(plan),
         "charts": _charts(plan, f"m{k}") if k < _CHARTED else [],
-        "assumptions": [*_assumptions(plan), *(note for note in notes if not note.startswith("Warning: "))],
+        "assumptions": [*_assumptions(plan), *(note for note in notes if note.level is Level.ASSUMPTION)],
     }
 
 
