@@ -17,6 +17,8 @@ from vmcol.simulation import Simulation, simulate
 from vmcol.solver import solve
 
 if TYPE_CHECKING:
+    from vmcol import plot as plot
+    from vmcol import reference as reference
     from vmcol.demand.estimate import Demand
     from vmcol.demand.log import SalesLog
     from vmcol.io.readers.layout import read_layout
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
     from vmcol.operations.estimating import estimate_demand
     from vmcol.operations.planning import MachinePlan, plan_sales
     from vmcol.report import write_report
+
+    __version__: str
 
 __all__ = [
     "ColumnGroup",

@@ -1,11 +1,11 @@
 """Two questions that analysts ask, each answered with a table: a dict of columns that pandas and Polars accept."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
-from vmcol.fleet import FleetError, solve_many
+from vmcol.fleet import FleetError, SolveManyOptions, solve_many
 from vmcol.model import checks
 from vmcol.model.errors import InfeasibleError, InputError
 from vmcol.model.plan import Plan
@@ -15,7 +15,9 @@ from vmcol.model.problem import Problem
 _FIGURES = ("profit_rate", "gross_profit_rate", "visit_cost_rate", "lost_margin_rate", "interval", "optimal")
 
 
-def profit_by_variety(problem: Problem, counts: Iterable[int] | None = None, **options: Any) -> dict[str, list[Any]]:
+def profit_by_variety(
+    problem: Problem, counts: Iterable[int] | None = None, **options: Unpack[SolveManyOptions]
+) -> dict[str, list[Any]]:
     """The best plan for each number of products: the paper's trade-off between variety and visits.
 
     Parameters
@@ -49,7 +51,7 @@ def profit_by_variety(problem: Problem, counts: Iterable[int] | None = None, **o
 
 
 def compare_policies(
-    problem: Problem, policies: Iterable[Policy] | None = None, **options: Any
+    problem: Problem, policies: Iterable[Policy] | None = None, **options: Unpack[SolveManyOptions]
 ) -> dict[str, list[Any]]:
     """The best plan under each restocking policy.
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
 from threading import Event
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 from vmcol import solver
 from vmcol._progress import progress_bar
@@ -15,8 +15,25 @@ from vmcol.model.errors import InputError
 from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem
 from vmcol.solver.interrupt import INTERRUPT
+from vmcol.solver.options import SearchOptions, SolveOptions
 
 _BATCH = 32  # problems in one task, at most
+
+
+class WorkerOptions(TypedDict, total=False):
+    """The keywords by which `solve_many` shares out its work."""
+
+    workers: int | None
+    executor: Executor | None
+    progress: bool | Callable[[int, int], object] | None
+
+
+class FleetOptions(WorkerOptions, SearchOptions, total=False):
+    """The keywords of `solve_many` that suit machines with different products."""
+
+
+class SolveManyOptions(WorkerOptions, SolveOptions, total=False):
+    """All the keywords of `solve_many`."""
 
 
 class FleetError(InputError):
@@ -44,7 +61,7 @@ def solve_many(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | Callable[[int, int], object] | None = None,
-    **solve_options: Any,
+    **solve_options: Unpack[SolveOptions],
 ) -> list[Plan]:
     """Solve each problem as `solve` would, in parallel. Plans come in order, and do not depend on the workers.
 
@@ -99,7 +116,7 @@ def solve_many(
     return _plans(todo, results)
 
 
-def _solve_batch(problems: list[Problem], options: dict[str, Any], interrupt: Event | None) -> list[Plan | Exception]:
+def _solve_batch(problems: list[Problem], options: SolveOptions, interrupt: Event | None) -> list[Plan | Exception]:
     INTERRUPT.set(interrupt)
     results: list[Plan | Exception] = []
     for problem in problems:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
@@ -14,6 +14,26 @@ from vmcol.model.machine import Machine
 from vmcol.model.policy import OnSellout, Periodic, Policy
 from vmcol.model.products import Products
 from vmcol.model.value import Value
+
+
+class ProblemOptions(TypedDict, total=False):
+    """The keywords of `Problem` that do not depend on its products, for the functions that pass them on."""
+
+    policy: Policy
+    substitution: float
+    min_products: int | None
+    max_products: int | None
+    max_changes: int | None
+
+
+class ProblemArguments(ProblemOptions, total=False):
+    """All the arguments of `Problem`."""
+
+    products: Products
+    machine: Machine
+    visit_cost: float
+    current: AllocationLike | None
+    name: str | None
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -109,11 +129,13 @@ class Problem(Value):
             _category=np.array([codes.setdefault(label, len(codes)) for label in products.category], dtype=np.int64),
         )
 
-    def replace(self, **changes: Any) -> "Problem":
+    def replace(self, **changes: Unpack[ProblemArguments]) -> "Problem":
         """A copy with some of the arguments changed."""
-        arguments = {field.name: getattr(self, field.name) for field in fields(self) if field.name[0] != "_"}
+        arguments: dict[str, Any] = {
+            field.name: getattr(self, field.name) for field in fields(self) if field.name[0] != "_"
+        }
         arguments["current"] = self._layout or self.current
-        return Problem(**arguments | changes)
+        return Problem(**{**arguments, **changes})
 
     def __repr__(self) -> str:
         size = f"{len(self.products)} products, {self.machine.columns} columns, visit cost {self.visit_cost:g}"
