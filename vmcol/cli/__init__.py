@@ -17,9 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     try:
         options = parse(arguments)
-        from vmcol.cli.commands import COMMANDS  # after parsing, so that --help is quick
-
-        status = COMMANDS[options.command](options)
+        status: int = options.run(options)
         sys.stdout.flush()
         return status
     except InputError as error:

@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextvars import ContextVar
-from threading import Event
 from typing import Literal
 
 import numpy as np

@@ -1,0 +1,26 @@
+"""`vmcol demo`."""
+
+from argparse import ArgumentParser, Namespace
+
+import vmcol
+from vmcol import examples
+from vmcol.io.writers import writing
+
+
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--copy", metavar="FOLDER", help="instead, copy the example files into a folder")
+
+
+def run(options: Namespace) -> int:
+    if options.copy:
+        print(*examples.copy_to(options.copy), sep="\n")
+        return 0
+    problem = examples.drinks_machine()
+    simple, best = vmcol.evaluate(problem, examples.top_sellers(problem)), vmcol.solve(problem)
+    if options.json:
+        print(writing.json_text(best.to_dict() | {"one_column_each": simple.to_dict()}), end="")
+        return 0
+    print(f"An illustrative machine: 36 columns of 22 drinks, and ¥{problem.visit_cost:,.0f} a visit.\n")
+    print(f"One column per product, for the 36 top sellers\n\n{simple}\n\nThe best plan\n\n{best}\n")
+    print(f"The best plan earns {best.profit_rate / simple.profit_rate - 1:.0%} more.")
+    return 0
