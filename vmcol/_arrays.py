@@ -1,13 +1,14 @@
 """A problem as the arrays that the core takes."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, assert_never
 
 import numpy as np
 
+from vmcol._core.base.kind import Kind
 from vmcol._core.base.space import Space
 from vmcol.model.checks import Ints
-from vmcol.model.policy import OnSellout, Policy
+from vmcol.model.policy import OnSellout, Periodic, Policy
 from vmcol.model.problem import Problem, capacity_of, category_codes_of, fresh_limit_of
 
 
@@ -43,14 +44,40 @@ def limits_of(problem: Problem) -> Limits:
     )
 
 
+class Visits(NamedTuple):
+    """A policy for the core."""
+
+    kind: Kind
+    sellouts: int = 1
+    lead_time: float = 0.0
+    longest: float = math.inf  # the interval of a schedule, or else the most that it may be
+
+
+def visits_of(policy: Policy, most_stocked: int) -> Visits:
+    """The simplest kind of policy that makes the same visits, where at most this many products can be stocked."""
+    match policy:
+        case Periodic():
+            if policy.interval is None:
+                return Visits(Kind.BEST_INTERVAL)
+            return Visits(Kind.FIXED_INTERVAL, longest=policy.interval)
+        case OnSellout():
+            sellouts = min(policy.sellouts, most_stocked)
+            longest = policy.max_interval or math.inf
+            if policy.lead_time == longest:
+                return Visits(Kind.FIXED_INTERVAL, longest=longest)
+            if sellouts > 1 or longest < math.inf:
+                return Visits(Kind.OTHER_SELLOUTS, sellouts=sellouts, lead_time=policy.lead_time, longest=longest)
+            if policy.lead_time:
+                return Visits(Kind.LEAD_TIME, lead_time=policy.lead_time)
+            return Visits(Kind.FIRST_SELLOUT)
+        case _:
+            assert_never(policy)
+
+
 def space_of(problem: Problem, limits: Limits | None = None, policy: Policy | None = None, **changes: Any) -> Space:
     """The problem for the core, perhaps with another policy or with other arrays."""
     policy, products = policy or problem.policy, problem.products
-    if isinstance(policy, OnSellout):
-        sellouts, lead_time, longest = policy.sellouts, policy.lead_time, policy.max_interval
-    else:
-        sellouts, lead_time, longest = 1, 0.0, policy.interval
-    periodic = not isinstance(policy, OnSellout) or lead_time == longest
+    visits = visits_of(policy, min(len(products), problem.machine.columns))
     fields: dict[str, Any] = {
         "rate": products.rate,
         "margin": products.margin,
@@ -58,9 +85,6 @@ def space_of(problem: Problem, limits: Limits | None = None, policy: Policy | No
         "category": category_codes_of(problem) if problem.substitution else np.zeros(len(products), dtype=np.int64),
         "visit_cost": problem.visit_cost,
         "substitution": problem.substitution,
-        "periodic": periodic,
-        "sellouts": min(sellouts, len(products), problem.machine.columns),
-        "lead_time": 0.0 if periodic else lead_time,
-        "longest": longest or math.inf,
+        **visits._asdict(),
     }
     return Space(*(limits or limits_of(problem)), **fields | changes)

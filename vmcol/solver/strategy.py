@@ -1,10 +1,12 @@
 """How `method="auto"` shares its work between searching and proving. Work is in the core's units: see budget.pxd."""
 
 import math
+from typing import assert_never
 
 import numpy as np
 
 from vmcol._arrays import Limits
+from vmcol._core.base.kind import Kind
 from vmcol._core.base.space import Space
 from vmcol._core.bounds.bound import Bound
 from vmcol._core.bounds.interval_bound import IntervalBound
@@ -70,9 +72,15 @@ def _prove(engine: Engine, bound: Bound, work: float, moves: int | None) -> Proo
 
 def bound_for(space: Space) -> Bound | None:
     """The bound that holds for the space's policy, if any does."""
-    if space.periodic and not space.substitution:
-        return ScheduleBound(space)
-    return IntervalBound(space) if space.is_papers_policy and space.categories == 1 else None
+    match space.kind:
+        case Kind.FIRST_SELLOUT:
+            return IntervalBound(space) if space.categories == 1 else None
+        case Kind.FIXED_INTERVAL | Kind.BEST_INTERVAL:
+            return None if space.substitution else ScheduleBound(space)
+        case Kind.LEAD_TIME | Kind.OTHER_SELLOUTS:
+            return None
+        case _:
+            assert_never(space.kind)
 
 
 def allocations(limits: Limits) -> int:

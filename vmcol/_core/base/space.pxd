@@ -20,7 +20,8 @@ cdef class Space:
     cdef Int max_idle  # columns for products that never sell
 
     cdef readonly double visit_cost, substitution
-    cdef readonly bint periodic
+    cdef readonly object kind  # of policy: a Kind
+    cdef bint periodic
     cdef Int sellouts  # j
     cdef double lead_time  # L
     cdef readonly double longest  # T: the interval if periodic, else the most that it may be. Infinite if not given.

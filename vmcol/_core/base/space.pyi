@@ -3,6 +3,8 @@ from typing import final
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol._core.base.kind import Kind
+
 @final
 class Space:
     products: int
@@ -11,9 +13,8 @@ class Space:
     categories: int
     visit_cost: float
     substitution: float
-    periodic: bool
+    kind: Kind
     longest: float
-    is_papers_policy: bool
     def __init__(
         self,
         capacity: NDArray[np.int64],
@@ -32,7 +33,7 @@ class Space:
         category: NDArray[np.int64],
         visit_cost: float,
         substitution: float,
-        periodic: bool,
+        kind: Kind,
         sellouts: int,
         lead_time: float,
         longest: float,

@@ -1,33 +1,31 @@
 """A problem as arrays."""
 
 cimport cython
-from libc.math cimport INFINITY
 
 from vmcol._core.base.common cimport fill
+
+from vmcol._core.base.kind import Kind
 
 
 @cython.final
 cdef class Space:
     def __init__(
         self, capacity, count, least, most, current, min_products, max_products, max_changes, max_idle, *,
-        rate, margin, fresh, category, visit_cost, substitution, periodic, sellouts, lead_time, longest,
+        rate, margin, fresh, category, visit_cost, substitution, kind, sellouts, lead_time, longest,
     ):
         self.rate, self.margin, self.capacity, self.count = rate, margin, capacity, count
         self.fresh, self.category, self.least, self.most, self.current = fresh, category, least, most, current
         self.min_products, self.max_products = min_products, max_products
         self.max_changes, self.max_idle = max_changes, max_idle
         self.visit_cost, self.substitution = visit_cost, substitution
-        self.periodic, self.sellouts, self.lead_time, self.longest = periodic, sellouts, lead_time, longest
+        self.kind, self.sellouts, self.lead_time, self.longest = kind, sellouts, lead_time, longest
+        self.periodic = kind in (Kind.FIXED_INTERVAL, Kind.BEST_INTERVAL)
         self.products, self.groups = self.capacity.shape[0], self.capacity.shape[1]
         cdef Int k
         for k in range(self.groups):
             self.columns += self.count[k]
         for k in range(self.products):
             self.categories = max(self.categories, self.category[k] + 1)
-
-    @property
-    def is_papers_policy(self):
-        return never_short(self) and self.longest == INFINITY
 
     cdef void set_stock(self, const Int* allocation, Int* stock) noexcept nogil:
         cdef Int i, g, units
