@@ -5,8 +5,8 @@ BIN := $(abspath $(VENV))/bin
 CORE := $(wildcard $(addprefix vmcol/_core/*/*.,pyx pxd pxi h))
 STUBBED := $(subst /,.,$(basename $(wildcard vmcol/_core/*/*.pyi)))
 # The tests whose time is spent in the vector kernels, and all that reach the core.
-KERNEL_TESTS := tests/test_interval.py tests/test_search.py tests/test_simulation.py
-CORE_TESTS := $(KERNEL_TESTS) tests/test_enumeration.py tests/test_cases.py tests/test_solve.py tests/test_model.py
+KERNEL_TESTS := tests/core/exact tests/core/search tests/core/play
+CORE_TESTS := tests/core tests/solver tests/model
 
 .PHONY: demo build test lint bench bench-once sanitize package pictures clean
 
@@ -29,8 +29,8 @@ $(VENV)/tools: pyproject.toml | $(BIN)/python
 	@touch $@
 
 test: build $(VENV)/tools  ## run the tests, and those of the kernels again on the portable path
-	VMCOL_PORTABLE=1 $(BIN)/pytest -q $(KERNEL_TESTS) tests/test_enumeration.py::test_every_node_bounds_its_best_completion
-	$(BIN)/pytest -q
+	VMCOL_PORTABLE=1 $(BIN)/pytest -q -n auto $(KERNEL_TESTS) tests/core/proof/test_enumeration.py::test_every_node_bounds_its_best_completion
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: build $(VENV)/tools
 	$(BIN)/ruff check .

@@ -1,13 +1,9 @@
 """Speed as a ratio to a baseline that is timed in turn with it, so that a noisy machine slows both alike."""
 
-import sys
 import time
-from pathlib import Path
 
 import pytest
 from threadpoolctl import threadpool_limits
-
-sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for the cases with known answers
 
 RESULTS = []
 

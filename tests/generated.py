@@ -5,6 +5,9 @@ import numpy as np
 from vmcol import ColumnGroup, Machine, OnSellout, Periodic, Problem, Products
 from vmcol.model.problem import capacity_of
 
+# Names that a spreadsheet, a browser, a terminal or Matplotlib would take for an instruction.
+AWKWARD = ["=1+1", "<script>alert(1)</script>", "$x$", "[bold]", "緑茶", "007", "@a", "'=b", "-5% off", "<r>_x</r>"]
+
 
 def small_problem(seed, *, machines=False, policies=False, wide=False):
     """A wide problem has fewer products and more columns, so that the proof cannot list all its options."""

@@ -1,8 +1,4 @@
-"""Generated problems with known answers, from cases/*.jsonl.
-
-`allocation` earns `profit_rate`, computed with SciPy to 1e-10. Where `proved` is true it is the optimum, and
-otherwise the best that simulated annealing found.
-"""
+"""Generated problems with known answers, from cases/*.jsonl. The README there says where they came from."""
 
 import json
 from pathlib import Path

@@ -7,6 +7,7 @@ import sys
 
 import openpyxl
 import pytest
+from generated import AWKWARD
 
 import vmcol
 from vmcol.examples import FOLDER
@@ -14,7 +15,6 @@ from vmcol.examples import FOLDER
 DRINKS, SALES = FOLDER / "drinks.csv", FOLDER / "sales.csv"
 SOLVE = ("solve", DRINKS, "--columns", 12, "--capacity", 20, "--visit-cost", 2000)
 PLAN = ("plan", SALES, "--capacity", 10, "--margin", "55%", "--visit-cost", 15)
-AWKWARD = ["=1+1", "<script>alert(1)</script>", "$x$", "[bold]", "緑茶", "007", "@a", "'=b", "-5% off", "<r>_x</r>"]
 
 
 def test_the_main_job(run, real_data):

@@ -9,8 +9,8 @@ import subprocess
 
 import numpy as np
 import pytest
+from generated import AWKWARD
 from matplotlib import pyplot
-from test_cli import AWKWARD
 
 import vmcol
 from vmcol import Machine, Periodic, Problem, Products, plot
