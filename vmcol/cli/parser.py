@@ -1,26 +1,14 @@
-"""The commands, and the reading of a command line. A command's file has its `add_options` and its `run`."""
+"""Reading a command line."""
 
 import argparse
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
+from vmcol.cli.commands import COMMANDS, Command
 from vmcol.model.errors import InputError
-
-
-class _Command(NamedTuple):
-    purpose: str
-    file: str | None  # what the help calls the file that it reads
-
-
-_COMMANDS = {
-    "demo": _Command("solve an illustrative drinks machine", None),
-    "solve": _Command("plan one machine from a products file", "PRODUCTS"),
-    "estimate": _Command("estimate rates from a sales log, as a products file", "SALES"),
-    "plan": _Command("plan every machine in a sales log", "SALES"),
-}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -36,8 +24,8 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     words = sys.argv[1:] if arguments is None else list(arguments)
     parser = _Parser(prog="vmcol", description="Which products go in a vending machine, and in how many columns.")
     parser.add_argument("--version", action="version", version=f"vmcol {_version()}")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="{" + ",".join(_COMMANDS) + "}")
-    for name, command in _COMMANDS.items():
+    commands = parser.add_subparsers(dest="command", required=True, metavar="{" + ",".join(COMMANDS) + "}")
+    for name, command in COMMANDS.items():
         description = f"{command.purpose.capitalize()}. Times are in days."
         subparser = commands.add_parser(name, help=command.purpose, description=description)
         if words[:1] == [name]:  # only the command that is run is loaded
@@ -45,7 +33,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     return parser.parse_args(words)
 
 
-def _add_options(parser: argparse.ArgumentParser, name: str, command: _Command) -> None:
+def _add_options(parser: argparse.ArgumentParser, name: str, command: Command) -> None:
     module = import_module(f"vmcol.cli.{name}")
     parser.add_argument("--json", action="store_true", help="print JSON")
     if command.file:

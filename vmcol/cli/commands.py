@@ -1,0 +1,16 @@
+"""The commands. Each has a file of its name, with its `add_options` and its `run`."""
+
+from typing import NamedTuple
+
+
+class Command(NamedTuple):
+    purpose: str
+    file: str | None  # what the help calls the file that it reads
+
+
+COMMANDS = {
+    "demo": Command("solve an illustrative drinks machine", None),
+    "solve": Command("plan one machine from a products file", "PRODUCTS"),
+    "estimate": Command("estimate rates from a sales log, as a products file", "SALES"),
+    "plan": Command("plan every machine in a sales log", "SALES"),
+}
