@@ -161,5 +161,6 @@ def test_every_pickled_value_is_whole_and_pickles_again(values):
     for name, value in values.items():
         again = pickle.loads(pickle.dumps(value))
         assert (str(again), repr(again)) == (str(value), repr(value)), name
+        assert isinstance(value, Exception) or again == value, name
         for field in getattr(value, "__dataclass_fields__", ()):
             getattr(value, field)

@@ -23,6 +23,14 @@ class Value:
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
             return NotImplemented
-        pairs = ((getattr(self, name), getattr(other, name)) for name in vars(type(self))["__dataclass_fields__"])
-        return all(np.array_equal(a, b) if isinstance(a, np.ndarray) or isinstance(b, np.ndarray) else a == b
-                   for a, b in pairs)  # fmt: skip
+        names = vars(type(self))["__dataclass_fields__"]
+        return all(_same(getattr(self, name), getattr(other, name)) for name in names)
+
+
+def _same(a: Any, b: Any) -> bool:
+    """In an array NaN stands for "unknown", and so equals itself."""
+    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
+        return np.array_equal(a, b, equal_nan=a.dtype.kind in "fM" and b.dtype.kind == a.dtype.kind)
+    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+        return False
+    return bool(a == b)
