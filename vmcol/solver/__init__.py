@@ -23,7 +23,8 @@ from vmcol.model.scored import Progress, StopReason, progress
 from vmcol.solver.conflicts import conflict
 from vmcol.solver.feasibility import first_allocation
 from vmcol.solver.interrupt import INTERRUPT
-from vmcol.solver.strategy import ENDLESS, NODES, search_and_prove
+from vmcol.solver.proving import ENDLESS
+from vmcol.solver.strategy import NODES, search_and_prove
 from vmcol.solver.ties import with_fewer_changes
 
 

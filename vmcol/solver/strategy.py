@@ -17,13 +17,12 @@ from vmcol._core.search.policies import gains_for
 from vmcol.evaluation import plan_for
 from vmcol.model.checks import Ints
 from vmcol.model.problem import Problem
+from vmcol.solver.proving import ENDLESS, prove
 from vmcol.solver.stand_ins import stand_ins
 
-ENDLESS = 2**62
 NODES = 32  # of the grid on which moves are scored
 
 _WORK = 1e9  # a second or two
-_FIRST_ATTEMPT = 1.5e7  # enough for most machines with one group
 _WORK_PER_CELL = 8e4  # for each product and column, where there is only the search
 _ENUMERABLE = 4000  # allocations, up to which a policy without a bound is proved by trying them all
 
@@ -36,7 +35,7 @@ def search_and_prove(
         engine.budget.limit = 1.5 * _WORK * max(effort, 1)
     engine.start(start, keep)
     if bound := bound_for(engine.space):
-        return _prove(engine, bound, effort * _WORK, moves)
+        return prove(engine, bound, effort * _WORK, moves)
     if allocations(limits) <= _ENUMERABLE:
         proof = Proof(engine, Bound(engine.space))
         proof.attempt(0, effort * _WORK, True)
@@ -46,28 +45,10 @@ def search_and_prove(
         if not engine.budget.stopped and (bound := bound_for(space)):
             helper = Engine(gains_for(space, engine.budget.aside(), NODES), 7, True, 0)
             helper.start(engine.best(), True)
-            _prove(helper, bound, work / 2, None)
+            prove(helper, bound, work / 2, None)
             engine.try_from(helper.best())
     engine.explore(*((work, ENDLESS) if moves is None else (math.inf, moves)))
     return None
-
-
-def _prove(engine: Engine, bound: Bound, work: float, moves: int | None) -> Proof:
-    """Attempts grow threefold, so little is lost on those that fail, and a better incumbent shrinks the next one."""
-    budget = engine.budget
-    proof, level, share, last = Proof(engine, bound), 0, min(_FIRST_ATTEMPT, 0.3 * work), False
-    while not (last or proof.finished or budget.stopped):
-        began = budget.work
-        last = 3 * share > work - began
-        level += proof.attempt(level, work - began if last else share, last) and level < 2
-        spare = work - budget.work if last else min((budget.work - began) / 2, 0.1 * work)
-        if not proof.finished and moves is not None:
-            engine.explore(math.inf, moves)
-            work, moves = work + budget.work - began, 0
-        elif not proof.finished and spare > 0:
-            engine.explore(spare, ENDLESS)
-        share *= 3
-    return proof
 
 
 def bound_for(space: Space) -> Bound | None:
