@@ -1,0 +1,130 @@
+"""Tables of when machines were filled, and of the stock that was counted in them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from vmcol.demand.restocks import UNNAMED, Count, Counts, Fills, Records
+from vmcol.io.cells.dates import Times, are_clock_times, are_dates, could_be_dates, read_clock, read_times
+from vmcol.io.formats.sources import Source
+from vmcol.io.roles import vocabulary
+from vmcol.io.roles.headers import Role, Roles
+from vmcol.io.tables.table import Table, read_table
+from vmcol.model.checks import MAX_STOCK
+from vmcol.model.errors import InputError
+from vmcol.model.text import spelling
+
+_CLOCK = Role("time timeofday 時刻 時間 时间", words="time 時刻", cells=are_clock_times)
+_NOT_A_PAST_DATE = "next due planned scheduled expiry expires expiration 期限 予定 保质"
+
+FILLS: Roles = {
+    "time": Role(
+        "filledat filltime filldate restockedat restocktime restockdate refilltime refilldate visittime visitdate "
+        "補充日時 補充日 补货时间 补货日期 datetime timestamp date 日時 日付 日期 time 时间 day",
+        words="fill filled refill restock visit service 補充 补货 date time timestamp day when 日 时间",
+        unless=_NOT_A_PAST_DATE,
+        required=True,
+        cells=could_be_dates,
+        only=are_dates,
+    ),
+    "clock": _CLOCK,
+    "machine": vocabulary.MACHINE,
+}
+
+STOCK: Roles = {
+    "on_hand": Role(
+        "onhand stock instock currentstock stocklevel inventory remaining left count quantity qty units "
+        "在庫 在庫数 残数 库存 当前库存 剩余数量 数量",
+        words="hand stock inventory remaining left 在庫 残 库存 剩余",
+        unless="min minimum max maximum value date time alert missing",
+        required=True,
+    ),
+    "load": Role("par parlevel load capacity maxstock 満タン数 収容数 容量 货道容量", words="par capacity 容量"),
+    "time": Role(
+        "countedat counttime countdate datetime timestamp date 日時 日付 日期 盘点时间 time 时间",
+        words="counted updated 棚卸 盘点",
+        unless=_NOT_A_PAST_DATE,
+        cells=could_be_dates,
+    ),
+    "clock": _CLOCK,
+    "slot": replace(vocabulary.SLOT, names="pacode " + vocabulary.SLOT.names),
+    "machine": vocabulary.MACHINE,
+    "product": replace(vocabulary.PRODUCT, required=False, only=None),
+}
+
+
+def read_fills(
+    source: Source,
+    *,
+    columns: Mapping[str, str | None] | None = None,
+    dayfirst: bool | None = None,
+    encoding: str | None = None,
+) -> Fills:
+    """Read a table with the `machine` and `time` of each restocking. What this returns may be given to it again."""
+    if isinstance(source, Records):
+        return source
+    table = read_table(source, FILLS, columns=columns, encoding=encoding)
+    times = _times(table, dayfirst)
+    machines = {machine: np.unique(times[rows]) for machine, rows in _rows_by_machine(table).items()}
+    return Records(name=table.name, machines=machines, notes=tuple(table.notes))
+
+
+def read_stock(
+    source: Source,
+    *,
+    columns: Mapping[str, str | None] | None = None,
+    dayfirst: bool | None = None,
+    encoding: str | None = None,
+) -> Counts:
+    """Read a table with the units `on_hand` in each `slot`, or of each `product`.
+
+    It may also have the `machine`, the `time` of the count, and the `load` that a visit fills the slot to. What this
+    returns may be given to it again.
+    """
+    if isinstance(source, Records):
+        return source
+    table = read_table(source, STOCK, columns=columns, encoding=encoding)
+    if "slot" not in table and "product" not in table:
+        raise InputError(f"{table.name} does not say what was counted; add a 'slot' or a 'product' column")
+    blanks = [None] * len(table.frame)
+    slots = table.texts("slot") if "slot" in table else blanks
+    products = table.texts("product") if "product" in table else blanks
+    named = np.array([bool(slot or product) for slot, product in zip(slots, products, strict=True)])
+    table.require("slot" if "slot" in table else "product", named, "leaves its count without a name; fill it in")
+    loads = _units(table, "load") if "load" in table else blanks
+    times = list(_times(table, dayfirst)) if "time" in table else blanks
+    counts = list(map(Count, slots, products, _units(table, "on_hand"), loads, times))
+    machines = {machine: [counts[row] for row in rows] for machine, rows in _rows_by_machine(table).items()}
+    return Records(name=table.name, machines=machines, notes=tuple(table.notes))
+
+
+def _units(table: Table, role: str) -> list[int | None]:
+    numbers = table.numbers(role, blank=math.nan)
+    whole = (numbers >= 0) & (numbers <= MAX_STOCK) & (numbers == np.floor(numbers))
+    table.require(role, whole | np.isnan(numbers), f"is not a count; give a whole number from 0 to {MAX_STOCK:,}")
+    return [None if math.isnan(number) else int(number) for number in numbers.tolist()]
+
+
+def _times(table: Table, dayfirst: bool | None) -> Times:
+    times = read_times(table.frame["time"], dayfirst, partial(table.refuse, "time"))
+    only_dates = (times == times.astype("datetime64[D]")).all()
+    if "clock" in table and only_dates:
+        return times + read_clock(table.frame["clock"], partial(table.refuse, "clock"))
+    return times
+
+
+def _rows_by_machine(table: Table) -> dict[str, list[int]]:
+    """Spellings of one name are merged under the first."""
+    if "machine" not in table or not table.machines:
+        return {UNNAMED: list(range(len(table.frame)))}
+    first_spellings: dict[str, str] = {}
+    rows: dict[str, list[int]] = {}
+    for row, machine in enumerate(table.texts("machine")):
+        if machine is None:
+            table.refuse("machine", row, "names no machine; fill it in, or delete the row")
+        name = first_spellings.setdefault(spelling(machine), machine)
+        rows.setdefault(name, []).append(row)
+    return rows
