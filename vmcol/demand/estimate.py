@@ -1,8 +1,8 @@
 """Rates from a sales log."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,16 @@ class Demand(Value):
         Whether the product was in the machine at the end.
     dispersion
         The variance of weekly sales as a multiple of Poisson's, for products or their total, whichever is more.
+    untried
+        Whether the product never sold in this machine, so that its rate comes from the others.
+    last_sold
+        The day of its last sale in this machine, or NaT.
+    bunching, drift
+        φ and 1/k: sales that are expected to number μ have a variance of φμ + μ²/k. Poisson's are 1 and 0.
+    weekdays
+        The traffic from Monday to Sunday, as multiples of an average day's.
+    notes
+        What was assumed.
     """
 
     machine: str
@@ -51,6 +61,18 @@ class Demand(Value):
     category: tuple[str | None, ...]
     offered: NDArray[np.bool_]
     dispersion: float
+    untried: NDArray[np.bool_]
+    last_sold: NDArray[np.datetime64]
+    bunching: float = 1.0
+    drift: float = 0.0
+    weekdays: tuple[float, ...] = (1.0,) * 7
+    notes: tuple[str, ...] = ()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from 0.1.0 has only products that sold, and does not say when."""
+        count = len(state["name"])
+        self._set(untried=np.zeros(count, dtype=bool), last_sold=np.full(count, "NaT", dtype="datetime64[D]"))
+        self._set(**state)
 
     def table(self) -> dict[str, list[Any]]:
         """A row for each product, as a dict of columns that pandas and Polars accept."""
@@ -92,7 +114,6 @@ def demand_in(
 ) -> Demand:
     """The estimate for one machine's history. `categories` go by the products' codes in the log."""
     half_life = 1e12 if half_life is None else checks.number("half_life", half_life, positive=True)
-    substitution = checks.number("substitution", substitution, most=1)
     count, spells = len(history.products), spells_of(history)
     dispersion = rates.dispersion_of(history, spells)
     units, days = rates.weighted_evidence(history, spells, half_life)
@@ -101,28 +122,70 @@ def demand_in(
     exposure = rates.totals(spells.product, spells.end - spells.start, count)
     offered = np.bincount(spells.product, spells.end >= history.days, count) > 0
     category = tuple(categories.get(code) for code in history.products.tolist())
-    own = _own_share(rate, category, offered, exposure / history.days, substitution)
+    last_day = np.zeros(count, dtype=np.int64)
+    np.maximum.at(last_day, history.product, history.time.astype(np.int64))
     priced, latest = np.flatnonzero(history.price > 0), np.full(count, -1)
     np.maximum.at(latest, history.product[priced], priced)
-    return Demand(
+    demand = Demand(
         machine=history.name,
         name=tuple(coded(log).product.names[code] for code in history.products),
-        rate=rate * own,
-        low=low * own,
-        high=high * own,
+        rate=rate,
+        low=low,
+        high=high,
         units=np.bincount(history.product, history.quantity, count).astype(np.int64),
         exposure=exposure,
         price=np.where(latest >= 0, history.price[latest], math.nan),
         category=category,
         offered=offered,
         dispersion=max(dispersion),
+        untried=np.zeros(count, dtype=bool),
+        last_sold=history.first_day + last_day,
+    )
+    return without_switchers(demand, substitution, category)
+
+
+_BY_PRODUCT = ("rate", "low", "high", "units", "exposure", "price", "offered", "untried", "last_sold")
+
+
+def selected(demand: Demand, names: Iterable[str]) -> Demand:
+    """These products, in this order. Each must be one of the estimate's, spelt as it is there."""
+    place = {name: i for i, name in enumerate(demand.name)}
+    rows = [place[name] for name in names]
+    arrays = {field: getattr(demand, field)[rows] for field in _BY_PRODUCT}
+    return replace(
+        demand, name=tuple(demand.name[i] for i in rows), category=tuple(demand.category[i] for i in rows), **arrays
     )
 
 
-def _own_share(
-    rate: Floats, category: tuple[str | None, ...], offered: NDArray[np.bool_], usually: Floats, substitution: float
-) -> Floats:
-    """1 − δa: the share of a product's sales that were first choices. A category that is gone goes by its past."""
+def joined(demand: Demand, more: Demand) -> Demand:
+    """One machine's estimate, followed by more products for it."""
+    arrays = {field: np.concatenate([getattr(demand, field), getattr(more, field)]) for field in _BY_PRODUCT}
+    return replace(demand, name=demand.name + more.name, category=demand.category + more.category, **arrays)
+
+
+def with_rates(demand: Demand, rates: Mapping[str, float]) -> Demand:
+    """The estimate with someone's own forecast for these of its products. Each interval keeps its proportions."""
+    rate = demand.rate.copy()
+    for name, given in rates.items():
+        rate[demand.name.index(name)] = checks.number(f"the rate of {name!r}", given)
+    factor = np.divide(rate, demand.rate, out=np.ones(len(demand)), where=demand.rate > 0)
+    return replace(demand, rate=rate, low=demand.low * factor, high=np.maximum(demand.high * factor, rate))
+
+
+def without_switchers(demand: Demand, substitution: float, category: Sequence[str | None]) -> Demand:
+    """The rates of first choices alone, for a problem with these products, categories and δ.
+
+    Sales include customers who switched, and the problem adds them. So each rate is scaled by 1 − δa, where a is the
+    share of its category's rate that is not on offer, and the latest assortment then sells at the observed rates.
+    """
+    substitution = checks.number("substitution", substitution, most=1)
+    if not substitution:
+        return demand
     codes = np.unique([label or "" for label in category], return_inverse=True)[1]
-    now, past, total = (np.bincount(codes, rate * share) for share in (offered, usually, 1))
-    return (1 - substitution * (1 - np.where(now > 0, now, past) / total))[codes]
+    total = np.bincount(codes, demand.rate)
+    now = np.bincount(codes, demand.rate * demand.offered)
+    usually = np.bincount(codes, demand.rate * demand.exposure) / max(demand.exposure.max(), 1e-9)
+    on_offer = np.where(now > 0, now, usually)  # a category that is gone goes by its past
+    share = np.divide(on_offer, total, out=np.ones(len(total)), where=on_offer > 0)
+    own = (1 - substitution * (1 - share))[codes]
+    return replace(demand, rate=demand.rate * own, low=demand.low * own, high=demand.high * own)
