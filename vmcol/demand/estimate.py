@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -61,18 +61,24 @@ class Demand(Value):
     category: tuple[str | None, ...]
     offered: NDArray[np.bool_]
     dispersion: float
-    untried: NDArray[np.bool_]
-    last_sold: NDArray[np.datetime64]
+    untried: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    last_sold: NDArray[np.datetime64] = field(default_factory=lambda: np.zeros(0, dtype="datetime64[D]"))
     bunching: float = 1.0
     drift: float = 0.0
     weekdays: tuple[float, ...] = (1.0,) * 7
     notes: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        """An estimate from 0.1.0 has only products that sold, and does not say when."""
+        if not len(vars(self).get("untried", ())):
+            self._set(untried=np.zeros(len(self), dtype=bool))
+        if not len(vars(self).get("last_sold", ())):
+            self._set(last_sold=np.full(len(self), "NaT", dtype="datetime64[D]"))
+        super().__post_init__()
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle from 0.1.0 has only products that sold, and does not say when."""
-        count = len(state["name"])
-        self._set(untried=np.zeros(count, dtype=bool), last_sold=np.full(count, "NaT", dtype="datetime64[D]"))
-        self._set(**state)
+        super().__setstate__(state)
+        self.__post_init__()
 
     def table(self) -> dict[str, list[Any]]:
         """A row for each product, as a dict of columns that pandas and Polars accept."""
@@ -151,7 +157,7 @@ def selected(demand: Demand, names: Iterable[str]) -> Demand:
     """These products, in this order. Each must be one of the estimate's, spelt as it is there."""
     place = {name: i for i, name in enumerate(demand.name)}
     rows = [place[name] for name in names]
-    arrays = {field: getattr(demand, field)[rows] for field in _BY_PRODUCT}
+    arrays = {key: getattr(demand, key)[rows] for key in _BY_PRODUCT}
     return replace(
         demand, name=tuple(demand.name[i] for i in rows), category=tuple(demand.category[i] for i in rows), **arrays
     )
@@ -159,7 +165,7 @@ def selected(demand: Demand, names: Iterable[str]) -> Demand:
 
 def joined(demand: Demand, more: Demand) -> Demand:
     """One machine's estimate, followed by more products for it."""
-    arrays = {field: np.concatenate([getattr(demand, field), getattr(more, field)]) for field in _BY_PRODUCT}
+    arrays: dict[str, Any] = {key: np.append(getattr(demand, key), getattr(more, key)) for key in _BY_PRODUCT}
     return replace(demand, name=demand.name + more.name, category=demand.category + more.category, **arrays)
 
 
