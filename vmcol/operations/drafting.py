@@ -49,6 +49,8 @@ class Draft(NamedTuple):
     problem: Problem
     demand: Demand
     notes: tuple[str, ...]
+    case_size: tuple[int | None, ...]  # each product's units in a case, where known
+    locked: frozenset[str]  # the labels of the columns that keep their product
 
 
 class Drafter:
@@ -116,7 +118,8 @@ class Drafter:
             notes.append("Customers who had already switched were taken out of the rates, so they count once.")
         products = self._products(demand, sizes, category)
         problem = Problem(products, machine, self.visit_cost, current=layout, name=name, **self.problem_options)
-        return Draft(name, problem, demand, (*notes, *map(warning, warnings_about(demand))))
+        notes += map(warning, warnings_about(demand))
+        return Draft(name, problem, demand, tuple(notes), case_size=(None,) * len(demand), locked=frozenset())
 
     def _machine(
         self, demand: Demand, found: dict[str, slots.Slot], category: list[str | None]

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from datetime import date
 from typing import Unpack
 
 import numpy as np
 
-from vmcol.demand.estimate import HALF_LIFE, Demand
+from vmcol.demand.estimate import HALF_LIFE
 from vmcol.demand.log import SalesLog
 from vmcol.fleet import FleetError, FleetOptions, solve_many
 from vmcol.io.formats.sources import Source
@@ -21,33 +20,14 @@ from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem, ProblemOptions
 from vmcol.model.text import counted
 from vmcol.operations.drafting import Drafter
+from vmcol.outcomes import FleetPlan
+from vmcol.outcomes import MachinePlan as MachinePlan
 
 _MONTHS = 90  # days of cover from which stock is said to sit for months
 
 
 class PlanOptions(ProblemOptions, FleetOptions, total=False):
     """The keywords that `plan_sales` passes on."""
-
-
-@dataclass(frozen=True)
-class MachinePlan:
-    """One machine's outcome in `plan_sales`.
-
-    Attributes
-    ----------
-    plan, demand
-        None where the machine failed before they were made.
-    notes
-        What was assumed, and warnings.
-    error
-        Why the machine has no plan, or None.
-    """
-
-    name: str
-    plan: Plan | None = None
-    demand: Demand | None = None
-    notes: tuple[str, ...] = ()
-    error: Exception | None = None
 
 
 def plan_sales(
@@ -68,7 +48,7 @@ def plan_sales(
     current: Source | None = None,
     start: Source | None = None,
     **options: Unpack[PlanOptions],
-) -> list[MachinePlan]:
+) -> FleetPlan:
     """Estimate demand and solve, for every machine in a log. A machine that fails costs the others nothing.
 
     Parameters
@@ -127,7 +107,7 @@ def plan_sales(
             outcomes[draft.name] = MachinePlan(draft.name, result, draft.demand, (*draft.notes, *_slow_stock(result)))
         else:
             outcomes[draft.name] = MachinePlan(draft.name, None, draft.demand, draft.notes, result)
-    return list(outcomes.values())
+    return FleetPlan(outcomes.values())
 
 
 def _solve(problems: list[Problem], start: Layouts | None, options: FleetOptions) -> list[Plan | Exception]:
