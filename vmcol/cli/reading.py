@@ -42,6 +42,7 @@ def add_sales(group: argparse._ArgumentGroup) -> None:
     add_margin(group)
     add = group.add_argument
     add("--costs", metavar="FILE", help="a table of each product's cost or margin, and any limits")
+    add("--price", type=float, metavar="MONEY", help="of one unit, where the log gives none")
     add("--dayfirst", action=argparse.BooleanOptionalAction, help="whether 03/04/2024 is the 3rd of April")
     add("--until", metavar="DATE", help="use only the sales before this date")
     add("--half-life", type=days_or("none"), metavar="DAYS", help="of a sale's weight, or none (default: 45)")

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, wraps
+from itertools import compress
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -25,6 +26,14 @@ class Labels(NamedTuple):
     def texts(self) -> NDArray[Any]:
         """The text of every row."""
         return np.array(self.names, dtype=object)[self.codes]
+
+    def at(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> "Labels":
+        """Some of the rows, without the names that only the others have."""
+        codes = self.codes[rows]
+        kept = np.bincount(codes, minlength=len(self.names)) > 0
+        kept[0] = True
+        new_code = (np.cumsum(kept) - 1).astype(np.uint32)
+        return Labels(new_code[codes], tuple(compress(self.names, kept)))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Labels) and np.array_equal(self.texts(), other.texts())
@@ -65,6 +74,9 @@ class SalesLog(Value):
     _machine: Labels
     _slot: Labels
     _category: Labels
+    _cost: Floats | None = None
+    _margin: Floats | None = None
+    _covered_days: Floats | None = None
 
     @cached_property
     def product(self) -> NDArray[Any]:
@@ -120,6 +132,46 @@ class Coded(NamedTuple):
 def coded(log: SalesLog) -> Coded:
     """The columns of text as codes, which are far quicker to work on."""
     return Coded(product=log._product, machine=log._machine, slot=log._slot, category=log._category)
+
+
+def costs_of(log: SalesLog) -> Floats | None:
+    """The cost of one unit in each sale, NaN where it is not given. None if the log has no such column."""
+    return log._cost
+
+
+def margins_of(log: SalesLog) -> Floats | None:
+    """The profit on one unit in each sale, as `costs_of` gives the cost."""
+    return log._margin
+
+
+def covered_days_of(log: SalesLog) -> Floats | None:
+    """For a log of totals, the days above 0 that each row covers from its `time`. None for a log of sales.
+
+    A total of no units is kept, since it shows that the product was on offer.
+    """
+    return log._covered_days
+
+
+def before(log: SalesLog, moment: np.datetime64) -> SalesLog:
+    """The log as it stood at a moment: no later sale, no total that ends later, and no name that only they have."""
+    known = log.time < moment
+    if log._covered_days is not None:
+        known &= log._covered_days <= (moment - log.time) / np.timedelta64(1, "D")
+    if not known.any():
+        raise InputError(f"the log has no sales before {moment}; give a later until")
+    return log if known.all() else rows_at(log, known)
+
+
+def rows_at(log: SalesLog, rows: NDArray[np.bool_] | NDArray[np.intp]) -> SalesLog:
+    """Some of the sales, with the account of how the whole log was read."""
+    changes: dict[str, Any] = {}
+    for field in fields(log):
+        column = getattr(log, field.name)
+        if isinstance(column, Labels):
+            changes[field.name] = column.at(rows)
+        elif isinstance(column, np.ndarray):
+            changes[field.name] = column[rows]
+    return replace(log, **changes)
 
 
 def once_per_log(work: Callable[[SalesLog], _Result]) -> Callable[[SalesLog], _Result]:

@@ -15,7 +15,7 @@ from vmcol.io.formats.delimited import read_delimited
 from vmcol.io.formats.encoding import as_utf8
 from vmcol.io.roles.headers import Roles, find_header
 from vmcol.model import checks
-from vmcol.model.errors import InputError
+from vmcol.model.errors import InputError, suggestion
 
 Source: TypeAlias = Any  # a path, a pandas or Polars data frame, or a dict of columns
 
@@ -44,7 +44,7 @@ def open_file(path: object) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def open_sheet(source: Source, roles: Roles, encoding: str | None) -> Iterator[Sheet]:
+def open_sheet(source: Source, roles: Roles, encoding: str | None, title: str | None = None) -> Iterator[Sheet]:
     """The table in a data frame or a file. A file's kind is told from its first bytes, not its name."""
     if isinstance(source, Mapping | pl.LazyFrame) or hasattr(source, "columns"):
         yield _from_frame("the data frame", source)
@@ -58,13 +58,25 @@ def open_sheet(source: Source, roles: Roles, encoding: str | None) -> Iterator[S
             except pl.exceptions.PolarsError as error:
                 raise InputError(f"{name} is not a whole Parquet file ({error}); export it again") from None
         elif magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-            yield _from_workbook(name, file.read(), roles)
+            yield _from_workbook(name, file.read(), roles, title)
         elif magic.startswith((b"\x1f\x8b", b"%PDF", b"\x89PNG")):
             raise InputError(f"{name} is compressed, or is not a table; give CSV, TSV, Parquet or xlsx")
         else:
             text, guess = as_utf8(file, name, encoding)
             headers, row, separator, frames = read_delimited(text, name, roles)
             yield Sheet(name, headers, row + 1, frames, separator, guess)
+
+
+def sheet_names(path: object) -> list[str]:
+    """The titles of a workbook's sheets."""
+    require("excel", "fastexcel", purpose=f"reading {path}")
+    import fastexcel
+
+    with open_file(path) as file:
+        try:
+            return fastexcel.read_excel(file.read()).sheet_names
+        except fastexcel.FastExcelError:
+            raise InputError(f"{path} is not a workbook that can be read; save it as xlsx") from None
 
 
 def _from_frame(name: str, frame: Any) -> Sheet:
@@ -110,14 +122,16 @@ def _as_text(value: object) -> str | None:
     return None if str(value) in ("None", "nan", "<NA>", "NaT") else str(value)
 
 
-def _from_workbook(name: str, data: bytes, roles: Roles) -> Sheet:
+def _from_workbook(name: str, data: bytes, roles: Roles, wanted: str | None) -> Sheet:
     """The sheet whose headers fit best."""
     require("excel", "fastexcel", purpose=f"reading {name}")
     import fastexcel
 
     try:
         book, found = fastexcel.read_excel(data), []
-        for title in book.sheet_names:
+        if wanted is not None and wanted not in book.sheet_names:
+            raise InputError(f"{name} has no sheet {wanted!r}; {suggestion(wanted, book.sheet_names)}")
+        for title in book.sheet_names if wanted is None else [wanted]:
             top = book.load_sheet(title, header_row=None, skip_rows=0, n_rows=60, dtypes="string").to_polars()
             rows = [[cell or "" for cell in row] for row in top.rows()]
             score, place = find_header(rows, roles)
@@ -132,4 +146,4 @@ def _from_workbook(name: str, data: bytes, roles: Roles) -> Sheet:
     except fastexcel.FastExcelError as error:
         problem = str(error).splitlines()[0]
         raise InputError(f"{name} is not a workbook that can be read ({problem}); save it as xlsx or CSV") from None
-    return Sheet(f"{name}, sheet {title!r}" if len(found) > 1 else name, headers, place + 2, frames)
+    return Sheet(f"{name}, sheet {title!r}" if len(book.sheet_names) > 1 else name, headers, place + 2, frames)

@@ -98,6 +98,11 @@ def read_sales(
     )
 
 
+def as_log(source: SalesLog | Source, layout: Source | None = None) -> SalesLog:
+    """A log as it is, or one read from anything that `read_sales` takes."""
+    return source if isinstance(source, SalesLog) else read_sales(source)
+
+
 def _with_amount_settled(table: Table) -> Table:
     """A column called just "amount" is money, unless the log has no quantity and it holds small counts."""
     if "quantity" in table or key(table.headers.get("total", "")) != "amount":

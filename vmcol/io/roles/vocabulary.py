@@ -121,5 +121,9 @@ PRODUCTS: Roles = {
     "machine": replace(MACHINE, words=""),
     "name": replace(PRODUCT, required=False),
 }
-COSTS: Roles = {**_PRODUCT_FIELDS, "name": PRODUCT}
+COSTS: Roles = {
+    "units_in_case": Role("unitsincase unitspercase casesize unitsperpack"),
+    **_PRODUCT_FIELDS,
+    "name": PRODUCT,
+}
 LAYOUT: Roles = {"column": SLOT, "machine": replace(MACHINE, words=""), "product": PRODUCT}

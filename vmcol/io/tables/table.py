@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import NoReturn
 
@@ -13,8 +13,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from vmcol.io.cells import values as cells
-from vmcol.io.cells.dates import are_dates
+from vmcol.io.cells.dates import are_dates, read_clock, read_times
 from vmcol.io.formats.sources import Source, open_sheet
+from vmcol.io.formats.table_source import TableSource
 from vmcol.io.roles.headers import Roles, key, match_columns
 from vmcol.model import checks
 from vmcol.model.checks import Floats
@@ -40,6 +41,18 @@ class Table:
 
     def __contains__(self, role: str) -> bool:
         return role in self.headers
+
+    def account(self) -> list[str]:
+        """Sentences for the user: the file, its sheet and columns, and what else the reader decided."""
+        used = ", ".join(f"{role} = {header}" for role, header in self.headers.items())
+        return [f"Columns used in {self.name}: {used}.", *self.notes]
+
+    def times(self, role: str, dayfirst: bool | None = None) -> NDArray[np.datetime64]:
+        """A column's times. Where it has dates alone, a `clock` column adds the time of day."""
+        times = read_times(self.frame[role], dayfirst, partial(self.refuse, role))
+        if "clock" in self and (times == times.astype("datetime64[D]")).all():
+            return times + read_clock(self.frame["clock"], partial(self.refuse, "clock"))
+        return times
 
     def where(self, keep: NDArray[np.bool_]) -> "Table":
         """Some of the rows."""
@@ -126,9 +139,14 @@ def read_table(
     decimal: str | None = None,
 ) -> Table:
     """Read the columns that play these roles. `columns` names the header of a role, or turns it off with None."""
+    if isinstance(source, TableSource):
+        columns, encoding, decimal = columns or source.columns, encoding or source.encoding, decimal or source.decimal
+        source, title = source.source, source.sheet
+    else:
+        title = None
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal is {checks.shown(decimal)}; {suggestion(decimal, '.,')}")
-    with open_sheet(source, roles, encoding) as sheet:
+    with open_sheet(source, roles, encoding, title) as sheet:
         headers = [cells.text(header) for header in sheet.headers]
         parts, row, found, last = [], sheet.first_row, None, None
         for frame in sheet.frames:
