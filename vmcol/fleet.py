@@ -1,23 +1,30 @@
 """Many machines at once."""
 
-import inspect
 import os
+import uuid
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
+from queue import SimpleQueue
 from threading import Event
-from typing import Any, TypedDict, Unpack
+from typing import Any, TypeAlias, TypedDict, Unpack
 
 from vmcol import solver
 from vmcol._progress import progress_bar
 from vmcol.model import checks
 from vmcol.model.errors import InputError
+from vmcol.model.options import refuse_unknown
 from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem
 from vmcol.solver.interrupt import INTERRUPT
 from vmcol.solver.options import SearchOptions, SolveOptions
 
-_BATCH = 32  # problems in one task, at most
+_Task: TypeAlias = Future[list[Plan | Exception]]
+
+_LARGEST_BATCH = 32  # problems in one task
+_BATCHES_PER_WORKER = 8  # so that all the workers finish at about the same time
+_MOST_WORKERS = 100_000
+_MOST_NAMED = 20  # failures in one message
 
 
 class WorkerOptions(TypedDict, total=False):
@@ -89,34 +96,48 @@ def solve_many(
         raise InputError(f"problems is {checks.shown(problems)}; give a list of vmcol.Problem")
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor is {checks.shown(executor)}; give a concurrent.futures.Executor")
-    inspect.signature(solver.solve).bind(None, **solve_options)  # a misspelt option fails once, and now
-    workers = _processors() if workers is None else checks.count("workers", workers, least=1, most=100_000)
+    refuse_unknown("solve_many", SolveOptions, solve_options)  # so that a misspelt option fails once, and now
+    workers = _processors() if workers is None else checks.count("workers", workers, least=1, most=_MOST_WORKERS)
     todo = list(problems)
-    results: list[Plan | Exception | None] = [None] * len(todo)
-    size = min(max(len(todo) // (8 * workers), 1), _BATCH)
+    size = min(max(len(todo) // (_BATCHES_PER_WORKER * workers), 1), _LARGEST_BATCH)
+    batches = [todo[first : first + size] for first in range(0, len(todo), size)]
     with ExitStack() as stack:
         advance = progress if callable(progress) else stack.enter_context(progress_bar("Solving", progress))
         interrupt = None
         if executor is None:
-            executor, interrupt = stack.enter_context(ThreadPoolExecutor(workers)), Event()
+            executor = stack.enter_context(ThreadPoolExecutor(workers))
+            interrupt = Event()
             stack.callback(interrupt.set)
-        batches, done = {}, 0
-        for first in range(0, len(todo), size):
-            future = executor.submit(_solve_batch, todo[first : first + size], solve_options, interrupt)
+        futures = []
+        # `as_completed` would wait for ever on a future that the executor cancelled. A callback hears of those too.
+        ended: SimpleQueue[_Task] = SimpleQueue()
+        for batch in batches:
+            future = _submit(executor, batch, solve_options, interrupt)
             stack.callback(future.cancel)
-            batches[future] = range(first, min(first + size, len(todo)))
-        for future in as_completed(batches):
-            places = batches[future]
-            try:
-                results[places.start : places.stop] = future.result()
-            except Exception as error:  # a worker died, or could not receive the batch
-                results[places.start : places.stop] = [error] * len(places)
-            done += len(places)
+            future.add_done_callback(ended.put)
+            futures.append(future)
+        batch_of = dict(zip(futures, batches, strict=True))
+        done = 0
+        for _ in futures:
+            done += len(batch_of[ended.get()])
             advance(done, len(todo))
+    results = [result for future in futures for result in _results(future, len(batch_of[future]))]
     return _plans(todo, results)
 
 
-def _solve_batch(problems: list[Problem], options: SolveOptions, interrupt: Event | None) -> list[Plan | Exception]:
+def _submit(executor: Executor, batch: list[Problem], options: SolveOptions, interrupt: Event | None) -> _Task:
+    try:
+        return executor.submit(_solve_batch, batch, options, interrupt, uuid.uuid4().hex)
+    except RuntimeError as error:  # the executor was shut down, or is broken
+        refused: _Task = Future()
+        refused.set_exception(error)
+        return refused
+
+
+def _solve_batch(
+    problems: list[Problem], options: SolveOptions, interrupt: Event | None, _token: str
+) -> list[Plan | Exception]:
+    """Dask merges tasks with equal arguments, and cancels them together. The token keeps each batch apart."""
     INTERRUPT.set(interrupt)
     results: list[Plan | Exception] = []
     for problem in problems:
@@ -129,16 +150,32 @@ def _solve_batch(problems: list[Problem], options: SolveOptions, interrupt: Even
     return results
 
 
-def _plans(problems: Sequence[Problem], results: Sequence[Plan | Exception | None]) -> list[Plan]:
+def _results(task: _Task, count: int) -> list[Plan | Exception]:
+    """What became of each problem in a batch that has ended."""
+    try:
+        return task.result()
+    except CancelledError:
+        return [CancelledError("the executor cancelled it, as on shutting down; solve it again")] * count
+    except Exception as error:  # a worker died, or could not receive the batch
+        return [error] * count
+
+
+def _plans(problems: Sequence[Problem], results: Sequence[Plan | Exception]) -> list[Plan]:
     errors = {i: result for i, result in enumerate(results) if isinstance(result, Exception)}
     if not errors:
         return [result for result in results if isinstance(result, Plan)]
-    named = [f"{getattr(problems[i], 'name', None) or f'problem {i}'}: {error}" for i, error in errors.items()]
-    more = f" | and {len(named) - 20} more" if len(named) > 20 else ""
-    message = f"{len(errors)} of {len(problems)} machines failed. {' | '.join(named[:20])}{more}"
+    named = []
+    for i, error in list(errors.items())[:_MOST_NAMED]:
+        name = getattr(problems[i], "name", None) or f"problem {i}"
+        named.append(f"{name}: {str(error) or type(error).__name__}")
+    if len(errors) > _MOST_NAMED:
+        named.append(f"and {len(errors) - _MOST_NAMED} more")
+    message = f"{len(errors)} of {len(problems)} machines failed. {' | '.join(named)}"
     plans = [result if isinstance(result, Plan) else None for result in results]
     raise FleetError(message, plans, errors) from next(iter(errors.values()))
 
 
 def _processors() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
