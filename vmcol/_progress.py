@@ -4,6 +4,10 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 _PATIENCE = 0.5  # seconds before a bar that was not asked for appears
 
@@ -12,19 +16,30 @@ _PATIENCE = 0.5  # seconds before a bar that was not asked for appears
 def progress_bar(label: str, wanted: bool | None) -> Iterator[Callable[[int, int], None]]:
     """Yields a function of the number done and the total. With None, the bar shows only on a terminal."""
     show = bool(sys.stderr and sys.stderr.isatty()) if wanted is None else wanted
-    due, bar = time.monotonic() + (0 if wanted else _PATIENCE), None
+    due = time.monotonic() + (0 if wanted else _PATIENCE)
+    bar = None
 
     def advance(done: int, total: int) -> None:
         nonlocal bar
         if show and bar is None and time.monotonic() >= due:
-            from rich.console import Console
-            from rich.progress import MofNCompleteColumn, Progress
-
-            columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-            bar = stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=not wanted))
+            bar = stack.enter_context(_bar(keep=bool(wanted)))
             bar.add_task(label)
         if bar is not None:
             bar.update(bar.task_ids[0], completed=done, total=total)
 
     with ExitStack() as stack:
         yield advance
+
+
+def _bar(keep: bool) -> "Progress":
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    return Progress(
+        *Progress.get_default_columns(),
+        MofNCompleteColumn(),
+        console=Console(stderr=True),
+        transient=not keep,
+        redirect_stdout=False,  # Rich would send what is printed meanwhile to the bar's stream
+        redirect_stderr=False,
+    )
