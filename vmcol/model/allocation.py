@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vmcol.model import checks
+from vmcol.model import checks, labelled
 from vmcol.model.checks import Ints
 from vmcol.model.errors import InputError, suggestion
-from vmcol.model.machine import Machine
+from vmcol.model.machine import Machine, places_of
 from vmcol.model.products import Products
 
 Layout: TypeAlias = tuple[str | None, ...]
@@ -22,9 +22,11 @@ def read_allocation(
     """Columns by product and group, and the column-by-column layout if that is what was given.
 
     The forms are an array (n,) or (n, groups); a mapping from names to a count, counts by group or
-    `{group: count}`; and a list with a name or None for each column. Columns may be left empty.
+    `{group: count}`; and a list with a name or None for each column. Columns may be left empty. A pandas Series
+    or frame goes by its index, of products or of the machine's columns.
     """
     layout: Layout | None = None
+    given = _without_index(what, given, products, machine)
     if isinstance(given, Mapping):
         counts = _from_names(what, given, products, machine, capacity)
     else:
@@ -34,7 +36,9 @@ def read_allocation(
             counts = _from_layout(what, layout, products, machine)
         else:
             counts = _from_array(what, array, products, machine, capacity)
-    for i, g in np.argwhere((counts > 0) & (capacity == 0)):
+    misfits = np.argwhere((counts > 0) & (capacity == 0))
+    if len(misfits):
+        i, g = misfits[0]
         raise InputError(
             f"{what} puts {products.name[i]!r} in group {machine.groups[g].name!r}, which does not take size "
             f"{products.size[i]!r}; move it, or list that size in the group's capacity"
@@ -44,6 +48,50 @@ def read_allocation(
             place = f"group {group.name!r}" if len(machine.groups) > 1 else "the machine"
             raise InputError(f"{what} uses {used} columns but {place} has {group.count}; take {used - group.count} out")
     return counts, layout
+
+
+def _without_index(what: str, given: Any, products: Products, machine: Machine) -> Any:
+    """A pandas Series or frame as the mapping or the layout that it stands for. Anything else is left as it is."""
+    if not hasattr(given, "isna") or not hasattr(given, "index"):
+        return given
+    labels = labelled.labels_of(given)
+    if given.ndim == 2:
+        return _frame_by_name(what, given, products, machine)
+    cells = labelled.cells_of(given)
+    if all(cell is None or isinstance(cell, str) for cell in cells):
+        return cells if labels is None else _layout_by_label(what, labels, cells, machine)
+    if labels is not None and given.index.nlevels == 2:  # product and group
+        return _frame_by_name(what, given.unstack(fill_value=0), products, machine)
+    if labels is not None and labelled.names_these(what, labels, products.name):
+        return labelled.by_label(what, labels, cells)
+    return given
+
+
+def _frame_by_name(what: str, frame: Any, products: Products, machine: Machine) -> Any:
+    groups = [group.name for group in machine.groups]
+    headers = list(map(labelled.name_for, frame.columns))
+    rows = frame.to_numpy().tolist()
+    if set(headers) & set(groups):
+        by_group = [labelled.by_label(what, headers, row) for row in rows]
+        for header in headers:
+            _index(what, "group", header, groups)
+        rows = [[row.get(group, 0) for group in groups] for row in by_group]
+    labels = labelled.labels_of(frame)
+    if labels is not None and labelled.names_these(what, labels, products.name):
+        return labelled.by_label(what, labels, rows)
+    return rows
+
+
+def _layout_by_label(what: str, labels: list[Any], cells: list[str | None], machine: Machine) -> list[str | None]:
+    places = places_of(machine, map(labelled.name_for, labels))
+    if None in places and not labelled.names_these(what, labels, machine.labels, kind="column"):
+        return cells
+    layout: list[str | None] = [None] * machine.columns
+    for (label, name), place in zip(labelled.by_label(what, labels, cells).items(), places, strict=True):
+        if place is None:
+            raise InputError(f"{what} names the unknown column {label!r}; {suggestion(label, machine.labels)}")
+        layout[place] = name
+    return layout
 
 
 def _from_array(what: str, array: NDArray[Any], products: Products, machine: Machine, capacity: Ints) -> Ints:

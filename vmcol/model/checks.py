@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vmcol.model.errors import InputError
+from vmcol.model.labelled import in_one_order
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
@@ -20,6 +21,8 @@ MAX_GROUPS = 32
 MAX_STOCK = 100_000  # units of one product
 SMALLEST, LARGEST = 1e-50, 1e50  # of a rate, time or sum of money, so that products of several cannot overflow
 _PLAIN = {int, float}
+_UNLABELLED = {int, float, list, tuple, np.ndarray, type(None)}
+_LONGEST_QUOTE = 60  # characters of a value in a message
 
 
 def as_float(value: Any) -> float:
@@ -37,7 +40,7 @@ def as_float(value: Any) -> float:
 def shown(value: object) -> str:
     """A value as a message quotes it."""
     text = repr(value.item() if isinstance(value, np.generic) else value)
-    return text if len(text) <= 60 else text[:59] + "…"
+    return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 1] + "…"
 
 
 def number(what: str, value: object, *, positive: bool = False, most: float = LARGEST) -> float:
@@ -46,7 +49,10 @@ def number(what: str, value: object, *, positive: bool = False, most: float = LA
     if not (SMALLEST <= result <= most or (result == 0 and not positive)):
         if 0 < result < SMALLEST or LARGEST < result < math.inf:
             raise InputError(f"{what} is {shown(value)}; choose units that put it from {SMALLEST:g} to {most:g}")
-        allowed = f"from 0 to {most:g}" if most < LARGEST else "above 0" if positive else "of 0 or more"
+        if most < LARGEST:
+            allowed = f"from 0 to {most:g}"
+        else:
+            allowed = "above 0" if positive else "of 0 or more"
         raise InputError(f"{what} is {shown(value)}; give a finite number {allowed}")
     return result
 
@@ -94,7 +100,9 @@ def _per_product(what: str, values: Any) -> NDArray[Any]:
 
 
 def same_length(**fields: object) -> dict[str, NDArray[Any]]:
-    """Each field as a 1-d array with one value for each product. Scalars are repeated."""
+    """Each field as a 1-d array with one value for each product. Scalars are repeated, and Series are aligned."""
+    if not _UNLABELLED.issuperset(map(type, fields.values())):
+        fields = in_one_order(fields)
     arrays = {field: _per_product(field, values) for field, values in fields.items()}
     first, length = "", 1
     for field, array in arrays.items():

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vmcol.model import checks
+from vmcol.model import checks, labelled
 from vmcol.model.checks import LARGEST, MAX_COLUMNS, SMALLEST, Floats, Ints
 from vmcol.model.errors import InfeasibleError, InputError
 from vmcol.model.value import Value
@@ -18,10 +18,14 @@ from vmcol.model.value import Value
 Labels: TypeAlias = ArrayLike | Sequence[str | None] | None
 Limits: TypeAlias = ArrayLike | Sequence[float | None] | None
 
+_SHOWN = 3  # names in a repr
+
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Products(Value):
     """The products that could go in a machine. Each argument is one array-like, or a scalar that applies to all.
+
+    A pandas Series that is indexed by names is matched by name, and gives the names if `name` does not.
 
     Parameters
     ----------
@@ -68,35 +72,43 @@ class Products(Value):
         max_columns: Limits = None,
         shelf_life: Limits = None,
     ) -> None:
-        given = checks.same_length(
-            rate=rate,
-            margin=margin,
-            name=name,
-            size=size,
-            category=category,
-            min_columns=min_columns,
-            max_columns=max_columns,
-            shelf_life=shelf_life,
-        )
-        names = tuple(f"product {i + 1}" for i in range(len(given["rate"]))) if name is None else _names(given["name"])
+        fields = {
+            "rate": rate,
+            "margin": margin,
+            "name": name,
+            "size": size,
+            "category": category,
+            "min_columns": min_columns,
+            "max_columns": max_columns,
+            "shelf_life": shelf_life,
+        }
+        fields = _matched_by_name(fields)
+        given = checks.same_length(**fields)
+        if fields["name"] is None:
+            names = tuple(f"product {i + 1}" for i in range(len(given["rate"])))
+        else:
+            names = _names(given["name"])
 
         def require(field: str, good: NDArray[np.bool_], fix: str) -> None:
             checks.require(good, given[field], lambda i: f"{field} of {names[i]!r}", fix)
 
-        rates, margins = checks.floats(given["rate"]), checks.floats(given["margin"])
-        least, most = checks.floats(given["min_columns"], 0), checks.floats(given["max_columns"], math.inf)
-        life = checks.floats(given["shelf_life"], math.inf)
+        rates = checks.floats(given["rate"])
         require("rate", (rates >= 0) & (rates < math.inf), "give a finite number of 0 or more")
         in_range = (rates == 0) | ((rates >= SMALLEST) & (rates <= LARGEST))
         require("rate", in_range, f"give 0, or choose a time unit that puts it from {SMALLEST:g} to {LARGEST:g}")
+        margins = checks.floats(given["margin"])
         require("margin", abs(margins) <= LARGEST, f"give a finite number within ±{LARGEST:g}")
+        least = checks.floats(given["min_columns"], blank=0)
         whole = (least >= 0) & (least <= MAX_COLUMNS) & (least == np.floor(least))
         require("min_columns", whole, f"give a whole number from 0 to {MAX_COLUMNS:,}")
+        most = checks.floats(given["max_columns"], blank=math.inf)
         require("max_columns", (most >= 0) & (most == np.floor(most)), "give a whole number of 0 or more, or None")
+        life = checks.floats(given["shelf_life"], blank=math.inf)
         require("shelf_life", life > 0, "give a time above 0, or None for no limit")
         if not rates.any():
             raise InputError("every rate is 0; at least one product must sell")
-        for i in np.flatnonzero(least > most):
+        if (least > most).any():
+            i = int(np.argmax(least > most))
             raise InfeasibleError(
                 f"{names[i]!r} has min_columns {least[i]:g} above its max_columns {most[i]:g}; change one of them"
             )
@@ -115,7 +127,30 @@ class Products(Value):
         return len(self.name)
 
     def __repr__(self) -> str:
-        return f"<Products: {', '.join(map(repr, self.name[:3]))}{', …' * (len(self) > 3)} ({len(self)} in all)>"
+        shown = [repr(name) for name in self.name[:_SHOWN]]
+        if len(self) > _SHOWN:
+            shown.append("…")
+        return f"<Products: {', '.join(shown)} ({len(self)} in all)>"
+
+
+def _matched_by_name(fields: dict[str, Any]) -> dict[str, Any]:
+    """Each Series that is indexed by names, in the order of the names. Without names, the first such gives them."""
+    indexes = {field: labels for field, values in fields.items() if (labels := labelled.labels_of(values))}
+    if not indexes:
+        return fields
+    name = fields["name"]
+    if name is None:
+        unique = (labels for labels in indexes.values() if len(set(labels)) == len(labels))
+        name = next(filter(labelled.are_text, unique), None)
+    if name is None:
+        return fields
+    names = _names(checks.same_length(name=name)["name"])
+    matched = fields | {"name": name}
+    for field, labels in indexes.items():
+        beside_names = set(labels) == set(indexes.get("name", ()))  # a column of the frame that the names came from
+        if not beside_names:
+            matched[field] = labelled.by_name(field, fields[field], names, needed=field in ("rate", "margin"))
+    return matched
 
 
 def _labels(field: str, values: NDArray[Any]) -> tuple[str | None, ...]:
