@@ -13,6 +13,7 @@ from vmcol.model.policy import OnSellout, Periodic, Policy
 from vmcol.model.problem import Problem
 
 _FIGURES = ("profit_rate", "gross_profit_rate", "visit_cost_rate", "lost_margin_rate", "interval", "optimal")
+_USUAL_SELLOUTS = (1, 2, 3, 5)
 
 
 def profit_by_variety(
@@ -74,9 +75,10 @@ def compare_policies(
     checks.instance("problem", problem, Problem)
     if policies is None:
         own = problem.policy if isinstance(problem.policy, OnSellout) else OnSellout()
-        counts = [j for j in (1, 2, 3, 5) if j <= min(len(problem.products), problem.machine.columns)]
+        counts = [j for j in _USUAL_SELLOUTS if j <= min(len(problem.products), problem.machine.columns)]
         waits = [OnSellout(sellouts=j, lead_time=own.lead_time, max_interval=own.max_interval) for j in counts]
-        policies = dict.fromkeys([problem.policy, *waits, *([Periodic()] if problem.visit_cost else [])])
+        schedules = [Periodic()] if problem.visit_cost else []  # free visits have no best interval
+        policies = dict.fromkeys([problem.policy, *waits, *schedules])
     if not isinstance(policies, Iterable):
         raise InputError(f"policies is {checks.shown(policies)}; give a list of vmcol.OnSellout or vmcol.Periodic")
     try:

@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+_MOST_CHOICES = 12  # in one message
+
 
 class InputError(ValueError):
     """An input is wrong. The message names the value and the fix."""
@@ -17,4 +19,7 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     choices = list(known)
     if close := difflib.get_close_matches(str(word), choices, n=1):
         return f"did you mean {close[0]!r}?"
-    return "use one of " + ", ".join(map(repr, choices[:12])) + (", …" if len(choices) > 12 else "")
+    shown = [repr(choice) for choice in choices[:_MOST_CHOICES]]
+    if len(choices) > _MOST_CHOICES:
+        shown.append("…")
+    return "use one of " + ", ".join(shown)

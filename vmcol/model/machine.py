@@ -12,6 +12,8 @@ from vmcol.model.errors import InputError
 from vmcol.model.text import spelling
 from vmcol.model.value import Value
 
+_LONGEST_NUMBER = 20  # digits, in a label
+
 
 @dataclass(frozen=True, init=False, eq=False)
 class ColumnGroup(Value):
@@ -134,7 +136,7 @@ class Machine(Value):
 
 def label_order(label: str) -> str:
     """A key that sorts A2 before A10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), label)
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(_LONGEST_NUMBER), label)
 
 
 def _capacity(what: str, capacity: object) -> int | tuple[tuple[str, int], ...]:

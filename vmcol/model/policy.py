@@ -39,10 +39,15 @@ class OnSellout:
 
     def __str__(self) -> str:
         event = "the first sell-out" if self.sellouts == 1 else f"{self.sellouts} sell-outs"
-        when = f"{counted(self.lead_time, 'day')} after" if self.lead_time else "at" if self.sellouts == 1 else "after"
-        return f"{when} {event}" + (
-            f", at least every {counted(self.max_interval, 'day')}" if self.max_interval else ""
-        )
+        if self.lead_time:
+            when = f"{counted(self.lead_time, 'day')} after {event}"
+        elif self.sellouts == 1:
+            when = f"at {event}"
+        else:
+            when = f"after {event}"
+        if self.max_interval:
+            return f"{when}, at least every {counted(self.max_interval, 'day')}"
+        return when
 
 
 @dataclass(frozen=True)

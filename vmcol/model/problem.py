@@ -15,6 +15,9 @@ from vmcol.model.policy import OnSellout, Periodic, Policy
 from vmcol.model.products import Products
 from vmcol.model.value import Value
 
+_AGELESS = 1e200  # a shelf life that stands for infinity, which times a rate of 0 would be NaN
+_ROUNDED_UP = 1 + 4e-16  # since a product such as 0.29 × 100 falls just short of the whole number that it stands for
+
 
 class ProblemOptions(TypedDict, total=False):
     """The keywords of `Problem` that do not depend on its products, for the functions that pass them on."""
@@ -108,7 +111,7 @@ class Problem(Value):
         if policy == Periodic() and not visit_cost:
             raise InputError("visit_cost is 0, so shorter intervals are always better; give Periodic an interval")
         capacity = _capacities(products, machine)
-        counts, layout = (None, None)
+        counts = layout = None
         if current is not None:
             counts, layout = read_allocation("current", current, products, machine, capacity)
         codes: dict[str | None, int] = {}
@@ -139,7 +142,8 @@ class Problem(Value):
 
     def __repr__(self) -> str:
         size = f"{len(self.products)} products, {self.machine.columns} columns, visit cost {self.visit_cost:g}"
-        return f"<Problem{f' {self.name!r}' if self.name else ''}: {size}, {self.policy!r}>"
+        title = f"Problem {self.name!r}" if self.name else "Problem"
+        return f"<{title}: {size}, {self.policy!r}>"
 
 
 # The package's own view of a problem. These are functions, and not attributes, so that they stay out of the interface.
@@ -194,22 +198,22 @@ def _capacities(products: Products, machine: Machine) -> Ints:
     for g, group in enumerate(machine.groups):
         units = group.capacity
         capacity[:, g] = units if isinstance(units, int) else [units.get(size or "", 0) for size in products.size]
-    for i in np.flatnonzero(~capacity.any(axis=1)):
-        if products.size[i] is None:
-            sizes = sorted({size for g in machine.groups if isinstance(g.capacity, dict) for size in g.capacity})
-            raise InputError(f"{products.name[i]!r} has no size, and the machine needs one; give one of {sizes}")
+    unsized = [i for i in np.flatnonzero(~capacity.any(axis=1)) if products.size[i] is None]
+    if unsized:
+        sizes = sorted({size for g in machine.groups if isinstance(g.capacity, dict) for size in g.capacity})
+        raise InputError(f"{products.name[unsized[0]]!r} has no size, and the machine needs one; give one of {sizes}")
     return capacity
 
 
 def _fresh_units(products: Products, machine: Machine, capacity: Ints) -> Ints:
     """The shelf-life cap on each product's stock. Refuses a problem in which stock could pass the size limit."""
     keeps = products.shelf_life == math.inf
-    # A product such as 0.29 × 100 rounds to just under the whole number that it stands for.
-    sold = products.rate * np.minimum(products.shelf_life, 1e200) * (1 + 4e-16)
+    sold = products.rate * np.minimum(products.shelf_life, _AGELESS) * _ROUNDED_UP
     fresh = np.where(keeps, math.inf, np.maximum(1, np.floor(sold)))
     room = capacity @ np.array([group.count for group in machine.groups])
     most = np.minimum(np.minimum(room, fresh), np.minimum(products.max_columns, machine.columns) * capacity.max(axis=1))
-    for i in np.flatnonzero(most > MAX_STOCK):
+    if most.max() > MAX_STOCK:
+        i = int(np.argmax(most > MAX_STOCK))
         raise InputError(
             f"the machine could hold {most[i]:,.0f} units of {products.name[i]!r}, past the limit of {MAX_STOCK:,}; "
             "lower the capacity or set max_columns"
