@@ -21,13 +21,16 @@ if TYPE_CHECKING:
     from vmcol import reference as reference
     from vmcol.demand.estimate import Demand
     from vmcol.demand.log import SalesLog
+    from vmcol.demand.outlook import Outlook, outlook
+    from vmcol.io.formats.table_source import TableSource
     from vmcol.io.readers.layout import read_layout
     from vmcol.io.readers.machine import read_machine
     from vmcol.io.readers.products import read_products
     from vmcol.io.readers.sales import read_sales
     from vmcol.io.writers.writing import write_loading_sheet
     from vmcol.operations.estimating import estimate_demand
-    from vmcol.operations.planning import MachinePlan, plan_sales
+    from vmcol.operations.planning import plan_sales
+    from vmcol.outcomes import FleetPlan, MachinePlan
     from vmcol.report import write_report
 
     __version__: str
@@ -36,21 +39,25 @@ __all__ = [
     "ColumnGroup",
     "Demand",
     "FleetError",
+    "FleetPlan",
     "InfeasibleError",
     "InputError",
     "Machine",
     "MachinePlan",
     "OnSellout",
+    "Outlook",
     "Periodic",
     "Plan",
     "Problem",
     "Products",
     "SalesLog",
     "Simulation",
+    "TableSource",
     "compare_policies",
     "estimate_demand",
     "evaluate",
     "expected_interval",
+    "outlook",
     "plan_sales",
     "profit_by_variety",
     "read_layout",
@@ -69,15 +76,19 @@ _moved.register()
 # These need Polars, so they load on first use.
 _LAZY = {
     "Demand": "demand.estimate",
-    "estimate_demand": "operations.estimating",
     "SalesLog": "demand.log",
-    "MachinePlan": "operations.planning",
-    "plan_sales": "operations.planning",
+    "Outlook": "demand.outlook",
+    "outlook": "demand.outlook",
+    "TableSource": "io.formats.table_source",
     "read_layout": "io.readers.layout",
     "read_machine": "io.readers.machine",
     "read_products": "io.readers.products",
     "read_sales": "io.readers.sales",
     "write_loading_sheet": "io.writers.writing",
+    "estimate_demand": "operations.estimating",
+    "plan_sales": "operations.planning",
+    "FleetPlan": "outcomes",
+    "MachinePlan": "outcomes",
     "write_report": "report",
 }
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 # For each module that is gone, where each of its pickled classes is now.
 _NEW_HOMES = {
-    "vmcol.demand.planning": {"MachinePlan": "vmcol.operations.planning"},
+    "vmcol.demand.planning": {"MachinePlan": "vmcol.outcomes"},
     "vmcol.demand.kinds": {"Kinds": __name__},
 }
 
