@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from vmcol.cli.parser import parse
-from vmcol.cli.terminal import tell
+from vmcol.cli.terminal import tell, tell_error
 from vmcol.model.errors import InputError
 
 
@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return status
     except InputError as error:
-        tell(f"vmcol: error: {error}")
+        tell_error(error)
         return 2
     except KeyboardInterrupt:
         tell("vmcol: interrupted")
@@ -30,5 +30,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
             return 141
-        tell(f"vmcol: error: {error}")
+        tell_error(error)
         return 2

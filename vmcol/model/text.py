@@ -1,13 +1,21 @@
 """Names, numbers and tables as plain text."""
 
-import io
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 # Control characters, line separators and changes of writing direction: all would act on a terminal.
 _ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+# What a line is never broken inside: a word, an option with its value, or a pair such as "slot = Coil".
+_UNBROKEN = re.compile(r"--[a-z-]+ [^\sa-z]\S*|\S+ = \S+|\S+")
+
+LINE_WIDTH = 100  # of a terminal, in characters
+DAYS_A_YEAR = 365  # figures are per day, and only what is printed is per year
+_WHOLE_MONEY = 100  # from this amount on, cents say nothing, and currencies such as the yen have none
+_CENT = 0.01
+_GAP = "  "  # between a table's columns
+_NARROWEST = 12  # characters that a name in a table keeps, however little room there is
 
 
 def printable(text: str) -> str:
@@ -22,27 +30,122 @@ def figure(value: float, digits: int = 5) -> str:
     return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
 
 
+def money_decimals(amounts: Iterable[float | None]) -> int:
+    """The decimals that suit amounts shown together: none from 100 on, and else two, or more for less than a cent."""
+    largest = max((abs(amount) for amount in amounts if amount is not None), default=0)
+    if largest >= _WHOLE_MONEY:
+        return 0
+    if 0 < largest < _CENT:
+        return min(1 - math.floor(math.log10(largest)), 8)
+    return 2
+
+
+def money(amount: float, decimals: int | None = None) -> str:
+    """An amount in any currency, such as 6.57 or 2,396."""
+    if decimals is None:
+        decimals = money_decimals([amount])
+    return f"{amount:z,.{decimals}f}"
+
+
+def money_column(amounts: Sequence[float | None]) -> list[str]:
+    """Amounts with the same decimals. None is an empty cell."""
+    decimals = money_decimals(amounts)
+    return ["" if amount is None else money(amount, decimals) for amount in amounts]
+
+
 def counted(count: float, noun: str) -> str:
     """Such as "1 day" or "1,200 rows"."""
-    return f"{count:,.12g} {noun}{'s' * int(count != 1)}"
+    ending = "" if count == 1 else "s"
+    return f"{count:,.12g} {noun}{ending}"
 
 
-def aligned(table: Mapping[str, Sequence[str]], words: Collection[str]) -> str:
-    """Columns of text under their headers. Those named in `words` align left, and the rest right."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+def listed(names: Sequence[str], most: int = 3) -> str:
+    """Such as "A and B", or "A, B, C and 4 more"."""
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+    if len(names) > 1:
+        return f"{', '.join(names[:-1])} and {names[-1]}"
+    return "".join(names)
 
-    rule = box.Box(str(box.SIMPLE_HEAD).replace("─", "-"), ascii=True)
-    grid = Table(box=rule, show_edge=False, pad_edge=False, collapse_padding=True)
-    for header in table:
-        grid.add_column(Text(printable(header)), justify="left" if header in words else "right")
-    for row in zip(*table.values(), strict=True):
-        grid.add_row(*(Text(printable(cell)) for cell in row))
-    file = io.StringIO()
-    Console(file=file, width=10_000, color_system=None, force_jupyter=False, legacy_windows=False).print(grid)
-    return "\n".join(line.rstrip() for line in file.getvalue().splitlines())
+
+def width_of(text: str) -> int:
+    """The cells that a terminal gives the text: two for a Japanese character, and none for an accent."""
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
+def shortened(name: str, width: int) -> str:
+    """A name on one line of at most so many cells. It loses its middle, since flavours differ at the end."""
+    name = printable(name)
+    if width_of(name) <= width:
+        return name
+    head = _start_of(name, (width - 1) // 2)
+    tail = _start_of(name[::-1], width // 2)[::-1]
+    return f"{head.rstrip()}…{tail.lstrip()}"
+
+
+def _start_of(text: str, width: int) -> str:
+    text = text[:width]
+    while width_of(text) > width:
+        text = text[:-1]
+    return text
+
+
+def wrap(text: str, *, width: int = LINE_WIDTH, indent: str = "") -> list[str]:
+    """A sentence in printable lines, with `indent` before all but the first. A word is never cut, so paths paste."""
+    text = printable(text)
+    if width_of(text) <= width:
+        return [text]
+    first, *words = _UNBROKEN.findall(text) or [""]
+    lines = [first]
+    for word in words:
+        if width_of(lines[-1]) + 1 + width_of(word) <= width:
+            lines[-1] += " " + word
+        else:
+            lines.append(indent + word)
+    return lines
+
+
+def aligned(table: Mapping[str, Sequence[str]], words: Collection[str], *, width: int | None = None) -> str:
+    """Columns of text under their headers. Those named in `words` align left, and the rest right.
+
+    A header may have several lines. With a `width`, the longest names in `words` are shortened to fit it.
+    """
+    depth = max(header.count("\n") for header in table) + 1
+    columns = {}
+    for header, cells in table.items():
+        titles = header.split("\n")
+        columns[header] = [""] * (depth - len(titles)) + [printable(text) for text in (*titles, *cells)]
+    widths = {header: max(map(width_of, column)) for header, column in columns.items()}
+    if width is not None:
+        _narrow(widths, words, room=width - len(_GAP) * (len(widths) - 1))
+    padded = [
+        [_padded(text, widths[header], left=header in words) for text in column] for header, column in columns.items()
+    ]
+    lines = [_GAP.join(row).rstrip() for row in zip(*padded, strict=True)]
+    lines.insert(depth, "-" * (sum(widths.values()) + len(_GAP) * (len(widths) - 1)))
+    return "\n".join(lines)
+
+
+def _narrow(widths: dict[str, int], words: Collection[str], room: int) -> None:
+    """Take from the widest column of words until all fit."""
+    names = [header for header in widths if header in words]
+    for header in names:
+        widths[header] = min(widths[header], room)
+    while names and sum(widths.values()) > room:
+        widest = max(names, key=widths.__getitem__)
+        if widths[widest] <= _NARROWEST:
+            return
+        widths[widest] -= 1
+
+
+def _padded(text: str, width: int, *, left: bool) -> str:
+    text = shortened(text, width)
+    padding = " " * (width - width_of(text))
+    return text + padding if left else padding + text
 
 
 def spelling(name: str) -> str:
