@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import vmcol
 from vmcol import examples
-from vmcol.io.writers import writing
+from vmcol.io.writers.tables import json_text
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -18,7 +18,7 @@ def run(options: Namespace) -> int:
     problem = examples.drinks_machine()
     simple, best = vmcol.evaluate(problem, examples.top_sellers(problem)), vmcol.solve(problem)
     if options.json:
-        print(writing.json_text(best.to_dict() | {"one_column_each": simple.to_dict()}), end="")
+        print(json_text(best.to_dict() | {"one_column_each": simple.to_dict()}), end="")
         return 0
     print(f"An illustrative machine: 36 columns of 22 drinks, and ¥{problem.visit_cost:,.0f} a visit.\n")
     print(f"One column per product, for the 36 top sellers\n\n{simple}\n\nThe best plan\n\n{best}\n")

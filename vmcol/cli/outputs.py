@@ -1,15 +1,18 @@
 """The files that a plan is written to."""
 
+import glob
+import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
 
 import vmcol
 from vmcol.cli.terminal import tell
 from vmcol.cli.values import given
-from vmcol.io.writers import writing
+from vmcol.io.writers.files import check_output
+from vmcol.io.writers.tables import TABLE_SUFFIXES
 from vmcol.report import check_report
 
-_INPUTS = ("file", "machine", "current", "start", "costs")
+_INPUTS = ("file", "machine", "current", "start", "costs", "setup", "fills", "stock", "rates")
 
 
 def add_outputs(parser: ArgumentParser) -> None:
@@ -18,10 +21,19 @@ def add_outputs(parser: ArgumentParser) -> None:
     add("--report", metavar="FILE.html", help="write a printable page with pictures")
 
 
+def inputs_of(options: Namespace) -> list[str]:
+    """Every file that the command reads. A folder, as a setup may be, stands for the tables in it."""
+    paths: list[str] = []
+    for value in given(options, *_INPUTS).values():
+        paths += value if isinstance(value, list) else [value]
+    return paths + [table for path in paths for table in glob.glob(os.path.join(glob.escape(path), "*.csv"))]
+
+
 def check_outputs(options: Namespace) -> None:
-    inputs = list(given(options, *_INPUTS).values())
+    """Refuse, before any work, an `--output` or a `--report` that cannot be written or would overwrite an input."""
+    inputs = inputs_of(options)
     if options.output is not None:
-        writing.check_output(options.output, writing.TABLE_SUFFIXES, inputs)
+        check_output(options.output, TABLE_SUFFIXES, inputs)
     if getattr(options, "report", None) is not None:
         check_report(options.report, inputs)
 

@@ -6,7 +6,7 @@ import vmcol
 from vmcol.cli.fleet import add_fleet, read_fleet
 from vmcol.cli.outputs import add_outputs, check_outputs, write_outputs
 from vmcol.cli.problems import add_search
-from vmcol.cli.terminal import tell
+from vmcol.cli.terminal import tell, tell_error
 from vmcol.cli.values import given
 from vmcol.demand.log import sentences_of
 from vmcol.fleet import FleetOptions
@@ -42,7 +42,8 @@ def run(options: Namespace) -> int:
     failed = [outcome for outcome in outcomes if outcome.error]
     if len(failed) == len(outcomes) > 1 and len({str(outcome.error) for outcome in failed}) == 1:
         raise InputError(str(failed[0].error))
-    tell(*(f"vmcol: error: {outcome.name}: {outcome.error}" for outcome in failed))
+    for outcome in failed:
+        tell_error(f"{outcome.name}: {outcome.error}")
     return 2 if failed else 0
 
 

@@ -4,7 +4,8 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 
 from vmcol._extras import require
-from vmcol.io.writers.writing import as_fleet, check_output, write_whole
+from vmcol.io.writers.files import check_output, write_whole
+from vmcol.io.writers.loading_sheet import as_fleet
 from vmcol.model.plan import Plan
 
 

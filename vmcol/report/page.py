@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vmcol._progress import progress_bar
-from vmcol.io.writers.writing import machine_names
+from vmcol.io.writers.loading_sheet import machine_names
 from vmcol.model import summary
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Level, Note, as_note

@@ -1,0 +1,182 @@
+"""Workbooks of named sheets, ready to filter and to print. Text stays text."""
+
+import io
+import os
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any
+
+from rich.cells import cell_len
+
+from vmcol.io.writers import excel_limits
+from vmcol.io.writers.cells import Columns, plain_rows
+from vmcol.io.writers.files import check_output, write_whole
+from vmcol.model.errors import InputError
+from vmcol.model.text import printable, wrap
+
+_TEXT = "@"  # the number format under which Excel takes what is typed as it is, and keeps a label such as 010
+_WIDEST = 50  # characters in a column. Longer text wraps.
+_NUMBER_WIDTH = 11  # the most characters that Excel shows of a number without a format
+_LONGEST_HEADER = 14  # characters from which a header takes two lines, unless its cells are as wide
+_BUTTON_WIDTH = 3  # of a header's filter button
+_PORTRAIT_WIDTH = 100  # characters across an upright page
+_LINE_HEIGHT = 15  # points
+_HEADER = {"bold": True, "bottom": 1, "bg_color": "#E8F3FA", "text_wrap": True}
+_COMMENT = {"x_scale": 2.5, "y_scale": 1.5, "font_size": 10}
+_MARKED = {"bold": True, "bg_color": "#FCEFE6"}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One table of a workbook. Its cells are text, numbers, truth values, dates, or None for an empty cell."""
+
+    name: str
+    table: Columns
+    formats: Mapping[str, str] = field(default_factory=dict)  # Excel's number format by header, such as "0%" or "@"
+    hints: Mapping[str, str] = field(default_factory=dict)  # by header: a comment on the header's cell
+    choices: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by header: words for a drop-down list
+    heading: Sequence[str] = ()  # sentences above the table, the first in bold
+    marked: Collection[int] = ()  # the rows to highlight, counted from 0
+    page_for_each: str | None = None  # a header: a printed page starts wherever its value changes
+
+
+def write_workbook(path: str | os.PathLike[str], sheets: Sequence[Sheet], *, opens_at: int = 0) -> None:
+    """Write the sheets in order, or refuse if Excel cannot hold them whole. `opens_at` is the one that Excel shows."""
+    check_output(path, (".xlsx",))
+    for sheet in sheets:
+        fault = _fault_of(sheet)
+        if fault:
+            raise InputError(f"cannot write {path}: {fault}; write CSV instead")
+    import xlsxwriter  # type: ignore[import-untyped]
+
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data, {"in_memory": True, "remove_timezone": True, "use_zip64": True}) as book:
+        for sheet in sheets:
+            _Writer(book, sheet).write()
+        book.worksheets()[opens_at].activate()
+    write_whole(path, data.getvalue())
+
+
+def _header_row(sheet: Sheet) -> int:
+    """The header's row, counted from 0. An empty row parts it from a heading."""
+    return len(sheet.heading) + 1 if sheet.heading else 0
+
+
+def _row_count(sheet: Sheet) -> int:
+    return max(map(len, sheet.table.values()), default=0)
+
+
+def _fault_of(sheet: Sheet) -> str | None:
+    first_row = _header_row(sheet) + 1
+    fault = excel_limits.size_fault(rows=first_row + _row_count(sheet), columns=len(sheet.table))
+    if fault:
+        return f"sheet {sheet.name!r} {fault}"
+    for text in (*sheet.heading, *sheet.table):
+        fault = excel_limits.cell_fault(printable(text))
+        if fault:
+            return f"a heading of sheet {sheet.name!r} {fault}"
+    for number, row in enumerate(plain_rows(sheet.table), first_row + 1):
+        for header, cell in zip(sheet.table, row, strict=True):
+            fault = excel_limits.cell_fault(cell)
+            if fault:
+                return f"the {header!r} in row {number} of sheet {sheet.name!r} {fault}"
+    return None
+
+
+class _Writer:
+    """Puts one sheet in an XlsxWriter workbook."""
+
+    def __init__(self, book: Any, sheet: Sheet) -> None:
+        self.book = book
+        self.sheet = sheet
+        self.page = book.add_worksheet(sheet.name)
+        self.rows = list(plain_rows(sheet.table))
+        self.top = _header_row(sheet)
+        self.widths = [_width(header, [row[c] for row in self.rows]) for c, header in enumerate(sheet.table)]
+        self.styles: dict[tuple[str, bool], Any] = {}
+
+    def write(self) -> None:
+        self._write_heading()
+        header_style = self.book.add_format(_HEADER)
+        for c, header in enumerate(self.sheet.table):
+            self._write_text(self.top, c, printable(header), header_style)
+            self.page.set_column(c, c, self.widths[c], self._style(header, None, marked=False))
+        marked = set(self.sheet.marked)
+        for r, row in enumerate(self.rows):
+            for c, (header, cell) in enumerate(zip(self.sheet.table, row, strict=True)):
+                self._write_cell(self.top + 1 + r, c, cell, self._style(header, cell, marked=r in marked))
+        self.page.autofilter(self.top, 0, self.top + len(self.rows), len(self.widths) - 1)
+        if not self.sheet.heading:  # which would fill a small screen
+            self.page.freeze_panes(1, 0)
+        self._guide_editing()
+        self._set_up_printing()
+
+    def _write_heading(self) -> None:
+        """Each sentence lies across the table. Excel does not fit a merged row's height by itself."""
+        for r, sentence in enumerate(self.sheet.heading):
+            style = self.book.add_format({"bold": r == 0, "text_wrap": True, "valign": "top", "num_format": _TEXT})
+            if len(self.widths) > 1:
+                self.page.merge_range(r, 0, r, len(self.widths) - 1, "", style)
+            self._write_text(r, 0, printable(sentence), style)
+            self.page.set_row(r, _LINE_HEIGHT * len(wrap(sentence, width=sum(self.widths))))
+
+    def _write_cell(self, r: int, c: int, cell: object, style: Any) -> None:
+        if cell is None:
+            self.page.write_blank(r, c, None, style)
+        elif isinstance(cell, str):
+            self._write_text(r, c, cell, style)
+        elif isinstance(cell, date):
+            self.page.write_datetime(r, c, cell, style)
+        else:
+            self.page.write_number(r, c, cell, style)
+
+    def _write_text(self, r: int, c: int, text: str, style: Any) -> None:
+        if text.startswith("<r>"):  # which XlsxWriter would take for its own markup
+            self.page.write_rich_string(r, c, text[0], text[1], text[2:], style)
+        else:
+            self.page.write_string(r, c, text, style)
+
+    def _style(self, header: str, cell: object, *, marked: bool) -> Any:
+        number_format = _TEXT if isinstance(cell, str) else self.sheet.formats.get(header, _usual_format(cell))
+        if (number_format, marked) not in self.styles:
+            look = {"num_format": number_format, "valign": "top", "text_wrap": number_format == _TEXT}
+            self.styles[number_format, marked] = self.book.add_format(look | _MARKED if marked else look)
+        return self.styles[number_format, marked]
+
+    def _guide_editing(self) -> None:
+        """A list only offers its words. Whoever reads the sheet judges what was typed."""
+        for c, header in enumerate(self.sheet.table):
+            if header in self.sheet.hints:
+                self.page.write_comment(self.top, c, self.sheet.hints[header], _COMMENT)
+            if header in self.sheet.choices:
+                offer = {"validate": "list", "source": list(self.sheet.choices[header]), "show_error": False}
+                self.page.data_validation(self.top + 1, c, excel_limits.MAX_ROWS - 1, c, offer)
+
+    def _set_up_printing(self) -> None:
+        if sum(self.widths) > _PORTRAIT_WIDTH:
+            self.page.set_landscape()
+        self.page.fit_to_pages(width=1, height=0)
+        self.page.repeat_rows(self.top)
+        self.page.hide_gridlines(0)  # 0 shows them, on paper too
+        self.page.set_footer("&L&A&RPage &P of &N")
+        if self.sheet.page_for_each is not None:
+            keys = self.sheet.table[self.sheet.page_for_each]
+            starts = [self.top + 1 + r for r in range(1, len(keys)) if keys[r] != keys[r - 1]]
+            if len(starts) <= excel_limits.MAX_PAGE_BREAKS:
+                self.page.set_h_pagebreaks(starts)
+
+
+def _usual_format(cell: object) -> str:
+    if isinstance(cell, datetime):
+        return "yyyy-mm-dd hh:mm"
+    return "yyyy-mm-dd" if isinstance(cell, date) else "General"
+
+
+def _width(header: str, cells: Sequence[object]) -> int:
+    """Characters across a column."""
+    widest = min(cell_len(header), _LONGEST_HEADER) + _BUTTON_WIDTH
+    for cell in set(cells) - {None}:
+        length = _NUMBER_WIDTH if isinstance(cell, float) else cell_len(str(cell))
+        widest = max(widest, length + 1)
+    return min(widest, _WIDEST)
