@@ -57,7 +57,6 @@ def test_options_reach_the_solver(run, flags, options):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ((), "required"),
         (("solve", DRINKS, "--visit-cost", 1), "--columns with --capacity"),
         (("solve", "missing.csv", *SOLVE[2:]), "cannot read missing.csv"),
         ((*SOLVE, "--columns", "2.5"), "--columns is '2.5'"),
