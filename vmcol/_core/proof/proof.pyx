@@ -29,8 +29,11 @@ cdef class Proof:
     cdef Knapsack knapsack
     cdef Tree tree
     cdef double ceiling  # nothing earns more
+    cdef bint searching
 
-    def __init__(self, Engine engine not None, Bound bound not None):
+    def __init__(self, Engine engine not None, Bound bound not None, *, bint search=True):
+        """Without `search`, only the tree's leaves improve on the engine's incumbent."""
+        self.searching = search
         self.engine, self.budget, self.incumbent = engine, engine.budget, engine.incumbent
         self.bound, self.ceiling = bound, INFINITY
         self.menu = Menu(bound, self.budget)
@@ -61,7 +64,8 @@ cdef class Proof:
                 cost = self.budget.work - began
                 if not planted or self.search(target, min(cost / 8, end - self.budget.work)):
                     break
-                self.follow_lanes()
+                if self.searching:
+                    self.follow_lanes()
                 # A much better incumbent makes a much better bound. An anchored bound must be made again after any
                 # improvement, which is Dinkelbach's method.
                 gained = self.incumbent.target - target
