@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from vmcol.model import summary
-from vmcol.model.scored import Change, Progress, Scored
+from vmcol.model.scored import Change, Progress, Scored, Step
 
-__all__ = ["FORMAT_VERSION", "Change", "Plan", "Progress", "rows_of"]  # pickles from 0.1.0 look for both tuples here
+# Pickles from 0.1.0 look for `Change` and `Progress` here.
+__all__ = ["FORMAT_VERSION", "Change", "Plan", "Progress", "Step", "rows_of"]
 
 FORMAT_VERSION = 1  # of `to_dict`
 _TOTALS = (
@@ -57,6 +58,7 @@ class Plan(Scored):
             "products": rows_of(self.table() | {"allocation": self.allocation.tolist()}),
             "loading_sheet": rows_of(self.loading_sheet()),
             "changes": [change._asdict() for change in self.changes],
+            "steps": [step._asdict() for step in self.steps],
         }
 
     def __str__(self) -> str:

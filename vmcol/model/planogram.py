@@ -1,6 +1,9 @@
 """From counts of columns to the columns themselves."""
 
-from itertools import groupby
+import math
+from collections import Counter
+
+import numpy as np
 
 from vmcol.model.allocation import Layout
 from vmcol.model.checks import Ints
@@ -16,27 +19,46 @@ def current_layout(problem: Problem) -> Layout | None:
 
 def arrange(problem: Problem, allocation: Ints, before: Layout | None) -> Layout:
     """Name each column's product. As many columns as possible keep the product that they had `before`."""
-    machine, names = problem.machine, problem.products.name
-    layout: list[str | None] = [None] * machine.columns
+    column_group, names = problem.machine.column_group, problem.products.name
+    layout: list[str | None] = [None] * len(column_group)
+    had: dict[tuple[str | None, int], list[int]] = {}
+    for c, old in enumerate(before or ()):
+        had.setdefault((old, column_group[c]), []).append(c)
     missing: list[tuple[int, int, str]] = []
-    for g in range(len(machine.groups)):
-        for i in allocation[:, g].nonzero()[0]:
-            had = [c for c, name in enumerate(before or ()) if name == names[i] and machine.column_group[c] == g]
-            kept = [c for run in sorted(_runs(had), key=len, reverse=True) for c in run][: allocation[i, g]]
-            for c in kept:
-                layout[c] = names[i]
-            missing.append((int(allocation[i, g]) - len(kept), g, names[i]))
+    for g, i in np.argwhere(allocation.T).tolist():
+        longest_first = sorted(_runs(had.get((names[i], g), [])), key=len, reverse=True)
+        kept = [c for run in longest_first for c in run][: allocation[i, g]]
+        for c in kept:
+            layout[c] = names[i]
+        missing.append((int(allocation[i, g]) - len(kept), g, names[i]))
     # Products that are in place grow sideways first. The rest go widest first, while long gaps remain.
-    missing = [(_grow(layout, machine.column_group, g, name, count), g, name) for count, g, name in missing]
+    missing = [(_grow(layout, column_group, g, name, count), g, name) for count, g, name in missing]
     for count, g, name in sorted(missing, key=lambda entry: -entry[0]):
-        while count:
-            gaps = _runs([c for c, group in enumerate(machine.column_group) if group == g and layout[c] is None])
-            wide_enough = [gap for gap in gaps if len(gap) >= count]
-            gap = min(wide_enough, key=len) if wide_enough else max(gaps, key=len)
-            for c in gap[:count]:
-                layout[c] = name
-            count -= len(gap[:count])
+        _fill_gaps(layout, column_group, g, name, count)
     return tuple(layout)
+
+
+def best_for_worst(problem: Problem, layout: Layout, before: Layout) -> Layout:
+    """The same allocation, with the best newcomers in the columns that earn least today.
+
+    The first few changes then bring most of the gain. Only a newcomer that stands alone moves, so that a product's
+    columns stay side by side.
+    """
+    earnings = dict(zip(problem.products.name, problem.products.margin * problem.products.rate, strict=True))
+    earns_today = _by_column(earnings, before)
+    will_earn = _by_column(earnings, layout)
+    alone: dict[int, list[int]] = {}
+    for c, name in enumerate(layout):
+        neighbours = layout[max(c - 1, 0) : c] + layout[c + 1 : c + 2]
+        if name is not None and name != before[c] and name not in neighbours:
+            alone.setdefault(problem.machine.column_group[c], []).append(c)
+    paired = list(layout)
+    for columns in alone.values():
+        worst_first = sorted(columns, key=earns_today.__getitem__)
+        best_first = sorted(columns, key=will_earn.__getitem__, reverse=True)
+        for place, newcomer in zip(worst_first, best_first, strict=True):
+            paired[place] = layout[newcomer]
+    return tuple(paired)
 
 
 def fill_levels(problem: Problem, layout: Layout, stock: Ints) -> tuple[list[int], list[int]]:
@@ -49,23 +71,50 @@ def fill_levels(problem: Problem, layout: Layout, stock: Ints) -> tuple[list[int
         capacity[c] = int(capacity_of(problem)[i, problem.machine.column_group[c]])
         columns[i] += 1
     for c, i in sorted(held, key=lambda pair: capacity[pair[0]]):
-        units[c] = min(capacity[c], -(-left[i] // columns[i]))
+        even_share = math.ceil(left[i] / columns[i])
+        units[c] = min(capacity[c], even_share)
         left[i] -= units[c]
         columns[i] -= 1
     return capacity, units
 
 
+def _by_column(earnings: dict[str, float], layout: Layout) -> list[float]:
+    """Each column's share of what its product earns."""
+    columns = Counter(layout)
+    return [0.0 if name is None else earnings[name] / columns[name] for name in layout]
+
+
 def _grow(layout: list[str | None], column_group: tuple[int, ...], g: int, name: str, count: int) -> int:
     """Give the product up to `count` free columns next to its own. Returns how many it still needs."""
-    if count and name in layout:
-        for columns, side in ((range(1, len(layout)), -1), (range(len(layout) - 2, -1, -1), 1)):
-            for c in columns:
-                if count and layout[c] is None and column_group[c] == g and layout[c + side] == name:
-                    layout[c] = name
-                    count -= 1
+    if not count or name not in layout:
+        return count
+    rightwards = [(c, c - 1) for c in range(1, len(layout))]
+    leftwards = [(c, c + 1) for c in reversed(range(len(layout) - 1))]
+    for c, neighbour in rightwards + leftwards:
+        if count and layout[c] is None and column_group[c] == g and layout[neighbour] == name:
+            layout[c] = name
+            count -= 1
     return count
+
+
+def _fill_gaps(layout: list[str | None], column_group: tuple[int, ...], g: int, name: str, count: int) -> None:
+    """Give the product `count` free columns: the tightest gap that holds them all, or else the widest gaps."""
+    while count:
+        gaps = _runs([c for c, group in enumerate(column_group) if group == g and layout[c] is None])
+        wide_enough = [gap for gap in gaps if len(gap) >= count]
+        gap = min(wide_enough, key=len) if wide_enough else max(gaps, key=len)
+        taken = gap[:count]
+        for c in taken:
+            layout[c] = name
+        count -= len(taken)
 
 
 def _runs(columns: list[int]) -> list[list[int]]:
     """Rising column numbers, cut into runs of neighbours."""
-    return [[c for _, c in run] for _, run in groupby(enumerate(columns), key=lambda pair: pair[1] - pair[0])]
+    runs: list[list[int]] = []
+    for c in columns:
+        if runs and runs[-1][-1] == c - 1:
+            runs[-1].append(c)
+        else:
+            runs.append([c])
+    return runs

@@ -37,6 +37,15 @@ class Change(NamedTuple):
     after: str | None
 
 
+class Step(NamedTuple):
+    """A change, with the profit rate that it gains once the steps before it have been made."""
+
+    column: str
+    before: str | None
+    after: str | None
+    gain: float
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Scored(Value):
     """The figures of a `Plan`, which documents them. They stand apart so that `summary` can put them in words."""
@@ -117,7 +126,11 @@ class Scored(Value):
     @cached_property
     def layout(self) -> Layout:
         """The planogram: each column's product, in the order of `machine.labels`."""
-        return self._layout or planogram.arrange(self.problem, self.allocation, planogram.current_layout(self.problem))
+        if self._layout:
+            return self._layout
+        before = planogram.current_layout(self.problem)
+        layout = planogram.arrange(self.problem, self.allocation, before)
+        return layout if before is None else planogram.best_for_worst(self.problem, layout, before)
 
     @property
     def changes(self) -> tuple[Change, ...]:
@@ -125,6 +138,13 @@ class Scored(Value):
         before = planogram.current_layout(self.problem) or self.layout
         columns = zip(self.problem.machine.labels, before, self.layout, strict=True)
         return tuple(Change(label, old, new) for label, old, new in columns if old != new)
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        """The changes, best first, so that one can stop after any of them. Their gains add up to `gain`."""
+        from vmcol.steps import ranked_steps  # the one import up the layers: a step's gain takes the evaluator
+
+        return ranked_steps(self)
 
     def table(self) -> dict[str, list[Any]]:
         """A row for each product, stocked or not, as a dict of columns that pandas and Polars accept."""
@@ -144,3 +164,12 @@ class Scored(Value):
             "previous": list(before or [None] * machine.columns),
             "changed": [old != new for old, new in zip(before or self.layout, self.layout, strict=True)],
         }
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The layout is saved too, so that no column of a saved plan ever moves."""
+        return vars(self) | {"layout": self.layout}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "layout" not in state and not self._layout:  # saved by 0.1.0, which did not pair the best with the worst
+            self._set(layout=planogram.arrange(self.problem, self.allocation, planogram.current_layout(self.problem)))
