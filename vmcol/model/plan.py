@@ -44,7 +44,8 @@ class Plan(Scored):
     optimal
         True if the plan is proved best, to within 1e-9 of gross profit plus visit cost per unit time.
     stop_reason
-        "proved", "iterations", "budget", "time_limit" or "callback"; "evaluated" where there was no search.
+        "proved", "iterations", "budget", "time_limit" or "callback"; "converged" where more search was unlikely to
+        pay; "evaluated" where there was no search.
     """
 
     def to_dict(self) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from vmcol.model.checks import Floats, Ints
 from vmcol.model.problem import Problem
 from vmcol.model.value import Value
 
-StopReason: TypeAlias = Literal["proved", "iterations", "budget", "time_limit", "callback", "evaluated"]
+StopReason: TypeAlias = Literal["proved", "iterations", "converged", "budget", "time_limit", "callback", "evaluated"]
 
 
 class Progress(NamedTuple):

@@ -14,6 +14,7 @@ from vmcol.model.text import aligned, counted, figure, printable
 _Plan = TypeVar("_Plan", bound=Scored)
 _STOPS = {
     "iterations": "the search made all its iterations",
+    "converged": "more search was unlikely to find a better one",
     "budget": "the work budget ran out",
     "time_limit": "the time limit passed",
     "callback": "the callback stopped the search",
@@ -88,7 +89,7 @@ def sentences(plan: Scored) -> list[str]:
         if broken := broken_limits(plan.problem, plan.allocation):
             lines.append(f"Outside the limits: {'; '.join(broken)}.")
     else:
-        unbounded = plan.stop_reason == "budget" and plan.upper_bound is None
+        unbounded = plan.stop_reason in ("budget", "converged") and plan.upper_bound is None
         why = "vmcol has none for this policy or substitution at this size" if unbounded else _STOPS[plan.stop_reason]
         lines.append(f"This is the best plan found, without a proof: {why}.")
         if plan.upper_bound is not None:
