@@ -13,6 +13,7 @@ from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout, Periodic
 from vmcol.model.problem import Problem
 from vmcol.model.products import Products
+from vmcol.model.scored import Step
 from vmcol.simulation import Simulation, simulate
 from vmcol.solver import solve
 
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     from vmcol.io.readers.machine import read_machine
     from vmcol.io.readers.products import read_products
     from vmcol.io.readers.sales import read_sales
-    from vmcol.io.writers.writing import write_loading_sheet
+    from vmcol.io.writers.loading_sheet import write_loading_sheet
     from vmcol.operations.estimating import estimate_demand
     from vmcol.operations.planning import plan_sales
     from vmcol.outcomes import FleetPlan, MachinePlan
@@ -52,6 +53,7 @@ __all__ = [
     "Products",
     "SalesLog",
     "Simulation",
+    "Step",
     "TableSource",
     "compare_policies",
     "estimate_demand",
@@ -84,7 +86,7 @@ _LAZY = {
     "read_machine": "io.readers.machine",
     "read_products": "io.readers.products",
     "read_sales": "io.readers.sales",
-    "write_loading_sheet": "io.writers.writing",
+    "write_loading_sheet": "io.writers.loading_sheet",
     "estimate_demand": "operations.estimating",
     "plan_sales": "operations.planning",
     "FleetPlan": "outcomes",
