@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping, Set
+from contextlib import suppress
+from datetime import date, datetime
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, TypeAlias
@@ -67,6 +69,18 @@ def count(what: str, value: object, *, least: int = 0, most: int = 2**63 - 1) ->
         if result > most:
             raise InputError(f"{what} is {shown(value)}, past the limit of {most:,}; give a smaller number")
     raise InputError(f"{what} is {shown(value)}; give a whole number of {least} or more")
+
+
+def moment(what: str, value: object) -> np.datetime64:
+    """A date or a time, given as one or in ISO form. A zone is ignored, as it is in logs."""
+    given: Any = value.replace(tzinfo=None) if isinstance(value, datetime) else value
+    is_iso = isinstance(given, str) and given[4:5] == "-"  # NumPy would take "3" for a year
+    if is_iso or isinstance(given, date | np.datetime64):
+        with suppress(ValueError, TypeError):
+            result: np.datetime64 = np.datetime64(given)
+            if not np.isnat(result):
+                return result
+    raise InputError(f"{what} is {shown(value)}; give a date such as 2024-03-31")
 
 
 def instance(what: str, value: object, *kinds: type) -> None:
