@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import combinations_with_replacement, product
 from numbers import Rational
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,12 +15,20 @@ from vmcol.model.allocation import AllocationLike
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.errors import InfeasibleError, InputError
 from vmcol.model.limits import broken_limits
+from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout
 from vmcol.model.problem import Problem, allocation_for, capacity_of, stock_of
+from vmcol.model.timing import Timing
 
-__all__ = ["allocations", "best_allocation", "exact_interval", "profit_rate", "simpson_interval"]
+__all__ = ["allocations", "best_allocation", "exact_interval", "profit_rate", "rule_profit_rate", "simpson_interval"]
+
+_Held: TypeAlias = tuple[int, float, float]  # a product's stock, rate and margin
 
 _MOST_ALLOCATIONS = 2_000_000
+_MOST_STEPS = 2e9  # multiplications in one pass of the dynamic program
+_EARLIEST = 1e-7  # where grids of time begin, as a share of the time to sell out
+_GRID = 120  # the points in them
+_ZOOMS, _ZOOM_POINTS = 14, 7  # each shrinks the range threefold
 
 
 def exact_interval(stock: ArrayLike, rate: Any) -> Fraction:
@@ -69,13 +77,8 @@ def simpson_interval(stock: ArrayLike, rate: ArrayLike, *, panels: int = 2000) -
 
 def profit_rate(problem: Problem, allocation: AllocationLike) -> float:
     """The long-run profit rate under the problem's policy, with substitution."""
-    stock = stock_of(problem, allocation_for(problem, "allocation", allocation)[0])
-    products, policy, cost = problem.products, problem.policy, problem.visit_cost
-    held = []
-    for i in np.flatnonzero(stock * products.rate).tolist():
-        alike = np.array([category == products.category[i] for category in products.category])
-        missing = products.rate[alike & (stock == 0)].sum() / products.rate[alike].sum()
-        held.append((int(stock[i]), products.rate[i] / (1 - problem.substitution * missing), products.margin[i]))
+    held, policy, cost = _held(problem, allocation), problem.policy, problem.visit_cost
+    ends = sorted(_gone_by(q, rate) for q, rate, _ in held)
 
     def earned_by(time: float) -> float:
         return float(sum(margin * _sold(q, rate * time) for q, rate, margin in held))
@@ -83,12 +86,14 @@ def profit_rate(problem: Problem, allocation: AllocationLike) -> float:
     if not isinstance(policy, OnSellout):
         if policy.interval is not None:
             return (earned_by(policy.interval) - cost) / policy.interval
-        ends = [(q + 50 + 10 * math.sqrt(q)) / rate for q, rate, _ in held] or [1.0]
-        return max(_peak(lambda time: (earned_by(time) - cost) / time, 1e-7 * min(ends), max(ends)), 0.0)
-    lead, longest, sellouts = policy.lead_time, policy.max_interval or math.inf, min(policy.sellouts, len(held))
+        if not held:
+            return 0.0
+        return max(_peak(lambda time: (earned_by(time) - cost) / time, _EARLIEST * ends[0], ends[-1]), 0.0)
+    lead = policy.lead_time
+    longest = policy.max_interval or math.inf
+    sellouts = min(policy.sellouts, len(held))
     if not held:
         return -cost / longest
-    ends = sorted((q + 50 + 10 * math.sqrt(q)) / rate for q, rate, _ in held)
     time, weight = _rule(min(longest - lead, ends[sellouts - 1]))
     alive = [_survival(q, rate * time) for q, rate, _ in held]
     earned = earned_by(lead)
@@ -96,6 +101,61 @@ def profit_rate(problem: Problem, allocation: AllocationLike) -> float:
         others = _fewer_than(sellouts, alive[:i] + alive[i + 1 :])
         earned += margin * rate * (weight * _survival(q, rate * (time + lead)) * others).sum()
     return float((earned - cost) / (lead + (weight * _fewer_than(sellouts, alive)).sum()))
+
+
+def rule_profit_rate(
+    plan: Plan, *, review: float = 1, lead_time: float = 0, max_interval: float | None = None
+) -> float:
+    """The best long-run profit rate of all rules for calling a visit, with the arguments of `visit_rule`.
+
+    It is a dynamic program over every stock vector at every review. It assumes nothing about the shape of the best
+    rule, and so holds with negative margins too.
+    """
+    checks.instance("plan", plan, Plan)
+    timing = Timing.checked(review=review, lead_time=lead_time, max_interval=max_interval)
+    held = _held(plan.problem, plan.allocation)
+    reviews = timing.most_reviews
+    if timing.max_interval is None:
+        reviews = max((math.ceil(_gone_by(q, rate) / timing.review) for q, rate, _ in held), default=1)
+    if max(reviews, 1) * math.prod(q + 1 for q, _, _ in held) * sum(q + 1 for q, _, _ in held) > _MOST_STEPS:
+        raise InputError("there are too many stock vectors and reviews to go through; use vmcol.visit_rule")
+    # Dinkelbach's iteration: charge time at the best rate so far, until no cycle is left that beats it.
+    best = _best_cycle(held, plan.problem.visit_cost, timing, int(reviews), charge=0.0)
+    while (better := _best_cycle(held, plan.problem.visit_cost, timing, int(reviews), charge=best)) > best:
+        best = better
+    return max(best, 0.0) if timing.max_interval is None else best
+
+
+def _best_cycle(held: list[_Held], cost: float, timing: Timing, reviews: int, charge: float) -> float:
+    """The profit rate of the rule that maximises a cycle's profit less `charge` times its length."""
+
+    def earned_in(time: float) -> Floats:
+        by_product = [[margin * _sold(s, rate * time) for s in range(q + 1)] for q, rate, margin in held]
+        return sum(np.ix_(*by_product), np.zeros(()))
+
+    def after_review(values: Floats) -> Floats:
+        for move in moves:  # each takes the first axis, and puts it back last
+            values = np.tensordot(values, move, axes=(0, 1))
+        return values
+
+    moves = [_moves(q, rate * timing.review) for q, rate, _ in held]
+    calling, waiting = earned_in(timing.lead_time) - cost, earned_in(timing.review)
+    profit, length = calling, np.full(calling.shape, timing.lead_time)
+    for review in reversed(range(reviews)):
+        profit, length = waiting + after_review(profit), timing.review + after_review(length)
+        if review >= timing.fewest_reviews:
+            calls = calling - charge * timing.lead_time >= profit - charge * length
+            profit, length = np.where(calls, calling, profit), np.where(calls, timing.lead_time, length)
+    return float(profit.flat[-1] / length.flat[-1])
+
+
+def _moves(stock: int, mean: float) -> Floats:
+    """The chance of going from each row's stock to each column's, when customers are Poisson with this mean."""
+    moves = np.zeros((stock + 1, stock + 1))
+    for before in range(stock + 1):
+        moves[before, 1 : before + 1] = [_poisson(before - after, mean) for after in range(1, before + 1)]
+        moves[before, 0] = 1 - moves[before].sum()
+    return moves
 
 
 def allocations(problem: Problem) -> Iterator[Ints]:
@@ -122,6 +182,31 @@ def best_allocation(problem: Problem) -> Ints:
     return best[:, 0] if len(problem.machine.groups) == 1 else best
 
 
+def _held(problem: Problem, allocation: AllocationLike) -> list[_Held]:
+    """The products that are stocked and sell, with the customers who switch to them."""
+    stock = stock_of(problem, allocation_for(problem, "allocation", allocation)[0])
+    products, held = problem.products, []
+    for i in np.flatnonzero((stock > 0) & (products.rate > 0)).tolist():
+        alike = np.array([category == products.category[i] for category in products.category])
+        missing = products.rate[alike & (stock == 0)].sum() / products.rate[alike].sum()
+        held.append((int(stock[i]), products.rate[i] / (1 - problem.substitution * missing), products.margin[i]))
+    return held
+
+
+def _gone_by(stock: int, rate: float) -> float:
+    """A time by which the stock has surely sold."""
+    return _far_above(stock) / rate
+
+
+def _far_above(count: int) -> int:
+    """Ten standard deviations and more above a Poisson count: the tail beyond is lost in rounding."""
+    return count + 60 + 10 * math.isqrt(count)
+
+
+def _poisson(count: int, mean: float) -> float:
+    return math.exp(count * math.log(mean) - mean - math.lgamma(count + 1))
+
+
 def _selling(stock: ArrayLike, rate: Any) -> list[tuple[int, Fraction]]:
     given = checks.same_length(stock=stock, rate=rate)
     checks.stocks_and_rates(given)
@@ -139,8 +224,8 @@ def _sold(stock: int, mean: float) -> float:
     """E[min(Poisson(mean), stock)]."""
     if not mean:
         return 0.0
-    demands = range(stock + 60 + 10 * math.isqrt(stock)) if mean < stock else range(stock)
-    chances = [math.exp(s * math.log(mean) - mean - math.lgamma(s + 1)) for s in demands]
+    demands = range(_far_above(stock)) if mean < stock else range(stock)
+    chances = [_poisson(s, mean) for s in demands]
     if mean < stock:
         return sum(min(s, stock) * chance for s, chance in enumerate(chances))
     return stock - sum((stock - s) * chance for s, chance in enumerate(chances))
@@ -159,14 +244,14 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 def _rule(end: float) -> tuple[Floats, Floats]:
     """Gauss–Legendre on [0, end], in panels that shrink toward 0."""
-    edges = end * np.append(0, np.geomspace(1e-7, 1, 120))
+    edges = end * np.append(0, np.geomspace(_EARLIEST, 1, _GRID))
     half = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + half * (_NODES + 1)).ravel(), (half * _WEIGHTS).ravel()
 
 
 def _peak(function: Callable[[float], float], low: float, high: float) -> float:
     """The largest value on a grid that closes in on its best point."""
-    for points in (120, *[7] * 14):
+    for points in [_GRID] + [_ZOOM_POINTS] * _ZOOMS:
         grid = np.geomspace(low, high, points)
         values = [function(float(time)) for time in grid]
         best = int(np.argmax(values))
