@@ -14,13 +14,16 @@ from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.errors import InputError
+from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout
 from vmcol.model.problem import Problem
 from vmcol.model.text import figure
 from vmcol.model.value import Value
+from vmcol.model.visit_rule import Trigger, VisitRule, trigger_of
 
 _MOST_EVENTS = 1e11
 _TRACED_EVENTS = 20_000
+_VISIT = -1  # in the core's trace, in place of the product sold
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -59,7 +62,13 @@ class Simulation(Value):
 
 
 def simulate(
-    problem: Problem, allocation: AllocationLike, *, horizon: float, seed: int = 0, trace: bool = False
+    problem: Problem,
+    allocation: AllocationLike,
+    *,
+    horizon: float,
+    seed: int = 0,
+    trace: bool = False,
+    rule: VisitRule | None = None,
 ) -> Simulation:
     """Run the machine sale by sale, from full, until the first visit at or after `horizon`.
 
@@ -73,6 +82,8 @@ def simulate(
         The same seed gives the same result.
     trace
         Whether to keep the stock levels, for plotting.
+    rule
+        What `visit_rule` returned for this allocation. It then calls the visits, in place of the problem's policy.
 
     Examples
     --------
@@ -82,20 +93,22 @@ def simulate(
     >>> abs(run.profit_rate - 8.4) < 3 * run.standard_error
     True
     """
-    horizon, seed = checks.number("horizon", horizon, positive=True), checks.count("seed", seed, most=2**64 - 1)
+    horizon = checks.number("horizon", horizon, positive=True)
+    seed = checks.count("seed", seed, most=2**64 - 1)
     # The exact plan gives the stock, a best periodic interval, and the size of the job. No result is taken from it.
     plan = evaluate(problem, allocation)
-    if plan.interval == math.inf:
-        raise InputError("this machine is never visited, since nothing sells or no interval pays; give an interval")
-    customers = problem.products.rate.sum() if problem.substitution else plan.demand.sum()
-    events = max(horizon, plan.interval) * (customers + len(problem.products) / plan.interval)
-    if events > _MOST_EVENTS:
-        raise InputError(f"horizon {horizon:g} takes about {events:.0e} events, past {_MOST_EVENTS:.0e}; shorten it")
-    policy, stock = problem.policy, plan.stock * (problem.products.rate > 0)
-    longest = (policy.max_interval or math.inf) if isinstance(policy, OnSellout) else plan.interval
-    sold, asked, sold_out = np.zeros((3, len(stock)), dtype=np.int64)
-    times, items = np.empty(_TRACED_EVENTS * bool(trace)), np.empty(_TRACED_EVENTS * bool(trace), dtype=np.int64)
+    stock = np.where(problem.products.rate > 0, plan.stock, 0)
     simulator = Simulator(space_of(problem), stock, seed, Budget())
+    if rule is None:
+        interval, longest = plan.interval, _longest_interval(plan)
+    else:
+        trigger = _trigger_for(plan, rule)
+        interval, longest = rule.interval, trigger.longest_interval
+        simulator.follow(trigger.worth, trigger.start, trigger.threshold, rule.review, rule.lead_time)
+    _check_size(plan, interval, horizon)
+    sold, asked, sold_out = np.zeros((3, len(stock)), dtype=np.int64)
+    room = _TRACED_EVENTS if trace else 0
+    times, items = np.empty(room), np.empty(room, dtype=np.int64)
     cycles, traced, profit, length, profits, crossed, lengths = simulator.run(
         horizon, longest, sold, asked, sold_out, times, items
     )
@@ -114,12 +127,40 @@ def simulate(
     )
 
 
+def _longest_interval(plan: Plan) -> float:
+    policy = plan.problem.policy
+    if isinstance(policy, OnSellout):
+        return policy.max_interval or math.inf
+    return plan.interval
+
+
+def _trigger_for(plan: Plan, rule: VisitRule) -> Trigger:
+    checks.instance("rule", rule, VisitRule)
+    if not np.array_equal(rule.plan.stock, plan.stock):
+        raise InputError("the rule was made for another stock than this allocation loads; give the rule's own plan")
+    return trigger_of(rule)
+
+
+def _check_size(plan: Plan, interval: float, horizon: float) -> None:
+    """Refuse a run that would not end, or not within hours."""
+    if interval == math.inf:
+        raise InputError("this machine is never visited, since nothing sells or no interval pays; give an interval")
+    products = plan.problem.products
+    customers = products.rate.sum() if plan.problem.substitution else plan.demand.sum()
+    events = max(horizon, interval) * (customers + len(products) / interval)
+    if events > _MOST_EVENTS:
+        raise InputError(f"horizon {horizon:g} takes about {events:.0e} events, past {_MOST_EVENTS:.0e}; shorten it")
+
+
 def _trace(problem: Problem, full: Ints, times: Floats, items: Ints) -> dict[str, list[Any]]:
-    """Stock levels from the events, in which product −1 is a visit."""
+    """Stock levels from the core's sales and visits."""
     names, left = problem.products.name, full.copy()
-    rows = [(0.0, names[i], int(full[i])) for i in full.nonzero()[0]]
+    rows = [(0.0, names[i], int(full[i])) for i in np.flatnonzero(full)]
     for time, item in zip(times.tolist(), items.tolist(), strict=True):
-        for i in (left < full).nonzero()[0] if item < 0 else [item]:
-            left[i] = full[i] if item < 0 else left[i] - 1
-            rows.append((time, names[i], int(left[i])))
+        if item == _VISIT:
+            rows += [(time, names[i], int(full[i])) for i in np.flatnonzero(left < full)]
+            left = full.copy()
+        else:
+            left[item] -= 1
+            rows.append((time, names[item], int(left[item])))
     return {header: [row[k] for row in rows] for k, header in enumerate(("time", "product", "stock"))}

@@ -10,6 +10,9 @@ from vmcol._core.base.space import Space
 @final
 class Simulator(Arena):
     def __init__(self, space: Space, stock: NDArray[np.int64], seed: int, budget: Budget) -> None: ...
+    def follow(
+        self, worth: NDArray[np.float64], start: NDArray[np.int64], threshold: float, review: float, lead_time: float
+    ) -> None: ...
     def run(
         self,
         horizon: float,

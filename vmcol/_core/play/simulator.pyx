@@ -1,6 +1,7 @@
 """A sale-by-sale simulation. It shares no formula with the evaluator: it only draws customers and counts."""
 
 cimport cython
+from libc.math cimport INFINITY, ceil
 from libc.stdint cimport uint64_t
 
 from vmcol._core.base.arena cimport Arena
@@ -11,7 +12,9 @@ from vmcol._core.base.space cimport Space
 
 cdef enum:
     BATCH = 512  # customers drawn at a time, so that the logarithms are vectorised
-    NOBODY = -1
+    NOBODY = -1  # in place of a product: a customer who leaves, or in a trace a visit
+    REPICKS = 4096  # by switching customers between looks for Ctrl-C, on average
+    DRAW_WORK = 5
 
 
 cdef struct Chooser:
@@ -24,8 +27,10 @@ cdef struct Chooser:
 
 cdef inline Int pick(const Chooser* chooser, uint64_t* state) noexcept nogil:
     # The high half of a 64-bit draw picks the slot, and the low half the product.
-    cdef uint64_t bits = random_bits(state), slot = ((bits >> 32) * <uint64_t> chooser.slots) >> 32
-    return chooser.product[2 * slot + ((bits & 0xFFFFFFFFULL) >= chooser.threshold[slot])]
+    cdef uint64_t bits = random_bits(state)
+    cdef uint64_t slot = ((bits >> 32) * <uint64_t> chooser.slots) >> 32
+    cdef bint second = (bits & 0xFFFFFFFFULL) >= chooser.threshold[slot]
+    return chooser.product[2 * slot + second]
 
 
 @cython.final
@@ -42,6 +47,17 @@ cdef class Simulator(Arena):
     cdef double wait[BATCH]
     cdef Int wish[BATCH]
 
+    cdef double now  # when the current cycle began
+    cdef double[::1] trace_time
+    cdef Int[::1] trace_product
+    cdef Int traced, trace_room
+
+    # A rule that calls the visits in place of the policy, as `vmcol.model.visit_rule.Trigger` describes it.
+    cdef bint ruled
+    cdef const double[::1] worth
+    cdef const Int[::1] start
+    cdef double threshold, review, lead_time
+
     def __init__(self, Space space not None, const Int[::1] stock, uint64_t seed, Budget budget not None):
         cdef Int i, c
         self.space, self.stock, self.budget, self.drawn = space, stock, budget, BATCH
@@ -52,7 +68,8 @@ cdef class Simulator(Arena):
         for i in range(space.products):
             if space.rate[i] > 0:
                 members[space.category[i]].append(i)
-                self.served[space.category[i]] |= stock[i] > 0
+                if stock[i] > 0:
+                    self.served[space.category[i]] = True
         for c in range(space.categories):
             self.make_chooser(members[c], &self.within[c])
         # Customers who can neither buy nor switch change nothing, so they are not drawn.
@@ -67,36 +84,53 @@ cdef class Simulator(Arena):
         small, large = [], []
         for slot, i in enumerate(products):
             chooser.product[2 * slot] = chooser.product[2 * slot + 1] = i
-            (small if share[slot] < 1 else large).append(slot)
+            if share[slot] < 1:
+                small.append(slot)
+            else:
+                large.append(slot)
         while small and large:
             slot, donor = small.pop(), large.pop()
-            chooser.threshold[slot], chooser.product[2 * slot + 1] = round(share[slot] * 2 ** 32), products[donor]
+            chooser.threshold[slot] = round(share[slot] * 2 ** 32)
+            chooser.product[2 * slot + 1] = products[donor]
             share[donor] -= 1 - share[slot]
-            (small if share[donor] < 1 else large).append(donor)
+            if share[donor] < 1:
+                small.append(donor)
+            else:
+                large.append(donor)
         return 0
 
     cdef int draw(self) except -1 nogil:
         # The next customers: the wait before each, and the stocked product that they end up asking for, if any.
         cdef uint64_t state = self.state
-        cdef Int k, i
+        cdef Int k
         for k in range(BATCH):
             self.wait[k] = random_share(&state)
             self.wish[k] = pick(&self.everyone, &state)
         simd.log(self.wait, BATCH, self.wait)
         for k in range(BATCH):
             self.wait[k] *= -1 / self.everyone.rate
-        for k in range(BATCH if self.space.substitution else 0):
-            i = self.wish[k]
-            while i != NOBODY and not self.stock[i]:
-                if random_share(&state) <= self.space.substitution:
-                    i = pick(&self.within[self.space.category[i]], &state)
-                else:
-                    i = NOBODY
-                if random_below(&state, 4096) == 0:  # with δ = 1 and little on offer this can go on for long
-                    self.budget.spend(4096 * 5)
-            self.wish[k] = i
+        if self.space.substitution:
+            for k in range(BATCH):
+                self.switch(&self.wish[k], &state)
         self.state, self.drawn = state, 0
-        return self.budget.spend(BATCH * 5)
+        return self.budget.spend(BATCH * DRAW_WORK)
+
+    cdef int switch(self, Int* wish, uint64_t* state) except -1 nogil:
+        # A customer whose product is not offered picks again or leaves, until they find one that is.
+        while wish[0] != NOBODY and not self.stock[wish[0]]:
+            if random_share(state) <= self.space.substitution:
+                wish[0] = pick(&self.within[self.space.category[wish[0]]], state)
+            else:
+                wish[0] = NOBODY
+            if random_below(state, REPICKS) == 0:  # with δ = 1 and little on offer this can go on for long
+                self.budget.spend(REPICKS * DRAW_WORK)
+        return 0
+
+    def follow(self, const double[::1] worth, const Int[::1] start, double threshold, double review, double lead_time):
+        """From now on a visit is called at the first review at which the stock's worth is at most the threshold."""
+        self.ruled = True
+        self.worth, self.start, self.threshold = worth, start, threshold
+        self.review, self.lead_time = review, lead_time
 
     def run(
         self, double horizon, double interval, Int[::1] sold, Int[::1] asked, Int[::1] sold_out,
@@ -108,50 +142,84 @@ cdef class Simulator(Arena):
         cycles, the events traced, a cycle's mean profit and length, and their summed squared and crossed deviations.
         """
         cdef Space space = self.space
-        cdef Int i, k, missing, cycles = 0, traced = 0, room = trace_time.shape[0], selling = 0
-        cdef Int* left = self.left
-        cdef double now = 0, clock, visit, earned
+        cdef Int i, units, cycles = 0, selling = 0
+        cdef double visit, earned
         cdef double profit = 0, length = 0, profits = 0, crossed = 0, lengths = 0, extra_profit, extra_length
+        self.trace_time, self.trace_product = trace_time, trace_product
+        self.now, self.traced, self.trace_room = 0, 0, trace_time.shape[0]
         with nogil:
             for i in range(space.products):
-                selling += self.stock[i] > 0
-            while now < horizon:
+                if self.stock[i] > 0:
+                    selling += 1
+            while self.now < horizon:
                 for i in range(space.products):
-                    left[i] = self.stock[i]
-                clock, visit, k = 0.0, interval, self.drawn
-                missing = -1 if space.periodic else min(space.sellouts, selling)  # sell-outs until a visit is called
-                while selling:
-                    if k == BATCH:
-                        self.draw()
-                        k = 0
-                    clock, i = clock + self.wait[k], self.wish[k]
-                    k += 1
-                    if clock > visit:  # waits have no memory, so this customer can be forgotten
-                        break
-                    if i == NOBODY:
-                        continue
-                    left[i] -= 1
-                    if traced < room and left[i] >= 0:
-                        trace_time[traced], trace_product[traced] = now + clock, i
-                        traced += 1
-                    if left[i] == 0:
-                        missing -= 1
-                        if missing == 0:
-                            visit = min(visit, clock + space.lead_time)
-                self.drawn, earned = k, -space.visit_cost
+                    self.left[i] = self.stock[i]
+                visit = self.sell(interval, selling) if selling else interval
+                earned = -space.visit_cost
                 for i in range(space.products):
-                    asked[i] += self.stock[i] - left[i]
-                    sold[i] += self.stock[i] - max(left[i], 0)
-                    sold_out[i] += left[i] <= 0 < self.stock[i]
-                    earned += space.margin[i] * (self.stock[i] - max(left[i], 0))
-                now, cycles = now + visit, cycles + 1
-                if traced < room:
-                    trace_time[traced], trace_product[traced] = now, NOBODY
-                    traced += 1
+                    units = self.stock[i] - max(self.left[i], 0)
+                    asked[i] += self.stock[i] - self.left[i]
+                    sold[i] += units
+                    if self.stock[i] > 0 and self.left[i] <= 0:
+                        sold_out[i] += 1
+                    earned += space.margin[i] * units
+                self.trace(visit, NOBODY)
+                self.now += visit
+                cycles += 1
                 extra_profit, extra_length = earned - profit, visit - length  # Welford's running moments
-                profit, length = profit + extra_profit / cycles, length + extra_length / cycles
+                profit += extra_profit / cycles
+                length += extra_length / cycles
                 profits += extra_profit * (earned - profit)
                 crossed += extra_profit * (visit - length)
                 lengths += extra_length * (visit - length)
                 self.budget.spend(2 * space.products)
-        return cycles, traced, profit, length, profits, crossed, lengths
+        return cycles, self.traced, profit, length, profits, crossed, lengths
+
+    cdef double sell(self, double visit, Int selling) except -1 nogil:
+        # Serves the customers of one cycle, and returns the time of the visit that ends it: `visit`, or sooner.
+        cdef Int* left = self.left
+        cdef Int i, k = self.drawn
+        cdef Int missing = min(self.space.sellouts, selling)  # sell-outs until a visit is called
+        cdef bint on_sellout = not self.ruled and not self.space.periodic
+        cdef double clock = 0, next_review = INFINITY
+        if self.ruled:
+            next_review = 0 if self.lead_time else self.review  # a cycle cannot take no time
+        while True:
+            if k == BATCH:
+                self.draw()
+                k = 0
+            clock += self.wait[k]
+            i = self.wish[k]
+            k += 1
+            if clock > next_review:  # every review up to this customer sees the same stock
+                if self.is_due():
+                    visit = min(visit, next_review + self.lead_time)
+                    next_review = INFINITY
+                else:
+                    next_review = ceil(clock / self.review) * self.review
+            if clock > visit:  # waits have no memory, so this customer can be forgotten
+                break
+            if i == NOBODY:
+                continue
+            left[i] -= 1
+            if left[i] >= 0:
+                self.trace(clock, i)
+            if left[i] == 0 and on_sellout:
+                missing -= 1
+                if missing == 0:
+                    visit = min(visit, clock + self.space.lead_time)
+        self.drawn = k
+        return visit
+
+    cdef bint is_due(self) noexcept nogil:
+        cdef double worth = 0
+        cdef Int i
+        for i in range(self.space.products):
+            worth += self.worth[self.start[i] + max(self.left[i], 0)]
+        return worth <= self.threshold
+
+    cdef inline void trace(self, double clock, Int product) noexcept nogil:
+        if self.traced < self.trace_room:
+            self.trace_time[self.traced] = self.now + clock
+            self.trace_product[self.traced] = product
+            self.traced += 1
