@@ -1,4 +1,4 @@
-"""Small random problems on which a proof has little room: a wrong step loses the optimum, where it would else be hidden.
+"""Small random problems on which a proof has little room, so that a wrong step loses the optimum.
 
 They have several groups, products that are nearly or wholly alike, a limit that cuts off the plan that would be best,
 and a visit cost just past the point where the best assortment changes.
@@ -19,7 +19,9 @@ _FIELDS = ("rate", "margin", "size", "category", "min_columns", "max_columns", "
 def tight_problem(seed, *, shape=None, policy=None, limits=None):
     """A problem and all its plans. What is not given is drawn: one of SHAPES, one of POLICIES, and some LIMITS."""
     rng = np.random.default_rng(seed)
-    problem = _with_policy(_problem(rng, shape or rng.choice(SHAPES)), rng, policy or rng.choice(POLICIES))
+    shape = shape or rng.choice(SHAPES, p=[0.4, 0.3, 0.2, 0.1])
+    policy = policy or rng.choice(POLICIES, p=[0.4, 0.3, 0.15, 0.15])
+    problem = _with_policy(_problem(rng, shape), rng, policy)
     problem, plans = _at_a_turning_point(problem, every_plan(problem), rng)
     if limits is None:
         limits = rng.choice(LIMITS, rng.choice([0, 0, 1, 1, 2]), replace=False)
