@@ -37,4 +37,4 @@ cdef class Prices(Arena):
     cdef inline void add_best(self, Int first, Int size, const double* price, double* sums) noexcept nogil
     cdef Int sift(self, Int first, Int end, Int kept, double target) noexcept nogil
     cdef Int sift_lot(self, Int first, Int end, Int kept, double target) noexcept nogil
-    cdef void descend(self, Int lane) noexcept nogil
+    cdef void move(self, Int lane) noexcept nogil

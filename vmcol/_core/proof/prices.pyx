@@ -1,19 +1,12 @@
 """Prices on the resources, and the options that they rule out."""
 
 cimport cython
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
 from vmcol._core.base.common cimport fill
 from vmcol._core.vector.kernels cimport simd
-from vmcol._core.proof.menu cimport MOST_RESOURCES
-
-cdef double DILATION = 2.5
-
-
-cdef inline Int run_size(Int resources) noexcept nogil:
-    # A run is its step, point, direction, the slope where that direction began, and the matrix that shapes space.
-    return 1 + resources * (3 + resources)
+from vmcol._core.proof.descent cimport begin_run, descend, point_of, run_size
 
 
 @cython.final
@@ -34,13 +27,11 @@ cdef class Prices(Arena):
         self.later = self.floats(self.menu.space.products * lanes)
         fill(self.price, count * lanes, 0)
         fill(self.trial, count * lanes, 0)
-        fill(self.runs, run_size(count) * lanes, 0)
         self.evaluate(self.price, self.sums)
         for lane in range(lanes):  # start from what a product is worth when everything is free
             run, unit = self.runs + lane * run_size(count), fabs(self.sums[lane]) / self.menu.space.products
-            run[0] = 0.25 * unit
+            begin_run(run, count, 0.25 * unit)
             for r in range(count):
-                run[1 + 3 * count + r * (count + 1)] = 1
                 if r < self.menu.space.groups or r == self.menu.all_columns:
                     run[1 + r] = self.trial[r * lanes + lane] = unit * (0.6 if self.menu.space.groups == 1 else 0.3)
         return 0
@@ -90,41 +81,20 @@ cdef class Prices(Arena):
                     self.sums[lane] = self.trial_sums[lane]
                     for r in range(self.resources):
                         self.price[r * self.lanes + lane] = self.trial[r * self.lanes + lane]
-                self.descend(lane)
+                self.move(lane)
         return 0
 
-    cdef void descend(self, Int lane) noexcept nogil:
-        # Go on while the slope is downhill. Then shrink space across the ridge just crossed, and turn.
+    cdef void move(self, Int lane) noexcept nogil:
         # A price is the absolute value of its coordinate, except the one on products stocked, which has two limits.
-        cdef Int r, s, count = self.resources
+        cdef Int r, count = self.resources
         cdef double* run = self.runs + lane * run_size(count)
-        cdef double* point = run + 1
-        cdef double* direction = point + count
-        cdef double* before = direction + count
-        cdef double* shape = before + count
+        cdef double* point = point_of(run)
         cdef double* slope = self.slope + lane * count
-        cdef double across[MOST_RESOURCES]
-        cdef double image[MOST_RESOURCES]
-        cdef double downhill = 0, moving = 0
         for r in range(count):
             if point[r] < 0 and r != self.menu.stocked:
                 slope[r] = -slope[r]
-            downhill, moving = downhill + direction[r] * slope[r], moving + fabs(direction[r])
-        if downhill > 0:
-            run[0] *= 1.8 if shape[0] == 1 else 1.25  # boldly until the first turn
-        else:
-            for r in range(count):
-                before[r] -= slope[r]
-            if moving:
-                through(shape, before, count, across, image)
-                for r in range(count):
-                    for s in range(count):
-                        shape[r * count + s] += (1 / DILATION - 1) * image[r] * across[s]
-            through(shape, slope, count, across, direction)
-            for r in range(count):
-                before[r] = slope[r]
+        descend(run, slope, count)
         for r in range(count):
-            point[r] -= run[0] * direction[r]
             self.trial[r * self.lanes + lane] = point[r] if r == self.menu.stocked else fabs(point[r])
 
     cdef Int eliminate(self, double target) except -1 nogil:
@@ -178,21 +148,3 @@ cdef class Prices(Arena):
         cdef const double* use = self.menu.use + first * count
         simd.choose(self.menu.value + first, use, size, price, count, self.lanes, sums, self.which)
         self.budget.work += self.lanes * (0.3 + size * (0.3 + 0.1 * count))
-
-
-cdef void through(const double* shape, const double* vector, Int count, double* unit, double* image) noexcept nogil:
-    # unit = Bᵀv / |Bᵀv| and image = B·unit, or zeros.
-    cdef Int r, s
-    cdef double length = 0
-    for s in range(count):
-        unit[s] = 0
-        for r in range(count):
-            unit[s] += shape[r * count + s] * vector[r]
-        length += unit[s] * unit[s]
-    length = 1 / sqrt(length) if length > 1e-60 else 0.0
-    for s in range(count):
-        unit[s] *= length
-    for r in range(count):
-        image[r] = 0
-        for s in range(count):
-            image[r] += shape[r * count + s] * unit[s]
