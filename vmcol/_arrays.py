@@ -1,13 +1,13 @@
 """A problem as the arrays that the core takes."""
 
 import math
-from typing import Any, NamedTuple, assert_never
+from typing import NamedTuple, TypedDict, Unpack, assert_never
 
 import numpy as np
 
 from vmcol._core.base.kind import Kind
 from vmcol._core.base.space import Space
-from vmcol.model.checks import Ints
+from vmcol.model.checks import Floats, Ints
 from vmcol.model.policy import OnSellout, Periodic, Policy
 from vmcol.model.problem import Problem, capacity_of, category_codes_of, fresh_limit_of
 
@@ -74,17 +74,34 @@ def visits_of(policy: Policy, most_stocked: int) -> Visits:
             assert_never(policy)
 
 
-def space_of(problem: Problem, limits: Limits | None = None, policy: Policy | None = None, **changes: Any) -> Space:
-    """The problem for the core, perhaps with another policy or with other arrays."""
-    policy, products = policy or problem.policy, problem.products
-    visits = visits_of(policy, min(len(products), problem.machine.columns))
-    fields: dict[str, Any] = {
-        "rate": products.rate,
-        "margin": products.margin,
-        "fresh": fresh_limit_of(problem),
-        "category": category_codes_of(problem) if problem.substitution else np.zeros(len(products), dtype=np.int64),
-        "visit_cost": problem.visit_cost,
-        "substitution": problem.substitution,
-        **visits._asdict(),
-    }
-    return Space(*(limits or limits_of(problem)), **fields | changes)
+class SpaceChanges(TypedDict, total=False):
+    """The figures of a problem that a stand-in for it may replace."""
+
+    rate: Floats
+    margin: Floats
+    category: Ints
+    visit_cost: float
+    substitution: float
+
+
+def space_of(
+    problem: Problem, limits: Limits | None = None, policy: Policy | None = None, **changes: Unpack[SpaceChanges]
+) -> Space:
+    """The problem for the core, perhaps with another policy or with other figures."""
+    products = problem.products
+    visits = visits_of(policy or problem.policy, most_stocked=min(len(products), problem.machine.columns))
+    # Categories matter only to customers who switch.
+    category = category_codes_of(problem) if problem.substitution else np.zeros(len(products), dtype=np.int64)
+    return Space(
+        *(limits or limits_of(problem)),
+        rate=changes.get("rate", products.rate),
+        margin=changes.get("margin", products.margin),
+        fresh=fresh_limit_of(problem),
+        category=changes.get("category", category),
+        visit_cost=changes.get("visit_cost", problem.visit_cost),
+        substitution=changes.get("substitution", problem.substitution),
+        kind=visits.kind,
+        sellouts=visits.sellouts,
+        lead_time=visits.lead_time,
+        longest=visits.longest,
+    )

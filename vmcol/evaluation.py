@@ -1,7 +1,7 @@
 """What an allocation earns, exactly."""
 
 import math
-from typing import Any
+from typing import TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +12,11 @@ from vmcol._core.base.space import Space
 from vmcol._core.exact.cycle import Cycle
 from vmcol._core.exact.quadrature import first_sellout
 from vmcol.model import checks
-from vmcol.model.allocation import AllocationLike
+from vmcol.model.allocation import AllocationLike, Layout
 from vmcol.model.checks import MAX_STOCK, Ints
 from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem, allocation_for, demand_of, stock_of
+from vmcol.model.scored import StopReason
 
 
 def expected_interval(stock: ArrayLike, rate: ArrayLike) -> float:
@@ -65,24 +66,41 @@ def evaluate(problem: Problem, allocation: AllocationLike) -> Plan:
     return plan_for(problem, space_of(problem), counts, _layout=layout)
 
 
-def plan_for(problem: Problem, space: Space, allocation: Ints, **outcome: Any) -> Plan:
+class PlanOrigin(TypedDict, total=False):
+    """The fields of a `Plan` that tell where its allocation came from."""
+
+    upper_bound: float | None
+    optimal: bool
+    stop_reason: StopReason
+    _moments: tuple[tuple[int, float, float], ...]
+    _layout: Layout | None
+
+
+def plan_for(problem: Problem, space: Space, allocation: Ints, **origin: Unpack[PlanOrigin]) -> Plan:
     """The plan of a checked allocation, with the profit of the current layout beside it."""
+    cycle = Cycle(space, Budget())
+    today = None
     if problem.current is not None:
-        today = Plan(problem=problem, **_figures(problem, space, problem.current))
-        outcome["current_profit_rate"] = today.profit_rate
-    return Plan(problem=problem, **_figures(problem, space, allocation), **outcome)
+        today = _plan(problem, cycle, problem.current, current_profit_rate=None).profit_rate
+    return _plan(problem, cycle, allocation, current_profit_rate=today, **origin)
 
 
-def _figures(problem: Problem, space: Space, allocation: Ints) -> dict[str, Any]:
+def _plan(
+    problem: Problem, cycle: Cycle, allocation: Ints, current_profit_rate: float | None, **origin: Unpack[PlanOrigin]
+) -> Plan:
     stock = stock_of(problem, allocation)
     demand = demand_of(problem, stock)
-    served, sold_out = np.zeros(len(stock)), np.zeros(len(stock))
-    interval = Cycle(space, Budget()).measure(stock * (demand > 0), served, sold_out)
-    return {
-        "allocation": allocation,
-        "stock": stock,
-        "demand": demand,
-        "sales": demand * served,
-        "sellout_chance": sold_out,
-        "interval": interval,
-    }
+    fill_rate, sellout_chance = np.zeros(len(stock)), np.zeros(len(stock))
+    selling_stock = stock * (demand > 0)
+    interval = cycle.measure(selling_stock, fill_rate, sellout_chance)
+    return Plan(
+        problem=problem,
+        allocation=allocation,
+        stock=stock,
+        demand=demand,
+        sales=demand * fill_rate,
+        sellout_chance=sellout_chance,
+        interval=interval,
+        current_profit_rate=current_profit_rate,
+        **origin,
+    )
