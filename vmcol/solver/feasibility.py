@@ -4,36 +4,39 @@ Columns flow from products to groups. Every limit but `max_products` is a bound 
 `max_products` is met by branching on which products are in.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from vmcol._arrays import Limits
 from vmcol._core.base.budget import Budget
 from vmcol._core.search.flow import cheapest_flow
 from vmcol.model.checks import Ints
-from vmcol.model.errors import InputError
+from vmcol.solver.interrupt import out_of_time
 
 Mask = NDArray[np.bool_]
 
-_WORK = 3e9  # after which the question is given up
+_MOST_WORK = 3e9  # after which the question is given up
+_BRANCH_WORK = 3e5  # of the NumPy calls in one branch,
+_CELL_WORK = 100  # and for each pair of a product and a group
+
+# The nodes of the flow. A product's first column comes by a node of its own, so that products can be counted.
 _SOURCE, _SINK, _SELLING, _IDLE, _FIRST_SELLING, _FIRST_IDLE, _PRODUCTS = range(7)
+_CHANGE = 1  # the cost of a column that the product does not have today
 _REQUIRED = -10_000  # a cost that outweighs all changes, so that the flow takes such an arc wherever it can
 
 
-def first_allocation(limits: Limits, idle: Mask) -> Ints | None:
+class UndecidedError(Exception):
+    """The branching ran out of work or time."""
+
+
+def first_allocation(limits: Limits, idle: Mask, budget: Budget) -> Ints | None:
     """An allocation that gives the `idle` products, which never sell, as few columns as the limits allow."""
-    total = sum(limits.columns.tolist())
-    if limits.min_products <= 1 and limits.max_changes == total and not np.count_nonzero(limits.least):
-        i = idle.argmin()  # most machines can be filled with their first product
-        if limits.most[i] == total and all(limits.capacity[i].tolist()):
-            allocation = np.zeros(limits.capacity.shape, dtype=np.int64)
-            allocation[i] = limits.columns
-            return allocation
-    budget = Budget()
-    best, low, high = None, int(limits.least[idle].sum()), min(total, int(limits.most[idle].sum()))
-    allowed = low
+    best = _all_to_one(limits, int(idle.argmin()))
+    if best is not None:
+        return best
+    low = int(limits.least[idle].sum())
+    high = min(int(limits.columns.sum()), int(limits.most[idle].sum()))
+    allowed = low  # the likeliest answer first; then the most, which tells whether there is any; then bisection
     while low <= high:
         found = _branch(limits._replace(max_idle=allowed), idle, budget)
         if found is None:
@@ -44,79 +47,82 @@ def first_allocation(limits: Limits, idle: Mask) -> Ints | None:
     return best
 
 
+def _all_to_one(limits: Limits, product: int) -> Ints | None:
+    """The machine filled with one product, which the limits of most machines with one kind of column allow."""
+    total = sum(limits.columns.tolist())
+    if limits.min_products > 1 or limits.max_changes < total or np.count_nonzero(limits.least):
+        return None
+    if limits.most[product] < total or not all(limits.capacity[product].tolist()):
+        return None
+    allocation = np.zeros(limits.capacity.shape, dtype=np.int64)
+    allocation[product] = limits.columns
+    return allocation
+
+
 def _branch(limits: Limits, idle: Mask, budget: Budget) -> Ints | None:
-    fits = limits.capacity > 0
-    stack = [(limits.least > 0, (limits.most > 0) & fits.any(axis=1))]
+    """Depth first. A branch is the products that are chosen to be in, and those that are allowed to be."""
+    stack = [(limits.least > 0, (limits.most > 0) & limits.capacity.any(axis=1))]
     while stack:
         chosen, allowed = stack.pop()
-        if chosen.sum() == limits.max_products:
+        if np.count_nonzero(chosen) == limits.max_products:
             allowed = allowed & chosen
         if not _enough_products(limits, chosen, allowed):
             continue
         narrowed = limits._replace(least=np.maximum(limits.least, chosen), most=limits.most * allowed)
-        allocation = next(_flows(narrowed, idle, budget), None)
+        allocation = _any_flow(narrowed, idle, budget)
         if allocation is None:
             continue
         columns = allocation.sum(axis=1)
         if np.count_nonzero(columns) <= limits.max_products:
             return allocation
-        if budget.charge(3e5) > _WORK:
-            raise InputError(
-                f"could not tell whether max_products {limits.max_products} can hold with the other limits; "
-                "loosen one, or give an allocation that meets them as start"
-            )
+        _count_step(limits, budget)
+        undecided = np.flatnonzero((columns > 0) & ~chosen)
+        widest = max(undecided.tolist(), key=lambda i: (columns[i], limits.most[i]))
+        with_widest = chosen.copy()
+        with_widest[widest] = True
         # If no allocation has this product, none has one that it could stand in for.
-        i = int(np.argmax((columns > 0) * ~chosen * (columns * (limits.most.max() + 1) + limits.most)))
-        weaker = (fits <= fits[i]).all(axis=1) & (limits.current <= limits.current[i]).all(axis=1)
-        weaker &= (limits.most <= limits.most[i]) & (idle >= idle[i]) & ~chosen
-        stack += [(chosen, allowed & ~weaker), (chosen | (np.arange(len(idle)) == i), allowed)]
+        stack.append((chosen, allowed & ~(_replaceable_by(widest, limits, idle) & ~chosen)))
+        stack.append((with_widest, allowed))
     return None
+
+
+def _count_step(limits: Limits, budget: Budget) -> None:
+    if out_of_time(budget, _BRANCH_WORK + _CELL_WORK * limits.capacity.size) or budget.work > _MOST_WORK:
+        raise UndecidedError
+
+
+def _replaceable_by(product: int, limits: Limits, idle: Mask) -> Mask:
+    """The products whose columns this one could take over within the limits. It is one of them."""
+    fits = limits.capacity > 0
+    replaceable: Mask = (fits <= fits[product]).all(axis=1)
+    replaceable &= (limits.current <= limits.current[product]).all(axis=1)
+    replaceable &= limits.most <= limits.most[product]
+    replaceable &= idle >= idle[product]
+    return replaceable
 
 
 def _enough_products(limits: Limits, chosen: Mask, allowed: Mask) -> bool:
     """False if even the most useful `max_products` products cannot fill the groups, or keep enough columns."""
-    spare = limits.max_products - int(chosen.sum())
-
-    def reach(amount: Ints) -> int:
-        return int(amount[chosen].sum() + np.sort(amount[allowed & ~chosen])[::-1][:spare].sum())
-
-    room = (limits.capacity > 0) * limits.columns
+    spare = limits.max_products - np.count_nonzero(chosen)
+    if spare < 0:
+        return False
+    room = np.minimum((limits.capacity > 0) * limits.columns, limits.most[:, None])
+    anywhere = np.minimum(room.sum(axis=1), limits.most)
     kept = np.minimum(limits.current.sum(axis=1), limits.most)
-    parts = [room.any(axis=0), *np.eye(len(limits.columns), dtype=bool)]
-    return (
-        spare >= 0
-        and reach(kept) >= limits.columns.sum() - limits.max_changes
-        and all(reach(np.minimum(room @ part, limits.most)) >= limits.columns @ part for part in parts)
-    )
+    offers = np.column_stack([room, anywhere, kept])
+    total = limits.columns.sum()
+    needs = np.append(limits.columns, [total, total - limits.max_changes])
+    most_useful = np.sort(offers[allowed & ~chosen], axis=0)[::-1][:spare]
+    return bool((offers[chosen].sum(axis=0) + most_useful.sum(axis=0) >= needs).all())
 
 
-def _flows(limits: Limits, idle: Mask, budget: Budget) -> Iterator[Ints]:
-    """Allocations within every limit but `max_products`: one for each number of idle products that serves."""
-    n, groups = limits.capacity.shape
+def _any_flow(limits: Limits, idle: Mask, budget: Budget) -> Ints | None:
+    """An allocation within every limit but `max_products`. Any number of idle products may help to `min_products`."""
     optional = (limits.least == 0) & (limits.most > 0)
-    wanted = max(limits.min_products - int((limits.least > 0).sum()), 0)
-    product, group = _PRODUCTS + np.arange(n), _PRODUCTS + n + np.arange(groups)
-    hub, first_hub = np.where(idle, _IDLE, _SELLING), np.where(idle, _FIRST_IDLE, _FIRST_SELLING)
-    room = (limits.capacity > 0) * limits.columns
-    for idle_wanted in range(min(wanted, limits.max_idle, int((idle & optional).sum())) + 1):
-        arcs = np.concatenate(
-            [
-                _arcs(_SOURCE, [_SELLING, _IDLE], [limits.columns.sum(), limits.max_idle], 0),
-                _arcs([_SELLING, _IDLE], [_FIRST_SELLING, _FIRST_IDLE], [wanted - idle_wanted, idle_wanted], _REQUIRED),
-                _arcs([_SELLING, _IDLE], [_FIRST_SELLING, _FIRST_IDLE], n, 0),
-                _arcs(first_hub, product, optional, 0),
-                _arcs(hub, product, limits.least, _REQUIRED),
-                _arcs(hub, product, np.maximum(limits.most - limits.least - optional, 0), 0),
-                _arcs(product[:, None], group, limits.current, 0),
-                _arcs(product[:, None], group, room, 1),
-                _arcs(group, _SINK, limits.columns, 0),
-            ]
-        )
-        flow = np.empty(len(arcs), dtype=np.int64)
-        cheapest_flow(arcs, _PRODUCTS + n + groups, flow, budget)
-        allocation = np.zeros_like(room)
-        placed = (arcs[:, 1] >= group[0]) & (flow > 0)
-        np.add.at(allocation, (arcs[placed, 0] - product[0], arcs[placed, 1] - group[0]), flow[placed])
+    wanted = max(limits.min_products - int(np.count_nonzero(limits.least)), 0)
+    most_idle_wanted = min(wanted, limits.max_idle, int(np.count_nonzero(idle & optional)))
+    for idle_wanted in range(most_idle_wanted + 1):
+        allocation = _flow(limits, idle, optional, [wanted - idle_wanted, idle_wanted], budget)
         columns = allocation.sum(axis=1)
         if (
             columns.sum() == limits.columns.sum()
@@ -124,9 +130,46 @@ def _flows(limits: Limits, idle: Mask, budget: Budget) -> Iterator[Ints]:
             and np.count_nonzero(columns) >= limits.min_products
             and np.maximum(allocation - limits.current, 0).sum() <= limits.max_changes
         ):
-            yield allocation
+            return allocation
+        _count_step(limits, budget)
+    return None
 
 
-def _arcs(*tail_head_capacity_cost: object) -> Ints:
-    arcs = np.stack(np.broadcast_arrays(*map(np.asarray, tail_head_capacity_cost)), axis=-1).reshape(-1, 4)
-    return arcs[arcs[:, 2] > 0].astype(np.int64)
+def _flow(limits: Limits, idle: Mask, optional: Mask, wanted: list[int], budget: Budget) -> Ints:
+    """The fewest changes that bring in the `wanted` numbers of optional products that sell, and that do not."""
+    n, groups = limits.capacity.shape
+    product = _PRODUCTS + np.arange(n)
+    group = _PRODUCTS + n + np.arange(groups)
+    hubs, first_hubs = [_SELLING, _IDLE], [_FIRST_SELLING, _FIRST_IDLE]
+    hub = np.where(idle, _IDLE, _SELLING)
+    first_hub = np.where(idle, _FIRST_IDLE, _FIRST_SELLING)
+    room = (limits.capacity > 0) * limits.columns
+    arcs = np.concatenate(
+        [
+            _arcs(_SOURCE, hubs, capacity=[limits.columns.sum(), limits.max_idle]),
+            _arcs(hubs, first_hubs, capacity=wanted, cost=_REQUIRED),
+            _arcs(hubs, first_hubs, capacity=n),
+            _arcs(first_hub, product, capacity=optional),
+            _arcs(hub, product, capacity=limits.least, cost=_REQUIRED),
+            _arcs(hub, product, capacity=limits.most - limits.least - optional),
+            _arcs(product[:, None], group, capacity=limits.current),
+            _arcs(product[:, None], group, capacity=room, cost=_CHANGE),
+            _arcs(group, _SINK, capacity=limits.columns),
+        ]
+    )
+    arcs = arcs[arcs[:, 2] > 0]
+    flow = np.empty(len(arcs), dtype=np.int64)
+    cheapest_flow(arcs, _PRODUCTS + n + groups, flow, budget)
+    tail, head = arcs[:, 0], arcs[:, 1]
+    placed = (head >= group[0]) & (flow > 0)
+    allocation: Ints = np.zeros_like(room)
+    np.add.at(allocation, (tail[placed] - product[0], head[placed] - group[0]), flow[placed])
+    return allocation
+
+
+def _arcs(tail: ArrayLike, head: ArrayLike, *, capacity: ArrayLike, cost: int = 0) -> Ints:
+    """A row (tail, head, capacity, cost) for each element of the arguments, which broadcast."""
+    arcs = np.empty((*np.broadcast(tail, head, capacity).shape, 4), dtype=np.int64)
+    for field, values in enumerate((tail, head, capacity, cost)):
+        arcs[..., field] = values
+    return arcs.reshape(-1, 4)

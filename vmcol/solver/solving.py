@@ -1,12 +1,10 @@
-"""The best allocation: a search for it, and a proof that nothing is better."""
+"""`solve`: from a problem and its options to a plan."""
 
 import math
 from collections.abc import Callable
 from typing import Literal
 
-import numpy as np
-
-from vmcol._arrays import Limits, limits_of, space_of
+from vmcol._arrays import space_of
 from vmcol._core.base.budget import Budget
 from vmcol._core.proof.proof import Proof
 from vmcol._core.search.engine import Engine
@@ -14,18 +12,19 @@ from vmcol._core.search.policies import gains_for
 from vmcol.evaluation import plan_for
 from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike
-from vmcol.model.checks import Ints
-from vmcol.model.errors import InfeasibleError, InputError, suggestion
-from vmcol.model.limits import broken_limits
+from vmcol.model.errors import InputError, suggestion
 from vmcol.model.plan import Plan
-from vmcol.model.problem import Problem, allocation_for, category_codes_of
+from vmcol.model.problem import Problem
 from vmcol.model.scored import Progress, StopReason, progress
-from vmcol.solver.conflicts import conflict
-from vmcol.solver.feasibility import first_allocation
+from vmcol.solver.ceilings import revenue_bound
 from vmcol.solver.interrupt import INTERRUPT
 from vmcol.solver.proving import ENDLESS
+from vmcol.solver.start import starting_point
 from vmcol.solver.strategy import NODES, search_and_prove
 from vmcol.solver.ties import with_fewer_changes
+
+_TABU_ITERATIONS = 1000
+_LARGEST_SEED = 2**64 - 1
 
 
 def solve(
@@ -74,22 +73,15 @@ def solve(
     checks.instance("problem", problem, Problem)
     if method not in ("auto", "tabu"):
         raise InputError(f"method is {checks.shown(method)}; {suggestion(method, ['auto', 'tabu'])}")
-    if callback is not None and not callable(callback):
-        raise InputError(f"callback is {checks.shown(callback)}; give a function of one argument")
-    seed = checks.count("seed", seed, most=2**64 - 1)
+    seed = checks.count("seed", seed, most=_LARGEST_SEED)
     effort = checks.number("effort", effort, positive=True)
-    seconds = (
-        math.inf
-        if time_limit is None or checks.as_float(time_limit) == math.inf
-        else checks.number("time_limit", time_limit)
-    )
     if iterations is not None:
         iterations = checks.count("iterations", iterations, most=ENDLESS)
-    n = len(problem.products)
-    tenure = min(math.isqrt(n), n // 3) if tenure is None else checks.count("tenure", tenure, most=ENDLESS // 2)
-    budget = Budget(seconds, callback and (lambda *moment: callback(progress(*moment))), INTERRUPT.get())
+    tenure = _tenure(tenure, len(problem.products))
+    budget = _budget(time_limit, callback)
+    before_search, after_search = budget.aside(), budget.aside()
 
-    limits, allocation = _first_allocation(problem, start)
+    limits, allocation = starting_point(problem, start, before_search)
     space = space_of(problem, limits)
     if limits.max_idle == problem.machine.columns:  # nothing that sells can be stocked, so all plans earn the same
         profit = plan_for(problem, space, allocation).profit_rate
@@ -97,18 +89,18 @@ def solve(
     engine = Engine(gains_for(space, budget, NODES), tenure, method == "auto", seed)
     proof = None
     if method == "tabu":
-        engine.run_tabu(allocation, start is not None, 1000 if iterations is None else iterations)
+        engine.run_tabu(allocation, start is not None, _TABU_ITERATIONS if iterations is None else iterations)
     else:
         keep = start is not None or problem.current is not None
         proof = search_and_prove(problem, limits, engine, allocation, keep, effort, iterations)
     upper_bound = proof.upper_bound if proof else None
     if upper_bound == math.inf:  # stopped before the proof had a bound
-        upper_bound = _revenue_bound(problem, limits)
+        upper_bound = revenue_bound(problem, limits)
     reason = _stop_reason(budget, proof, counted=method == "tabu" or iterations is not None)
     return plan_for(
         problem,
         space,
-        with_fewer_changes(problem, engine.best()),
+        with_fewer_changes(problem, engine.best(), after_search),
         upper_bound=upper_bound,
         optimal=reason == "proved",
         stop_reason=reason,
@@ -116,37 +108,28 @@ def solve(
     )
 
 
+def _tenure(tenure: int | None, products: int) -> int:
+    if tenure is None:
+        return min(math.isqrt(products), products // 3)  # most products must stay free to take a column
+    return checks.count("tenure", tenure, most=ENDLESS // 2)
+
+
+def _budget(time_limit: float | None, callback: Callable[[Progress], object] | None) -> Budget:
+    seconds = math.inf
+    if time_limit is not None and checks.as_float(time_limit) != math.inf:
+        seconds = checks.number("time_limit", time_limit)
+    if callback is None:
+        return Budget(seconds, None, INTERRUPT.get())
+    if not callable(callback):
+        raise InputError(f"callback is {checks.shown(callback)}; give a function of one argument")
+    return Budget(seconds, lambda step, profit, bound: callback(progress(step, profit, bound)), INTERRUPT.get())
+
+
 def _stop_reason(budget: Budget, proof: Proof | None, counted: bool) -> StopReason:
     if proof and proof.finished:
         return "proved"
-    if budget.timed_out or budget.called_off:
-        return "time_limit" if budget.timed_out else "callback"
+    if budget.timed_out:
+        return "time_limit"
+    if budget.called_off:
+        return "callback"
     return "iterations" if counted and not proof else "budget"
-
-
-def _revenue_bound(problem: Problem, limits: Limits) -> float:
-    """What the best earners would make if visits were free and each drew all the customers that it can."""
-    products, total = (
-        problem.products,
-        np.bincount(category_codes_of(problem), problem.products.rate)[category_codes_of(problem)],
-    )
-    staying = (1 - problem.substitution) * total + problem.substitution * products.rate
-    rate = np.divide(products.rate * total, staying, out=np.zeros(len(total)), where=products.rate > 0)
-    return float(np.sort(np.maximum(rate * products.margin, 0))[-limits.max_products :].sum()) * (1 + 1e-12)
-
-
-def _first_allocation(problem: Problem, start: AllocationLike | None) -> tuple[Limits, Ints]:
-    """An allocation to start from, and the limits with as few columns as possible for products that never sell."""
-    limits, idle = limits_of(problem), problem.products.rate == 0
-    given = None if start is None else allocation_for(problem, "start", start)[0]
-    if given is not None and (broken := broken_limits(problem, given)):
-        raise InputError(f"start has {'; '.join(broken)}; give an allocation within the limits, or none")
-    if given is None and problem.current is not None and not broken_limits(problem, problem.current):
-        given = problem.current  # so that it stays unless something is better
-    if given is not None and not given[idle].any():
-        return limits._replace(max_idle=0), given
-    found = first_allocation(limits, idle)
-    if found is None:
-        raise InfeasibleError(conflict(problem, limits))
-    fewest = int(found[idle].sum())
-    return limits._replace(max_idle=fewest), given if given is not None and given[idle].sum() == fewest else found

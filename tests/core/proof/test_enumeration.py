@@ -13,7 +13,7 @@ from vmcol._core.base.budget import Budget
 from vmcol._core.proof.proof import Proof
 from vmcol._core.search.engine import Engine
 from vmcol._core.search.policies import gains_for
-from vmcol.solver import _first_allocation
+from vmcol.solver.start import starting_point
 from vmcol.solver.strategy import allocations, bound_for
 
 SCALE = int(os.environ.get("VMCOL_TEST_SCALE", "1"))
@@ -52,7 +52,7 @@ def test_solve_proves_the_enumerated_optimum(kind):
 
 def proof_from(problem, start):
     """A proof with `start` as its incumbent, so that the search does none of its work."""
-    limits, _ = _first_allocation(problem, None)
+    limits, _ = starting_point(problem, None, Budget())
     space = space_of(problem, limits)
     bound = bound_for(space)
     if bound is None or limits.max_idle == problem.machine.columns:
