@@ -14,8 +14,10 @@ from vmcol.model.policy import OnSellout, Periodic
 from vmcol.model.problem import Problem
 from vmcol.model.products import Products
 from vmcol.model.scored import Step
+from vmcol.model.visit_rule import VisitRule
 from vmcol.simulation import Simulation, simulate
 from vmcol.solver import solve
+from vmcol.visiting import visit_rule
 
 if TYPE_CHECKING:
     from vmcol import plot as plot
@@ -55,6 +57,7 @@ __all__ = [
     "Simulation",
     "Step",
     "TableSource",
+    "VisitRule",
     "compare_policies",
     "estimate_demand",
     "evaluate",
@@ -69,6 +72,7 @@ __all__ = [
     "simulate",
     "solve",
     "solve_many",
+    "visit_rule",
     "write_loading_sheet",
     "write_report",
 ]
