@@ -168,10 +168,10 @@ def _require_unique(what: str, words: list[str]) -> None:
 def places_of(machine: Machine, labels: Iterable[str]) -> list[int | None]:
     """Each label's place in the machine, or None if it has no such column."""
     exact = {label: place for place, label in enumerate(machine.labels)}
-    places = {_label_key(label): place for label, place in exact.items()} | exact
-    return [places.get(label, places.get(_label_key(label))) for label in labels]
+    places = {label_key(label): place for label, place in exact.items()} | exact
+    return [places.get(label, places.get(label_key(label))) for label in labels]
 
 
-def _label_key(label: str) -> str:
+def label_key(label: str) -> str:
     """A label without what a spreadsheet may change: its case and its leading zeros."""
     return spelling(label).lstrip("0") or label
