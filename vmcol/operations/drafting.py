@@ -7,8 +7,8 @@ from typing import NamedTuple, Unpack
 
 import numpy as np
 
-from vmcol.demand.estimate import HALF_LIFE, Demand, demand_in, warnings_about
-from vmcol.demand.history import history_of, machine_name
+from vmcol.demand.estimate import HALF_LIFE, Demand, without_switchers
+from vmcol.demand.history import machine_name
 from vmcol.demand.log import SalesLog, coded
 from vmcol.io.formats.sources import Source
 from vmcol.io.readers.layout import Layouts
@@ -21,7 +21,7 @@ from vmcol.model.options import pick
 from vmcol.model.problem import Problem, ProblemOptions
 from vmcol.model.products import Products
 from vmcol.operations import slots
-from vmcol.operations.kinds import categories_of
+from vmcol.operations.estimating import Estimator
 from vmcol.operations.margins import Margins
 
 
@@ -78,6 +78,7 @@ class Drafter:
         self.row_width = options.get("row_width")
         self.until = options.get("until")
         self.half_life = options.get("half_life", HALF_LIFE)
+        self.estimator = Estimator(log, until=self.until, half_life=self.half_life)
         self.current = None if options.get("current") is None else Layouts(options["current"])
         self.problem_options = pick(ProblemOptions, options)
         only = options.get("only")
@@ -88,10 +89,11 @@ class Drafter:
 
     def draft(self, name: str) -> Draft:
         """One machine's problem. An InputError here concerns that machine alone."""
-        history = history_of(self.log, name, self.until)
+        history = self.estimator.history(name)
         substitution = self.problem_options.get("substitution", 0)
-        demand = demand_in(self.log, history, self.half_life, substitution, categories_of(self.log))
-        found = slots.slots_of(self.log, history)
+        demand = self.estimator.demand(name)
+        demand = without_switchers(demand, substitution, demand.category)
+        found = slots.slots_of(self.estimator.log, history)
         category = [
             own or logged for own, logged in zip(self.margins.field(demand, "category"), demand.category, strict=True)
         ]
@@ -118,7 +120,7 @@ class Drafter:
             notes.append("Customers who had already switched were taken out of the rates, so they count once.")
         products = self._products(demand, sizes, category)
         problem = Problem(products, machine, self.visit_cost, current=layout, name=name, **self.problem_options)
-        notes += map(warning, warnings_about(demand))
+        notes += demand.notes
         return Draft(name, problem, demand, tuple(notes), case_size=(None,) * len(demand), locked=frozenset())
 
     def _machine(
