@@ -4,15 +4,14 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from vmcol.demand.estimate import HALF_LIFE, Demand, demand_in, warnings_about
-from vmcol.demand.history import history_of
+from vmcol.demand.estimate import HALF_LIFE, Demand, without_switchers
 from vmcol.demand.log import SalesLog
 from vmcol.io.formats.sources import Source
 from vmcol.io.readers.products import NO_LIMITS
-from vmcol.io.writers.writing import stacked
+from vmcol.io.writers.tables import stacked
 from vmcol.model.errors import InputError
 from vmcol.operations import slots
-from vmcol.operations.kinds import categories_of
+from vmcol.operations.estimating import Estimator
 from vmcol.operations.margins import Margins
 
 _ALWAYS = ("name", "rate", "margin")
@@ -32,16 +31,18 @@ def estimate_products(
     margins, names = Margins(margin, costs), list(log.machines if only is None else only)
     tables: list[dict[str, list[Any]]] = []
     demands, notes = [], list(margins.notes)
+    estimator = Estimator(log, until=until, half_life=half_life)
     for name in names:
         try:
-            history = history_of(log, name, until)
+            history = estimator.history(name)
         except InputError as error:
             if only is not None or (name == names[-1] and not tables):
                 raise
             notes.append(f"Left out a machine: {error}.")
             continue
-        demand = demand_in(log, history, half_life, substitution, categories_of(log))
-        found = slots.slots_of(log, history)
+        observed = estimator.demand(name)
+        demand = without_switchers(observed, substitution, observed.category)
+        found = slots.slots_of(estimator.log, history)
         kinds: list[Any] = slots.infer_sizes(found, len(demand)) if found else [None] * len(demand)
         table: dict[str, list[Any]] = {"machine": [demand.machine if len(names) > 1 else None] * len(demand)}
         table |= {"name": [], "rate": [], "margin": margins.of(demand).tolist(), **demand.table(), "size": kinds}
@@ -53,7 +54,7 @@ def estimate_products(
         tables.append(table)
         demands.append(demand)
         notes += margins.unlisted(demand)
-        notes += [f"Warning for {demand.machine}: {warning}" for warning in warnings_about(demand)]
+        notes += [f"{demand.machine}: {note}" for note in demand.notes]
     whole = {header: list(map(_rounded, cells)) for header, cells in stacked(tables).items()}
     if None in whole["margin"]:
         notes.append("Some margins are empty: fill them in, or give --margin here or to `vmcol solve`.")
