@@ -1,4 +1,4 @@
-"""Illustrative machines and products, and a generated sales log. None of it is real data."""
+"""Illustrative machines and products, and a generated sales log with its fills. None of it is real data."""
 
 import os
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from vmcol.io.readers.products import read_products
-from vmcol.io.writers.writing import write_whole
+from vmcol.io.writers.files import write_whole
 from vmcol.model.checks import Ints
 from vmcol.model.errors import InputError
 from vmcol.model.machine import Machine
