@@ -1,8 +1,7 @@
 """One machine under review: what waiting is worth, its best fixed interval, and when a rule will call."""
 
 import math
-from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -56,25 +55,24 @@ class Watch:
             longest_interval=rule.longest,
         )
 
-    def first_likely_call(self, rule: Rule, stock: Ints, times: Sequence[float]) -> int:
-        """The place of the first of these rising times by which `stock` is more likely than not to call a visit.
+    def earned_in_review(self, stock: Ints) -> float:
+        """The worth of waiting R(s)."""
+        return float(self.worth[self.start + stock].sum())
 
-        It is their number if there is none.
-        """
-        if rule.threshold < 0:
-            return len(times)
+    def likely_to_call(self, rule: Rule, stock: Ints) -> Callable[[float], bool]:
+        """A test of whether, after selling for a time, this stock is more likely than not to call a visit."""
         room = float(self.gains[self.start + stock].sum()) - rule.threshold
-        if room <= 0:
-            return 0
-        from_empty = 0 < rule.threshold < room
-        limit = rule.threshold if from_empty else room
+        if rule.threshold <= 0 or room <= 0:
+            return lambda _: room <= 0
+        from_empty = rule.threshold < room
+        limit = min(rule.threshold, room)
         grid = WorthGrid(self.shelf, stock, step_for(limit, COARSE_POINTS), COARSE_POINTS, from_empty)
 
         def likely(time: float) -> bool:
             below = grid.chance_below(time, limit)
             return below > 0.5 if from_empty else below < 0.5
 
-        return bisect_left(times, True, key=likely)
+        return likely
 
     def _best_fixed(self) -> Rule:
         """The best fixed interval, which is infinite if none makes money and visits may stop."""
