@@ -46,11 +46,10 @@ def test_a_long_absence_is_not_exposure():
     assert estimate_demand(log).exposure == pytest.approx([100, 200], abs=3)
 
 
-@pytest.mark.filterwarnings("ignore:.*Poisson")
 def test_recent_sales_count_more_and_later_ones_not_at_all():
     log = log_of([(1, "a", "", 1, 0, 200), (1, "a", "", 5, 200, 300)])
     assert estimate_demand(log, half_life=None).rate[0] == pytest.approx(7 / 3, rel=0.1)
-    assert 3.6 < estimate_demand(log).rate[0] < 5
+    assert estimate_demand(log).rate[0] == pytest.approx(5, rel=0.1)
     for until in (date(2024, 7, 1), "2024-07-01", np.datetime64("2024-07-01")):
         assert estimate_demand(log, until=until).rate[0] == pytest.approx(1, rel=0.2)
     for options, message in (({"until": "1/7/2024"}, "until is"), ({"until": "2020-01-01"}, "no sales before")):
@@ -65,9 +64,9 @@ def test_thin_evidence_is_shrunk():
     assert demand.rate[lucky] < 0.5 * demand.units[lucky] / demand.exposure[lucky]
 
 
-def test_bunched_sales_warn():
-    with pytest.warns(UserWarning, match="times as much as Poisson.*sell-outs sooner"):
-        demand = estimate_demand(log_of(changing(0), bunch=4))
+def test_bunching_is_measured():
+    demand = estimate_demand(log_of(changing(0), bunch=4))
+    assert demand.bunching == pytest.approx(4, rel=0.1)
     assert demand.dispersion == pytest.approx(4, rel=0.3)
 
 

@@ -1,4 +1,4 @@
-"""Rates from a sales log."""
+"""One machine's estimated demand."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,16 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vmcol.demand import rates
-from vmcol.demand.history import History, spells_of
-from vmcol.demand.log import SalesLog, coded
 from vmcol.model import checks
 from vmcol.model.checks import Floats, Ints
-from vmcol.model.text import aligned, figure
+from vmcol.model.text import aligned
 from vmcol.model.value import Value
 
 HALF_LIFE = 45.0
-_MUCH = 2.0  # times Poisson's variance
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -29,9 +25,9 @@ class Demand(Value):
     rate, low, high
         Units a day, and a 95% interval.
     units, exposure
-        The units sold, and the days that the product was in the machine.
+        The units sold, and the days that the product was on offer, less closures and known sell-outs.
     price
-        The latest price, or NaN.
+        The usual recent price, or NaN.
     category
         The log's, mended where the product's slots contradict it; None without one.
     offered
@@ -44,6 +40,8 @@ class Demand(Value):
         The day of its last sale in this machine, or NaT.
     bunching, drift
         φ and 1/k: sales that are expected to number μ have a variance of φμ + μ²/k. Poisson's are 1 and 0.
+    traffic_drift
+        The relative variance of the whole machine's next four weeks' traffic about its forecast.
     weekdays
         The traffic from Monday to Sunday, as multiples of an average day's.
     notes
@@ -65,6 +63,7 @@ class Demand(Value):
     last_sold: NDArray[np.datetime64] = field(default_factory=lambda: np.zeros(0, dtype="datetime64[D]"))
     bunching: float = 1.0
     drift: float = 0.0
+    traffic_drift: float = 0.0
     weekdays: tuple[float, ...] = (1.0,) * 7
     notes: tuple[str, ...] = ()
 
@@ -103,51 +102,6 @@ class Demand(Value):
             "price": ["" if math.isnan(price) else f"{price:,.2f}" for price in self.price[rows]],
         }
         return aligned(table, ["product"])
-
-
-def warnings_about(demand: Demand) -> list[str]:
-    """What in the estimate calls for care."""
-    if demand.dispersion < _MUCH:
-        return []
-    return [
-        f"Weekly sales vary {figure(demand.dispersion, 2)} times as much as Poisson demand would. Expect sell-outs "
-        "sooner and less regularly than a plan says, and so somewhat less profit."
-    ]
-
-
-def demand_in(
-    log: SalesLog, history: History, half_life: float | None, substitution: float, categories: Mapping[int, str]
-) -> Demand:
-    """The estimate for one machine's history. `categories` go by the products' codes in the log."""
-    half_life = 1e12 if half_life is None else checks.number("half_life", half_life, positive=True)
-    count, spells = len(history.products), spells_of(history)
-    dispersion = rates.dispersion_of(history, spells)
-    units, days = rates.weighted_evidence(history, spells, half_life)
-    # Sales that come in bunches say less about a rate than their number suggests.
-    rate, low, high = rates.shrink(np.maximum(units, 1e-12) / dispersion.product, days / dispersion.product)
-    exposure = rates.totals(spells.product, spells.end - spells.start, count)
-    offered = np.bincount(spells.product, spells.end >= history.days, count) > 0
-    category = tuple(categories.get(code) for code in history.products.tolist())
-    last_day = np.zeros(count, dtype=np.int64)
-    np.maximum.at(last_day, history.product, history.time.astype(np.int64))
-    priced, latest = np.flatnonzero(history.price > 0), np.full(count, -1)
-    np.maximum.at(latest, history.product[priced], priced)
-    demand = Demand(
-        machine=history.name,
-        name=tuple(coded(log).product.names[code] for code in history.products),
-        rate=rate,
-        low=low,
-        high=high,
-        units=np.bincount(history.product, history.quantity, count).astype(np.int64),
-        exposure=exposure,
-        price=np.where(latest >= 0, history.price[latest], math.nan),
-        category=category,
-        offered=offered,
-        dispersion=max(dispersion),
-        untried=np.zeros(count, dtype=bool),
-        last_sold=history.first_day + last_day,
-    )
-    return without_switchers(demand, substitution, category)
 
 
 _BY_PRODUCT = ("rate", "low", "high", "units", "exposure", "price", "offered", "untried", "last_sold")

@@ -1,20 +1,20 @@
-"""One machine's sales, and when each product was in it."""
+"""One machine's sales in order of time, and when it was closed."""
 
-from datetime import date, datetime
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vmcol.demand.log import SalesLog, coded, rows_by_machine, span_of
+from vmcol.demand.log import SalesLog, coded, covered_days_of, once_per_log, rows_by_machine, span_of
 from vmcol.model import checks
-from vmcol.model.checks import Floats, Ints
+from vmcol.model.checks import MAX_PRODUCTS, Floats, Ints
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.text import spelling
 
-_DAY = np.timedelta64(1, "D")
-_SHUT = 14  # days: a machine or product can be silent this long and still be there
-_UNLIKELY = 8  # sales that a product would have made in a silence, for it to count as gone
+DAY = np.timedelta64(1, "D")
+UNLIKELY = 8  # sales that would have come in a silence, for it to be no accident
+_MIDDAY = 0.5
+_SHORTEST_CLOSURE = 7  # days; a shorter silence may be part of every week
+_LONGER_THAN_USUAL = 3  # times the usual step between days with sales, so that a monthly market is not a closure
 
 
 class History(NamedTuple):
@@ -23,125 +23,129 @@ class History(NamedTuple):
     name: str
     code: int  # the machine's in the log
     first_day: np.datetime64
-    days: float  # how long it was watched
+    days: float  # how long it was watched, closures included
+    closures: Ints  # a row for each: its first day, and the day after its last
+    dated: bool  # whether sales have no time of day, and so were put at midday
     products: Ints  # the codes in the log of those that it sold
     time: Floats
+    covered: Floats | None  # in a log of totals, the days from `time` that each row covers
     product: Ints  # into `products`
     slot: Ints  # codes in the log; 0 where there is none
     quantity: Ints
     price: Floats
 
 
-class Spells(NamedTuple):
-    """Stretches of time in which a product was in the machine. Those of one product do not overlap."""
-
-    product: Ints
-    start: Floats
-    end: Floats
-
-
-def history_of(log: SalesLog, machine: str | None, until: date | np.datetime64 | str | None) -> History:
-    """A machine's sales before `until`."""
-    checks.instance("log", log, SalesLog)
+def history_of(log: SalesLog, machine: str | None, until: np.datetime64 | None = None) -> History:
+    """A machine's sales. If the log was cut at `until`, the machine was watched no longer than that."""
     name = machine_name(log, machine)
-    rows, end = rows_by_machine(log)[name], span_of(log)[1].astype("datetime64[D]") + _DAY
-    if until is not None:
-        end = min(end, _moment(until))
+    refuse_too_many_products(log, name)
+    rows = rows_by_machine(log)[name]
+    if log.time[rows[0]] > log.time[rows[-1]]:  # newest first, so the sales within a day are reversed too
+        rows = rows[::-1]
     times = log.time[rows]
-    if times[0] > times[-1]:  # newest first, so the sales within a day are reversed too
-        rows, times = rows[::-1], times[::-1]
-    order = np.argsort(times, kind="stable")
-    rows = rows[order[: np.count_nonzero(times < end)]]
-    if not log.quantity[rows].any():
-        raise InputError(f"{name!r} has no sales before {end}; give a later until")
-    first_day = log.time[rows[0]].astype("datetime64[D]")
-    time, days = (log.time[rows] - first_day) / _DAY, float((end - first_day) / _DAY)
-    if days - time[-1] > _SHUT + 1:
-        days = float(np.floor(time[-1])) + 1
-    if (time == np.floor(time)).all():  # dates alone: put each sale at midday
-        time = np.minimum(time + 0.5, days)
+    if (times[1:] < times[:-1]).any():
+        order = np.argsort(times, kind="stable")
+        rows, times = rows[order], times[order]
     codes = coded(log).product.codes[rows]
     present = np.bincount(codes) > 0
-    product, slot = (np.cumsum(present) - 1)[codes], coded(log).slot.codes[rows].astype(np.int64)
-    code, products = int(coded(log).machine.codes[rows[0]]), np.flatnonzero(present)
-    return History(name, code, first_day, days, products, time, product, slot, log.quantity[rows], log.price[rows])
+    quantity = log.quantity[rows]
+    if not quantity.any():
+        raise InputError(f"{name!r} has no sales, only rows of 0 units")
+
+    first_day = times[0].astype("datetime64[D]")
+    time = (times - first_day) / DAY
+    covered = covered_days_of(log)
+    dated = covered is None and bool((time == np.floor(time)).all())
+    if covered is None:
+        end = span_of(log)[1].astype("datetime64[D]") + DAY
+        days = float(((end if until is None else min(end, until)) - first_day) / DAY)
+        closures = _long_silences(time[quantity > 0], days)
+    else:
+        covered = covered[rows]
+        days = float((time + covered).max())
+        closures = _uncovered(time, covered)
+    return History(
+        name=name,
+        code=int(coded(log).machine.codes[rows[0]]),
+        first_day=first_day,
+        days=days,
+        closures=closures,
+        dated=dated,
+        products=np.flatnonzero(present),
+        time=np.minimum(time + _MIDDAY, days) if dated else time,
+        covered=covered,
+        product=(np.cumsum(present) - 1)[codes],
+        slot=coded(log).slot.codes[rows].astype(np.int64),
+        quantity=quantity,
+        price=log.price[rows],
+    )
+
+
+def refuse_too_many_products(log: SalesLog, name: str) -> None:
+    """Refuse a machine with more products than a problem can have."""
+    if len(coded(log).product.names) <= MAX_PRODUCTS:
+        return
+    count = np.count_nonzero(np.bincount(coded(log).product.codes[rows_by_machine(log)[name]]))
+    if count > MAX_PRODUCTS:
+        raise InputError(
+            f"{name!r} has {count:,} products, past the limit of {MAX_PRODUCTS:,}; "
+            "check that the right column is read as the product (--columns product=HEADER)"
+        )
+
+
+def _long_silences(time: Floats, days: float) -> Ints:
+    """The runs of days without a sale that are too long to be chance or habit, those at either end included."""
+    day = time.astype(np.int64)
+    selling = day[np.append(True, day[1:] != day[:-1])]
+    start, end = np.append(0, selling + 1), np.append(selling, int(np.ceil(days)))
+    silent = end - start
+    rest = days - silent
+    long = silent >= _SHORTEST_CLOSURE
+    unlikely = silent * len(time) >= UNLIKELY * rest
+    unusual = silent * max(len(selling) - 1, 1) >= _LONGER_THAN_USUAL * rest
+    closed = long & unlikely & unusual
+    return np.column_stack([start[closed], end[closed]])
+
+
+def _uncovered(time: Floats, covered: Floats) -> Ints:
+    """The runs of days that no total covers."""
+    start = np.ceil(np.maximum.accumulate(time + covered)[:-1])
+    end = np.floor(time[1:])
+    return np.column_stack([start, end])[end > start].astype(np.int64)
+
+
+def open_time(history: History, time: Floats) -> Floats:
+    """Times on a clock that stops while the machine is closed."""
+    if not len(history.closures):
+        return time
+    closed_by = np.cumsum(np.diff(history.closures))
+    closed = np.column_stack([np.append(0, closed_by[:-1]), closed_by])
+    stopped: Floats = np.interp(time, history.closures.ravel(), closed.ravel())
+    return time - stopped
+
+
+def open_days(history: History) -> Ints:
+    """The days on which the machine was not closed."""
+    is_open = np.ones(int(np.ceil(history.days)), dtype=bool)
+    for start, end in history.closures:
+        is_open[start:end] = False
+    return np.flatnonzero(is_open)
 
 
 def machine_name(log: SalesLog, machine: str | None) -> str:
     """The log's own spelling of a machine's name."""
-    if machine is None and len(rows_by_machine(log)) > 1:
-        raise InputError(
-            f"the log has {len(rows_by_machine(log))} machines; for machine, {suggestion('', rows_by_machine(log))}"
-        )
-    if machine is None or (isinstance(machine, str) and machine in rows_by_machine(log)):
-        return machine or log.machines[0]
-    for name in rows_by_machine(log):
-        if spelling(name) == spelling(str(machine)):
-            return name
-    raise InputError(f"the log has no machine {checks.shown(machine)}; {suggestion(machine, rows_by_machine(log))}")
+    machines = rows_by_machine(log)
+    if machine is None:
+        if len(machines) > 1:
+            raise InputError(f"the log has {len(machines)} machines; for machine, {suggestion('', machines)}")
+        return log.machines[0]
+    if isinstance(machine, str) and machine in machines:
+        return machine
+    if (name := _by_spelling(log).get(spelling(str(machine)))) is None:
+        raise InputError(f"the log has no machine {checks.shown(machine)}; {suggestion(machine, machines)}")
+    return name
 
 
-def _moment(until: date | np.datetime64 | str) -> np.datetime64:
-    try:
-        if isinstance(until, str) and until[4:5] != "-":
-            raise ValueError
-        moment = np.datetime64(until.replace(tzinfo=None) if isinstance(until, datetime) else until)
-    except (ValueError, TypeError):
-        moment = np.datetime64("NaT", "D")
-    if np.isnat(moment):
-        raise InputError(f"until is {checks.shown(until)}; give a date such as 2024-03-31")
-    return moment
-
-
-def spells_of(history: History) -> Spells:
-    """From slot histories for the products whose sales nearly all name a slot, and from silences for the others."""
-    slotted = history.slot > 0
-    counts = np.bincount(history.product)
-    by_slot = (np.bincount(history.product, slotted) >= 0.8 * counts)[history.product]
-    parts = [_in_slots(history, slotted), _between_silences(history, ~by_slot)]
-    return _union(Spells(*map(np.concatenate, zip(*parts, strict=True))), history.days)
-
-
-def _sorted_by(key: Ints, chosen: NDArray[np.bool_]) -> Ints:
-    """The chosen rows by key, and then by time. NumPy sorts small integers in linear time."""
-    rows = np.flatnonzero(chosen)
-    return rows[np.argsort(key[rows].astype(np.min_scalar_type(key.max())), kind="stable")]
-
-
-def _in_slots(history: History, chosen: NDArray[np.bool_]) -> Spells:
-    """A slot holds its first product from the start, its last to the end, and changes midway between their sales."""
-    rows = _sorted_by(history.slot, chosen)
-    slot, product, time = history.slot[rows], history.product[rows], history.time[rows]
-    new_slot = np.diff(slot, prepend=-1) != 0
-    first = np.flatnonzero(new_slot | (np.diff(product, prepend=-1) != 0))
-    start = np.where(new_slot[first], 0, (time[first] + time[first - 1]) / 2)
-    return Spells(product[first], start, np.where(np.roll(new_slot[first], -1), history.days, np.roll(start, -1)))
-
-
-def _between_silences(history: History, chosen: NDArray[np.bool_]) -> Spells:
-    """A product is there all the time, except in a long silence, of which only a usual gap at each end counts."""
-    rows = _sorted_by(history.product, chosen)
-    product, time = history.product[rows], history.time[rows]
-    first = np.diff(product, prepend=-1) != 0
-    last = np.roll(first, -1)
-    before, after = (
-        np.where(first, time, np.diff(time, prepend=0)),
-        np.where(last, history.days, np.roll(time, -1)) - time,
-    )
-    longest, usual, sales = np.full(len(time), np.inf), np.zeros(len(time)), np.maximum(np.bincount(product), 1)
-    for _ in range(2):  # the second pass leaves the absences that the first found out of the usual gap
-        usual = ((np.bincount(product, before * (~first & (before <= longest))) + _SHUT) / sales)[product]
-        longest = np.maximum(_UNLIKELY * usual, _SHUT)
-    starts, ends = first | (before > longest), last | (after > longest)
-    start = (time - np.where(before > longest, usual, before))[starts]
-    return Spells(product[starts], start, (time + np.where(after > longest, usual, after))[ends])
-
-
-def _union(spells: Spells, days: float) -> Spells:
-    """A product in two slots at once is there once. Products are laid end to end so that one pass serves all."""
-    order = np.lexsort((spells.start, spells.product))
-    product, start, end = spells.product[order], spells.start[order], spells.end[order]
-    offset = product * (days + 1)
-    reached = np.maximum.accumulate(end + offset)
-    first = np.flatnonzero(start + offset > np.append(-1, reached[:-1]))
-    return Spells(product[first], start[first], np.maximum.reduceat(end, first))
+@once_per_log
+def _by_spelling(log: SalesLog) -> dict[str, str]:
+    return {spelling(name): name for name in reversed(log.machines)}

@@ -1,82 +1,183 @@
-"""The statistics of rate estimation, on plain arrays."""
+"""The model of a whole fleet's demand, fitted once, from which each machine's rates are read."""
 
-import math
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
-from vmcol.demand.history import History, Spells
-from vmcol.model.checks import Floats, Ints
+from vmcol.demand import assumptions
+from vmcol.demand.appeal import Appeal, Gamma
+from vmcol.demand.estimate import Demand
+from vmcol.demand.evidence import Evidence, Machines, evidence_of, gathered, part_of
+from vmcol.demand.history import History, history_of
+from vmcol.demand.log import SalesLog, coded
+from vmcol.demand.prices import medians
+from vmcol.demand.restocking import Restocking, restocking_of
+from vmcol.demand.restocks import Count
+from vmcol.demand.variability import HORIZON, variability_of
+from vmcol.model.checks import Floats
+from vmcol.model.errors import InputError
 
-_Z = 1.959964  # of a 95% interval
-_WEAKEST, _STRONGEST = 0.5, 20.0  # the prior's weight, in sales
-
-
-class Dispersion(NamedTuple):
-    """The variance of weekly sales as a multiple of Poisson's; 1 where the log cannot tell it from that."""
-
-    product: float
-    machine: float
-
-
-def totals(index: Ints, amounts: ArrayLike, count: int) -> Floats:
-    """The sum of the amounts for each index below `count`."""
-    return np.asarray(np.bincount(index, np.asarray(amounts, dtype=np.float64), count), dtype=np.float64)
+_BATCH = 50_000  # rows and days on one timeline: enough to pay for NumPy's calls, and few enough to stay in the cache
+_NO_UNITS = 1e-12  # stands for none, so that no scale is 0
 
 
-def weighted_evidence(history: History, spells: Spells, half_life: float) -> tuple[Floats, Floats]:
-    """Each product's units and days, with recent ones weighing more.
+class FleetRates:
+    """The fit to a log, which must have no sales from `until` on. Fills and counts go by the machines' names."""
 
-    Age counts back from when the product was last in the machine, so a poor seller that was taken out stays known as
-    one. Both are scaled so that the units have a Poisson count's variance.
-    """
-    count = len(history.products)
-    latest, decay = np.zeros(count), math.log(2) / half_life
-    np.maximum.at(latest, spells.product, spells.end)
+    def __init__(
+        self,
+        log: SalesLog,
+        *,
+        until: np.datetime64 | None,
+        half_life: float | None,
+        fills: Mapping[str, NDArray[np.datetime64]] | None,
+        counts: Mapping[str, Sequence[Count]] | None,
+    ) -> None:
+        self._log, self._until = log, until
+        self._keep = 1.0 if half_life is None else 0.5 ** (1 / half_life)
+        self._restocked = fills is not None or counts is not None
+        self._fills, self._counts = fills or {}, counts or {}
+        self._place: dict[str, int] = {}
+        self._notes: list[tuple[str, ...]] = []
+        self._refusals: dict[str, str] = {}
+        parts = []
+        for histories in self._batches():
+            evidence, notes = self._weigh(histories, loads={})
+            parts.append(evidence)
+            self._notes += notes
+        if not parts:
+            raise InputError(next(iter(self._refusals.values())))
+        self._items = gathered([part.items for part in parts])
+        self._machines = gathered([part.machines for part in parts])
+        self._first_item = np.append(0, np.cumsum(self._machines.items))
+        sums = gathered([part.sums for part in parts])
+        self._dispersion = sums.dispersion
+        self._variability = variability_of(sums)
+        self._appeal = Appeal(
+            np.repeat(np.arange(len(self._place)), self._machines.items),
+            self._items.product,
+            *self._discounted(self._items.recent_units, self._items.recent_traffic),
+            products=len(coded(log).product.names) + 1,  # the last stands for any that the log does not name
+        )
 
-    def days(rate: float) -> Floats:
-        length, age = np.maximum(spells.end - spells.start, 1e-9), latest[spells.product] - spells.end
-        return totals(spells.product, np.exp(-rate * age) * -np.expm1(-rate * length) / rate, count)
+    def demand(self, name: str, categories: Mapping[int, str], loads: Mapping[str, int]) -> Demand:
+        """The rates of the products that a machine has sold. `categories` go by the products' codes."""
+        if name in self._refusals:
+            raise InputError(self._refusals[name])
+        m = self._place[name]
+        rows = slice(self._first_item[m], self._first_item[m + 1])
+        items, machine, notes = part_of(self._items, rows), part_of(self._machines, slice(m, m + 1)), self._notes[m]
+        if loads and name in self._fills:
+            (items, machine, _), [notes] = self._weigh([history_of(self._log, name, self._until)], loads)
+        appeal = self._appeal.prior(rows).after(*self._discounted(items.recent_units, items.recent_traffic))
+        rate, low, high = _rates(appeal, machine)
+        names, codes = coded(self._log).product.names, items.product.tolist()
+        return Demand(
+            machine=name,
+            name=tuple(names[code] for code in codes),
+            rate=rate,
+            low=low,
+            high=high,
+            units=items.units,
+            exposure=items.exposure,
+            price=items.price,
+            category=tuple(map(categories.get, codes)),
+            offered=items.offered,
+            dispersion=float(self._dispersion[m]),
+            last_sold=items.last_sold,
+            bunching=self._variability.bunching,
+            drift=self._variability.drift,
+            traffic_drift=float(self._variability.traffic_drift[m]),
+            weekdays=tuple(machine.weekdays[0].tolist()),
+            notes=notes if self._variability.measured else (*notes, assumptions.TOO_SHORT),
+        )
 
-    age = np.maximum(latest[history.product] - history.time, 0)
-    units = totals(history.product, history.quantity * np.exp(-decay * age), count)
-    once, twice = days(decay), days(2 * decay)
-    return units * once / twice, np.maximum(once * once / twice, min(1.0, history.days))
+    def untried(self, own: Demand, names: Sequence[str], categories: Mapping[int, str]) -> Demand:
+        """The rates in `own`'s machine of products that it never sold. Any that no machine sold is taken as typical."""
+        m, count = self._place[own.machine], len(names)
+        codes = [self._codes.get(name, -1) for name in names]
+        index = np.array(codes, dtype=np.int64)
+        rate, low, high = _rates(self._appeal.untried(m, index), part_of(self._machines, slice(m, m + 1)))
+        return replace(
+            own,
+            name=tuple(names),
+            rate=rate,
+            low=low,
+            high=high,
+            units=np.zeros(count, dtype=np.int64),
+            exposure=np.zeros(count),
+            price=self._prices[index],
+            category=tuple(map(categories.get, codes)),
+            offered=np.zeros(count, dtype=bool),
+            untried=np.ones(count, dtype=bool),
+            last_sold=np.full(count, "NaT", dtype="datetime64[D]"),
+        )
+
+    @cached_property
+    def last_sold(self) -> dict[str, np.datetime64]:
+        """The day of the last sale in any machine, of each product that has sold."""
+        days = zip(coded(self._log).product.names, self._latest, strict=False)
+        return {name: day for name, day in days if not np.isnat(day)}
+
+    @cached_property
+    def _codes(self) -> dict[str, int]:
+        return {name: code for code, name in enumerate(coded(self._log).product.names)}
+
+    @cached_property
+    def _latest(self) -> NDArray[np.datetime64]:
+        latest = np.full(len(self._codes) + 1, "NaT", dtype="datetime64[D]")
+        np.fmax.at(latest, self._items.product, self._items.last_sold)
+        return latest
+
+    @cached_property
+    def _prices(self) -> Floats:
+        """Each product's median price over the machines that sold it lately."""
+        items = self._items
+        lately = (items.last_sold > self._latest[items.product] - HORIZON) & (items.price > 0)
+        return medians(items.product[lately], items.price[lately], len(self._latest))
+
+    def _batches(self) -> Iterator[list[History]]:
+        batch: list[History] = []
+        size = 0.0
+        for name in self._log.machines:
+            try:
+                history = history_of(self._log, name, self._until)
+            except InputError as error:
+                self._refusals[name] = str(error)
+                continue
+            self._place[name] = len(self._place)
+            batch.append(history)
+            size += len(history.time) + history.days
+            if size >= _BATCH:
+                yield batch
+                batch, size = [], 0
+        if batch:
+            yield batch
+
+    def _weigh(self, histories: Sequence[History], loads: Mapping[str, int]) -> tuple[Evidence, list[tuple[str, ...]]]:
+        """Some machines' evidence, and what was assumed of each."""
+        restocking: list[Restocking] = [
+            restocking_of(self._log, history, self._fills.get(history.name), self._counts.get(history.name, ()), loads)
+            for history in histories
+            if self._restocked
+        ]
+        evidence = evidence_of(histories, self._keep, restocking)
+        notes = [assumptions.about_closures(history) for history in histories]
+        first_item = np.append(0, np.cumsum(evidence.machines.items))
+        for m, record in enumerate(restocking):
+            items = part_of(evidence.items, slice(first_item[m], first_item[m + 1]))
+            notes[m] += assumptions.about_sellouts(histories[m], record, items)
+        return evidence, list(map(tuple, notes))
+
+    def _discounted(self, units: Floats, traffic: Floats) -> tuple[Floats, Floats]:
+        """Sales that come in bunches say less about a rate than their number suggests."""
+        return np.maximum(units, _NO_UNITS) / self._variability.bunching, traffic / self._variability.bunching
 
 
-def dispersion_of(history: History, spells: Spells) -> Dispersion:
-    """Pearson's statistic over the weeks, with each product's rate constant while it is in the machine."""
-    count, width = len(history.products), 7 * math.ceil(history.days / 3500)
-    weeks = math.ceil(history.days / width)
-    edges = width * np.arange(weeks + 1)
-    days = np.zeros((count, weeks))
-    np.add.at(days, spells.product, np.diff(np.clip(edges, spells.start[:, None], spells.end[:, None])))
-    cell = history.product * weeks + np.minimum(history.time / width, weeks - 1).astype(np.int64)
-    sold = totals(cell, history.quantity, count * weeks).reshape(count, weeks)
-    expected = days * (sold.sum(axis=1) / np.maximum(days.sum(axis=1), 1e-9))[:, None]
-    return Dispersion(_pearson(sold, expected), _pearson(sold.sum(axis=0)[None], expected.sum(axis=0)[None]))
-
-
-def _pearson(sold: Floats, expected: Floats) -> float:
-    usable = expected >= 0.5
-    freedom = int(usable.sum() - usable.any(axis=1).sum())
-    if freedom < 4:
-        return 1.0
-    ratio = float(((sold[usable] - expected[usable]) ** 2 / expected[usable]).sum()) / freedom
-    return ratio if ratio > 1 + 4 * math.sqrt(2.5 / freedom) else 1.0
-
-
-def shrink(units: Floats, days: Floats) -> tuple[Floats, Floats, Floats]:
-    """Posterior mean rates and their 95% limits, under a gamma prior fitted to all the products by its moments."""
-    raw, mean, variance = units / days, units.sum() / days.sum(), 0.0
-    for _ in range(20):  # each product weighs by the inverse of its estimate's variance, which depends on the fit
-        weight = 1 / (variance + mean / days)
-        mean = weight @ raw / weight.sum()
-        excess = weight**2 @ ((raw - mean) ** 2 - mean / days) / (weight @ weight)
-        variance = min(max(excess, mean**2 / min(_STRONGEST, len(units) / 2)), mean**2 / _WEAKEST)
-    shape, exposure = units + mean**2 / variance, days + mean / variance
-    rate = shape / exposure
-    # Wilson and Hilferty: the cube root of a gamma variable is nearly normal.
-    low, high = (rate * np.maximum(1 - 1 / (9 * shape) + z / (3 * np.sqrt(shape)), 0) ** 3 for z in (-_Z, _Z))
-    return rate, low, high
+def _rates(appeal: Gamma, machine: Machines) -> tuple[Floats, Floats, Floats]:
+    """Units a day at the traffic to come, with the limits of a 95% interval."""
+    rate = Gamma(appeal.mean * machine.level, 1 / (1 / appeal.shape + machine.level_error))
+    return rate.mean, *rate.limits()

@@ -18,3 +18,10 @@ def weekday_of(day: np.datetime64) -> int:
 def daily_factors(weekdays: Sequence[float], first: np.datetime64, days: int) -> Floats:
     """The traffic on each of `days` days from `first`, as multiples of an average day's."""
     return np.asarray(weekdays, dtype=np.float64)[(weekday_of(first) + np.arange(days)) % WEEK]
+
+
+def window_variance(weekdays: Sequence[float], days: float) -> float:
+    """The variance of the traffic in a window of this many days that starts on any weekday alike, in days squared."""
+    excess = np.cumsum(np.tile(np.subtract(weekdays, 1), 2))  # whole weeks add nothing to it
+    ends = np.interp(np.arange(WEEK) + days % WEEK, np.arange(2 * WEEK), excess)
+    return float(np.mean((ends - excess[:WEEK]) ** 2))

@@ -1,23 +1,39 @@
-"""Rates for one machine of a log."""
+"""Rates for the machines of a log."""
 
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
-from vmcol.demand.estimate import HALF_LIFE, Demand, demand_in, joined, selected, warnings_about, without_switchers
-from vmcol.demand.history import History, history_of
-from vmcol.demand.log import SalesLog
+from vmcol.demand.estimate import HALF_LIFE, Demand, joined, without_switchers
+from vmcol.demand.history import History, history_of, machine_name, refuse_too_many_products
+from vmcol.demand.log import SalesLog, before, once_per_log, rows_by_machine, span_of
+from vmcol.demand.rates import FleetRates
+from vmcol.demand.restocks import UNNAMED, Counts, Fills, Records
 from vmcol.io.formats.sources import Source
+from vmcol.io.readers.restocks import read_fills, read_stock
+from vmcol.io.readers.sales import as_log
+from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.operations.kinds import categories_of
 
+_Kept = TypeVar("_Kept")
+_Record = TypeVar("_Record")
+
 
 class Estimator:
-    """The rates of a log's machines. What they share is worked out once. `estimate_demand` documents the keywords."""
+    """The rates of a log's machines. `estimate_demand` documents the keywords.
+
+    Attributes
+    ----------
+    log
+        The log as it stood at `until`.
+    notes
+        How the fills and counts were read.
+    """
 
     def __init__(
         self,
@@ -25,16 +41,29 @@ class Estimator:
         *,
         until: date | np.datetime64 | str | None = None,
         half_life: float | None = HALF_LIFE,
-        fills: Source | None = None,
-        stock: Source | None = None,
+        fills: Source | Fills | None = None,
+        stock: Source | Counts | None = None,
+        only: Sequence[str] | None = None,
     ) -> None:
-        self.log = log
-        self.until = until
-        self.half_life = half_life
+        """A table of fills or counts that names no machine is about the one in `only`, or the log's only one."""
+        checks.instance("log", log, SalesLog)
+        self._whole = log
+        self.until = moment = None if until is None else checks.moment("until", until)
+        self.half_life = None if half_life is None else checks.number("half_life", half_life, positive=True)
+        self.log = log if moment is None else _kept(log, "cut", moment, lambda: before(log, moment))
+        self.notes: list[str] = []
+        self._fills = None if fills is None else self._by_machine(read_fills(fills), only)
+        self._counts = None if stock is None else self._by_machine(read_stock(stock), only)
+        if moment is not None and self._counts is not None:
+            is_past = moment <= span_of(log)[1]  # so a count without a time, which is of the log's end, is later
+            self._counts = {
+                name: [count for count in counts if (not is_past if count.time is None else count.time < moment)]
+                for name, counts in self._counts.items()
+            }
 
     def history(self, name: str | None) -> History:
         """A machine's sales. Its codes are those of `self.log`."""
-        return history_of(self.log, name, self.until)
+        return history_of(self.log, self._name(name), self.until)
 
     def demand(
         self, name: str | None, *, untried: Iterable[str] = (), loads: Mapping[str, int] | None = None
@@ -46,76 +75,99 @@ class Estimator:
         untried
             More products to rate, which follow the machine's own. Those that it has sold are passed over.
         loads
-            The units of each product that a fill leaves in the machine, where they are known.
+            The units of each product that a fill leaves in the machine today, where they are known.
         """
-        own = demand_in(self.log, self.history(name), self.half_life, 0, categories_of(self.log))
-        names = [product for product in dict.fromkeys(untried) if product not in own.name]
-        return joined(own, self._untried(own, names)) if names else own
+        name = self._name(name)
+        refuse_too_many_products(self.log, name)  # before the fleet is fitted
+        own = self._rates.demand(name, categories_of(self.log), loads or {})
+        new = _new_to(own, untried)
+        return joined(own, self._rates.untried(own, new, categories_of(self.log))) if new else own
 
     def others(self, name: str) -> Demand:
         """The rates here of all the products that only other machines have sold."""
         own = self.demand(name)
-        return self._untried(own, [product for product in self._elsewhere if product not in own.name])
+        return self._rates.untried(own, _new_to(own, self.last_sold), categories_of(self.log))
 
-    @cached_property
+    @property
     def last_sold(self) -> dict[str, np.datetime64]:
         """The day of each product's last sale in any machine."""
-        return {product: demand.last_sold[0] for product, demand in self._elsewhere.items()}
+        return self._rates.last_sold
 
     @cached_property
-    def _elsewhere(self) -> dict[str, Demand]:
-        latest: dict[str, Demand] = {}
-        for machine in self.log.machines:
-            try:
-                demand = self.demand(machine)
-            except InputError:
-                continue
-            for product, day in zip(demand.name, demand.last_sold, strict=True):
-                if product not in latest or day > latest[product].last_sold[0]:
-                    latest[product] = selected(demand, [product])
-        return latest
+    def _rates(self) -> FleetRates:
+        def fit() -> FleetRates:
+            return FleetRates(
+                self.log, until=self.until, half_life=self.half_life, fills=self._fills, counts=self._counts
+            )
 
-    def _untried(self, own: Demand, names: list[str]) -> Demand:
-        known, count = [self._elsewhere.get(product) for product in names], len(names)
-        return replace(
-            own,
-            name=tuple(names),
-            rate=np.full(count, np.median(own.rate)),
-            low=np.full(count, own.low.min()),
-            high=np.full(count, own.high.max()),
-            units=np.zeros(count, dtype=np.int64),
-            exposure=np.zeros(count),
-            price=np.array([np.nan if other is None else other.price[0] for other in known]),
-            category=tuple(None if other is None else other.category[0] for other in known),
-            offered=np.zeros(count, dtype=bool),
-            untried=np.ones(count, dtype=bool),
-            last_sold=np.full(count, "NaT", dtype="datetime64[D]"),
-        )
+        fills = None if self._fills is None else {name: times.tobytes() for name, times in self._fills.items()}
+        return _kept(self.log, "fit", (self.until, self.half_life, fills, self._counts), fit)
+
+    def _name(self, name: str | None) -> str:
+        name = machine_name(self._whole, name)
+        if name not in rows_by_machine(self.log):
+            raise InputError(f"{name!r} has no sales before {self.until}; give a later until")
+        return name
+
+    def _by_machine(self, records: Records[_Record], only: Sequence[str] | None) -> dict[str, _Record]:
+        machines = self._whole.machines
+        self.notes += [*records.notes, *records.strangers(machines)]
+        if only is not None and UNNAMED in records.machines:
+            return records.of([machine_name(self._whole, name) for name in only])
+        return records.of(machines)
+
+
+def _new_to(demand: Demand, names: Iterable[str]) -> list[str]:
+    own = set(demand.name)
+    return [name for name in dict.fromkeys(names) if name not in own]
+
+
+def _kept(log: SalesLog, what: str, settings: object, work: Callable[[], _Kept]) -> _Kept:
+    """The latest result of each kind stays with the log, so that a loop over its machines does the work once."""
+    kept = _shelf(log).get(what)
+    if kept is None or kept[0] != settings:
+        kept = _shelf(log)[what] = (settings, work())
+    result: _Kept = kept[1]
+    return result
+
+
+@once_per_log
+def _shelf(log: SalesLog) -> dict[str, tuple[object, Any]]:
+    return {}
 
 
 def estimate_demand(
-    log: SalesLog,
+    log: SalesLog | Source | Sequence[Source],
     *,
     machine: str | None = None,
     until: date | np.datetime64 | str | None = None,
     half_life: float | None = HALF_LIFE,
     substitution: float = 0.0,
+    fills: Source | None = None,
+    stock: Source | None = None,
 ) -> Demand:
-    """Estimate each product's rate, in units a day, from its sales and the time that it was in the machine.
+    """Estimate each product's rate, in units a day, as the machine's traffic times the product's appeal.
 
-    Thin evidence is shrunk toward the machine's other products. Warns if sales vary much more than Poisson's.
+    Thin evidence is shrunk toward the product's appeal in the log's other machines, and toward the machine's other
+    products. The result's `notes` say what was assumed.
 
     Parameters
     ----------
+    log
+        A `SalesLog`, or anything that `read_sales` takes.
     machine
         Its name in the log. It may be left out where there is only one.
     until
-        Use only the sales before this date.
+        Use only what was known before this date.
     half_life
-        The days after which a sale counts half as much, or None to count all alike.
+        The days after which a sale counts half as much toward a product's appeal, or None to count all alike. Where
+        the traffic has clearly changed, it goes by about a quarter of this.
     substitution
         The δ of the problem that the rates are for. Sales already include the customers who switched, so they are
         taken out here, and the problem puts them back: the latest assortment then sells at the observed rates.
+    fills, stock
+        Tables of the times at which machines were filled, and of counts of their stock. With either, the time for
+        which a product was sold out does not count against its rate.
 
     Examples
     --------
@@ -124,8 +176,8 @@ def estimate_demand(
     >>> estimate_demand(log).rate.round(2).tolist()
     [2.0]
     """
-    demand = Estimator(log, until=until, half_life=half_life).demand(machine)
-    demand = without_switchers(demand, substitution, demand.category)
-    for warning in warnings_about(demand):
-        warnings.warn(f"{demand.machine}: {warning}", stacklevel=2)
-    return demand
+    only = None if machine is None else [machine]
+    estimator = Estimator(as_log(log), until=until, half_life=half_life, fills=fills, stock=stock, only=only)
+    demand = estimator.demand(machine)
+    demand = replace(demand, notes=(*estimator.notes, *demand.notes))
+    return without_switchers(demand, substitution, demand.category)

@@ -1,0 +1,51 @@
+"""What an estimate assumed, in words."""
+
+import numpy as np
+
+from vmcol.demand.evidence import Items
+from vmcol.demand.history import History
+from vmcol.demand.restocking import Restocking
+from vmcol.model.notes import warning
+from vmcol.model.text import counted
+
+_SUBSTANTIAL = 0.2  # of a machine's days, for the time before its first fill or after its last to be worth a word
+
+TOO_SHORT = "The log is too short or too coarse to show how much sales vary, so an outlook assumes typical figures."
+
+
+def about_closures(history: History) -> list[str]:
+    """The silences that were not counted as time on offer."""
+    closures = history.closures
+    notes: list[str] = []
+    if len(closures) and closures[-1, 1] >= history.days:
+        last = history.first_day + closures[-1, 0] - 1
+        notes.append(warning(f"The machine has sold nothing since {last}. Its rates are those that it had then."))
+        closures = closures[:-1]
+    if len(closures):
+        days = closures[:, 1] - closures[:, 0]
+        first, after = history.first_day + closures[days.argmax()]
+        more = f", and for {counted(days.sum() - days.max(), 'day')} at other times" if len(closures) > 1 else ""
+        lack = "sold nothing" if history.covered is None else "has no totals"
+        notes.append(f"The machine {lack} from {first} to {after - 1}{more}. It is taken to have been closed.")
+    return notes
+
+
+def about_sellouts(history: History, restocking: Restocking, items: Items) -> list[str]:
+    """How the time sold out was found, for a fleet whose fills or counts were given."""
+    if history.covered is not None:
+        return [warning("Totals do not show when a product sold out, so the fills and counts were not used for rates.")]
+    fills = restocking.fills
+    if not len(fills) and not len(restocking.empty):
+        return ["No fill or empty count falls within this machine's sales, so no time is left out as sold out."]
+    out = int((items.sold_out > 0).sum())
+    share = (items.sold_out / np.maximum(items.sold_out + items.exposure, 1e-9)).max()
+    found = f"Time sold out is left out of the rates of {counted(out, 'product')}, at most {share:.0%} of a product's."
+    notes = [found if out else "No product was found to have sold out."]
+    if not len(fills):
+        return [*notes, "Without times of fills, only the sell-outs that a count shows are known."]
+    unknown = "Past loads were" if restocking.loads.any() else "The loads are not given, so they were"
+    notes.append(f"{unknown} taken to be totals between fills that were never passed and were followed by silence.")
+    if history.days - (fills[-1] - fills[0]) > _SUBSTANTIAL * history.days + 2 * np.diff(fills).max(initial=0):
+        first, last = history.first_day + fills[[0, -1]].astype(np.int64)
+        notes.append(f"The fills run only from {first} to {last}, so sell-outs at other times count as time on offer.")
+    return notes

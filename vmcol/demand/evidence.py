@@ -1,0 +1,124 @@
+"""What some machines' own sales show, before the rest of the fleet is heard."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vmcol.demand.history import History
+from vmcol.demand.prices import usual_prices
+from vmcol.demand.restocking import Restocking
+from vmcol.demand.sellouts import in_stock
+from vmcol.demand.spells import Spells, spells_of
+from vmcol.demand.timeline import Timeline, ratio
+from vmcol.demand.traffic import day_of, forecast_of, met
+from vmcol.demand.variability import Sums, sums_of
+from vmcol.model.checks import Floats, Ints
+
+
+class Items(NamedTuple):
+    """For each product in each machine."""
+
+    product: Ints  # its code in the log
+    units: Ints
+    exposure: Floats  # days on offer and in stock
+    sold_out: Floats  # days on offer and not
+    offered: NDArray[np.bool_]  # at the end
+    last_sold: NDArray[np.datetime64]
+    price: Floats
+    recent_units: Floats  # weighted by age, and scaled so that they have a Poisson count's variance
+    recent_traffic: Floats  # that those units came from
+
+
+class Machines(NamedTuple):
+    """For each machine."""
+
+    items: Ints  # how many
+    level: Floats  # the traffic to come
+    level_error: Floats  # its relative variance, beyond that of the items' appeal
+    weekdays: Floats
+
+
+class Evidence(NamedTuple):
+    """Machines are in the order given, and each one's items follow those of the machine before."""
+
+    items: Items
+    machines: Machines
+    sums: Sums
+
+
+_Table = TypeVar("_Table", Items, Machines, Sums)
+
+
+def evidence_of(histories: Sequence[History], keep: float, restocking: Sequence[Restocking]) -> Evidence:
+    """Each day weighs `keep` times as much as the next. `restocking` has an entry for each history, or is empty."""
+    timeline = Timeline(histories)
+    offered = spells_of(timeline)
+    spells, traffic = in_stock(timeline, offered, restocking)
+    forecast = forecast_of(timeline, traffic, keep)
+    recent_units, recent_traffic = _weighted_by_age(timeline, spells, traffic.daily, keep)
+    exposure = timeline.per_item(spells.item, spells.end - spells.start)
+    at_the_end = offered.end >= timeline.end[timeline.machine_of_item[offered.item]] - 1e-6
+    items = Items(
+        product=np.concatenate([history.products for history in histories]),
+        units=timeline.per_item(timeline.item, timeline.quantity).astype(np.int64),
+        exposure=exposure,
+        sold_out=timeline.per_item(offered.item, offered.end - offered.start) - exposure,
+        offered=timeline.per_item(offered.item, at_the_end) > 0,
+        last_sold=np.concatenate([_last_sold(history) for history in histories]),
+        price=usual_prices(timeline),
+        recent_units=recent_units,
+        recent_traffic=recent_traffic,
+    )
+    last_day = timeline.edges[1:] - 1
+    machines = Machines(
+        items=np.diff(timeline.first_item),
+        level=forecast.level[last_day],
+        level_error=forecast.error[last_day],
+        weekdays=traffic.weekdays,
+    )
+    return Evidence(items, machines, sums_of(timeline, spells, traffic, forecast.level, keep))
+
+
+def gathered(tables: Sequence[_Table]) -> _Table:
+    """The tables' rows, one table after another."""
+    return type(tables[0])(*map(np.concatenate, zip(*tables, strict=True)))
+
+
+def part_of(table: _Table, rows: slice) -> _Table:
+    """Some of a table's rows."""
+    columns: list[Any] = [column[rows] for column in table]
+    return type(table)(*columns)
+
+
+def _weighted_by_age(timeline: Timeline, spells: Spells, daily: Floats, keep: float) -> tuple[Floats, Floats]:
+    """Each item's units and the traffic that it met, with recent days weighing more.
+
+    Age counts back from when the item was last on offer, so a poor seller that was taken out stays known as one.
+    """
+    last_day = day_of(timeline, spells.item, spells.end)
+    latest = np.zeros(timeline.items, dtype=np.int64)
+    np.maximum.at(latest, spells.item, last_day)
+    age = latest[spells.item] - last_day
+    once = timeline.per_item(spells.item, keep**age * met(timeline, daily, spells, keep))
+    twice = timeline.per_item(spells.item, keep ** (2 * age) * met(timeline, daily, spells, keep**2))
+
+    day, units = timeline.day, timeline.quantity
+    if timeline.until is not None:  # a total's units are spread over its period as the traffic is
+        periods = Spells(timeline.item, timeline.time, timeline.until)
+        day = day_of(timeline, periods.item, periods.end)
+        units = units * ratio(met(timeline, daily, periods, keep), met(timeline, daily, periods))
+    weights = keep ** np.arange(np.diff(timeline.edges).max())
+    units = timeline.per_item(timeline.item, units * weights[(latest[timeline.item] - day).clip(0)])
+    scale = ratio(once, twice, otherwise=1.0)
+    a_day = np.minimum(timeline.end - timeline.start, 1.0)[timeline.machine_of_item]
+    return units * scale, np.maximum(once * scale, a_day)  # a sale in a product's first minute is no rate
+
+
+def _last_sold(history: History) -> NDArray[np.datetime64]:
+    """A total's units count as sold on the last day of its period."""
+    time = history.time if history.covered is None else np.ceil(history.time + history.covered) - 1
+    latest = np.full(len(history.products), -1.0)
+    np.maximum.at(latest, history.product, np.where(history.quantity > 0, time, -1.0))
+    return np.where(latest < 0, np.datetime64("NaT", "D"), history.first_day + latest.astype(np.int64))

@@ -1,0 +1,74 @@
+"""One machine's fills, loads and counts of stock, in the terms of its history."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vmcol.demand.history import DAY, History
+from vmcol.demand.log import SalesLog, coded
+from vmcol.demand.restocks import Count
+from vmcol.model.checks import Floats, Ints
+from vmcol.model.text import spelling
+
+_STILL_NEWS = 1  # days after the log's end, within which a count tells how the log ended
+
+
+class Restocking(NamedTuple):
+    """What is known of one machine's stock. Times and products are those of its `History`."""
+
+    fills: Floats  # in order
+    loads: Ints  # of each product today, or 0 where unknown
+    empty: Ints  # products that were counted at none …
+    counted: Floats  # … and when
+
+
+def restocking_of(
+    log: SalesLog,
+    history: History,
+    fills: NDArray[np.datetime64] | None,
+    counts: Sequence[Count],
+    loads: Mapping[str, int],
+) -> Restocking:
+    """A count without a time is of the log's end. The loads in the latest count come before `loads`."""
+    times = np.zeros(0) if fills is None else (fills - history.first_day) / DAY
+    place: dict[str, int] = {}
+    if counts or loads:
+        place = {spelling(coded(log).product.names[code]): i for i, code in enumerate(history.products)}
+    known = {place[spelling(name)]: units for name, units in loads.items() if spelling(name) in place}
+
+    rounds: dict[float, list[Count]] = defaultdict(list)
+    for count in counts:
+        rounds[history.days if count.time is None else float((count.time - history.first_day) / DAY)].append(count)
+    empty: list[tuple[int, float]] = []
+    for time in sorted(rounds):
+        in_slot = _latest_in_slots(log, history, time) if any(not count.product for count in rounds[time]) else {}
+        stocked, full = defaultdict[int, bool](bool), Counter[int]()
+        for count in rounds[time]:
+            product = place.get(spelling(count.product)) if count.product else in_slot.get(spelling(count.slot or ""))
+            if product is not None:
+                stocked[product] |= count.on_hand != 0  # a blank is not known to be none
+                full[product] += count.load or 0
+        known |= +full
+        if 0 <= time <= history.days + _STILL_NEWS:
+            empty += [(product, min(time, history.days)) for product, some in stocked.items() if not some]
+
+    by_product = np.zeros(len(history.products), dtype=np.int64)
+    by_product[list(known)] = list(known.values())
+    return Restocking(
+        fills=times[(times >= 0) & (times < history.days)],
+        loads=by_product,
+        empty=np.array([product for product, _ in empty], dtype=np.int64),
+        counted=np.array([time for _, time in empty]),
+    )
+
+
+def _latest_in_slots(log: SalesLog, history: History, time: float) -> dict[str, int]:
+    """The product that each slot last sold by then, under the spelling of the slot's label."""
+    rows = np.searchsorted(history.time, time, side="right")
+    latest = np.full(len(coded(log).slot.names), -1)
+    np.maximum.at(latest, history.slot[:rows], np.arange(rows))
+    slots = np.flatnonzero(latest[1:] >= 0) + 1
+    return {spelling(coded(log).slot.names[slot]): int(history.product[latest[slot]]) for slot in slots}

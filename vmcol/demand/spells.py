@@ -1,0 +1,115 @@
+"""When each product was in its machine."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vmcol.demand.history import UNLIKELY
+from vmcol.demand.timeline import Timeline, order_of, run_ends, run_starts
+from vmcol.model.checks import Floats, Ints
+
+_SHORTEST_ABSENCE = 14  # days for which a product can be silent and still be there
+_MOSTLY = 0.8  # the share of a product's rows that must name a slot, for its slots to tell when it was there
+_MANY_RETURNS = 10  # times that a slot goes back to an earlier product, for it to count as shared …
+_RETURNS_A_ROW = 0.1  # … if that is also this share of its rows
+
+
+class Spells(NamedTuple):
+    """Stretches of a timeline, each for one item."""
+
+    item: Ints
+    start: Floats
+    end: Floats
+
+    def where(self, chosen: NDArray[np.bool_]) -> "Spells":
+        """Some of them."""
+        return Spells(self.item[chosen], self.start[chosen], self.end[chosen])
+
+
+def spells_of(timeline: Timeline) -> Spells:
+    """Each item's spells in the machine, in order and apart. They come from slots, or else from silences."""
+    if timeline.until is not None:
+        periods = union(Spells(timeline.item, timeline.time, timeline.until))
+        units = timeline.per_item(timeline.item, timeline.quantity)
+        return _across_silences(timeline, periods, units, shortest=0)
+    rows = np.bincount(timeline.item)
+    in_slots, slotted = _in_slots(timeline)
+    by_slot = slotted >= _MOSTLY * rows
+    if by_slot.all():
+        return union(in_slots)
+    others = timeline.by_item[np.repeat(~by_slot, rows)]
+    sales = Spells(timeline.item[others], timeline.time[others], timeline.time[others])
+    return union(in_slots, _across_silences(timeline, sales, rows, shortest=_SHORTEST_ABSENCE))
+
+
+def _in_slots(timeline: Timeline) -> tuple[Spells, Floats]:
+    """The spells that slots show, and the number of each item's rows that they rest on.
+
+    A slot holds its first product from the start and its last to the end, and changes midway between their sales. A
+    slot whose products keep taking turns holds them all at once, as a cooler's shelf does, and so shows nothing.
+    """
+    rows = order_of(timeline.slot)[np.count_nonzero(timeline.slot == 0) :]
+    slot, item = timeline.slot[rows], timeline.item[rows]
+    first = np.flatnonzero(run_starts(slot, item))  # of each run of one product in one slot
+    length = np.diff(first, append=len(rows))
+    item, machine = item[first], timeline.machine_of_item[item[first]]
+    new_slot = run_starts(slot[first], machine)
+    change = (timeline.time[rows[first - 1]] + timeline.time[rows[first]]) / 2
+    start = np.where(new_slot, timeline.start[machine], change)
+    end = np.where(run_ends(new_slot), timeline.end[machine], np.roll(change, -1))
+
+    place = np.cumsum(new_slot) - 1
+    products = np.bincount(np.unique(place * timeline.items + item) // timeline.items)
+    returns = np.bincount(place) - products
+    shared = returns >= np.maximum(_MANY_RETURNS, _RETURNS_A_ROW * np.bincount(place, length))
+    kept = ~shared[place]
+    return Spells(item, start, end).where(kept), timeline.per_item(item[kept], length[kept])
+
+
+def _across_silences(timeline: Timeline, seen: Spells, sales: Floats | Ints, shortest: float) -> Spells:
+    """A product is there all the time, except in a long silence, of which only a usual gap at each end counts.
+
+    `seen` is when the items are known to have been there, in order. `sales` counts each item's sales.
+    """
+    item, machine = seen.item, timeline.machine_of_item[seen.item]
+    first = run_starts(item)
+    last = run_ends(first)
+    before = seen.start - np.where(first, timeline.start[machine], np.roll(seen.end, 1))
+    after = np.where(last, timeline.end[machine], np.roll(seen.start, -1)) - seen.end
+    longest = np.full(len(item), np.inf)
+    for _ in range(2):  # the second pass leaves the absences that the first found out of the usual gap
+        between = np.where(first | (before > longest), 0, before)
+        present = timeline.per_item(item, between + seen.end - seen.start) + shortest
+        usual = (present / np.maximum(sales, 1))[item]
+        longest = np.maximum(UNLIKELY * usual, shortest)
+    margin = usual if timeline.until is None else 0  # a total's period already has the gaps at its ends
+    arrives, leaves = before > longest, after > longest
+    start = seen.start - np.where(arrives, margin, before)
+    end = seen.end + np.where(leaves, margin, after)
+    return Spells(item[first | arrives], start[first | arrives], end[last | leaves])
+
+
+def union(*parts: Spells) -> Spells:
+    """The time in any of the spells. A product in two slots at once is there once."""
+    spells = _together(*parts)
+    return _where_positive(spells, np.ones(len(spells.item), dtype=np.int64))
+
+
+def without(spells: Spells, gaps: Spells) -> Spells:
+    """The time in `spells`, which must be apart, that is in none of the gaps."""
+    left = _where_positive(_together(spells, gaps), np.repeat([1, -1], [len(spells.item), len(gaps.item)]))
+    return left.where(left.end > left.start)
+
+
+def _together(*parts: Spells) -> Spells:
+    return Spells(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _where_positive(spells: Spells, vote: Ints) -> Spells:
+    """Where the votes of an item's spells add up to more than 0. At one moment, starts are counted before ends."""
+    item, time = np.tile(spells.item, 2), np.concatenate([spells.start, spells.end])
+    order = np.lexsort((time, item))
+    positive = np.cumsum(np.concatenate([vote, -vote])[order]) > 0
+    turns = order[np.diff(positive, prepend=False)]
+    return Spells(item[turns[::2]], time[turns[::2]], time[turns[1::2]])

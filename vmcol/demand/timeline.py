@@ -1,0 +1,123 @@
+"""Several machines' histories laid end to end, so that one pass of array arithmetic serves them all."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vmcol._core.forecast.fading import faded
+from vmcol.demand.history import History, open_days, open_time
+from vmcol.demand.weekdays import WEEK, weekday_of
+from vmcol.model.checks import Floats, Ints
+
+
+class Timeline:
+    """One axis of days, on which each machine's open days follow those of the machine before.
+
+    A product in one machine is called an item. Each machine's items follow those of the machine before too.
+
+    Attributes
+    ----------
+    edges, first_item
+        Where each machine's days and items start, and last of all where they stop.
+    start, end
+        The time at which each machine was first and last watched.
+    machine_of_day, weekday
+        For each day.
+    machine_of_item
+        For each item.
+    time, until, item, slot, quantity, price
+        For each row, in order of time. `until` is the end of a total's period, and None in a log of sales.
+    by_item
+        The rows in order of item, and then of time.
+    """
+
+    def __init__(self, histories: Sequence[History]) -> None:
+        self.histories = histories
+        self.machines = len(histories)
+        days = [open_days(history) for history in histories]
+        self.edges: Ints = np.cumsum([0, *map(len, days)])
+        self.days = int(self.edges[-1])
+        self.machine_of_day: Ints = np.repeat(np.arange(self.machines), np.diff(self.edges))
+        first_weekday = np.array([weekday_of(history.first_day) for history in histories])
+        self.weekday: Ints = (np.concatenate(days) + first_weekday[self.machine_of_day]) % WEEK
+
+        self.first_item: Ints = np.cumsum([0, *(len(history.products) for history in histories)])
+        self.items = int(self.first_item[-1])
+        self.machine_of_item: Ints = np.repeat(np.arange(self.machines), np.diff(self.first_item))
+
+        self.start: Floats = self.edges[:-1].astype(np.float64)
+        self.end = self.placed([np.array([history.days]) for history in histories])
+        self.time = self.placed([history.time for history in histories])
+        periods = [history.time + history.covered for history in histories if history.covered is not None]
+        self.until = self.placed(periods) if periods else None
+        self.item: Ints = np.concatenate([history.product + self.first_item[m] for m, history in enumerate(histories)])
+        self.slot: Ints = np.concatenate([history.slot for history in histories])
+        self.quantity: Floats = np.concatenate([history.quantity for history in histories], dtype=np.float64)
+        self.price: Floats = np.concatenate([history.price for history in histories])
+        self.by_item = order_of(self.item)
+        last_day = np.repeat(self.edges[1:] - 1, [len(history.time) for history in histories])
+        self.day: Ints = np.minimum(self.time.astype(np.int64), last_day)
+
+    def placed(self, times: Sequence[Floats]) -> Floats:
+        """Some times of each machine's own history, on the common axis."""
+        return np.concatenate([open_time(self.histories[m], own) + self.edges[m] for m, own in enumerate(times)])
+
+    def per_item(self, items: Ints, amounts: ArrayLike) -> Floats:
+        """The sum of the amounts for each item."""
+        return totals(items, amounts, self.items)
+
+    def per_machine(self, daily: ArrayLike) -> Floats:
+        """The sum over each machine's days."""
+        return totals(self.machine_of_day, daily, self.machines)
+
+    def so_far(self, daily: Floats, keep: float) -> Floats:
+        """For each day, the sum over it and its machine's earlier days, each weighing `keep` times the next."""
+        return faded(daily, self.edges, keep)
+
+    def around(self, daily: Floats, keep: float) -> Floats:
+        """The same over the machine's later days too."""
+        return faded(daily, self.edges, keep) + faded(daily, self.edges, keep, backward=True) - daily
+
+
+def totals(index: Ints, amounts: ArrayLike, count: int = 0) -> Floats:
+    """The sum of the amounts for each index, and at least for all those below `count`."""
+    return np.asarray(np.bincount(index, np.asarray(amounts, dtype=np.float64), count), dtype=np.float64)
+
+
+def ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
+    """The quotient, with a stand-in wherever the divisor is not above 0."""
+    result: Floats = np.divide(top, bottom, out=np.full(np.shape(top), otherwise), where=bottom > 0)
+    return result
+
+
+def order_of(keys: Ints) -> Ints:
+    """A stable sorting order. NumPy finds it in linear time for keys of 16 bits."""
+    return np.argsort(keys.astype(np.min_scalar_type(keys.max(initial=0))), kind="stable")
+
+
+def run_starts(*keys: NDArray[Any]) -> NDArray[np.bool_]:
+    """Where each run starts, of entries that are equal in all the keys."""
+    starts = np.zeros(len(keys[0]), dtype=bool)
+    starts[:1] = True
+    for key in keys:
+        starts[1:] |= key[1:] != key[:-1]
+    return starts
+
+
+def run_ends(starts: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Where the runs with these starts have their last entries."""
+    return np.roll(starts, -1)
+
+
+def coverage(start: Floats, end: Floats, height: ArrayLike, count: int) -> Floats:
+    """For each unit interval from 0 to `count`, the area over it of boxes with these starts, ends and heights."""
+    edge = np.concatenate([start, end])
+    rise = np.broadcast_to(height, start.shape)
+    step = np.concatenate([rise, -rise])
+    whole = edge.astype(np.int64)
+    late = totals(whole, step * (edge - whole), count + 1)
+    area = np.cumsum(totals(whole, step, count + 1)) - late
+    rounding = 1e-12 * area.max()
+    return np.where(area > rounding, area, 0.0)[:count]
