@@ -2,10 +2,10 @@
 
 import glob
 import os
-from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping, Sequence
+from argparse import ArgumentParser, Namespace, _ArgumentGroup
 
 import vmcol
+from vmcol.advice.fleet import Notes, Plans
 from vmcol.cli.terminal import tell
 from vmcol.cli.values import amount, given
 from vmcol.io.writers.files import check_output
@@ -18,10 +18,12 @@ from vmcol.steps import worth_at_least
 _INPUTS = ("file", "machine", "current", "start", "costs", "setup", "fills", "stock", "rates")
 
 
-def add_outputs(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("output").add_argument
-    add("--output", metavar="FILE", help="write the loading sheet as .csv, .xlsx or .json")
-    add("--report", metavar="FILE.html", help="write a printable page with pictures")
+def add_outputs(parser: ArgumentParser) -> _ArgumentGroup:
+    group = parser.add_argument_group("output")
+    add = group.add_argument
+    add("--output", metavar="FILE", help="write the loading sheet as .csv or .json, or a workbook as .xlsx")
+    add("--report", metavar="FILE.html", help="write a printable page with the changes and the planogram")
+    return group
 
 
 def inputs_of(options: Namespace) -> list[str]:
@@ -41,7 +43,7 @@ def check_outputs(options: Namespace) -> None:
         check_report(options.report, inputs)
 
 
-def write_outputs(options: Namespace, plans: vmcol.Plan | list[vmcol.Plan], notes: Mapping[str, Sequence[str]]) -> None:
+def write_outputs(options: Namespace, plans: Plans, notes: Notes) -> None:
     if options.output:
         vmcol.write_loading_sheet(plans, options.output)
         tell(f"Wrote {options.output}.")

@@ -3,6 +3,10 @@
 from argparse import ArgumentParser, Namespace
 
 import vmcol
+from vmcol.advice import notes
+from vmcol.advice.as_json import fleet_as_dict
+from vmcol.advice.fleet import planned
+from vmcol.cli.advice import full_answer, short_answer
 from vmcol.cli.fleet import add_fleet, read_fleet
 from vmcol.cli.outputs import add_outputs, check_outputs, write_outputs
 from vmcol.cli.problems import add_search
@@ -10,50 +14,50 @@ from vmcol.cli.terminal import tell, tell_error
 from vmcol.cli.values import given
 from vmcol.demand.log import sentences_of
 from vmcol.fleet import FleetOptions
-from vmcol.io.writers import writing
+from vmcol.io.writers.tables import json_text
 from vmcol.model.errors import InputError
 from vmcol.model.options import names_of, pick
-from vmcol.model.summary import fleet_table
-from vmcol.model.text import aligned, printable
+from vmcol.model.text import counted
+from vmcol.outcomes import FleetPlan
+
+_ERRORS = 3  # different ones that the short answer shows
 
 
 def add_options(parser: ArgumentParser) -> None:
     add_fleet(parser)
-    add_outputs(parser)
-    add_search(parser).add_argument(
-        "--workers", type=int, metavar="N", help="threads (default: one for each processor)"
-    )
+    output = add_outputs(parser)
+    output.add_argument("--details", action="store_true", help="print every machine in full")
+    search = add_search(parser)
+    search.add_argument("--workers", type=int, metavar="N", help="threads (default: one for each processor)")
 
 
 def run(options: Namespace) -> int:
     check_outputs(options)
     log, keywords = read_fleet(options)
     solving = pick(FleetOptions, given(options, *names_of(FleetOptions)))
-    outcomes = vmcol.plan_sales(log, options.visit_cost, start=options.start, **keywords, **solving)
-    plans = [outcome.plan for outcome in outcomes if outcome.plan]
-    if plans:
-        result = plans[0] if len(outcomes) == 1 else plans
-        write_outputs(options, result, {outcome.name: [*sentences_of(log), *outcome.notes] for outcome in outcomes})
-        if options.json:
-            tell(*(f"{outcome.name}: {note}" for outcome in outcomes for note in outcome.notes))
-            print(writing.json_text(writing.plans_as_dict(result)), end="")
-        else:
-            _print_fleet(outcomes)
-    failed = [outcome for outcome in outcomes if outcome.error]
-    if len(failed) == len(outcomes) > 1 and len({str(outcome.error) for outcome in failed}) == 1:
-        raise InputError(str(failed[0].error))
-    for outcome in failed:
-        tell_error(f"{outcome.name}: {outcome.error}")
-    return 2 if failed else 0
+    fleet = vmcol.plan_sales(log, options.visit_cost, start=options.start, **keywords, **solving)
+    in_full = options.details or bool(options.only)
+    if planned(fleet):
+        what_was_read = sentences_of(log)
+        result = fleet[0] if len(fleet) == 1 else fleet
+        write_outputs(options, result, {outcome.name: what_was_read for outcome in fleet})
+        _print_plans(fleet, as_json=options.json, in_full=in_full)
+    elif len(fleet) > 1 and len({str(outcome.error) for outcome in fleet}) == 1:
+        raise InputError(str(fleet[0].error))
+    errors = notes.failures(fleet)
+    shown = errors if in_full or options.json else errors[:_ERRORS]
+    for error in shown:
+        tell_error(error)
+    if len(shown) < len(errors):
+        tell_error(f"and {counted(len(errors) - len(shown), 'more error')}; --details lists them")
+    return 2 if errors else 0
 
 
-def _print_fleet(outcomes: list[vmcol.MachinePlan]) -> None:
-    for outcome in outcomes:
-        if outcome.plan:
-            print(
-                f"\n{outcome.plan}\n\nAssumptions and warnings:",
-                *(f"- {printable(n)}" for n in outcome.notes),
-                sep="\n",
-            )
-    if len(plans := [outcome.plan for outcome in outcomes if outcome.plan]) > 1:
-        print(f"\n{aligned(fleet_table(plans), ['machine'])}")
+def _print_plans(fleet: FleetPlan, *, as_json: bool, in_full: bool) -> None:
+    if as_json:
+        tell(*(notes.in_words(remark, len(fleet)) for remark in notes.remarks(fleet)))
+        print(json_text(fleet_as_dict(fleet, alone=len(fleet) == 1)), end="")
+        return
+    # One machine without changes to show has no shorter answer than its layout.
+    layout_is_the_answer = len(fleet) == 1 and planned(fleet)[0][1].gain is None
+    print(*(full_answer(fleet) if in_full or layout_is_the_answer else short_answer(fleet)), sep="\n")

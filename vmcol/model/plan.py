@@ -10,7 +10,7 @@ from vmcol.model import summary
 from vmcol.model.scored import Change, Progress, Scored, Step
 
 # Pickles from 0.1.0 look for `Change` and `Progress` here.
-__all__ = ["FORMAT_VERSION", "Change", "Plan", "Progress", "Step", "rows_of"]
+__all__ = ["FORMAT_VERSION", "Change", "Plan", "Progress", "Step", "finite_or_none", "rows_of"]
 
 FORMAT_VERSION = 1  # of `to_dict`
 _TOTALS = (
@@ -53,7 +53,7 @@ class Plan(Scored):
         return {
             "format_version": FORMAT_VERSION,
             "name": self.problem.name,
-            **{name: _finite(getattr(self, name)) for name in _TOTALS},
+            **{name: finite_or_none(getattr(self, name)) for name in _TOTALS},
             "summary": summary.sentences(self),
             "groups": [group.name for group in self.problem.machine.groups],
             "products": rows_of(self.table() | {"allocation": self.allocation.tolist()}),
@@ -75,8 +75,9 @@ class Plan(Scored):
 
 def rows_of(table: dict[str, list[Any]]) -> list[dict[str, Any]]:
     """A dict of columns as rows for JSON."""
-    return [dict(zip(table, map(_finite, row), strict=True)) for row in zip(*table.values(), strict=True)]
+    return [dict(zip(table, map(finite_or_none, row), strict=True)) for row in zip(*table.values(), strict=True)]
 
 
-def _finite(value: object) -> object:
+def finite_or_none(value: object) -> object:
+    """JSON has no infinity."""
     return None if value == math.inf else value

@@ -1,13 +1,19 @@
 """From counts of columns to the columns themselves."""
 
 import math
+import re
 from collections import Counter
+from itertools import groupby
 
 import numpy as np
 
 from vmcol.model.allocation import Layout
 from vmcol.model.checks import Ints
+from vmcol.model.machine import Machine
 from vmcol.model.problem import Problem, capacity_of, given_layout_of
+
+_TRAY_WIDTHS = range(3, 17)  # labels that suggest other rows than these are not taken for trays
+_USUAL_WIDTH = 10
 
 
 def current_layout(problem: Problem) -> Layout | None:
@@ -76,6 +82,27 @@ def fill_levels(problem: Problem, layout: Layout, stock: Ints) -> tuple[list[int
         left[i] -= units[c]
         columns[i] -= 1
     return capacity, units
+
+
+def picture_rows(machine: Machine) -> list[tuple[list[int], int]]:
+    """Each row's columns, and the places across it. Labels such as A1, A2, B1 or 110, 111, 120 show the trays."""
+    columns = range(machine.columns)
+    if machine.row_width is None and any(group.labels for group in machine.groups):
+        trays = [list(row) for _, row in groupby(columns, key=lambda c: _tray(machine.labels[c]))]
+        if all(len(row) in _TRAY_WIDTHS for row in trays):
+            return [(row, len(row)) for row in trays]
+    width = min(machine.row_width or _even_width(machine.columns), machine.columns)
+    return [(list(columns[first : first + width]), width) for first in columns[::width]]
+
+
+def _tray(label: str) -> str:
+    return label[:-1] if label.isdecimal() else re.sub(r"\d+$", "", label)
+
+
+def _even_width(columns: int) -> int:
+    """A width that makes rows of about equal length. A very large machine is drawn square."""
+    rows = math.ceil(columns / max(_USUAL_WIDTH, math.sqrt(columns)))
+    return math.ceil(columns / rows)
 
 
 def _by_column(earnings: dict[str, float], layout: Layout) -> list[float]:

@@ -1,17 +1,27 @@
 """A plan in words and tables, for the terminal and for notebooks. The wording takes the time unit to be a day."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from html import escape
-from typing import TypeVar
+from itertools import accumulate
 
 from vmcol.model.limits import broken_limits
 from vmcol.model.policy import Periodic
 from vmcol.model.problem import capacity_of
 from vmcol.model.scored import Scored
-from vmcol.model.text import aligned, counted, figure, printable
+from vmcol.model.text import (
+    DAYS_A_YEAR,
+    EMPTY,
+    aligned,
+    counted,
+    figure,
+    listed,
+    money,
+    money_column,
+    money_decimals,
+    printable,
+)
 
-_Plan = TypeVar("_Plan", bound=Scored)
 _STOPS = {
     "iterations": "the search made all its iterations",
     "converged": "more search was unlikely to find a better one",
@@ -20,6 +30,7 @@ _STOPS = {
     "callback": "the callback stopped the search",
 }
 _WORDS = ("product", "column", "now", "change to")
+_MOST = 0.8  # of the gain
 
 
 def product_table(plan: Scored) -> dict[str, list[str]]:
@@ -29,10 +40,10 @@ def product_table(plan: Scored) -> dict[str, list[str]]:
         "product": [plan.problem.products.name[i] for i in rows],
         "columns": [str(x) for x in plan.columns[rows]],
     }
-    if len(groups := plan.problem.machine.groups) > 1:
-        table |= {
-            f"in {group.name}": [str(x or "") for x in plan.allocation[rows, g]] for g, group in enumerate(groups)
-        }
+    groups = plan.problem.machine.groups
+    if len(groups) > 1:
+        for g, group in enumerate(groups):
+            table[f"in {group.name}"] = [str(x) if x else "" for x in plan.allocation[rows, g]]
     table["stock"] = [f"{q:,}" for q in plan.stock[rows]]
     table["days of cover"] = ["no sales" if days == math.inf else figure(days, 3) for days in plan.cover[rows]]
     if plan.lost_sales.any():
@@ -43,80 +54,110 @@ def product_table(plan: Scored) -> dict[str, list[str]]:
 
 
 def change_table(plan: Scored) -> dict[str, list[str]]:
-    """The columns to change."""
-    changes = plan.changes
+    """The columns to change, best first."""
     return {
-        "column": [change.column for change in changes],
-        "now": [change.before or "(empty)" for change in changes],
-        "change to": [change.after or "(empty)" for change in changes],
+        "column": [step.column for step in plan.steps],
+        "now": [step.before or EMPTY for step in plan.steps],
+        "change to": [step.after or EMPTY for step in plan.steps],
+        "gain a year": money_column([step.gain * DAYS_A_YEAR for step in plan.steps]),
     }
 
 
-def ranked(plans: Iterable[_Plan]) -> list[_Plan]:
-    """The largest gain first, and then the largest profit."""
-    return sorted(plans, key=lambda plan: (-(plan.gain or 0), -plan.profit_rate))
+def few_bring_most(gains: Sequence[float]) -> str | None:
+    """How few of these steps, in order, bring half of their gain and most of it. None where it takes them all."""
+    so_far = list(accumulate(gains))
+    if not so_far or so_far[-1] <= 0:
+        return None
+    half, most = (_needed(so_far, share) for share in (0.5, _MOST))
+    if half == len(gains):
+        return None
+    first = "The best change brings" if half == 1 else f"The best {half:,} changes bring"
+    if half == most:
+        return f"{first} {_MOST:.0%} of the model's gain, or more."
+    if most == len(gains):
+        return f"{first} half of the model's gain."
+    return f"{first} half of the model's gain, and the best {most:,} bring {_MOST:.0%}."
 
 
-def fleet_table(plans: Iterable[Scored]) -> dict[str, list[str]]:
-    """A row for each machine, ranked."""
-    rows = ranked(plans)
-    return {
-        "machine": [plan.problem.name or "" for plan in rows],
-        "estimated gain a day": ["" if plan.gain is None else f"{plan.gain:,.2f}" for plan in rows],
-        "changes": ["" if plan.gain is None else str(len(plan.changes)) for plan in rows],
-        "profit a day": [f"{plan.profit_rate:,.2f}" for plan in rows],
-        "days between visits": ["never" if plan.interval == math.inf else f"{plan.interval:,.1f}" for plan in rows],
-        "proved": ["yes" if plan.optimal else "no" for plan in rows],
-    }
+def _needed(so_far: Sequence[float], share: float) -> int:
+    return next(count for count, gain in enumerate(so_far, start=1) if gain >= share * so_far[-1])
 
 
 def sentences(plan: Scored) -> list[str]:
-    """Profit, interval, the gain over today, and how sure the answer is."""
-    lines = _earnings(plan)
-    if plan.gain is not None and plan.current_profit_rate is not None:
-        lines.append(
-            f"Gain over the current layout, by the model's estimate: {figure(plan.gain, 4)} a day, from "
-            f"{figure(plan.current_profit_rate)}, by changing {counted(len(plan.changes), 'column')}."
-        )
-    products = plan.problem.products
-    if homeless := [
-        name for name, units in zip(products.name, capacity_of(plan.problem), strict=True) if not units.any()
-    ]:
-        lines.append(f"No column takes the size of {', '.join(homeless[:5])}{', …' * (len(homeless) > 5)}.")
+    """Any loss, the profit and the interval, the gain over today, and how sure the answer is."""
+    return [*_loss(plan), *_findings(plan)]
+
+
+def _loss(plan: Scored) -> list[str]:
+    problem = plan.problem
+    if plan.profit_rate < 0:
+        return ["Even the best plan loses money." if plan.optimal else "This plan loses money."]
+    if plan.interval < math.inf:
+        return []
+    if not isinstance(problem.policy, Periodic):
+        return ["Nothing in this machine sells, so it earns nothing and is never visited."]
+    load = float(problem.products.margin @ (plan.stock * (plan.demand > 0)))
+    return [
+        f"No visit interval makes money: a full load earns {money(load)} and a visit costs "
+        f"{money(problem.visit_cost)}. Never visiting earns 0."
+    ]
+
+
+def _findings(plan: Scored) -> list[str]:
+    return [*_earnings(plan), *_gain(plan), *_homeless(plan), *_sureness(plan)]
+
+
+def _earnings(plan: Scored) -> list[str]:
+    if plan.interval == math.inf:
+        return []
+    profit, gross, visits = money_column([plan.profit_rate, plan.gross_profit_rate, plan.visit_cost_rate])
+    average = "" if isinstance(plan.problem.policy, Periodic) else " on average"
+    lost = f" Sell-outs lose {money(plan.lost_margin_rate)} a day in margin." if plan.lost_sales.any() else ""
+    return [
+        f"Profit {profit} a day: {gross} gross, less {visits} for visits.",
+        f"A visit every {figure(plan.interval, 3)} days{average}.{lost}",
+    ]
+
+
+def _gain(plan: Scored) -> list[str]:
+    if plan.gain is None or plan.current_profit_rate is None:
+        return []
+    gain, today = money_column([plan.gain, plan.current_profit_rate])
+    lines = [
+        f"Gain over the current layout, by the model's estimate: {gain} a day, from {today}, "
+        f"by changing {counted(len(plan.changes), 'column')}."
+    ]
+    few = few_bring_most([step.gain for step in plan.steps])
+    return [*lines, few] if few else lines
+
+
+def _homeless(plan: Scored) -> list[str]:
+    capacities = zip(plan.problem.products.name, capacity_of(plan.problem).tolist(), strict=True)
+    names = [name for name, units in capacities if not any(units)]
+    return [f"No column takes the size of {listed(names, most=5)}."] if names else []
+
+
+def _sureness(plan: Scored) -> list[str]:
     if plan.optimal:
-        lines.append("This plan is proved optimal.")
-    elif plan.stop_reason == "evaluated":
-        if broken := broken_limits(plan.problem, plan.allocation):
+        return ["This plan is proved optimal."]
+    lines = []
+    if plan.stop_reason == "evaluated":
+        broken = broken_limits(plan.problem, plan.allocation)
+        if broken:
             lines.append(f"Outside the limits: {'; '.join(broken)}.")
     else:
         unbounded = plan.stop_reason in ("budget", "converged") and plan.upper_bound is None
         why = "vmcol has none for this policy or substitution at this size" if unbounded else _STOPS[plan.stop_reason]
         lines.append(f"This is the best plan found, without a proof: {why}.")
-        if plan.upper_bound is not None:
-            lines.append(f"No plan earns more than {figure(plan.upper_bound)} a day (gap {plan.gap:.2%}).")
+    if plan.upper_bound is not None:
+        lines.append(f"No plan earns more than {_rounded_up(plan.upper_bound)} a day (gap {plan.gap:.2%}).")
     return lines
 
 
-def _earnings(plan: Scored) -> list[str]:
-    problem = plan.problem
-    if plan.interval == math.inf:
-        if not isinstance(problem.policy, Periodic):
-            return ["Nothing in this machine sells, so it earns nothing and is never visited."]
-        load = float(problem.products.margin @ (plan.stock * (plan.demand > 0)))
-        return [
-            f"No visit interval makes money: a full load earns {figure(load)} and a visit costs "
-            f"{figure(problem.visit_cost)}. Never visiting earns 0."
-        ]
-    lost = f" Sell-outs lose {figure(plan.lost_margin_rate, 3)} a day in margin." if plan.lost_sales.any() else ""
-    average = "" if isinstance(problem.policy, Periodic) else " on average"
-    lines = [
-        f"Profit {figure(plan.profit_rate)} a day: {figure(plan.gross_profit_rate)} gross, "
-        f"less {figure(plan.visit_cost_rate)} for visits.",
-        f"A visit every {figure(plan.interval)} days{average}.{lost}",
-    ]
-    if plan.profit_rate < 0:
-        lines.append("Even the best plan loses money." if plan.optimal else "This plan loses money.")
-    return lines
+def _rounded_up(bound: float) -> str:
+    """A bound that was rounded down would not be one."""
+    decimals = money_decimals([bound])
+    return money(math.ceil(bound * 10**decimals) / 10**decimals, decimals)
 
 
 def _tables(plan: Scored) -> list[dict[str, list[str]]]:
@@ -124,21 +165,30 @@ def _tables(plan: Scored) -> list[dict[str, list[str]]]:
 
 
 def as_text(plan: Scored) -> str:
-    """The name, the tables and the sentences."""
-    title = [printable(plan.problem.name)] if plan.problem.name else []
+    """The name, any loss, the tables and the other sentences."""
+    title = [plan.problem.name] if plan.problem.name else []
+    lead = [printable(line) for line in (*title, *_loss(plan))]
     tables = [aligned(table, _WORDS) for table in _tables(plan)]
-    return "\n\n".join([*title, *tables, "\n".join(map(printable, sentences(plan)))])
+    return "\n\n".join([*lead, *tables, "\n".join(map(printable, _findings(plan)))])
 
 
 def as_html(plan: Scored) -> str:
     """The same for Jupyter. The classes stop MathJax from reading a name such as $x$ as a formula."""
-    parts = [f"<p><strong>{escape(plan.problem.name)}</strong></p>"] if plan.problem.name else []
-    for table in _tables(plan):
-        sides = ["left" if header in _WORDS else "right" for header in table]
-        parts.append("<table>")
-        for tag, row in [("th", tuple(table)), *(("td", row) for row in zip(*table.values(), strict=True))]:
-            cells = zip(sides, map(escape, row), strict=True)
-            parts += ["<tr>", *(f'<{tag} style="text-align:{side}">{cell}</{tag}>' for side, cell in cells), "</tr>"]
-        parts.append("</table>")
-    parts.append(f"<p>{'<br>'.join(map(escape, sentences(plan)))}</p>")
+    title = [plan.problem.name] if plan.problem.name else []
+    parts = [f"<p><strong>{escape(line)}</strong></p>" for line in (*title, *_loss(plan))]
+    parts += map(_html_table, _tables(plan))
+    parts.append(f"<p>{'<br>'.join(map(escape, _findings(plan)))}</p>")
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _html_table(table: dict[str, list[str]]) -> str:
+    sides = ["left" if header in _WORDS else "right" for header in table]
+
+    def row(tag: str, cells: Sequence[str]) -> str:
+        tagged = (
+            f'<{tag} style="text-align:{side}">{escape(cell)}</{tag}>' for side, cell in zip(sides, cells, strict=True)
+        )
+        return f"<tr>{''.join(tagged)}</tr>"
+
+    body = [row("td", cells) for cells in zip(*table.values(), strict=True)]
+    return f"<table>{row('th', list(table))}{''.join(body)}</table>"

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import lru_cache
 
 # Control characters, line separators and changes of writing direction: all would act on a terminal.
 _ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -12,6 +13,7 @@ _UNBROKEN = re.compile(r"--[a-z-]+ [^\sa-z]\S*|\S+ = \S+|\S+")
 
 LINE_WIDTH = 100  # of a terminal, in characters
 DAYS_A_YEAR = 365  # figures are per day, and only what is printed is per year
+EMPTY = "(empty)"  # in place of an empty column's product
 _WHOLE_MONEY = 100  # from this amount on, cents say nothing, and currencies such as the yen have none
 _CENT = 0.01
 _GAP = "  "  # between a table's columns
@@ -148,6 +150,7 @@ def _padded(text: str, width: int, *, left: bool) -> str:
     return text + padding if left else padding + text
 
 
+@lru_cache(maxsize=2**16)  # a fleet asks for the same few names again and again
 def spelling(name: str) -> str:
     """What two spellings of one name share: no case, character width, extra spaces, curly quotes or final stop."""
     plain = unicodedata.normalize("NFKC", name).casefold().translate(str.maketrans("‘’“”–—", "''\"\"--"))

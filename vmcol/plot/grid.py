@@ -1,8 +1,5 @@
 """The planogram."""
 
-import math
-import re
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -11,18 +8,18 @@ from matplotlib.patches import Patch, Rectangle
 
 from vmcol.model.machine import Machine
 from vmcol.model.plan import Plan
+from vmcol.model.planogram import picture_rows
 from vmcol.plot import style
 from vmcol.plot.style import INK, VERMILION
 
 _GROUP_COLOURS = (style.SKY, style.YELLOW, style.GREEN, style.PURPLE, style.ORANGE, style.BLUE, style.GREY)
 _GAP = 0.035  # around a cell, as a share of a row's height
-_WIDEST = 16  # cells in a row that the labels suggest
 
 
 def planogram(plan: Plan, ax: Axes | None = None) -> Axes:
     """The machine's grid. Shading is the fill level, and a heavy frame marks a changed column."""
     ax = style.axes_for(plan, ax, planogram_size(plan) if isinstance(plan, Plan) else (1, 1))
-    machine, sheet, rows = plan.problem.machine, plan.loading_sheet(), rows_of(plan.problem.machine)
+    machine, sheet, rows = plan.problem.machine, plan.loading_sheet(), picture_rows(plan.problem.machine)
     ax.set(xlim=(0, 1), ylim=(len(rows), 0))
     ax.set_axis_off()
     points = np.array(ax.get_window_extent().size) * 72 / ax.figure.dpi
@@ -59,23 +56,8 @@ def planogram(plan: Plan, ax: Axes | None = None) -> Axes:
 
 def planogram_size(plan: Plan) -> tuple[float, float]:
     """A figure size in inches at which the names can be read."""
-    rows = rows_of(plan.problem.machine)
+    rows = picture_rows(plan.problem.machine)
     return min(max(1.0 * max(places for _, places in rows), 6), 40), min(1.25 * len(rows) + 0.4, 60)
-
-
-def rows_of(machine: Machine) -> list[tuple[list[int], int]]:
-    """Each row's columns, and the places across it. Labels such as A1, A2, B1 or 110, 111, 120 show the trays."""
-    columns = range(machine.columns)
-    if machine.row_width is None and any(group.labels for group in machine.groups):
-        trays = [list(row) for _, row in groupby(columns, key=lambda c: _tray(machine.labels[c]))]
-        if all(2 < len(row) <= _WIDEST for row in trays):
-            return [(row, len(row)) for row in trays]
-    width = machine.row_width or math.ceil(machine.columns / math.ceil(machine.columns / max(10, machine.columns**0.5)))
-    return [(list(columns[first : first + width]), min(width, machine.columns)) for first in columns[::width]]
-
-
-def _tray(label: str) -> str:
-    return label[:-1] if label.isdecimal() else re.sub(r"\d+$", "", label)
 
 
 def _add_legend(ax: Axes, machine: Machine, changed: bool) -> None:

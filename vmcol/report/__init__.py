@@ -1,33 +1,34 @@
-"""One self-contained, printable page."""
+"""Self-contained, printable pages."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
 
 from vmcol._extras import require
+from vmcol.advice.fleet import Plans, as_fleet
 from vmcol.io.writers.files import check_output, write_whole
-from vmcol.io.writers.loading_sheet import as_fleet
-from vmcol.model.plan import Plan
 
 
 def check_report(path: str | os.PathLike[str], inputs: Iterable[object] = ()) -> None:
     """Refuse, before any work, a report that could not be written."""
-    require("plot", "matplotlib", "jinja2", purpose="the report")
+    require("plot", "jinja2", purpose="the report")
     check_output(path, (".html", ".htm"), inputs)
 
 
 def write_report(
-    plans: Plan | Sequence[Plan], path: str | os.PathLike[str], *, notes: Mapping[str, Sequence[str]] | None = None
+    plans: Plans, path: str | os.PathLike[str], *, notes: Mapping[str, Sequence[str]] | None = None
 ) -> None:
-    """Write a page with what to change and what that is worth, the planogram, the loading sheet and the assumptions.
+    """Write a page with what to change and what that is worth, the planogram with its loads, and the assumptions.
 
-    Several plans make a fleet's report, which opens with the machines ranked by gain.
+    A fleet's report opens with a summary. Each machine prints on at most two pages.
 
     Parameters
     ----------
+    plans
+        What `plan_sales` returns, or one of its machines; or a plan, or a list of plans.
     notes
         Further assumptions to list, by the machine's name.
     """
     check_report(path)
     from vmcol.report.page import render
 
-    write_whole(path, render(as_fleet(plans), notes or {}).encode())
+    write_whole(path, render(as_fleet(plans, notes)).encode())

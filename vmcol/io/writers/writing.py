@@ -1,7 +1,7 @@
 """The writers under their old names, until every caller has moved."""
 
 from vmcol.io.writers.files import check_output, write_whole
-from vmcol.io.writers.loading_sheet import machine_names, plans_as_dict, write_loading_sheet
+from vmcol.io.writers.loading_sheet import machine_names, write_loading_sheet
 from vmcol.io.writers.tables import TABLE_SUFFIXES, csv_text, json_text, stacked, write_table
 
 __all__ = [
@@ -10,7 +10,6 @@ __all__ = [
     "csv_text",
     "json_text",
     "machine_names",
-    "plans_as_dict",
     "stacked",
     "write_loading_sheet",
     "write_table",

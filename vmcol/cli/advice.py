@@ -1,0 +1,144 @@
+"""Plans on the terminal: a short answer for a fleet of any size, or every machine in full."""
+
+from collections.abc import Sequence
+
+from vmcol.advice import notes, sentences, tables
+from vmcol.advice.fleet import planned, ranked
+from vmcol.model.plan import Plan
+from vmcol.model.text import LINE_WIDTH, aligned, counted, shortened, wrap
+from vmcol.outcomes import FleetPlan, MachinePlan
+
+_LINES = 68  # of the short answer. With the account of what was read, it stays within 80.
+_MACHINES = 8  # rows of the short answer's table of machines
+_STEP_LINES = 24  # of its changes, with the machines' names above them
+_LEAST_STEP_LINES = 10
+_NOTE_LINES = 16  # that the changes leave for the notes, if those need them
+_HEADERS = {
+    "cautious gain a year": "cautious\ngain a year",
+    "model's gain a year": "model's\ngain a year",
+    "profit a year": "profit\na year",
+    "next 4 weeks": "profit, next\n4 weeks",
+    "days between visits": "days between\nvisits",
+    "old sales a month": "sales\na month",
+    "new sales a month": " sales\na month",  # the space keeps the two headers apart
+    "gain a year": "gain\na year",
+    "sales a month": "sales\na month",
+    "days of stock": "days of\nstock",
+}
+_REST = "--only NAME shows one machine in full, and --details all. --report and --output write them."
+
+
+def short_answer(fleet: FleetPlan) -> list[str]:
+    """The summary, the machines that gain most, the best changes and the notes, in a bounded number of lines."""
+    machines = ranked(fleet)
+    lines = _summary(machines, sentences.two_gains(machines))
+    if len(machines) > 1:
+        lines += ["", *_machines(machines, most=_MACHINES)]
+    ending = ["", _REST]
+    remarks = notes.one_of_each_kind(notes.remarks(machines))
+    note_lines = len(_notes(remarks, len(machines), room=_NOTE_LINES))
+    spare = _LINES - len(lines) - len(ending) - note_lines
+    lines += _best_steps(machines, room=spare)
+    lines += _notes(remarks, len(machines), room=_LINES - len(lines) - len(ending))
+    return lines + ending
+
+
+def full_answer(fleet: FleetPlan) -> list[str]:
+    """The summary, every machine with all its changes and columns, and every note."""
+    machines = ranked(fleet)
+    lines = _summary(machines, sentences.two_gains(machines))
+    shared, own = notes.shared_and_own(machines)
+    if len(machines) > 1:
+        lines += ["", *_machines(machines, most=len(machines))]
+    for (outcome, plan), own_notes in zip(planned(machines), own, strict=True):
+        if len(machines) > 1:
+            lines += ["", "=" * LINE_WIDTH, *_summary([outcome], [])]
+        lines += _one_machine(outcome, plan)
+        lines += _bullets("Notes on this machine:", own_notes)
+    return lines + _bullets("Assumptions and warnings:", shared)
+
+
+def _summary(machines: Sequence[MachinePlan], more: list[str]) -> list[str]:
+    lead = [headline.text for headline in sentences.headlines(machines)]
+    if len(machines) == 1:
+        lead[0] = f"{machines[0].name}: {lead[0]}"
+    return [line for sentence in (*lead, *sentences.particulars(machines), *more) for line in wrap(sentence)]
+
+
+def _machines(machines: FleetPlan, most: int) -> list[str]:
+    table = tables.machines_table(machines[:most])
+    for header in ("proved", "sales lost"):  # which each machine's own summary has
+        table.pop(header, None)
+    lines = _table(table)
+    if len(machines) > most:
+        lines.append(f"… and {counted(len(machines) - most, 'more machine')}.")
+    return lines
+
+
+def _best_steps(machines: FleetPlan, room: int) -> list[str]:
+    """The fleet's best changes, gathered under their machines' names."""
+    table = tables.steps_table(machines)
+    owners = table.pop("machine")
+    del table["step"]
+    if not owners:
+        return []
+    frame = 6  # lines: an empty one, the title, the table's header and rule, and a footnote
+    rows_by_machine = _first_rows(owners, room=max(min(room - frame, _STEP_LINES), _LEAST_STEP_LINES))
+    rows = [row for own_rows in rows_by_machine.values() for row in own_rows]
+    shown = {header: [cells[row] for row in rows] for header, cells in table.items()}
+    drawn = _table(shown)
+    title = "The changes, best first:" if len(rows) == len(owners) else f"The best {len(rows)} of the changes:"
+    lines = ["", title, *drawn[: -len(rows)]]
+    body = iter(drawn[-len(rows) :])
+    for name, own_rows in rows_by_machine.items():
+        if len(machines) > 1:
+            lines.append(f"{shortened(name, LINE_WIDTH - 1)}:")
+        lines += [next(body) for _ in own_rows]
+    return lines + tables.footnotes(shown)
+
+
+def _first_rows(owners: Sequence[str], room: int) -> dict[str, list[int]]:
+    """As many rows as fit, by machine. A machine's name takes a line too."""
+    rows: dict[str, list[int]] = {}
+    for row, name in enumerate(owners):
+        room -= 1 if name in rows else 2
+        if room < 0:
+            break
+        rows.setdefault(name, []).append(row)
+    return rows
+
+
+def _one_machine(outcome: MachinePlan, plan: Plan) -> list[str]:
+    lines = []
+    if plan.changes:
+        steps = tables.steps_table([outcome])
+        del steps["machine"], steps["step"]
+        lines += ["", "The changes, best first. You can stop after any of them.", *_table(steps)]
+        lines += tables.footnotes(steps)
+    return [*lines, "", "What to load:", *_table(tables.layout_table(outcome, plan))]
+
+
+def _table(table: tables.Table) -> list[str]:
+    text = {_HEADERS.get(header, header): cells for header, cells in tables.as_text(table).items()}
+    return aligned(text, tables.WORDS, width=LINE_WIDTH).split("\n")
+
+
+def _notes(remarks: Sequence[notes.Remark], fleet_size: int, room: int) -> list[str]:
+    """As many whole notes as fit, in their order."""
+    lines = ["", "Assumptions and warnings:"]
+    for shown, remark in enumerate(remarks):
+        bullet = _bullet(notes.in_words(remark, fleet_size))
+        left_after = len(remarks) - shown - 1
+        closing_line = 1 if left_after else 0
+        if len(lines) + len(bullet) + closing_line > room:
+            return [*lines, f"- … and {counted(left_after + 1, 'more note')}."]
+        lines += bullet
+    return lines
+
+
+def _bullets(title: str, sentences: Sequence[str]) -> list[str]:
+    return ["", title, *(line for sentence in sentences for line in _bullet(sentence))] if sentences else []
+
+
+def _bullet(sentence: str) -> list[str]:
+    return wrap(f"- {sentence}", indent="  ")

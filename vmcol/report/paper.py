@@ -1,0 +1,77 @@
+"""What fits on a machine's two printed pages. The screen shows the rest.
+
+Only a browser knows a text's true size, so heights are estimated, on the high side, from the print rules of page.css.
+All lengths are in millimetres, for paper as narrow as A4 and as short as Letter.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from vmcol.model.text import width_of, wrap
+from vmcol.report.trays import Tray
+
+_PAGE_WIDTH = 186
+_TWO_PAGES = 2 * 255
+_FRAME = 95  # the titles, captions and table header, and what a page break wastes
+_MOST_FOR_NOTES = 90
+_LEAST_FOR_STEPS = 50
+_STEP_NAME_WIDTH = 52
+
+
+class _Type(NamedTuple):
+    """A style of text."""
+
+    letter: float  # the width of a wide average letter
+    line: float
+    margin: float  # around a paragraph or a cell
+
+    def height(self, text: str, width: float = _PAGE_WIDTH) -> float:
+        letters = max(int(width / self.letter), 1)
+        lines = sum(math.ceil(width_of(line) / letters) for line in wrap(text, width=letters))
+        return lines * self.line + self.margin
+
+
+_HEADLINE = _Type(letter=2.5, line=5.0, margin=6)
+_BODY = _Type(letter=1.8, line=4.2, margin=0)
+_NOTE = _Type(letter=1.6, line=3.6, margin=0.5)
+_STEP = _Type(letter=1.5, line=3.5, margin=0.9)
+_CELL = _Type(letter=1.4, line=2.8, margin=9)  # its margin has the label and the load
+_CELL_PADDING = 3
+
+
+class Printed(NamedTuple):
+    steps: int
+    notes: int
+    planogram: bool
+
+
+def what_fits(
+    *,
+    headlines: Sequence[str],
+    sentences: Sequence[str],
+    notes: Sequence[str],
+    trays: Sequence[Tray],
+    step_names: Sequence[tuple[str, str]],
+) -> Printed:
+    """The first notes, then the planogram if it fits whole, and then as many steps as there is room for."""
+    room = _TWO_PAGES - _FRAME - sum(map(_HEADLINE.height, headlines)) - sum(map(_BODY.height, sentences))
+    note_heights = _those_within([_NOTE.height(note) for note in notes], _MOST_FOR_NOTES)
+    room -= sum(note_heights)
+    step_heights = [max(_STEP.height(name, _STEP_NAME_WIDTH) for name in names) for names in step_names]
+    planogram_height = sum(map(_tray_height, trays))
+    planogram = planogram_height + min(sum(step_heights), _LEAST_FOR_STEPS) <= room
+    if planogram:
+        room -= planogram_height
+    return Printed(steps=len(_those_within(step_heights, room)), notes=len(note_heights), planogram=planogram)
+
+
+def _those_within(heights: list[float], room: float) -> list[float]:
+    return heights[: sum(total <= room for total in accumulate(heights))]
+
+
+def _tray_height(tray: Tray) -> float:
+    width = _PAGE_WIDTH / tray.across - _CELL_PADDING
+    heights = [_CELL.height(cell.product or "-", width) for cell in tray.cells]
+    return sum(max(heights[first : first + tray.across]) for first in range(0, len(heights), tray.across))
