@@ -45,13 +45,14 @@ def arrange(problem: Problem, allocation: Ints, before: Layout | None) -> Layout
 
 
 def best_for_worst(problem: Problem, layout: Layout, before: Layout) -> Layout:
-    """The same allocation, with the best newcomers in the columns that earn least today.
+    """The same allocation, with the best newcomers in the columns that cost least to give up.
 
     The first few changes then bring most of the gain. Only a newcomer that stands alone moves, so that a product's
     columns stay side by side.
     """
     earnings = dict(zip(problem.products.name, problem.products.margin * problem.products.rate, strict=True))
-    earns_today = _by_column(earnings, before)
+    staying = set(layout)  # whose customers are still served when they give up a column
+    given_up = _by_column(earnings, tuple(None if name in staying else name for name in before))
     will_earn = _by_column(earnings, layout)
     alone: dict[int, list[int]] = {}
     for c, name in enumerate(layout):
@@ -60,7 +61,7 @@ def best_for_worst(problem: Problem, layout: Layout, before: Layout) -> Layout:
             alone.setdefault(problem.machine.column_group[c], []).append(c)
     paired = list(layout)
     for columns in alone.values():
-        worst_first = sorted(columns, key=earns_today.__getitem__)
+        worst_first = sorted(columns, key=given_up.__getitem__)
         best_first = sorted(columns, key=will_earn.__getitem__, reverse=True)
         for place, newcomer in zip(worst_first, best_first, strict=True):
             paired[place] = layout[newcomer]
