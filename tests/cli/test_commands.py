@@ -57,6 +57,8 @@ def test_options_reach_the_solver(run, flags, options):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
+        (("paln",), "did you mean plan?"),
+        (("plan", SALES, "--visit-cots=1", "--cap", 5), "mean --visit-cost?) and --cap (did you mean --capacity?)"),
         (("solve", DRINKS, "--visit-cost", 1), "--columns with --capacity"),
         (("solve", "missing.csv", *SOLVE[2:]), "cannot read missing.csv"),
         ((*SOLVE, "--columns", "2.5"), "--columns is '2.5'"),
@@ -87,12 +89,17 @@ def test_estimates_are_a_products_file(run, tmp_path):
         assert json.loads(again)["profit_rate"] == pytest.approx(profit)
 
 
-def test_plan_says_what_it_assumed(run):
-    status, out, err = run(*PLAN)
-    assert status == 0
-    assert "product = product" in err
-    for words in ("Library", "Station", "12 for Snack; 5 for Drink", "55% of the latest price", "the model's estimate"):
-        assert words in out
+def test_a_bare_command_prints_help(run):
+    status, out, err = run()
+    assert (status, err) == (0, "")
+    assert "plan every machine" in out
+
+
+@pytest.mark.parametrize("flag", ["--costs", "--current", "--start"])
+def test_no_input_is_overwritten(run, file, flag):
+    mine = file("mine")
+    assert "overwrite an input" in run(*PLAN, flag, mine, "--output", mine)[2]
+    assert "overwrite an input" in run("plan", SALES, mine, *PLAN[2:], "--output", mine)[2]
 
 
 def test_a_log_without_machines_or_slots(run):

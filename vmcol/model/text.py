@@ -16,6 +16,7 @@ DAYS_A_YEAR = 365  # figures are per day, and only what is printed is per year
 EMPTY = "(empty)"  # in place of an empty column's product
 _WHOLE_MONEY = 100  # from this amount on, cents say nothing, and currencies such as the yen have none
 _CENT = 0.01
+_ROUNDING = 1e-9  # a smaller amount is what is left of two that cancel
 _GAP = "  "  # between a table's columns
 _NARROWEST = 12  # characters that a name in a table keeps, however little room there is
 
@@ -37,8 +38,8 @@ def money_decimals(amounts: Iterable[float | None]) -> int:
     largest = max((abs(amount) for amount in amounts if amount is not None), default=0)
     if largest >= _WHOLE_MONEY:
         return 0
-    if 0 < largest < _CENT:
-        return min(1 - math.floor(math.log10(largest)), 8)
+    if _ROUNDING < largest < _CENT:
+        return 1 - math.floor(math.log10(largest))
     return 2
 
 

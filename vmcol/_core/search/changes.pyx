@@ -1,4 +1,4 @@
-"""The profit of an allocation whose columns change hands one at a time: estimated for many changes, or exact for one."""
+"""The profit of an allocation whose columns change hands one at a time: estimated for many changes, exact for one."""
 
 cimport cython
 

@@ -1,0 +1,90 @@
+"""What `vmcol plan` prints."""
+
+import dataclasses
+import json
+import re
+
+import numpy as np
+import pytest
+from rich.cells import cell_len
+
+import vmcol
+from vmcol.cli.advice import full_answer, short_answer
+from vmcol.examples import FOLDER
+from vmcol.model.notes import warning
+
+OPTIONS = ("--capacity", 10, "--margin", "55%", "--visit-cost", 15)
+PLAN = ("plan", FOLDER / "sales.csv", *OPTIONS)
+
+
+def flat(text):
+    return " ".join(text.split())
+
+
+def assert_short(lines):
+    assert len(lines) <= 80
+    assert max(map(cell_len, lines)) <= 100
+
+
+def test_a_real_fleet_fits_on_a_screen_or_two(run, real_data):
+    status, out, err = run("plan", real_data / "nj_2022_sales.csv", *OPTIONS)
+    assert status == 0
+    assert_short((err + out).splitlines())
+    assert re.match(r"Change \d+ of 166 columns in 5 machines to gain about [\d,]+ a year", out)
+
+
+def test_so_do_a_thousand_machines_with_long_names_and_many_notes():
+    names = [f"伊藤園お〜いお茶濃い茶ペットボトル five hundred and twenty-five ml, no. {k}" for k in range(6)]
+    problem = vmcol.Problem(vmcol.Products(np.arange(1, 7), 9e4, name=names), vmcol.Machine(3, 50), 1)
+    plan = vmcol.solve(problem.replace(current=names[:3]))
+    notes = [(warning(f"{'Odd' * (k % 40)} thing. " + "More words. " * 20), "For all.") for k in range(1000)]
+    fleet = vmcol.FleetPlan(vmcol.MachinePlan(f"{'駅前' * 40} {k}", plan, notes=notes[k]) for k in range(1000))
+    lines = short_answer(fleet)
+    assert_short(["what was read"] * 12 + lines)
+    assert "… and 992 more machines." in lines
+    assert re.search(r"… and \d+ more notes", "".join(lines))
+    assert flat(" ".join(full_answer(fleet[:50]))).count("For all.") == 1
+
+
+def test_the_short_answer_says_what_it_assumed_once(run):
+    status, out, err = run(*PLAN)
+    assert status == 0
+    assert "product = product" in err
+    for words in ("Library", "Station", "the model's estimate"):
+        assert words in flat(out)
+    assert flat(out).count("A visit costs 15,") == 1
+
+
+@pytest.mark.parametrize("flags", [("--details",), ("--only", "Station")])
+def test_the_full_answer_has_every_step_and_note(run, flags):
+    out = run(*PLAN, *flags)[1]
+    station = json.loads(run(*PLAN, "--only", "Station", "--json")[1])
+    assert max(map(cell_len, out.splitlines())) <= 100
+    for step in station["steps"]:
+        row = re.search(rf"^{step['column']} .*{re.escape(step['after'])}.* ([\d.,-]+)$", out, re.MULTILINE)
+        assert float(row[1].replace(",", "")) == pytest.approx(365 * step["gain"], abs=0.5)
+    assert all(flat(note) in flat(out) for note in station["notes"])
+    assert ("Library" in out) == (flags == ("--details",))
+
+
+def test_a_lone_machine_without_a_layout_gets_its_columns(run):
+    out = run(*PLAN, "--columns", "machine=", "--columns", "slot=", "--columns", 20, "--name", "Lobby")[1]
+    assert re.match(r"Lobby: Load \d+ products in 20 columns", out)
+    assert "What to load" in out
+
+
+def test_json_has_the_figures_that_are_printed(run):
+    printed = json.loads(run(*PLAN, "--json")[1])
+    fleet = vmcol.plan_sales(vmcol.read_sales(FOLDER / "sales.csv"), 15, margin=0.55, capacity=10)
+    for machine, outcome in zip(printed["machines"], fleet, strict=True):
+        assert machine["cautious_gain"] == outcome.cautious_gain
+        assert machine["outlook"] == (outcome.outlook and dataclasses.asdict(outcome.outlook))
+        assert [step["gain"] for step in machine["steps"]] == [step.gain for step in outcome.plan.steps]
+        assert set(outcome.plan.to_dict()) <= set(machine)
+    assert printed["gain"] == pytest.approx(sum(outcome.plan.gain for outcome in fleet))
+    assert run(*PLAN)[1].startswith(printed["advice"][0][:60])
+
+
+def test_a_plan_that_loses_money_leads_with_that(run):
+    first = run(*PLAN, "--visit-cost", 400)[1].splitlines()[0]
+    assert first.startswith("2 of the 2 machines lose money")

@@ -1,0 +1,63 @@
+"""Making a plan's changes one at a time."""
+
+import numpy as np
+
+from vmcol._arrays import space_of
+from vmcol._core.base.budget import Budget
+from vmcol._core.search.changes import Changes
+from vmcol._core.search.policies import gains_for
+from vmcol.model.scored import Scored, Step
+from vmcol.steps.limits import Limits
+from vmcol.steps.moves import Move, as_rows, by_move
+
+_SHORTLIST = 2  # moves with the best estimates, which are scored exactly
+_SHORTLIST_WITH_SUBSTITUTION = 24  # whose effect the estimates have only to first order
+_MANY_PRODUCTS = 200  # from which an exact score takes milliseconds, and only the best estimate gets one
+_NODES = 64  # of the estimates' grid of times
+_REACH = 0.5  # of that grid beyond today's interval. It is wide, since a step from a poor layout can move that far.
+
+
+class Walk:
+    """The way from today's layout to a plan's."""
+
+    def __init__(self, plan: Scored) -> None:
+        problem = plan.problem
+        assert problem.current is not None
+        assert plan.current_profit_rate is not None
+        gains = gains_for(space_of(problem), Budget(), _NODES, _REACH)
+        self.core = Changes(gains, np.ascontiguousarray(problem.current))
+        self.limits = Limits(problem, problem.current)
+        self.profit = plan.current_profit_rate
+        self.waiting = by_move(problem, plan.changes)
+        self.shortlist = _shortlist_for(plan)
+
+    def best(self, moves: list[Move]) -> tuple[Move, float]:
+        """The move that gains most, with its exact gain. Quick estimates say which are worth scoring."""
+        if len(moves) > self.shortlist:
+            estimates = np.empty(len(moves))
+            self.core.estimate(as_rows(moves), estimates)
+            moves = [moves[k] for k in np.argsort(-estimates, kind="stable")[: self.shortlist]]
+        gains = {move: self.core.profit_after(*move) - self.profit for move in moves}
+        move = max(gains, key=gains.__getitem__)
+        return move, gains[move]
+
+    def best_allowed(self) -> tuple[Move, float]:
+        return self.best(self.limits.kept_by(list(self.waiting)))
+
+    def best_needed(self) -> tuple[Move, float]:
+        return self.best(self.limits.nearest(list(self.waiting)))
+
+    def make(self, move: Move, gain: float) -> Step:
+        change = self.waiting[move].pop(0)
+        if not self.waiting[move]:
+            del self.waiting[move]
+        self.profit += gain
+        self.core.make(*move)
+        self.limits.make(move)
+        return Step(*change, gain=gain)
+
+
+def _shortlist_for(plan: Scored) -> int:
+    if np.count_nonzero(plan.stock) >= _MANY_PRODUCTS:
+        return 1
+    return _SHORTLIST_WITH_SUBSTITUTION if plan.problem.substitution else _SHORTLIST
