@@ -1,0 +1,116 @@
+"""Setups in workbooks, folders and frames."""
+
+import difflib
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vmcol.io.cells import values
+from vmcol.io.formats.sources import Source, sheet_names
+from vmcol.io.formats.table_source import TableSource
+from vmcol.io.roles.headers import Role, key
+from vmcol.io.tables.table import Table, read_table
+from vmcol.model import checks, setup_cells
+from vmcol.model.errors import InputError, suggestion
+from vmcol.model.setup import RawSheet, Setup, checked_sheets, raw_sheet, tables_of
+from vmcol.model.setup_rows import COLUMNS, KEYS
+
+_NEARLY = 0.8  # of a header's letters, from which an unknown one is a slip and not a column of the user's own
+_TEXT_READERS = (setup_cells.text, setup_cells.names)
+
+
+def read_setup(source: Source) -> Setup:
+    """Read a setup from a workbook, a folder of CSV files, or a dict of tables. A bad cell is named in the error.
+
+    The sheets, files or keys are `machines`, `slots` and `products`. Any of them may be left out, and so may any column
+    but the names. Columns of your own, such as remarks, are passed over.
+
+    Examples
+    --------
+    >>> read_setup({"machines": {"machine": ["Library"], "margin": ["55%"]}}).machines["margin"]
+    [0.55]
+    """
+    if isinstance(source, Setup):
+        return source
+    sources = _sources(source)
+    rows = checked_sheets(*(_sheet(sheet, sources.get(sheet)) for sheet in COLUMNS))
+    return Setup(**tables_of(rows))
+
+
+def _sources(source: Source) -> dict[str, Source]:
+    """Where each sheet is."""
+    if isinstance(source, Mapping):
+        return _by_sheet("the setup", {str(title): table for title, table in source.items()}, others=False)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"setup is {checks.shown(source)}; give a vmcol.Setup, a workbook, a folder or its tables")
+    path = Path(source).expanduser()
+    if path.is_dir():
+        files = {file.stem: file for file in sorted(path.iterdir()) if file.suffix.lower() == ".csv"}
+        return _by_sheet(f"the folder {source}", files, others=True)
+    if path.suffix.lower() == ".csv":
+        raise InputError(f"{source} is one table, and a setup has three; give the folder that holds them")
+    sheets = {title: TableSource(source, sheet=title) for title in sheet_names(source)}
+    return _by_sheet(str(source), sheets, others=True)
+
+
+def _by_sheet(name: str, tables: Mapping[str, Source], *, others: bool) -> dict[str, Source]:
+    """`others` allows tables of the user's own beside the setup's."""
+    found = {key(title): table for title, table in tables.items() if key(title) in COLUMNS}
+    missing = [sheet for sheet in COLUMNS if sheet not in found]
+    for title in tables:
+        if key(title) not in COLUMNS and (not others or _nearest(title, missing)):
+            raise InputError(f"{name} has the unknown table {title!r}; {suggestion(key(title), COLUMNS)}")
+    if not found:
+        raise InputError(f"{name} has no table called machines, slots or products; `vmcol setup` writes them")
+    return found
+
+
+def _nearest(word: str, known: list[str]) -> str | None:
+    by_key = {key(name): name for name in known}
+    close = difflib.get_close_matches(key(word), by_key, n=1, cutoff=_NEARLY)
+    return by_key[close[0]] if close else None
+
+
+def _sheet(sheet: str, source: Source) -> RawSheet:
+    is_frame = isinstance(source, Mapping) or hasattr(source, "columns")
+    if source is None or (is_frame and not isinstance(source, TableSource)):
+        return raw_sheet(sheet, source)
+    roles = {header: Role(key(header), required=header in KEYS[sheet]) for header in COLUMNS[sheet]}
+    table = read_table(source, roles)
+    name = table.name if "sheet" in table.name else f"{table.name}, sheet {sheet!r}"
+    row_numbers = table.frame["row"].to_list()
+    cells = {header: _cells(table, header, sheet) for header in table.headers}
+    for header in table.unused:
+        if meant := _nearest(header, [known for known in COLUMNS[sheet] if known not in table]):
+            raise InputError(f"{name} has the unknown column {header!r}; did you mean {meant!r}?")
+    return RawSheet(cells, lambda place: f"{name}, row {row_numbers[place]}")
+
+
+def _cells(table: Table, header: str, sheet: str) -> list[Any]:
+    """A column, with numbers as people type them made plain. Words such as "best" stay as they are."""
+    if header == "as_of":
+        return _days(table)
+    texts = table.texts(header)
+    if COLUMNS[sheet][header].read in _TEXT_READERS:
+        return texts
+    distinct = {text for text in texts if text is not None}
+    mark = values.decimal_mark(distinct) or ("," if table.separator == ";" else ".")
+    plain: dict[str | None, Any] = {}
+    for text in distinct:
+        with suppress(ValueError):
+            if (number := values.number(text, mark)) is not None:
+                plain[text] = int(number) if number.is_integer() else number
+    return [plain.get(text, text) for text in texts]
+
+
+def _days(table: Table) -> list[Any]:
+    """A spreadsheet may have saved the dates in its own style."""
+    filled = [text is not None for text in table.texts("as_of")]
+    if not any(filled):
+        return [None] * len(filled)
+    days = iter(table.where(np.array(filled)).times("as_of").astype("datetime64[D]").tolist())
+    return [next(days) if is_filled else None for is_filled in filled]

@@ -1,0 +1,185 @@
+"""What is known of a fleet, as three tables that people can correct."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, NoReturn, TypeAlias
+
+from vmcol.model import checks
+from vmcol.model.errors import InputError, suggestion
+from vmcol.model.setup_cells import as_cells, is_blank
+from vmcol.model.setup_rows import ANY_TYPE, COLUMNS, FORMAT_VERSION, KEYS, MachineRow, ProductRow, SlotRow, policy_in
+from vmcol.model.text import counted, spelling
+
+Table: TypeAlias = dict[str, list[Any]]
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Setup:
+    """A fleet's machines, slots and products. `infer_setup` makes one from a log, and `plan_sales` takes one.
+
+    Each argument is a dict of columns, or a pandas or Polars frame. Any table, column or cell may be left out, apart
+    from the names, and is then inferred from the log.
+
+    Attributes
+    ----------
+    machines
+        A row for each `machine`, with the options of `plan_sales` that shape its problem.
+    slots
+        A row for each `machine` and `slot`: its `type`, `capacity`, today's `product`, and a `lock`.
+    products
+        A row for each `product`: its `status`, the types that it `fits`, its `cost`, `price` and limits.
+
+    Examples
+    --------
+    >>> setup = Setup(products={"product": ["Mints"], "status": ["Discontinued"]})
+    >>> setup.products["status"], setup.products["cost"]
+    (['discontinued'], [None])
+    """
+
+    machines: Table
+    slots: Table
+    products: Table
+
+    def __init__(self, machines: Any = None, slots: Any = None, products: Any = None) -> None:
+        rows = _checked_frames(machines, slots, products)
+        vars(self).update(tables_of(rows))
+
+    def __repr__(self) -> str:
+        counts = {"machine": self.machines["machine"], "slot": self.slots["slot"], "product": self.products["product"]}
+        return f"<Setup: {', '.join(counted(len(rows), noun) for noun, rows in counts.items())}>"
+
+
+class SetupRows(NamedTuple):
+    """The package's own view of a setup."""
+
+    machines: list[MachineRow]
+    slots: list[SlotRow]
+    products: list[ProductRow]
+
+
+_ROW_TYPES = {"machines": MachineRow, "slots": SlotRow, "products": ProductRow}
+
+
+def rows_of(setup: Setup) -> SetupRows:
+    """The rows, checked afresh, since the tables' lists may have been edited in place."""
+    return _checked_frames(setup.machines, setup.slots, setup.products)
+
+
+def tables_of(rows: SetupRows) -> dict[str, Table]:
+    """Each sheet as a dict of columns, which are the arguments of `Setup`."""
+    return {sheet: _table_of(sheet, getattr(rows, sheet)) for sheet in COLUMNS}
+
+
+def _table_of(sheet: str, rows: Sequence[tuple[Any, ...]]) -> Table:
+    table = {header: as_cells([row[k] for row in rows]) for k, header in enumerate(COLUMNS[sheet])}
+    if "format_version" in table:
+        table["format_version"] = [FORMAT_VERSION] * len(rows)
+    return table
+
+
+class RawSheet(NamedTuple):
+    """A sheet's cells before they are checked."""
+
+    table: Mapping[str, Sequence[Any]]
+    where: Callable[[int], str]  # names the sheet and the row for a message, given the row's place in the table
+
+    def refuse(self, place: int, header: str, problem: object) -> NoReturn:
+        """Raise an error that names a cell."""
+        cell = self.table[header][place] if header in self.table else None
+        shown = "an empty cell" if is_blank(cell) else checks.shown(cell)
+        raise InputError(f"{self.where(place)}, column {header!r}: {shown} {problem}") from None
+
+
+def checked_sheets(machines: RawSheet, slots: RawSheet, products: RawSheet) -> SetupRows:
+    """The rows of all three sheets."""
+    machine_rows, slot_rows = _checked_rows("machines", machines), _checked_rows("slots", slots)
+    product_rows = _checked_rows("products", products)
+    types = {row.type for row in slot_rows.values()}
+    if types and None not in types:
+        _refuse_slips(products, product_rows, types)
+    return SetupRows(list(machine_rows.values()), list(slot_rows.values()), list(product_rows.values()))
+
+
+def _refuse_slips(sheet: RawSheet, products: Mapping[int, ProductRow], types: set[str]) -> None:
+    """A type that no slot has is a slip if one product names it. If several do, its slots were renamed or deleted."""
+    known = {ANY_TYPE, *map(spelling, types)}
+    uses = Counter(spelling(name) for row in products.values() for name in row.fits or ())
+    for place, row in products.items():
+        for name in row.fits or ():
+            if spelling(name) not in known and uses[spelling(name)] == 1:
+                advice = "part the types with semicolons" if "," in name else suggestion(name, sorted(types))
+                sheet.refuse(place, "fits", f"names a type that no slot has; {advice}")
+
+
+def _checked_rows(sheet: str, raw: RawSheet) -> dict[int, Any]:
+    """A sheet's rows by their places, without the blank ones."""
+    table, refuse = raw.table, raw.refuse
+    count = max(map(len, table.values()), default=0)
+    columns: dict[str, list[Any]] = {header: [None] * count for header in COLUMNS[sheet]}
+    for header in sorted(table, key=lambda header: header != "format_version"):  # a newer format explains the rest
+        read, values = COLUMNS[sheet][header].read, columns[header]
+        for place, cell in enumerate(table[header]):
+            if cell is not None and not is_blank(cell):
+                try:
+                    values[place] = read(cell)
+                except ValueError as problem:
+                    refuse(place, header, problem)
+    rows = {}
+    seen: set[tuple[str, ...]] = set()
+    for place, cells in enumerate(zip(*columns.values(), strict=True)):
+        if cells.count(None) == len(cells):
+            continue
+        row = _ROW_TYPES[sheet](*cells)
+        for header in KEYS[sheet]:
+            if getattr(row, header) is None:
+                refuse(place, header, f"names no {header}; fill it in, or delete the row")
+        key = (spelling(row.machine), spelling(row.slot)) if isinstance(row, SlotRow) else (spelling(row[0]),)
+        if key in seen:
+            refuse(place, KEYS[sheet][-1], f"is listed twice; give each {KEYS[sheet][-1]} one row")
+        seen.add(key)
+        if conflict := _conflict_in(row):
+            refuse(place, *conflict)
+        rows[place] = row
+    return rows
+
+
+def _conflict_in(row: MachineRow | SlotRow | ProductRow) -> tuple[str, str] | None:
+    """The header of a cell that another in its row contradicts, and how."""
+    for least, most in (("min_products", "max_products"), ("min_columns", "max_columns")):
+        lower, upper = getattr(row, least, None), getattr(row, most, None)
+        if lower is not None and upper is not None and lower > upper:
+            return least, f"is above {most}, {upper}; change one of them"
+    if isinstance(row, MachineRow):
+        try:
+            policy_in(row)
+        except InputError as error:
+            header = next(header for header in ("interval", "max_interval", "policy") if getattr(row, header))
+            return header, f"cannot hold: {error}"
+    return None
+
+
+def _checked_frames(machines: Any, slots: Any, products: Any) -> SetupRows:
+    return checked_sheets(raw_sheet("machines", machines), raw_sheet("slots", slots), raw_sheet("products", products))
+
+
+def raw_sheet(sheet: str, frame: Any) -> RawSheet:
+    """The cells of a dict of columns or a data frame. None has no rows."""
+    if frame is None:
+        frame = {}
+    if not isinstance(frame, Mapping) and not hasattr(frame, "columns"):
+        raise InputError(f"{sheet} is {checks.shown(frame)}; give a dict of columns, or a data frame")
+    if set(KEYS[sheet]) & set(getattr(getattr(frame, "index", None), "names", ())):
+        frame = frame.reset_index()
+    table: dict[str, list[Any]] = {}
+    for header in frame if isinstance(frame, Mapping) else frame.columns:
+        if header not in COLUMNS[sheet]:
+            advice = suggestion(header, COLUMNS[sheet])
+            raise InputError(f"the setup's sheet {sheet!r} has the unknown column {header!r}; {advice}")
+        cells = frame[header]
+        if isinstance(cells, str) or not hasattr(cells, "__iter__"):
+            raise InputError(f"column {header!r} of {sheet} is {checks.shown(cells)}; give a list, with a cell a row")
+        table[header] = list(cells)
+    if len(set(map(len, table.values()))) > 1:
+        raise InputError(f"the columns of {sheet} differ in length; give each a cell in every row")
+    return RawSheet(table, lambda place: f"the setup, sheet {sheet!r}, row {place + 1}")
