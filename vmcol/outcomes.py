@@ -7,7 +7,9 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from vmcol.demand.estimate import Demand
+from vmcol.demand.outlook import Outlook
 from vmcol.model.plan import Plan
+from vmcol.model.policy import Policy
 
 _PLAN_FIGURES = ("gain", "profit_rate", "current_profit_rate", "interval", "optimal", "gap")
 _OUTLOOK_FIGURES = {
@@ -48,6 +50,8 @@ class MachinePlan:
         Money a day gained over today's layout, when each is visited at its own best fixed interval and 70% of the
         customers of a missing product pick another. A policy or a substitution that was given is used instead.
         None where today's layout is unknown.
+    cautious_terms
+        The policy and the substitution that `cautious_gain` assumes.
     outlook
         What to expect of the plan, with the variability that the log shows.
     last_sold
@@ -60,7 +64,8 @@ class MachinePlan:
     notes: tuple[str, ...] = ()
     error: Exception | None = None
     cautious_gain: float | None = None
-    outlook: Any = None
+    cautious_terms: tuple[Policy, float] | None = None
+    outlook: Outlook | None = None
     last_sold: tuple[LastSold, ...] = field(default=(), repr=False)
 
 
@@ -113,13 +118,14 @@ def _machine_row(outcome: MachinePlan) -> dict[str, Any]:
 
 
 def _step_rows(outcome: MachinePlan) -> Iterator[dict[str, Any]]:
-    if outcome.plan is None or outcome.demand is None:
+    if outcome.plan is None:
         return
-    names = outcome.demand.name
-    rate = dict(zip(names, outcome.demand.rate.tolist(), strict=True))
-    units = dict(zip(names, outcome.demand.units.tolist(), strict=True))
-    last_sold = dict(zip(names, outcome.last_sold, strict=False))  # a pickle from 0.1.0 has none
-    for number, step in enumerate(getattr(outcome.plan, "steps", ()), start=1):
+    names = outcome.plan.problem.products.name
+    rate = _by_name(names, outcome.plan.problem.products.rate.tolist())
+    units = _by_name(names, [] if outcome.demand is None else outcome.demand.units.tolist())
+    untried = _by_name(names, [] if outcome.demand is None else outcome.demand.untried.tolist())
+    last_sold = _by_name(names, outcome.last_sold)
+    for number, step in enumerate(outcome.plan.steps, start=1):
         last = last_sold.get(step.after, LastSold())
         yield {
             "machine": outcome.name,
@@ -131,5 +137,10 @@ def _step_rows(outcome: MachinePlan) -> Iterator[dict[str, Any]]:
             "after_units": units.get(step.after),
             "last_sold": last.here,
             "last_sold_anywhere": last.anywhere,
-            "untried": units.get(step.after) == 0,
+            "untried": untried.get(step.after, False),
         }
+
+
+def _by_name(names: Sequence[str], values: Sequence[Any]) -> dict[str | None, Any]:
+    """The values may be missing, as they are for a plan that was not made from a log."""
+    return dict(zip(names, values, strict=False))

@@ -1,7 +1,10 @@
-"""Plans from logs."""
+"""Plans from fleets import rows_where, sales_of, slots_in
+from logs."""
 
+import numpy as np
 import polars as pl
 import pytest
+from fleets import rows_where, sales_of, slots_in
 from logs import log_of
 
 import vmcol
@@ -70,21 +73,124 @@ def test_a_slot_known_only_by_a_misfiled_product_stands_apart():
     assert ["drink" in name for name in outcome.plan.layout] == [False] * 7 + [True] * 3
 
 
-@pytest.mark.parametrize("months", [3, 6, 8, 12])
-@pytest.mark.parametrize("alone", [False, True])
-def test_the_real_log(real_data, alone, months):
-    rows = pl.read_csv(real_data / "nj_2022_sales.csv").with_columns(pl.col("TransDate").str.to_date("%m/%d/%Y"))
+def test_a_real_machine_on_its_own(real_data):
+    rows = pl.read_csv(real_data / "nj_2022_sales.csv")
     drinks = set(rows.filter(pl.col("RCoil").is_between(140, 148))["Product"])
-    rows = rows.filter(pl.col("TransDate").dt.month() <= months)
-    logs = map(read_sales, rows.partition_by("Machine") if alone else [rows])
-    outcomes = [outcome for log in logs for outcome in plan_sales(log, 20, margin=0.55, capacity=12)]
-    assert [outcome.plan.optimal for outcome in outcomes] == [True] * 5
-    for outcome in outcomes:
-        sheet = outcome.plan.loading_sheet()
+    for own in rows.partition_by("Machine"):
+        sheet = plan_sales(own, 20, margin=0.55, capacity=12).loading_sheet()
         assert [name in drinks for name in sheet["product"]] == [140 <= int(slot) <= 148 for slot in sheet["column"]]
-        assert alone or months < 12 or len(outcome.plan.problem.machine.groups) == 2
 
 
 def test_a_callback_reaches_the_search():
     [outcome] = plan_sales(log_of(untidy_machine()), 20, margin=0.5, capacity=12, callback=lambda moment: True)
     assert outcome.plan.stop_reason == "callback"
+
+
+def changing_fleet():
+    """Slot A1 has held Gone, then Moved, then Here. Moved still sells in another machine, beside Foreign."""
+    spells = {
+        "Gym": [("A1", "Gone", 0, 50), ("A1", "Moved", 50, 100), ("A1", "Here", 100, 200), ("A2", "Slow", 0, 90)],
+        "Hall": [("A1", "Moved", 0, 200), ("A2", "Foreign", 0, 200), ("A3", "Here", 0, 200), ("A4", "Old", 0, 90)],
+    }
+    rows = [
+        (np.datetime64("2024-01-01") + day, machine, slot, product, 2.0)
+        for machine, own in spells.items()
+        for slot, product, first, last in own
+        for day in range(first, last, 2)
+    ]
+    return pl.DataFrame(
+        [(str(day), *rest) for day, *rest in rows], schema=["date", "machine", "slot", "product", "price"], orient="row"
+    )
+
+
+@pytest.mark.parametrize(
+    ("candidates", "names"),
+    [
+        ("offered", {"Here", "Slow"}),
+        (None, {"Here", "Slow", "Moved"}),
+        ("all", {"Here", "Slow", "Moved", "Gone"}),
+        ("fleet", {"Here", "Slow", "Moved", "Foreign"}),
+    ],
+)
+def test_only_what_can_be_bought(candidates, names):
+    [outcome] = plan_sales(changing_fleet(), 15, margin=0.5, capacity=10, only="Gym", candidates=candidates)
+    assert set(outcome.plan.problem.products.name) == names
+    assert outcome.demand.name == outcome.plan.problem.products.name
+    assert outcome.demand.untried.tolist() == [name == "Foreign" for name in outcome.demand.name]
+    assert any("Foreign; see --candidates fleet" in note for note in outcome.notes) == (candidates != "fleet")
+
+
+@pytest.mark.parametrize("role", ["current", "start"])
+def test_a_product_in_a_layout_is_a_candidate(role):
+    layout = {role: {"slot": ["A1", "A2"], "product": ["gone", "Old"]}}
+    [outcome] = plan_sales(changing_fleet(), 15, margin=0.5, capacity=10, only="Gym", candidates="offered", **layout)
+    assert {"Gone", "Old"} <= set(outcome.plan.problem.products.name)
+
+
+def test_a_forecast_replaces_the_rates_that_it_names():
+    rates = pl.DataFrame({"machine": ["gym", "Gym"], "product": ["here", "Foreign"], "rate": [0.01, 3.0]})
+    [usual], fleet = (
+        plan_sales(changing_fleet(), 15, margin=0.5, capacity=10, only="Gym", rates=given) for given in (None, rates)
+    )
+    rate = dict(zip(fleet[0].demand.name, fleet[0].plan.problem.products.rate, strict=True))
+    assert rate == dict(zip(usual.demand.name, usual.demand.rate, strict=True)) | {"Here": 0.01, "Foreign": 3.0}
+    first = {header: cells[0] for header, cells in fleet.steps().items()}
+    assert (first["after"], first["after_rate"], first["untried"], first["last_sold"]) == ("Foreign", 3.0, True, None)
+    assert str(first["last_sold_anywhere"]) == "2024-07-17"
+
+
+@pytest.mark.parametrize(
+    ("given", "policy", "substitution"),
+    [
+        ({}, vmcol.Periodic(), 0.7),
+        ({"policy": vmcol.OnSellout()}, vmcol.OnSellout(), 0.7),
+        ({"substitution": 0}, vmcol.Periodic(), 0),
+        ({"policy": vmcol.Periodic(9), "substitution": 0.2}, vmcol.Periodic(9), 0.2),
+    ],
+)
+def test_the_cautious_gain(given, policy, substitution):
+    log = read_sales(FOLDER / "sales.csv")
+    [outcome] = plan_sales(log, 15, margin=0.5, capacity=10, only="Station", candidates="all", **given)
+    plan = outcome.plan
+    demand = vmcol.estimate_demand(log, machine="Station", substitution=substitution)
+    sizes = plan.problem.products.size
+    products = vmcol.Products(demand.rate, demand.price / 2, name=demand.name, size=sizes, category=demand.category)
+    problem = vmcol.Problem(products, plan.problem.machine, 15, policy=policy, substitution=substitution)
+    new, old = (vmcol.evaluate(problem, plan.loading_sheet()[header]) for header in ("product", "previous"))
+    assert outcome.cautious_gain == pytest.approx(new.profit_rate - old.profit_rate)
+    assert outcome.cautious_terms == (policy, substitution)
+
+
+def test_min_gain_leaves_the_plan_of_the_kept_steps():
+    options = {"visit_cost": 15, "margin": 0.5, "capacity": 10}
+    log = sales_of({"Gym": slots_in("A1")}, turns=4)
+    [whole] = plan_sales(log, **options)
+    least = whole.plan.steps[2].gain * 0.999
+    fleet = plan_sales(log, **options, min_gain=least)
+    [cut] = fleet
+    gains = fleet.steps()["gain"]
+    assert 0 < len(gains) == sum(fleet.loading_sheet()["changed"]) < len(whole.plan.steps)
+    assert min(gains) >= least
+    assert cut.plan.gain == pytest.approx(sum(gains))
+    assert (whole.plan.optimal, cut.plan.optimal) == (True, False)
+    [nothing] = plan_sales(log, **options, min_gain=1e6)
+    assert (nothing.plan.gain, nothing.cautious_gain) == (0, 0)
+
+
+def test_the_fleets_tables():
+    log = sales_of({"Gym": slots_in("A1"), "Hall": slots_in("110"), "Shed": {"": "bar"}})
+    fleet = plan_sales(log, 15, margin=0.5, capacity=10)
+    table, steps, sheet = map(pl.DataFrame, (fleet.table(), fleet.steps(), fleet.loading_sheet()))
+    assert table["error"].is_null().to_list() == [True, True, False]
+    assert steps["gain"].sum() == pytest.approx(table["gain"].sum())
+    assert len(steps) == table["changes"].sum() == sheet["changed"].sum()
+    gym = rows_where(fleet.steps(), lambda row: row["machine"] == "Gym")
+    assert gym["column"] == [step.column for step in fleet[0].plan.steps]
+
+
+def test_a_machine_past_the_product_limit_fails_alone():
+    names = [f"p{number}" for number in range(5001)]
+    log = {"date": ["2024-01-01"] * 5002, "machine": ["Big"] * 5001 + ["Small"], "product": [*names, "p0"]}
+    big, small = plan_sales(log, 15, margin=0.5, price=2, machine=vmcol.Machine(4, 10))
+    assert "5,000" in str(big.error)
+    assert small.plan.layout == ("p0",) * 4

@@ -2,24 +2,33 @@
 
 from argparse import ArgumentParser, Namespace
 
-from vmcol.cli.problems import add_limits, add_machine, add_policy, machine_of, policy_of
+from vmcol.cli.problems import add_limits, add_machine, add_policy, given_policy, machine_of
 from vmcol.cli.reading import add_reading, add_sales, half_life_of, read_log
 from vmcol.cli.values import given
 from vmcol.demand.log import SalesLog, renamed
 from vmcol.model.options import names_of, pick
+from vmcol.model.setup_rows import CANDIDATES
 from vmcol.operations.drafting import DraftOptions
 
 
-def add_fleet(parser: ArgumentParser) -> None:
-    """Add the options that `read_fleet` reads."""
+def add_fleet(parser: ArgumentParser, *, policy: bool = True, rates: bool = True) -> None:
+    """Add the options that `read_fleet` reads. A command may do without those for the policy, or for the rates."""
     add_machine(parser, "a machine file (default: infer each machine from the log's slots)")
     add_sales(add_reading(parser, "N, or ROLE=HEADER"))
+    add = parser.add_argument_group("fleet").add_argument
+    add("--setup", metavar="FILE", help="what `vmcol setup` wrote, with your corrections; other options override it")
+    add("--candidates", choices=CANDIDATES, help="the products that a plan may load (default: recent)")
+    add("--stock", metavar="FILE", help="counts of stock by slot, such as a Nayax product map")
+    if rates:
+        add("--fills", metavar="FILE", help="the machine and time of each restocking")
+        add("--rates", metavar="FILE", help="your own forecast: machine, product, and rate in units a day")
     add_limits(parser)
-    add_policy(parser)
+    add_policy(parser, visits=policy)
+    parser.set_defaults(has_policy=policy)
 
 
 def read_fleet(options: Namespace) -> tuple[SalesLog, DraftOptions]:
-    """Read the log, say what was read, and gather the keywords that shape its machines' problems."""
+    """Read the log, say what was read, and gather the keywords that were given to shape its machines' problems."""
     log = read_log(options)
     if options.name:
         log = renamed(log, options.name)
@@ -27,7 +36,10 @@ def read_fleet(options: Namespace) -> tuple[SalesLog, DraftOptions]:
         options.only = [options.machine]
         options.machine = None
     keywords = given(options, *names_of(DraftOptions)) | half_life_of(options)
-    keywords["policy"] = policy_of(options)
+    keywords.pop("policy", None)
+    policy = given_policy(options) if options.has_policy else None
+    if policy is not None:
+        keywords["policy"] = policy
     machine = machine_of(options)
     if machine is not None:
         keywords |= {"machine": machine, "capacity": None, "row_width": None}

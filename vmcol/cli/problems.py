@@ -6,13 +6,14 @@ from argparse import Namespace
 import vmcol
 from vmcol.cli.values import days_or, given, share
 from vmcol.model.errors import InputError
+from vmcol.model.setup_rows import POLICY_COLUMNS
 
 LIMITS = ("min_columns", "max_columns", "shelf_life")
 
 
 def add_machine(parser: argparse.ArgumentParser, file_help: str) -> None:
     add = parser.add_argument_group("machine").add_argument
-    add("--visit-cost", type=float, required=True, metavar="MONEY", help="the cost of one restocking visit")
+    add("--visit-cost", type=float, metavar="MONEY", help="the cost of one restocking visit")
     add("--capacity", type=int, metavar="UNITS", help="units in one column; --columns N says how many there are")
     add("--row-width", type=int, metavar="N", help="columns in a row of the planogram")
     add("--machine", metavar="FILE.toml", help=file_help)
@@ -30,14 +31,16 @@ def add_limits(parser: argparse.ArgumentParser) -> None:
     add("--max-changes", type=int, metavar="N", help="columns that may get a different product")
 
 
-def add_policy(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("visits and customers").add_argument
+def add_policy(parser: argparse.ArgumentParser, *, visits: bool = True) -> None:
+    add = parser.add_argument_group("visits and customers" if visits else "customers").add_argument
+    add("--substitution", type=share, metavar="SHARE", help="of customers who pick again within a category")
+    if not visits:
+        return
     add("--policy", choices=("sellout", "periodic"), help="what calls a visit (default: sellout, unless --interval)")
     add("--sellouts", type=int, metavar="N", help="sold-out products that call a visit (default: 1)")
     add("--lead-time", type=float, metavar="DAYS", help="from the call to the visit (default: 0)")
     add("--max-interval", type=float, metavar="DAYS", help="the longest time between visits")
     add("--interval", type=days_or("best"), metavar="DAYS", help="visit on a schedule; best chooses the interval")
-    add("--substitution", type=share, metavar="SHARE", help="of customers who pick again within a category")
 
 
 def add_search(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -64,6 +67,11 @@ def machine_of(options: Namespace) -> vmcol.Machine | None:
     if options.capacity is None:
         raise InputError("--columns needs --capacity, the units in one column")
     return vmcol.Machine(options.columns, options.capacity, row_width=options.row_width)
+
+
+def given_policy(options: Namespace) -> vmcol.OnSellout | vmcol.Periodic | None:
+    """None where no option speaks of the policy, so that a setup may."""
+    return policy_of(options) if given(options, *POLICY_COLUMNS) else None
 
 
 def policy_of(options: Namespace) -> vmcol.OnSellout | vmcol.Periodic:

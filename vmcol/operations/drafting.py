@@ -1,152 +1,195 @@
 """From a sales log to a problem for each machine. Every workflow builds its problems here."""
 
-import math
-from collections.abc import Iterable
+import copy
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import NamedTuple, Unpack
+from functools import cached_property
+from typing import Unpack
 
 import numpy as np
 
-from vmcol.demand.estimate import HALF_LIFE, Demand, without_switchers
-from vmcol.demand.history import machine_name
-from vmcol.demand.log import SalesLog, coded
+from vmcol.demand.estimate import HALF_LIFE, Demand, joined, selected, with_rates
+from vmcol.demand.history import refuse_too_many_products
+from vmcol.demand.log import SalesLog, rows_by_machine
 from vmcol.io.formats.sources import Source
 from vmcol.io.readers.layout import Layouts
-from vmcol.io.readers.products import NO_LIMITS, default_limits
-from vmcol.model import checks
+from vmcol.io.readers.rates import read_rates
+from vmcol.io.readers.restocks import read_fills
+from vmcol.io.readers.sales import as_log
+from vmcol.model.checks import MAX_PRODUCTS
 from vmcol.model.errors import InputError
-from vmcol.model.machine import Machine
 from vmcol.model.notes import warning
-from vmcol.model.options import pick
-from vmcol.model.problem import Problem, ProblemOptions
-from vmcol.model.products import Products
-from vmcol.operations import slots
+from vmcol.model.setup_rows import DISCONTINUED, EMPTY, MachineRow, SlotRow
+from vmcol.model.text import counted, listed
+from vmcol.operations.candidates import RECENT_DAYS, choose, fits_any, open_sorts, products_in
+from vmcol.operations.columns import room_for
 from vmcol.operations.estimating import Estimator
-from vmcol.operations.margins import Margins
+from vmcol.operations.missing import refuse_missing, refuse_unknown_slots
+from vmcol.operations.placements import last_days_of
+from vmcol.operations.pricing import margins_in
+from vmcol.operations.problems import Draft, problem_for
+from vmcol.operations.setups import FullSetup, chosen
+from vmcol.operations.setups.given import SetupOptions, by_machine, read_given
+from vmcol.operations.setups.today import layout_in
+
+__all__ = ["Draft", "DraftOptions", "Drafter"]
 
 
-class DraftOptions(ProblemOptions, total=False):
+class DraftOptions(SetupOptions, total=False):
     """The keywords that shape a fleet's problems. `plan_sales` documents them."""
 
-    margin: float | None
-    costs: Source | None
-    capacity: int | None
-    row_width: int | None
-    machine: Machine | None
-    only: Iterable[str] | None
-    until: date | np.datetime64 | str | None
-    half_life: float | None
-    min_columns: int | None
-    max_columns: int | None
-    shelf_life: float | None
-    current: Source | None
-
-
-class Draft(NamedTuple):
-    """One machine's problem, the estimate behind it in the order of its products, and what was assumed."""
-
-    name: str
-    problem: Problem
-    demand: Demand
-    notes: tuple[str, ...]
-    case_size: tuple[int | None, ...]  # each product's units in a case, where known
-    locked: frozenset[str]  # the labels of the columns that keep their product
+    rates: Source | None
+    fills: Source | None
 
 
 class Drafter:
-    """What all the machines' problems are made from. `machines` names those that were asked for."""
+    """What all the machines' problems are made from. Every file is read once, here.
 
-    def __init__(self, log: SalesLog, visit_cost: float, **options: Unpack[DraftOptions]) -> None:
-        margin, costs = options.get("margin"), options.get("costs")
-        capacity, machine = options.get("capacity"), options.get("machine")
-        checks.instance("log", log, SalesLog)
-        if margin is None and costs is None:
-            raise InputError(
-                "the log gives no margins; give a share of the price (--margin 55%) or a cost file (--costs)"
-            )
-        if (capacity is None) == (machine is None):
-            raise InputError(
-                "give either the units in a column (--capacity) or a machine (--machine, or --columns too)"
-            )
-        if machine is None and len(coded(log).slot.names) == 1:
-            raise InputError("the log has no slots to count; give a machine (--machine, or --columns with --capacity)")
-        self.log = log
-        self.visit_cost = checks.number("visit_cost", visit_cost)
-        limits = default_limits(options.get("min_columns"), options.get("max_columns"), options.get("shelf_life"))
-        self.margins = Margins(margin, costs, limits)
-        self.hardware = machine or checks.count("capacity", capacity, least=1)  # or the capacity of the log's slots
-        self.row_width = options.get("row_width")
+    Attributes
+    ----------
+    log
+        The whole log, whatever `until` is.
+    machines
+        The names of those that were asked for.
+    """
+
+    def __init__(self, log: SalesLog | Source, visit_cost: float | None, **options: Unpack[DraftOptions]) -> None:
+        self.log = as_log(log, layout=options.get("current"))
+        self.machines = chosen(self.log, options.get("only"))
         self.until = options.get("until")
-        self.half_life = options.get("half_life", HALF_LIFE)
-        self.estimator = Estimator(log, until=self.until, half_life=self.half_life)
-        self.current = None if options.get("current") is None else Layouts(options["current"])
-        self.problem_options = pick(ProblemOptions, options)
-        only = options.get("only")
-        wanted = [only] if isinstance(only, str) else only
-        self.machines = (
-            log.machines if wanted is None else tuple(dict.fromkeys(machine_name(log, name) for name in wanted))
+        self.given = read_given(self.log, self.machines, visit_cost, options)
+        self.full = FullSetup(self.log, self.given, self.until)
+        refuse_missing(self.full, self.machines)
+        fills, rates = options.get("fills"), options.get("rates")
+        self.fills = None if fills is None else read_fills(fills)
+        self.forecasts: dict[str, dict[str, float]] | None = None
+        self.notes: list[str] = []
+        if rates is not None:
+            records = read_rates(rates)
+            self.forecasts = by_machine(records, self.log, self.machines)
+            self.notes = [*records.notes, *records.strangers(self.log.machines)]
+        self.is_past = False
+        self._estimators: dict[float | None, Estimator] = {}
+
+    def at(self, moment: date | np.datetime64 | str) -> "Drafter":
+        """A drafter for a past moment, which knows no later sale, and nothing of today's layout, locks or statuses."""
+        past = copy.copy(self)
+        vars(past).pop("recent", None)
+        vars(past).update(until=moment, is_past=True, _estimators={})
+        past.full = FullSetup(self.log, self.given.without_today(), moment)
+        return past
+
+    def draft(self, name: str, start: Layouts | None = None) -> Draft:
+        """One machine's problem, in which `start` fits too. An InputError here concerns that machine alone."""
+        if name not in rows_by_machine(self.full.log):
+            raise InputError(f"{name!r} has no sales before {self.until}; give a later until")
+        refuse_too_many_products(self.full.log, name)
+        catalogue = self.full.catalogue
+        machine, slots, assumed = self.full.of(name)
+        refuse_unknown_slots(slots)
+        begun = {} if start is None else layout_in(start, name, slots, catalogue)
+        placed = dict.fromkeys([*products_in(slots), *(product for product in begun.values() if product != EMPTY)])
+        estimator = self._estimator(machine)
+        must_stock = [row.product for row in catalogue.must_stock]
+        forecast = self._forecast(name)
+        hoped = [] if machine.candidates == "offered" else [product for product, rate in forecast.items() if rate]
+        untried = [*placed, *must_stock, *hoped]
+        demand = estimator.demand(name, untried=untried, loads=self._loads(slots))
+        if machine.candidates == "fleet":
+            others = self._others(machine, slots, demand)
+            demand = joined(demand, selected(others, others.name[: MAX_PRODUCTS - len(demand)]))
+        demand, forecast_notes = self._with_forecast(demand, forecast)
+        required = set(must_stock)
+        if not self.is_past:
+            required.update(row.product for row in catalogue.with_least_columns)
+        choice = choose(
+            demand,
+            slots,
+            catalogue,
+            candidates=machine.candidates or "recent",
+            recent=self.recent,
+            placed=placed,
+            required=required,
         )
+        draft = problem_for(machine, choice, demand, begun, catalogue)
+        notes = (
+            *self.full.notes,
+            *estimator.notes,
+            *self.notes,
+            _rates_note(estimator.half_life, has_slots=self.full.has_slots),
+            *forecast_notes,
+            *assumed,
+            *draft.notes,
+            *demand.notes,
+        )
+        return draft._replace(notes=notes)
 
-    def draft(self, name: str) -> Draft:
-        """One machine's problem. An InputError here concerns that machine alone."""
-        history = self.estimator.history(name)
-        substitution = self.problem_options.get("substitution", 0)
-        demand = self.estimator.demand(name)
-        demand = without_switchers(demand, substitution, demand.category)
-        found = slots.slots_of(self.estimator.log, history)
-        category = [
-            own or logged for own, logged in zip(self.margins.field(demand, "category"), demand.category, strict=True)
-        ]
-        machine, sizes, described = self._machine(demand, found, category)
-        weighting = "" if self.half_life is None else f", with a {self.half_life:g}-day half-life"
-        exposure = "its slots' histories" if found else "its sales, less long silences"
-        notes = [
-            f"Rates come from {history.days:.0f} days of sales since {history.first_day}{weighting}. "
-            f"A product's time in the machine comes from {exposure}.",
-            str(self.margins),
-            *self.margins.notes,
-            *self.margins.unlisted(demand),
-            *described,
-        ]
-        layout = None
-        if self.current is not None:
-            layout = self.current.of(machine, name)
-        elif placed := slots.places_in(machine, found):
-            layout = slots.latest_layout(machine, placed, demand.name, sizes)
-            notes.append("The current layout is each slot's latest product.")
-        elif found:
-            notes.append("The machine's labels are not the log's slots, so the current layout is unknown.")
-        if self.problem_options.get("substitution"):
-            notes.append("Customers who had already switched were taken out of the rates, so they count once.")
-        products = self._products(demand, sizes, category)
-        problem = Problem(products, machine, self.visit_cost, current=layout, name=name, **self.problem_options)
-        notes += demand.notes
-        return Draft(name, problem, demand, tuple(notes), case_size=(None,) * len(demand), locked=frozenset())
+    def untried_note(self, draft: Draft, most: int = 3) -> list[str]:
+        """Names the products of other machines that would fit, and would earn most."""
+        if draft.machine.candidates == "fleet" or len(self.full.log.machines) == 1:
+            return []
+        others = self._others(draft.machine, draft.slots, draft.demand)
+        if not len(others):
+            return []
+        best = listed(others.name[:most])
+        return [f"Products of other machines that fit, and might earn most here: {best}; see --candidates fleet."]
 
-    def _machine(
-        self, demand: Demand, found: dict[str, slots.Slot], category: list[str | None]
-    ) -> tuple[Machine, list[str | None], list[str]]:
-        if isinstance(self.hardware, int):
-            if not found:
-                raise InputError("none of its sales names a slot; give a machine (--machine, or --columns too)")
-            machine, inferred = slots.infer_machine(found, self.hardware, self.row_width, len(demand))
-            kinds = "; ".join(f"{group.count} for {group.name}" for group in machine.groups)
-            note = f"The log shows {machine.columns} slots, taken to hold {self.hardware} units each: {kinds}."
-            return machine, list(inferred), [f"{note} A product goes only in the kind of slot that it sold from."]
-        machine, placed = self.hardware, slots.places_in(self.hardware, found)
-        sizes = [
-            size or slots.size_in(machine, placed, i, demand.name[i], category[i])
-            for i, size in enumerate(self.margins.field(demand, "size"))
-        ]
-        mixed = len({slot.kind for slot in found.values()}) > 1 and len(set(sizes)) == 1
-        if not mixed:
-            return machine, sizes, []
-        text = "The log shows several kinds of slot, but this machine takes any product in any column."
-        return machine, sizes, [warning(text)]
+    @cached_property
+    def recent(self) -> frozenset[str]:
+        """The products that some machine has sold lately."""
+        return frozenset(name for name, day in self.last_sold.items() if (self.full.last_day - day).days < RECENT_DAYS)
 
-    def _products(self, demand: Demand, sizes: list[str | None], category: list[str | None]) -> Products:
-        margins = self.margins.of(demand)
-        for name in (name for name, margin in zip(demand.name, margins, strict=True) if math.isnan(margin)):
-            raise InputError(f"{name!r} has no margin; list it in the cost file, or give its price and --margin")
-        limits = {name: self.margins.field(demand, name) for name in NO_LIMITS}
-        return Products(demand.rate, margins, name=demand.name, size=sizes, category=category, **limits)
+    @property
+    def last_sold(self) -> Mapping[str, date]:
+        """The day of each product's last sale in any machine."""
+        return last_days_of(self.full.log)
+
+    def _estimator(self, machine: MachineRow) -> Estimator:
+        half_life = None if isinstance(machine.half_life, str) else machine.half_life or HALF_LIFE
+        if half_life not in self._estimators:
+            self._estimators[half_life] = Estimator(
+                self.log,
+                until=self.until,
+                half_life=half_life,
+                fills=self.fills,
+                stock=self.given.stock,
+                only=self.machines,
+            )
+        return self._estimators[half_life]
+
+    def _loads(self, slots: Sequence[SlotRow]) -> dict[str, int]:
+        """The units of each product that a fill leaves."""
+        loads = Counter[str]()
+        if self.fills is not None or self.given.stock is not None:
+            for slot in slots:
+                if slot.product and slot.product != EMPTY:
+                    loads[slot.product] += room_for(slot.capacity, self.full.catalogue.row(slot.product))
+        return loads
+
+    def _others(self, machine: MachineRow, slots: Sequence[SlotRow], own: Demand) -> Demand:
+        """The other machines' recent products that fit, with those that would earn most first."""
+        catalogue = self.full.catalogue
+        others = self._estimator(machine).others(machine.machine)
+        earnings = others.rate * margins_in(others, machine, catalogue)
+        sorts, taken = open_sorts(slots), set(own.name)
+        ranked = (others.name[i] for i in np.argsort(-earnings, kind="stable") if earnings[i] > 0)
+        rows = (catalogue.row(name) for name in ranked if name in self.recent and name not in taken)
+        return selected(others, [row.product for row in rows if row.status != DISCONTINUED and fits_any(row, sorts)])
+
+    def _forecast(self, name: str) -> dict[str, float]:
+        own = (self.forecasts or {}).get(name, {})
+        return {self.full.catalogue.name_of(product): rate for product, rate in own.items()}
+
+    def _with_forecast(self, demand: Demand, forecast: Mapping[str, float]) -> tuple[Demand, list[str]]:
+        if self.forecasts is None:
+            return demand, []
+        known = {name: forecast[name] for name in demand.name if name in forecast}
+        note = f"The given rates are used for {counted(len(known), 'product')}, and the log's for any others."
+        return with_rates(demand, known), [note if known else warning(note)]
+
+
+def _rates_note(half_life: float | None, *, has_slots: bool) -> str:
+    weighting = "" if half_life is None else f", with a {half_life:g}-day half-life"
+    exposure = "its slots' histories" if has_slots else "its sales, less long silences"
+    return f"Rates come from the log's sales{weighting}. A product's time in the machine comes from {exposure}."

@@ -1,156 +1,159 @@
-"""Which slots are alike, from what they have sold.
+"""The kind of product that each slot holds, going by the log's categories.
 
 Categories in real logs are sometimes blank or wrong, and are finer than the hardware: water and cola share coils. So:
 
 1. Categories that often take turns in the same slots are one kind.
 2. A product's kind is voted on by the other products in its slots, and by its own category.
-3. A slot's kind is that of most units sold from it.
-4. Slots that this leaves open are alike only if they have sold the same product.
+3. A slot's kind is that of most sales from it.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from itertools import combinations
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, TypeAlias
 
 import polars as pl
-from numpy.typing import NDArray
 
 from vmcol.demand.log import SalesLog, coded, once_per_log
+from vmcol.operations.placements import commonest, placements_of, slotted
 
-Slot: TypeAlias = tuple[int, int]  # the codes of its machine and its label
-_Key = TypeVar("_Key", bound=Hashable)
+_Mates: TypeAlias = Counter[tuple[str, ...]]  # how many slots have sold just these products
 
 _OFTEN = 0.1  # the share of each category's slots that two must have had in common
+_WITNESSES = 2  # slots, and products on each side, that it takes to merge two categories
+_MOST_VOTES = 2  # of one slot. A single slot-mate has one, which only balances the product's own category
 
 
 class Kinds(NamedTuple):
-    """Each slot's kind, and each product's category with slips mended. Products are their codes."""
+    """The kinds that categories tell."""
 
-    slot: dict[Slot, str]
-    category: dict[int, str]
+    slot: dict[tuple[str, str], str]  # by machine and label
+    category: dict[int, str]  # each product's, by its code in the log, with slips mended
 
 
 @once_per_log
 def kinds_of(log: SalesLog) -> Kinds:
-    """The kinds of all the log's slots."""
-    codes = (coded(log).machine.codes, coded(log).slot.codes, coded(log).product.codes, coded(log).category.codes)
-    return find_kinds(*codes, log.quantity, coded(log).category.names)
+    """Works on the whole log at once, since every machine is evidence about the products."""
+    own = _filed_under(log)
+    if not own:
+        return Kinds({}, {})
+    sold = {
+        (machine, label): placed
+        for machine, placements in placements_of(log).items()
+        for label, placed in slotted(placements).items()
+    }
+    mates = Counter(tuple(sorted(one.product for one in placed)) for placed in sold.values())
+    kind_of_category = _merge_categories(mates, own)
+    own_kind = {product: kind_of_category[category] for product, category in own.items()}
+    kind = _vote(mates, own_kind)
+    slots: dict[tuple[str, str], str] = {}
+    for place, placed in sold.items():
+        sales: dict[str, int] = defaultdict(int)
+        for one in placed:
+            if one.product in kind:
+                sales[kind[one.product]] += one.sales
+        if sales:
+            slots[place] = commonest(sales)
+    mended = own | {product: voted for product, voted in kind.items() if own_kind.get(product) != voted}
+    codes = {name: code for code, name in enumerate(coded(log).product.names)}
+    return Kinds(slots, {codes[product]: category for product, category in mended.items()})
 
 
 def categories_of(log: SalesLog) -> dict[int, str]:
-    """Each product's category, with slips mended. It is empty where the log has none."""
-    return kinds_of(log).category if len(coded(log).category.names) > 1 else {}
+    """Each product's category, by its code, with slips mended. It is empty where the log has none."""
+    return kinds_of(log).category
 
 
-def find_kinds(
-    machine: NDArray[Any],
-    slot: NDArray[Any],
-    product: NDArray[Any],
-    category: NDArray[Any],
-    quantity: NDArray[Any],
-    category_names: Sequence[str],
-) -> Kinds:
-    """Works on a whole log's codes at once, since every machine is evidence about the products."""
-    rows = pl.DataFrame({"machine": machine, "slot": slot, "product": product, "category": category, "units": quantity})
-    totals = rows.group_by(pl.exclude("units")).agg(pl.sum("units")).sort(pl.all())
-    sold: dict[Slot, Counter[int]] = defaultdict(Counter)
-    filed: dict[int, Counter[str]] = defaultdict(Counter)
-    for m, s, p, c, units in totals.iter_rows():
-        if s:
-            sold[m, s][p] += units
-        if c:
-            filed[p][category_names[c]] += units
-    own = {p: _commonest(counts) for p, counts in filed.items()}
-    kind_of = _merge_categories(sold, own)
-    kind = _vote(sold, {p: kind_of[label] for p, label in own.items()})
-    slots = {place: _commonest(tally) for place, units in sold.items() if (tally := _tally(units, kind))}
-    leaders = _join((place, ("product", place[0], p)) for place in sold if place not in slots for p in sold[place])
-    numbers: dict[int, dict[Hashable, int]] = defaultdict(dict)
-    for place in (place for place in sold if place not in slots):
-        seen = numbers[place[0]]
-        slots[place] = f"kind {seen.setdefault(leaders[place], len(seen) + 1)}"
-    return Kinds(slots, own | {p: found for p, found in kind.items() if p not in own or kind_of[own[p]] != found})
+def _filed_under(log: SalesLog) -> dict[str, str]:
+    """The category of most of each product's units."""
+    product, category = coded(log).product, coded(log).category
+    if len(category.names) == 1:
+        return {}
+    rows = pl.DataFrame({"product": product.codes, "category": category.codes, "units": log.quantity})
+    totals = rows.filter(pl.col("category") > 0).group_by("product", "category").agg(pl.sum("units"))
+    usual = totals.sort("product", -pl.col("units"), "category").unique("product", keep="first", maintain_order=True)
+    return {product.names[code]: category.names[filed] for code, filed, _ in usual.iter_rows()}
 
 
-def _merge_categories(sold: Mapping[Slot, Counter[int]], category: Mapping[int, str]) -> dict[str, str]:
+def _merge_categories(mates: _Mates, category: Mapping[str, str]) -> dict[str, str]:
     """Each category's kind. A wrong merger would put drinks in snack coils, so the evidence must be broad.
 
     A misfiled product lives only among the other category. So each side needs a product that has also sold from a
     slot where the other category never was, and two that have shared a slot with it.
     """
-    sizes, slots, shared = Counter(category.values()), Counter[str](), Counter[tuple[str, str]]()
-    witnesses: dict[tuple[str, str], set[int]] = defaultdict(set)
-    always_with: dict[int, set[str]] = {}
-    for units in sold.values():
-        here = {category[p] for p in units if p in category}
-        slots.update(here)
-        for p in units:
-            always_with[p] = always_with.get(p, here) & here
+    sizes = Counter(category.values())
+    slots = Counter[str]()
+    shared = Counter[tuple[str, str]]()
+    witnesses: dict[tuple[str, str], set[str]] = defaultdict(set)
+    always_with: dict[str, set[str]] = {}
+    for products, count in mates.items():
+        here = {category[product] for product in products if product in category}
+        for label in here:
+            slots[label] += count
+        for product in products:
+            always_with[product] = always_with.get(product, here) & here
         for pair in combinations(sorted(here), 2):
-            shared[pair] += 1
-            witnesses[pair].update(p for p in units if category.get(p) in pair)
-    links = [(label, label) for label in sizes]
+            shared[pair] += count
+            witnesses[pair].update(product for product in products if category.get(product) in pair)
+    links = []
     for pair, count in shared.items():
-        sides = Counter(category[p] for p in witnesses[pair])
-        at_home = {category[p] for p in witnesses[pair] if not always_with[p].issuperset(pair)}
-        often = count >= max(2, _OFTEN * max(slots[label] for label in pair))
-        if often and len(at_home) == 2 and all(sides[label] >= min(2, sizes[label]) for label in pair):
+        sides = Counter(category[product] for product in witnesses[pair])
+        at_home = {category[product] for product in witnesses[pair] if not always_with[product].issuperset(pair)}
+        often = count >= max(_WITNESSES, _OFTEN * max(slots[label] for label in pair))
+        witnessed = all(sides[label] >= min(_WITNESSES, sizes[label]) for label in pair)
+        if often and witnessed and at_home == set(pair):
             links.append(pair)
-    leaders = _join(links)
-    return {label: " / ".join(sorted(o for o in sizes if leaders[o] == leaders[label])) for label in sizes}
+    return {label: " / ".join(sorted(merged)) for label, merged in linked(sizes, links).items()}
 
 
-def _vote(sold: Mapping[Slot, Counter[int]], own: Mapping[int, str]) -> dict[int, str]:
+def linked(labels: Iterable[str], links: Iterable[tuple[str, str]]) -> dict[str, set[str]]:
+    """For each label, all those that a chain of links joins to it."""
+    joined = {label: {label} for label in labels}
+    for first, second in links:
+        if joined[first] is not joined[second]:
+            both = joined[first] | joined[second]
+            joined |= dict.fromkeys(both, both)
+    return joined
+
+
+def _vote(mates: _Mates, own: Mapping[str, str]) -> dict[str, str]:
     """Each product's kind, where anything speaks for one. Its own category wins a tie.
 
     The most contradicted products are mended first, so that they mislead no others.
     """
-    kind, homes = dict(own), defaultdict(list)
-    for units in sold.values():
-        for p in units:
-            homes[p].append(units)
+    kind = dict(own)
+    homes: dict[str, list[tuple[dict[str, int], int]]] = defaultdict(list)  # products by kind, and how many such slots
+    for products, slots in mates.items():
+        tally: dict[str, int] = defaultdict(int)
+        for product in products:
+            homes[product].append((tally, slots))
+            if product in kind:
+                tally[kind[product]] += 1
 
-    def votes(p: int) -> Counter[str]:
-        mates = (Counter(kind[other] for other in units if other != p and other in kind) for units in homes[p])
-        ballots = Counter({own[p]: 1}) if p in own else Counter[str]()
-        for others in filter(None, mates):
-            ballots[_commonest(others)] += min(others.total(), 2)  # one slot-mate alone only balances the category
+    def count_in(product: str, change: int) -> None:
+        if product in kind:
+            for tally, _ in homes[product]:
+                tally[kind[product]] += change
+
+    def votes(product: str) -> Counter[str]:
+        ballots = Counter[str]()
+        if product in own:
+            ballots[own[product]] = 1
+        count_in(product, -1)
+        for tally, slots in homes[product]:
+            if others := sum(tally.values()):
+                ballots[commonest(tally)] += min(others, _MOST_VOTES) * slots
+        count_in(product, +1)
         return ballots
 
-    def support(p: int) -> int:
-        ballots = votes(p)
-        return 2 * ballots[own.get(p, "")] - ballots.total()
+    def lead_of_own(product: str) -> int:
+        ballots = votes(product)
+        in_favour = ballots[own.get(product, "")]
+        return in_favour - (ballots.total() - in_favour)
 
-    for p in sorted(homes, key=support):
-        if ballots := votes(p):
-            kind[p] = _commonest(ballots)
+    for product in sorted(homes, key=lead_of_own):
+        if ballots := votes(product):
+            count_in(product, -1)
+            kind[product] = commonest(ballots)
+            count_in(product, +1)
     return kind
-
-
-def _tally(units: Mapping[int, int], kind: Mapping[int, str]) -> Counter[str]:
-    tally = Counter[str]()
-    for p, count in units.items():
-        if p in kind:
-            tally[kind[p]] += count
-    return tally
-
-
-def _commonest(counts: Counter[_Key]) -> _Key:
-    return max(counts, key=counts.__getitem__)
-
-
-def _join(links: Iterable[tuple[Hashable, Hashable]]) -> dict[Hashable, Hashable]:
-    """For each linked thing, the one that leads its connected group."""
-    leader: dict[Hashable, Hashable] = {}
-
-    def find(thing: Hashable) -> Hashable:
-        while leader.setdefault(thing, thing) != thing:
-            leader[thing] = leader[leader[thing]]
-            thing = leader[thing]
-        return thing
-
-    for a, b in links:
-        first, second = find(a), find(b)
-        leader[first] = second
-    return {thing: find(thing) for thing in list(leader)}

@@ -1,27 +1,32 @@
-"""From a sales log to a problem for each machine."""
+"""Plans for every machine in a sales log."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Unpack
 
 import numpy as np
 
-from vmcol.demand.estimate import HALF_LIFE
 from vmcol.demand.log import SalesLog
+from vmcol.demand.outlook import outlook
 from vmcol.fleet import FleetError, FleetOptions, solve_many
 from vmcol.io.formats.sources import Source
 from vmcol.io.readers.layout import Layouts
+from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.model.machine import Machine
 from vmcol.model.notes import warning
 from vmcol.model.options import pick, refuse_unknown
 from vmcol.model.plan import Plan
-from vmcol.model.problem import Problem, ProblemOptions
-from vmcol.model.text import counted
-from vmcol.operations.drafting import Drafter
-from vmcol.outcomes import FleetPlan
-from vmcol.outcomes import MachinePlan as MachinePlan
+from vmcol.model.problem import ProblemOptions
+from vmcol.model.setup import Setup
+from vmcol.model.setup_rows import Candidates
+from vmcol.model.text import DAYS_A_YEAR, counted, money
+from vmcol.operations.cautious import cautious_gain, cautious_terms
+from vmcol.operations.drafting import Draft, Drafter
+from vmcol.operations.setups.given import USUAL_HALF_LIFE
+from vmcol.outcomes import FleetPlan, LastSold, MachinePlan
+from vmcol.steps import worth_at_least
 
 _MONTHS = 90  # days of cover from which stock is said to sit for months
 
@@ -31,30 +36,44 @@ class PlanOptions(ProblemOptions, FleetOptions, total=False):
 
 
 def plan_sales(
-    log: SalesLog,
-    visit_cost: float,
+    log: SalesLog | Source,
+    visit_cost: float | None = None,
     *,
+    setup: Setup | Source | None = None,
     margin: float | None = None,
+    price: float | None = None,
     costs: Source | None = None,
     capacity: int | None = None,
     row_width: int | None = None,
     machine: Machine | None = None,
     only: Iterable[str] | None = None,
     until: date | np.datetime64 | str | None = None,
-    half_life: float | None = HALF_LIFE,
+    half_life: float | None = USUAL_HALF_LIFE,
+    fills: Source | None = None,
+    stock: Source | None = None,
+    rates: Source | None = None,
+    candidates: Candidates | None = None,
     min_columns: int | None = None,
     max_columns: int | None = None,
     shelf_life: float | None = None,
     current: Source | None = None,
     start: Source | None = None,
+    min_gain: float | None = None,
     **options: Unpack[PlanOptions],
 ) -> FleetPlan:
     """Estimate demand and solve, for every machine in a log. A machine that fails costs the others nothing.
 
     Parameters
     ----------
-    margin
-        A share of the latest price, from 0 to 1.
+    log
+        A `SalesLog`, or anything that `read_sales` takes.
+    visit_cost
+        The cost of one restocking visit.
+    setup
+        A `Setup`, or anything that `read_setup` takes. It stands in for the arguments that shape a problem, so that
+        machines can differ. An argument that is also given overrides it.
+    margin, price
+        A share of the price, from 0 to 1; and the price of a unit where the log gives none.
     costs
         A table with each product's `cost` or `margin`, and any other column of a products file. It overrides `margin`.
     capacity, machine
@@ -63,20 +82,41 @@ def plan_sales(
         For the picture of an inferred machine, whose rows otherwise follow its labels.
     only
         The machines to plan, by default all.
-    until, half_life
-        As for `estimate_demand`.
+    until, half_life, fills, stock
+        As for `estimate_demand`. A count of stock that names slots and products also gives today's layout.
+    rates
+        Your own forecast of sales: a table with the `machine`, the `product` and its `rate` in units a day. The log
+        supplies the rates that it leaves out.
+    candidates
+        What a plan may load. "recent", the default, is the machine's own products that are in it now or have sold
+        anywhere in the log's last 60 days. "offered" is those in it now, and "all" is all that it has ever sold.
+        "fleet" is "recent" with the other machines' products that fit, which are marked as untried.
     min_columns, max_columns, shelf_life
-        For every product that the cost file gives none.
+        For every product that has none of its own.
     current, start
         Tables that `read_layout` takes. By default the current layout is each slot's latest product.
+    min_gain
+        Money a day, like every gain in Python. Each plan stops before its first step that gains less, and is then no
+        longer `optimal`.
     options
         Any other keyword of `Problem` or `solve_many`.
+
+    Examples
+    --------
+    >>> from vmcol.examples import FOLDER
+    >>> fleet = plan_sales(FOLDER / "sales.csv", visit_cost=15, margin=0.55, capacity=10)
+    >>> fleet.table()["machine"], fleet.table()["optimal"]
+    (['Library', 'Station'], [True, True])
     """
     refuse_unknown("plan_sales", PlanOptions, options)
+    if min_gain is not None:
+        min_gain = checks.number("min_gain", min_gain)
     drafter = Drafter(
         log,
         visit_cost,
+        setup=setup,
         margin=margin,
+        price=price,
         costs=costs,
         capacity=capacity,
         row_width=row_width,
@@ -84,6 +124,10 @@ def plan_sales(
         only=only,
         until=until,
         half_life=half_life,
+        fills=fills,
+        stock=stock,
+        rates=rates,
+        candidates=candidates,
         min_columns=min_columns,
         max_columns=max_columns,
         shelf_life=shelf_life,
@@ -92,40 +136,65 @@ def plan_sales(
     )
     starts = None if start is None else Layouts(start)
     outcomes: dict[str, MachinePlan] = {}
-    problems: list[Problem] = []
+    drafts: list[Draft] = []
     for name in drafter.machines:
         try:
-            drafted = drafter.draft(name)
+            drafts.append(drafter.draft(name, starts))
         except InputError as error:
             outcomes[name] = MachinePlan(name, error=error)
-        else:
-            problems.append(drafted.problem)
-            outcomes[name] = MachinePlan(name, demand=drafted.demand, notes=drafted.notes)
-    for problem, result in zip(problems, _solve(problems, starts, pick(FleetOptions, options)), strict=True):
-        draft = outcomes[str(problem.name)]
+    for draft, result in zip(drafts, _solve(drafts, pick(FleetOptions, options)), strict=True):
         if isinstance(result, Plan):
-            outcomes[draft.name] = MachinePlan(draft.name, result, draft.demand, (*draft.notes, *_slow_stock(result)))
+            outcomes[draft.name] = _outcome(drafter, draft, result, min_gain)
         else:
-            outcomes[draft.name] = MachinePlan(draft.name, None, draft.demand, draft.notes, result)
-    return FleetPlan(outcomes.values())
+            outcomes[draft.name] = MachinePlan(draft.name, demand=draft.demand, notes=draft.notes, error=result)
+    return FleetPlan(outcomes[name] for name in drafter.machines)
 
 
-def _solve(problems: list[Problem], start: Layouts | None, options: FleetOptions) -> list[Plan | Exception]:
-    if start is not None and len(problems) > 1:
-        return [result for problem in problems for result in _solve([problem], start, options)]
+def _solve(drafts: list[Draft], options: FleetOptions) -> list[Plan | Exception]:
+    start = drafts[0].start if drafts else None
+    if start is not None and len(drafts) > 1:  # each has its own
+        return [result for draft in drafts for result in _solve([draft], options)]
     try:
-        layout = start.of(problems[0].machine, problems[0].name) if start is not None and problems else None
-        return list(solve_many(problems, start=layout, **options))
+        return list(solve_many([draft.problem for draft in drafts], start=start, **options))
     except FleetError as failure:
         return [plan or failure.errors[k] for k, plan in enumerate(failure.plans)]
     except InputError as error:
-        return [error] * len(problems)
+        return [error] * len(drafts)
+
+
+def _outcome(drafter: Drafter, draft: Draft, best: Plan, min_gain: float | None) -> MachinePlan:
+    plan = best if min_gain is None else worth_at_least(best, min_gain)
+    notes = (*draft.notes, *_left_out(best, plan), *drafter.untried_note(draft), *_slow_stock(plan))
+    gain = cautious_gain(draft, plan)
+    return MachinePlan(
+        draft.name,
+        plan,
+        draft.demand,
+        notes,
+        cautious_gain=gain,
+        cautious_terms=None if gain is None else cautious_terms(draft),
+        outlook=outlook(plan, draft.demand),
+        last_sold=_last_sold(draft, drafter.last_sold),
+    )
+
+
+def _last_sold(draft: Draft, anywhere: Mapping[str, date]) -> tuple[LastSold, ...]:
+    return tuple(map(LastSold, draft.demand.last_sold.tolist(), map(anywhere.get, draft.demand.name)))
+
+
+def _left_out(best: Plan, plan: Plan) -> list[str]:
+    if plan is best:
+        return []
+    changes = counted(len(best.changes) - len(plan.changes), "change")
+    worth = money((best.profit_rate - plan.profit_rate) * DAYS_A_YEAR)
+    return [f"--min-gain left out {changes}, worth {worth} a year in all."]
 
 
 def _slow_stock(plan: Plan) -> list[str]:
     products = plan.problem.products
     cover = np.where(products.shelf_life == math.inf, plan.cover, 0)
-    if not (slow := int((cover > _MONTHS).sum())):
+    slow = int((cover > _MONTHS).sum())
+    if not slow:
         return []
     return [
         warning(
