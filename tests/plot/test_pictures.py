@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from generated import AWKWARD
 from matplotlib import pyplot
+from matplotlib.texmanager import TexManager
 
 import vmcol
-from vmcol import Machine, Problem, Products, plot
+from vmcol import Machine, Periodic, Problem, Products, plot
 
 pytestmark = pytest.mark.filterwarnings("ignore:Glyph")  # where no Japanese font is installed
 
@@ -50,3 +51,25 @@ def test_sixty_names_do_not_overlap():
     boxes = [label.get_window_extent() for label in ax.get_yticklabels()]
     assert not any(a.padded(-1).overlaps(b.padded(-1)) for a, b in itertools.pairwise(boxes))
     assert [bar.get_width() for bar in ax.patches] == pytest.approx(sorted(PLAN.cover))
+
+
+@pytest.mark.parametrize("name", plot.__all__)
+def test_no_plot_needs_tex_or_changes_the_settings(name, monkeypatch):
+    def refuse(*_):
+        raise AssertionError("TeX was called")
+
+    monkeypatch.setattr(TexManager, "get_text_width_height_descent", refuse)
+    plan = vmcol.solve(Problem(Products([2, 1], 5, name=["100% juice", "M&M_s"]), Machine(3, 4), 5, current=[3, 0]))
+    with pyplot.rc_context({"text.usetex": True}):
+        settings = dict(pyplot.rcParams)
+        getattr(plot, name)(plan).figure.canvas.draw()
+        assert dict(pyplot.rcParams) == settings
+
+
+def test_odd_plans_are_drawn():
+    small = Problem(Products([1, 0], 1, min_columns=[0, 1]), Machine(2, 3), 100)
+    for plan in (vmcol.solve(small.replace(policy=Periodic())), vmcol.evaluate(small, [0, 0])):
+        assert len(plot.cover(plan).patches) == np.count_nonzero(plan.stock)
+        assert len(plot.planogram(plan).patches) == 4
+        with pytest.raises(vmcol.InputError):
+            plot.stock_trace(plan)

@@ -7,7 +7,8 @@ from vmcol._extras import require
 
 require("plot", "matplotlib", purpose="vmcol.plot")
 
-from vmcol.plot.charts import cover, progress, stock_trace, variety  # noqa: E402
+from vmcol.plot.bars import cover  # noqa: E402
+from vmcol.plot.charts import progress, stock_trace, variety  # noqa: E402
 from vmcol.plot.grid import planogram  # noqa: E402
 
 __all__ = ["cover", "planogram", "progress", "stock_trace", "variety"]

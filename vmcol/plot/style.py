@@ -1,21 +1,24 @@
 """Colours, fonts and names."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib import font_manager
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from rich.cells import cell_len
+from matplotlib.text import Text
 
-from vmcol.model import checks
-from vmcol.model.plan import Plan
-from vmcol.model.text import printable
+from vmcol.model.text import shortened, start_of
 
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, YELLOW = (
     "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#F0E442",
 )  # fmt: skip
 INK, GREY = "#1a1a1a", "#767676"
+SIZE = (7.0, 3.4)  # of a chart, in inches
+FONT_SIZE = 9  # points
+_POINTS_AN_INCH = 72
 _CJK = (
     *("Noto Sans CJK JP", "Noto Sans JP", "Source Han Sans", "Hiragino Sans", "Yu Gothic", "Meiryo", "IPAexGothic"),
     *("IPAGothic", "PingFang SC", "Microsoft YaHei", "WenQuanYi Micro Hei", "Droid Sans Fallback"),
@@ -33,48 +36,61 @@ def literal() -> dict[str, Any]:
     return {"parse_math": False, "usetex": False, "fontfamily": [*mpl.rcParams["font.family"], *_installed_cjk()]}
 
 
-def axes_for(plan: Plan, ax: Axes | None, size: tuple[float, float]) -> Axes:
-    """The given axes, or those of a new figure of this size in inches."""
-    checks.instance("plan", plan, Plan)
+def axes_for(ax: Axes | None, size: tuple[float, float]) -> Axes:
+    """The given axes, or those of a new figure of this size in inches.
+
+    They never use TeX, whatever the user's settings: it may not be installed, and takes "%" for a comment.
+    """
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.subplots(figsize=size, layout="constrained")[1]
     ax.spines[["top", "right"]].set_visible(False)
+    for axis in (ax.xaxis, ax.yaxis):
+        for text in axis.findobj(Text):  # later ticks copy the first
+            text.set_usetex(False)
     return ax
 
 
-def shortened(name: str, width: int) -> str:
-    """A name in so many character widths. It loses its middle, since flavours differ at the end."""
-    name = " ".join(printable(name).split())
-    if _width(name) <= width:
-        return name
-    head, tail = _fitting(name, (width - 1) // 2), _fitting(name[::-1], width // 2)
-    return f"{head.rstrip()}…{tail[::-1].lstrip()}"
+def size_in_points(ax: Axes) -> tuple[float, float]:
+    pixels, points_a_pixel = ax.get_window_extent(), _POINTS_AN_INCH / ax.figure.dpi
+    return pixels.width * points_a_pixel, pixels.height * points_a_pixel
+
+
+def add_legend(ax: Axes, entries: Sequence[tuple[Artist, str]], *, below: bool = False) -> None:
+    """A legend outside the axes, where it hides nothing."""
+    if not entries:
+        return
+    legend = ax.legend(
+        [key for key, _ in entries],
+        ["name"] * len(entries),  # the names are set afterwards, or one such as "_x" would be left out
+        loc="upper left" if below else "lower right",
+        bbox_to_anchor=(0, 0) if below else (1, 1),
+        ncols=4 if below else 3,
+        frameon=False,
+        fontsize=FONT_SIZE,
+    )
+    for text, (_, name) in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=name, **literal())
 
 
 def wrapped(name: str, width: int, most_lines: int) -> str:
-    """A name in lines of so many character widths, broken at spaces where it can be."""
+    """A name in lines of so many letters, broken at spaces where it can be, and shortened until it fits."""
+    name = " ".join(name.split())
     for room in range(width * most_lines, 0, -1):
-        lines, rest = [], shortened(name, room)
-        while rest:
-            line = _fitting(rest, width) or rest[0]
-            if rest[len(line) : len(line) + 1].strip() and " " in line:
-                line = line.rpartition(" ")[0]
-            lines.append(line)
-            rest = rest[len(line) :].lstrip()
+        lines = _lines(shortened(name, room), width)
         if len(lines) <= most_lines:
             return "\n".join(lines)
     return ""
 
 
-def _width(text: str) -> float:
-    """In average Latin letters. A terminal gives a Japanese character two cells, but in print it is narrower."""
-    return len(text) + 0.7 * (cell_len(text) - len(text))
-
-
-def _fitting(text: str, width: int) -> str:
-    text = text[:width]
-    while _width(text) > width:
-        text = text[:-1]
-    return text
+def _lines(text: str, width: int) -> list[str]:
+    lines = []
+    while text:
+        line = start_of(text, width) or text[0]
+        inside_a_word = text[len(line) : len(line) + 1] not in ("", " ")
+        if inside_a_word and " " in line:
+            line = line.rpartition(" ")[0]
+        lines.append(line)
+        text = text[len(line) :].lstrip()
+    return lines
