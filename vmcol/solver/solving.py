@@ -6,7 +6,6 @@ from typing import Literal
 
 from vmcol._arrays import space_of
 from vmcol._core.base.budget import Budget
-from vmcol._core.proof.proof import Proof
 from vmcol._core.search.engine import Engine
 from vmcol._core.search.policies import gains_for
 from vmcol.evaluation import plan_for
@@ -19,8 +18,10 @@ from vmcol.model.scored import Progress, StopReason, progress
 from vmcol.solver.ceilings import revenue_bound
 from vmcol.solver.interrupt import INTERRUPT
 from vmcol.solver.proving import ENDLESS
+from vmcol.solver.searching import NODES
 from vmcol.solver.start import starting_point
-from vmcol.solver.strategy import NODES, search_and_prove
+from vmcol.solver.strategy import search_and_prove
+from vmcol.solver.task import Outcome, Task
 from vmcol.solver.ties import with_fewer_changes
 
 _TABU_ITERATIONS = 1000
@@ -87,16 +88,16 @@ def solve(
         profit = plan_for(problem, space, allocation).profit_rate
         return plan_for(problem, space, allocation, upper_bound=profit, optimal=True, stop_reason="proved")
     engine = Engine(gains_for(space, budget, NODES), tenure, method == "auto", seed)
-    proof = None
+    outcome = Outcome()
     if method == "tabu":
         engine.run_tabu(allocation, start is not None, _TABU_ITERATIONS if iterations is None else iterations)
     else:
         keep = start is not None or problem.current is not None
-        proof = search_and_prove(problem, limits, engine, allocation, keep, effort, iterations)
-    upper_bound = proof.upper_bound if proof else None
+        outcome = search_and_prove(Task(problem, limits, engine, effort, iterations), allocation, keep)
+    upper_bound = outcome.upper_bound
     if upper_bound == math.inf:  # stopped before the proof had a bound
         upper_bound = revenue_bound(problem, limits)
-    reason = _stop_reason(budget, proof, counted=method == "tabu" or iterations is not None)
+    reason = _stop_reason(budget, outcome, counted=method == "tabu" or iterations is not None)
     return plan_for(
         problem,
         space,
@@ -125,11 +126,13 @@ def _budget(time_limit: float | None, callback: Callable[[Progress], object] | N
     return Budget(seconds, lambda step, profit, bound: callback(progress(step, profit, bound)), INTERRUPT.get())
 
 
-def _stop_reason(budget: Budget, proof: Proof | None, counted: bool) -> StopReason:
-    if proof and proof.finished:
+def _stop_reason(budget: Budget, outcome: Outcome, counted: bool) -> StopReason:
+    if outcome.proved:
         return "proved"
     if budget.timed_out:
         return "time_limit"
     if budget.called_off:
         return "callback"
-    return "iterations" if counted and not proof else "budget"
+    if counted and outcome.upper_bound is None:
+        return "iterations"
+    return "converged" if outcome.converged else "budget"

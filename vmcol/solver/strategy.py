@@ -1,4 +1,4 @@
-"""How `method="auto"` shares its work between searching and proving. Work is in the core's units: see budget.pxd."""
+"""Which way `method="auto"` takes with each kind of problem."""
 
 import math
 from typing import assert_never
@@ -10,55 +10,71 @@ from vmcol._core.base.kind import Kind
 from vmcol._core.base.space import Space
 from vmcol._core.bounds.bound import Bound
 from vmcol._core.bounds.interval_bound import IntervalBound
+from vmcol._core.bounds.lead_bound import LeadBound
 from vmcol._core.bounds.schedule_bound import ScheduleBound
 from vmcol._core.proof.proof import Proof
-from vmcol._core.search.engine import Engine
-from vmcol._core.search.policies import gains_for
-from vmcol.evaluation import plan_for
 from vmcol.model.checks import Ints
-from vmcol.model.problem import Problem
-from vmcol.solver.proving import ENDLESS, prove
-from vmcol.solver.stand_ins import stand_ins
+from vmcol.solver.ceilings import revenue_bound
+from vmcol.solver.narrowing import Attempts, narrow
+from vmcol.solver.proving import prove
+from vmcol.solver.schedules import ScheduleProof, too_large
+from vmcol.solver.searching import search
+from vmcol.solver.task import Outcome, Task
 
-NODES = 32  # of the grid on which moves are scored
+_ENUMERABLE = 4000  # allocations, up to which a problem that no bound settles is proved by trying them all
 
-_WORK = 1e9  # a second or two
-_WORK_PER_CELL = 8e4  # for each product and column, where there is only the search
-_ENUMERABLE = 4000  # allocations, up to which a policy without a bound is proved by trying them all
+# Of the budget, for a proof before any long search. The first is enough for most schedules; the second gives a bound.
+_SCHEDULE_SHARE = 0.12
+_LEAD_TIME_SHARE = 0.03
 
 
-def search_and_prove(
-    problem: Problem, limits: Limits, engine: Engine, start: Ints, keep: bool, effort: float, moves: int | None
-) -> Proof | None:
-    """Find no worse a plan than `start`, if that is to be kept. Returns the proof, where one can be tried."""
-    if moves is None:
-        engine.budget.limit = 1.5 * _WORK * max(effort, 1)
-    engine.start(start, keep)
-    if bound := bound_for(engine.space):
-        return prove(engine, bound, effort * _WORK, moves)
-    if allocations(limits) <= _ENUMERABLE:
-        proof = Proof(engine, Bound(engine.space))
-        proof.attempt(0, effort * _WORK, True)
-        return proof
-    work = effort * min(_WORK_PER_CELL * max(len(problem.products) * problem.machine.columns, 1000), _WORK / 2)
-    for space in stand_ins(plan_for(problem, engine.space, engine.best()), limits):
-        if not engine.budget.stopped and (bound := bound_for(space)):
-            helper = Engine(gains_for(space, engine.budget.aside(), NODES), 7, True, 0)
-            helper.start(engine.best(), True)
-            prove(helper, bound, work / 2, None)
-            engine.try_from(helper.best())
-    engine.explore(*((work, ENDLESS) if moves is None else (math.inf, moves)))
-    return None
+def search_and_prove(task: Task, start: Ints, keep: bool) -> Outcome:
+    """Leaves the best allocation found in the task's engine. It is no worse than `start`, if that is to be kept."""
+    engine = task.engine
+    if task.moves is None:
+        engine.budget.limit = task.most_work
+    engine.start(start, given=keep)
+    outcome = _bounded(task)
+    if outcome and outcome.proved:
+        return outcome
+    if allocations(task.limits) <= _ENUMERABLE:
+        every = Proof(engine, Bound(engine.space))
+        every.attempt(0, task.work, True)
+        if every.finished or not outcome:
+            return Outcome(every.upper_bound, proved=every.finished)
+    return outcome or Outcome(converged=search(task))
+
+
+def _bounded(task: Task) -> Outcome | None:
+    """Searches and proves, if the problem has a bound."""
+    space = task.engine.space
+    bound = bound_for(space)
+    match space.kind:
+        case Kind.FIXED_INTERVAL | Kind.BEST_INTERVAL if space.substitution:
+            if too_large(space):
+                return Outcome(revenue_bound(task.problem, task.limits), converged=search(task))
+            return narrow(task, ScheduleProof(task.problem, task.limits, task.engine), _SCHEDULE_SHARE)
+        case Kind.LEAD_TIME:
+            return narrow(task, Attempts(task.engine, bound), _LEAD_TIME_SHARE) if bound else None
+        case Kind.FIRST_SELLOUT | Kind.FIXED_INTERVAL | Kind.BEST_INTERVAL | Kind.OTHER_SELLOUTS:
+            if not bound:
+                return None
+            proof = prove(task.engine, bound, task.work, task.moves)
+            return Outcome(proof.upper_bound, proved=proof.finished)
+        case _:
+            assert_never(space.kind)
 
 
 def bound_for(space: Space) -> Bound | None:
-    """The bound that holds for the space's policy, if any does."""
+    """The bound by lanes that holds for the space's policy, if any does."""
     match space.kind:
         case Kind.FIRST_SELLOUT:
             return IntervalBound(space) if space.categories == 1 else None
         case Kind.FIXED_INTERVAL | Kind.BEST_INTERVAL:
             return None if space.substitution else ScheduleBound(space)
-        case Kind.LEAD_TIME | Kind.OTHER_SELLOUTS:
+        case Kind.LEAD_TIME:
+            return None if space.substitution else LeadBound(space)
+        case Kind.OTHER_SELLOUTS:
             return None
         case _:
             assert_never(space.kind)

@@ -94,6 +94,6 @@ def test_the_search_alone_reaches_the_optimum_under_a_fixed_number_of_products()
     folder = vmcol.examples.FOLDER
     products, hardware = vmcol.read_products(folder / "drinks.csv"), vmcol.read_machine(folder / "hot_and_cold.toml")
     problem = Problem(products, hardware, 4000, min_products=28, max_products=28)
-    unproved = vmcol.solve(problem.replace(policy=OnSellout(lead_time=1e-9)), effort=0.3)
+    unproved = vmcol.solve(problem.replace(policy=OnSellout(max_interval=1e6)), effort=0.3)
     assert not unproved.optimal
     assert unproved.profit_rate == pytest.approx(vmcol.solve(problem).profit_rate, rel=5e-4)

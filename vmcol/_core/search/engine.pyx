@@ -21,6 +21,33 @@ cdef class Engine:
     def profit(self):
         return self.incumbent.profit
 
+    @property
+    def scale(self):
+        return self.incumbent.scale
+
+    @property
+    def target(self):
+        return self.incumbent.target
+
+    @property
+    def interval(self):
+        """The mean time between visits under the best allocation."""
+        self.incumbent.evaluate(self.incumbent.allocation)
+        return self.incumbent.cycle.interval
+
+    def stock(self):
+        """Each product's stock under the best allocation."""
+        stock = np.empty(self.space.products, dtype=np.int64)
+        cdef Int[::1] cells = stock
+        self.space.set_stock(self.incumbent.allocation, &cells[0])
+        return stock
+
+    def note_bound(self, double bound):
+        """Adds an upper bound that was found outside the core to the history, and tells the callback."""
+        self.budget.steps += 1
+        self.budget.record(self.incumbent.profit, bound)
+        self.budget.report()
+
     def best(self):
         """The best allocation so far."""
         allocation = np.empty((self.space.products, self.space.groups), dtype=np.int64)

@@ -1,0 +1,1 @@
+"""The bound and the proof for a schedule with substitution. docs/bounds.md derives them."""

@@ -1,0 +1,133 @@
+"""Each product's options, by category and by the stock that they give."""
+
+cimport cython
+from libc.float cimport DBL_EPSILON
+
+from vmcol._core.base.common cimport fill, sort_by
+from vmcol._core.bounds.bound cimport Bound
+from vmcol._core.proof.menu cimport UNUSED
+
+import numpy as np
+
+cdef double SLACK = 1.0  # options are listed up to this many times the stock that a product is likely to need
+
+
+@cython.final
+cdef class Stocks(Bound):
+    """Makes the menu note, as an option's values, the least and the most stock that it stands for."""
+
+    cdef void set_values(self, Int product, Int low, Int high, double* out) noexcept nogil:
+        fill(out, self.lanes, high)
+        out[0] = low
+
+
+@cython.final
+cdef class Options(Arena):
+    def __init__(self, Space space not None, Budget budget not None, const Int[:, ::1] best, double cover, double room):
+        """Lists about `room` options at most: those of `best`, and those with stock for a time of `cover`."""
+        cdef Stocks stocks = Stocks(space)
+        stocks.horizon = cover
+        self.space, self.budget, self.menu, self.memory = space, budget, Menu(stocks, budget), Arena()
+        self.sort_members()
+        with nogil:
+            self.menu.choose_listed(&best[0, 0], SLACK, room)
+            self.menu.build()
+            self.gather_loads()
+
+    def boosts(self):
+        """For each category, the least and the most by which an offer can raise its rates."""
+        cdef Int c, place
+        cdef double least, staying = 1 - self.space.substitution
+        ranges = np.ones((self.space.categories, 2))
+        for c in range(self.space.categories):
+            least = 0
+            for place in range(self.first_member[c], self.first_member[c + 1]):
+                least = self.share[place] or least
+            if least:
+                ranges[c, 1] = max(1 / (staying + least), 1.0)
+        return ranges
+
+    def widen(self, double room):
+        """Lists more options of the products whose coarse ones were in the way. False if there is no room."""
+        cdef Int place, i
+        cdef Int* listed = self.menu.listed
+        for place in range(self.space.products):
+            i = self.member[place]
+            if self.too_coarse[place]:
+                listed[i] = min(listed[i] + 1 + listed[i] // 2, self.menu.widest(i))
+            room -= self.menu.exact_count(i, listed[i])
+        if room < 0:
+            return False
+        with nogil:
+            self.menu.build()
+            self.gather_loads()
+        return True
+
+    def first_prices(self, double column):
+        """Prices for the resources that charge this much for any column."""
+        prices = np.zeros(self.menu.resources)
+        prices[:self.space.groups] = column
+        if self.menu.all_columns != UNUSED:
+            prices[:self.space.groups] = prices[self.menu.all_columns] = column / 2
+        return prices
+
+    cdef int sort_members(self) except -1:
+        cdef Space space = self.space
+        cdef Int i, g, c, place, n = space.products
+        cdef double* key = self.floats(n)
+        cdef double* total = self.floats(space.categories)
+        cdef Int* filled = self.ints(space.categories)
+        cdef Int* by_rate = self.ints(n)
+        self.member, self.first_member = self.ints(n), self.ints(space.categories + 1)
+        self.share, self.held = self.floats(n), self.ints(n)
+        fill(total, space.categories, 0)
+        for i in range(n):
+            by_rate[i], key[i] = i, -space.rate[i]
+            total[space.category[i]] += space.rate[i]
+            self.first_member[space.category[i] + 1] += 1
+        for c in range(space.categories):
+            self.first_member[c + 1] += self.first_member[c]
+        sort_by(by_rate, n, key)
+        for i in by_rate[:n]:
+            c = space.category[i]
+            place = self.first_member[c] + filled[c]
+            filled[c] += 1
+            self.member[place] = i
+            self.share[place] = space.substitution * (space.rate[i] / total[c]) if space.rate[i] else 0.0
+            for g in range(space.groups):
+                self.held[place] += space.current[i, g]
+        return 0
+
+    cdef int gather_loads(self) except -1 nogil:
+        cdef Int place, option, first, key, deepest = 0, n = self.space.products
+        cdef Load load
+        if self.budget.stopped:  # the menu may be incomplete
+            return 0
+        for option in range(self.menu.options):
+            deepest = max(deepest, <Int> self.menu.value[option][1])
+        self.memory.release()
+        cdef Int* latest = self.memory.ints(2 * deepest + 2)  # by stock and coarseness: the last such load, plus 1
+        self.load = <Load*> self.memory.take(self.menu.options * sizeof(Load))
+        self.load_of = self.memory.ints(self.menu.options)
+        self.first_load, self.too_coarse = self.memory.ints(n + 1), self.memory.ints(n)
+        self.loads = 0
+        for place in range(n):
+            first = self.menu.first[self.member[place]]
+            for option in range(first, first + self.menu.size[self.member[place]]):
+                load.low, load.high = <Int> self.menu.value[option][0], <Int> self.menu.value[option][1]
+                load.coarse = self.menu.stock[option] < 0
+                if not load.high:
+                    self.load_of[option] = OUT
+                    continue
+                key = 2 * load.high + load.coarse
+                if latest[key] <= self.first_load[place]:
+                    self.load[self.loads] = load
+                    self.loads += 1
+                    latest[key] = self.loads
+                self.load_of[option] = latest[key] - 1
+                self.load[latest[key] - 1].low = min(self.load[latest[key] - 1].low, load.low)
+            self.first_load[place + 1] = self.loads
+        return self.budget.spend(10 * self.menu.options)
+
+    cdef double rounding(self) noexcept nogil:
+        return DBL_EPSILON * (self.space.products + self.menu.resources + 8)
