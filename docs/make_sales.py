@@ -1,7 +1,7 @@
 """Generates the example logs in vmcol/examples.
 
 sales.csv has 120 days of Poisson sales from two combination machines, with product changes. fills.csv has restockings
-that come before any slot of 10 units would have run out, so that every one of those sales was possible.
+that make those sales possible from slots of 10 units. Only since the last fills has a slot run out.
 """
 
 import csv
@@ -23,7 +23,7 @@ CHANGE_DAYS = (40, 80)  # between which a slot gets its second product
 MARGIN = 0.55  # of the price
 COIN = 0.25  # prices are multiples of this
 CAPACITY = 10
-MOST_SINCE_LAST_FILL = {"Library": 8, "Station": CAPACITY}  # units from one slot, so that only Station ends up due
+LAST_FILL = {"Library": "2025-06-20 08:00", "Station": "2025-06-22 08:00"}  # so that only Station ends up due
 MORNING = timedelta(hours=8)
 TIME = "%Y-%m-%d %H:%M"
 
@@ -45,17 +45,28 @@ def sales(machine, products, rng):
                     yield time.strftime(TIME), machine, slot, products.name[product], category, f"{price:.2f}"
 
 
+def in_stock(rows):
+    """Since the last fill, customers who meet an empty slot buy nothing."""
+    sold = Counter()
+    for row in rows:
+        time, machine, slot = row[:3]
+        if time >= LAST_FILL[machine]:
+            sold[machine, slot] += 1
+        if sold[machine, slot] <= CAPACITY:
+            yield row
+
+
 def fills(machine, rows):
-    """Going back from the end, each fill is on the earliest morning that its cycle's limit allows."""
-    own = [(datetime.strptime(row[0], TIME), row[2]) for row in reversed(rows) if row[1] == machine]
-    times, sold, most = [], Counter(), MOST_SINCE_LAST_FILL[machine]
-    for day, of_day in groupby(own, key=lambda sale: (sale[0] - FIRST_DAY - MORNING).days):
-        today = Counter(slot for _, slot in of_day)
+    """Going back from the last, each fill is on the earliest morning from which no slot runs out."""
+    earlier = [row for row in reversed(rows) if row[1] == machine and row[0] < LAST_FILL[machine]]
+    times, sold = [FIRST_DAY], Counter()
+    for day, of_day in groupby(earlier, key=lambda row: (datetime.strptime(row[0], TIME) - FIRST_DAY - MORNING).days):
+        today = Counter(row[2] for row in of_day)
         sold += today
-        if max(sold.values()) > most:
+        if max(sold.values()) >= CAPACITY:
             times.append(FIRST_DAY + MORNING + timedelta(days=day + 1))
-            sold, most = today, CAPACITY - 1
-    return [(machine, time.strftime(TIME)) for time in sorted([FIRST_DAY, *times])]
+            sold = today
+    return [*((machine, time.strftime(TIME)) for time in sorted(times)), (machine, LAST_FILL[machine])]
 
 
 def write(name, header, rows):
@@ -66,6 +77,6 @@ def write(name, header, rows):
 if __name__ == "__main__":
     rng = np.random.default_rng(0)
     snacks = vmcol.read_products(FOLDER / "snacks.csv")
-    rows = sorted(row for machine in TRAFFIC for row in sales(machine, snacks, rng))
+    rows = list(in_stock(sorted(row for machine in TRAFFIC for row in sales(machine, snacks, rng))))
     write("sales.csv", ("time", "machine", "slot", "product", "category", "price"), rows)
     write("fills.csv", ("machine", "time"), [row for machine in TRAFFIC for row in fills(machine, rows)])
