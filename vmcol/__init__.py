@@ -30,9 +30,15 @@ if TYPE_CHECKING:
     from vmcol.io.readers.machine import read_machine
     from vmcol.io.readers.products import read_products
     from vmcol.io.readers.sales import read_sales
+    from vmcol.io.readers.setup import read_setup
     from vmcol.io.writers.loading_sheet import write_loading_sheet
+    from vmcol.io.writers.setup import write_setup
+    from vmcol.model.setup import Setup
     from vmcol.operations.estimating import estimate_demand
     from vmcol.operations.planning import plan_sales
+    from vmcol.operations.replaying.result import Replay
+    from vmcol.operations.replaying.run import replay
+    from vmcol.operations.setups import infer_setup
     from vmcol.outcomes import FleetPlan, MachinePlan
     from vmcol.report import write_report
 
@@ -53,7 +59,9 @@ __all__ = [
     "Plan",
     "Problem",
     "Products",
+    "Replay",
     "SalesLog",
+    "Setup",
     "Simulation",
     "Step",
     "TableSource",
@@ -62,6 +70,7 @@ __all__ = [
     "estimate_demand",
     "evaluate",
     "expected_interval",
+    "infer_setup",
     "outlook",
     "plan_sales",
     "profit_by_variety",
@@ -69,12 +78,15 @@ __all__ = [
     "read_machine",
     "read_products",
     "read_sales",
+    "read_setup",
+    "replay",
     "simulate",
     "solve",
     "solve_many",
     "visit_rule",
     "write_loading_sheet",
     "write_report",
+    "write_setup",
 ]
 
 _moved.register()
@@ -90,9 +102,15 @@ _LAZY = {
     "read_machine": "io.readers.machine",
     "read_products": "io.readers.products",
     "read_sales": "io.readers.sales",
+    "read_setup": "io.readers.setup",
     "write_loading_sheet": "io.writers.loading_sheet",
+    "write_setup": "io.writers.setup",
+    "Setup": "model.setup",
     "estimate_demand": "operations.estimating",
     "plan_sales": "operations.planning",
+    "Replay": "operations.replaying.result",
+    "replay": "operations.replaying.run",
+    "infer_setup": "operations.setups",
     "FleetPlan": "outcomes",
     "MachinePlan": "outcomes",
     "write_report": "report",

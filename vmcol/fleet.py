@@ -125,6 +125,14 @@ def solve_many(
     return _plans(todo, results)
 
 
+def solve_each(problems: Iterable[Problem], **options: Unpack[SolveManyOptions]) -> list[Plan | Exception]:
+    """As `solve_many`, but a problem that fails has its error in place of its plan."""
+    try:
+        return list(solve_many(problems, **options))
+    except FleetError as failure:
+        return [plan or failure.errors[k] for k, plan in enumerate(failure.plans)]
+
+
 def _submit(executor: Executor, batch: list[Problem], options: SolveOptions, interrupt: Event | None) -> _Task:
     try:
         return executor.submit(_solve_batch, batch, options, interrupt, uuid.uuid4().hex)

@@ -12,5 +12,7 @@ COMMANDS = {
     "demo": Command("solve an illustrative drinks machine", None),
     "solve": Command("plan one machine from a products file", "PRODUCTS"),
     "estimate": Command("estimate rates from a sales log, as a products file", "SALES"),
+    "setup": Command("write what is inferred about a fleet, for you to correct", "SALES"),
     "plan": Command("plan every machine in a sales log", "SALES"),
+    "replay": Command("check on past sales whether the plans would have paid", "SALES"),
 }

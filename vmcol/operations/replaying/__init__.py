@@ -1,0 +1,1 @@
+"""Would the plans have paid? They are made at past dates, and played against the sales that followed."""
