@@ -27,6 +27,7 @@ from vmcol.operations.replaying.table import Row
 from vmcol.operations.replaying.trial import Trial
 
 _RECENT = 28  # days of earnings that the rules of thumb go by
+_SCHEDULE_EFFORT = 0.003  # the columns on which two ways of visiting are compared must be good, but need no proof
 _LONGEST_HORIZON = 3660  # days
 _MOST_REASONS = 3  # that are named for leaving machines out
 _BLIND_SPOTS = (
@@ -177,7 +178,8 @@ class _Player:
         """The columns for the best fixed interval, by the place of the plan. Free visits have no best interval."""
         paid = {k: plan for k, plan in enumerate(plans) if isinstance(plan, Plan) and plan.problem.visit_cost}
         others = [k for k, plan in paid.items() if plan.problem.policy != Periodic()]
-        solved = solve_each([paid[k].problem.replace(policy=Periodic()) for k in others], **self.solving)
+        quickly: FleetOptions = {**self.solving, "effort": _SCHEDULE_EFFORT * self.solving.get("effort", 1)}
+        solved = solve_each([paid[k].problem.replace(policy=Periodic()) for k in others], **quickly)
         results = {**paid, **dict(zip(others, solved, strict=True))}
         return {k: plan for k, plan in results.items() if isinstance(plan, Plan)}
 
