@@ -1,5 +1,6 @@
 """What `vmcol plan` prints."""
 
+import csv
 import dataclasses
 import json
 import re
@@ -30,7 +31,7 @@ def test_a_real_fleet_fits_on_a_screen_or_two(run, real_data):
     status, out, err = run("plan", real_data / "nj_2022_sales.csv", *OPTIONS)
     assert status == 0
     assert_short((err + out).splitlines())
-    assert re.match(r"Change \d+ of 166 columns in 5 machines to gain about [\d,]+ a year", out)
+    assert re.match(r"Change \d+ of 166 columns in 5 machines to gain about [\d,]+ a year \(cautious\)", out)
 
 
 def test_so_do_a_thousand_machines_with_long_names_and_many_notes():
@@ -61,7 +62,9 @@ def test_the_full_answer_has_every_step_and_note(run, flags):
     station = json.loads(run(*PLAN, "--only", "Station", "--json")[1])
     assert max(map(cell_len, out.splitlines())) <= 100
     for step in station["steps"]:
-        row = re.search(rf"^{step['column']} .*{re.escape(step['after'])}.* ([\d.,-]+)$", out, re.MULTILINE)
+        row = re.search(
+            rf"^{step['column']} +out: .*\n +in: +{re.escape(step['after'])}.* ([\d.,-]+)$", out, re.MULTILINE
+        )
         assert float(row[1].replace(",", "")) == pytest.approx(365 * step["gain"], abs=0.5)
     assert all(flat(note) in flat(out) for note in station["notes"])
     assert ("Library" in out) == (flags == ("--details",))
@@ -78,7 +81,7 @@ def test_json_has_the_figures_that_are_printed(run):
     fleet = vmcol.plan_sales(vmcol.read_sales(FOLDER / "sales.csv"), 15, margin=0.55, capacity=10)
     for machine, outcome in zip(printed["machines"], fleet, strict=True):
         assert machine["cautious_gain"] == outcome.cautious_gain
-        assert machine["outlook"] == (outcome.outlook and dataclasses.asdict(outcome.outlook))
+        assert machine["outlook"] == dataclasses.asdict(outcome.outlook)
         assert [step["gain"] for step in machine["steps"]] == [step.gain for step in outcome.plan.steps]
         assert set(outcome.plan.to_dict()) <= set(machine)
     assert printed["gain"] == pytest.approx(sum(outcome.plan.gain for outcome in fleet))
@@ -88,3 +91,29 @@ def test_json_has_the_figures_that_are_printed(run):
 def test_a_plan_that_loses_money_leads_with_that(run):
     first = run(*PLAN, "--visit-cost", 400)[1].splitlines()[0]
     assert first.startswith("2 of the 2 machines lose money")
+
+
+def test_min_gain_is_money_a_year(run):
+    every = [365 * step["gain"] for step in json.loads(run(*PLAN, "--only", "Station", "--json")[1])["steps"]]
+    least = (every[0] + every[-1]) / 2
+    kept = json.loads(run(*PLAN, "--only", "Station", "--min-gain", least, "--json")[1])["steps"]
+    assert 0 < len(kept) < len(every)
+    assert [365 * step["gain"] for step in kept] == pytest.approx(every[: len(kept)])
+    assert min(every[: len(kept)]) >= least > every[len(kept)]
+
+
+def test_the_cautious_gain_is_explained_in_the_terms_that_it_used(run):
+    assert "visits at the best fixed interval, and that 70% of" in flat(run(*PLAN)[1])
+    assert "visits every 7 days, and that 70% of" in flat(run(*PLAN, "--interval", 7)[1])
+    assert "cautious gain assumes" not in flat(run(*PLAN, "--interval", 7, "--substitution", "20%")[1])
+
+
+def test_untried_products_are_marked_everywhere(run, real_data, tmp_path):
+    command = ("plan", real_data / "nj_2022_sales.csv", *OPTIONS, "--candidates=fleet", "--only=Earle Asphalt x1371")
+    out = run(*command, "--output", tmp_path / "a.csv", "--report", tmp_path / "a.html")[1]
+    count = sum(step["untried"] for step in json.loads(run(*command, "--json")[1])["steps"])
+    assert count > 0
+    assert len(re.findall(r" in: .* untried ", out)) == count
+    assert (tmp_path / "a.html").read_text(encoding="utf-8").count("<span>untried<") == count
+    rows = csv.DictReader((tmp_path / "a.csv").read_text(encoding="utf-8-sig").splitlines())
+    assert sum(row["untried"] == "yes" for row in rows) == count

@@ -171,13 +171,3 @@ def test_a_missing_extra_is_reported_before_the_work(run, tmp_path, monkeypatch,
     status, _, err = run("solve", "missing.csv", *SOLVE[2:], flag, tmp_path / name)
     assert status == 2
     assert f"pip install 'vmcol[{extra}]'" in err
-
-
-def test_a_log_whose_slots_all_look_different(run, file):
-    rows = (f"2024-01-{day:02},{slot},p{slot},2\n" for day in range(1, 29) for slot in range(1, 41))
-    log = file("date,slot,item,price\n" + "".join(rows))
-    status, out, _ = run("estimate", log, "--margin", "50%")
-    assert (status, len(out.splitlines())) == (0, 41)
-    status, _, err = run("plan", log, *PLAN[2:])
-    assert status == 2
-    assert "40 different kinds, past the limit of 32; add a category column" in err

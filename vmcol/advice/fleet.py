@@ -12,6 +12,8 @@ from vmcol.outcomes import FleetPlan, MachinePlan
 Plans: TypeAlias = Plan | MachinePlan | Iterable[Plan | MachinePlan]
 Notes: TypeAlias = Mapping[str, Sequence[str]]
 
+_FEW_LOST = 0.0005  # a share of sales that rounds to 0.0%
+
 
 def as_fleet(plans: Plans, notes: Notes | None = None) -> FleetPlan:
     """An outcome for each machine, with any further notes. A plan without a name gets its number."""
@@ -73,3 +75,10 @@ def expected_interval(outcome: MachinePlan) -> float:
     figures = outcome.outlook or outcome.plan
     assert figures is not None
     return float(figures.interval)
+
+
+def lost_share(outcome: MachinePlan) -> float | None:
+    """The outlook's share of sales lost to sell-outs, where there are any to speak of."""
+    if outcome.outlook is None or outcome.outlook.lost_share < _FEW_LOST:
+        return None
+    return outcome.outlook.lost_share

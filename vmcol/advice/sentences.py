@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from vmcol.advice.fleet import expected_interval, expected_profit, leading_gain, planned
+from vmcol.advice.fleet import expected_interval, expected_profit, leading_gain, lost_share, planned
 from vmcol.model.limits import broken_limits
-from vmcol.model.policy import Periodic
+from vmcol.model.policy import Periodic, Policy
+from vmcol.model.problem import Problem
 from vmcol.model.summary import few_bring_most
 from vmcol.model.text import DAYS_A_YEAR, counted, figure, listed, money, money_column, shortened
 from vmcol.outcomes import FleetPlan, MachinePlan
@@ -38,13 +39,25 @@ def particulars(fleet: Sequence[MachinePlan]) -> list[str]:
 
 
 def two_gains(fleet: Sequence[MachinePlan]) -> list[str]:
-    """What the two gains mean, where there are two."""
-    if not any(outcome.cautious_gain is not None and plan.changes for outcome, plan in planned(fleet)):
+    """What the cautious gain assumes, where it differs from the model's."""
+    terms = {
+        outcome.cautious_terms
+        for outcome, plan in planned(fleet)
+        if outcome.cautious_terms and plan.changes and outcome.cautious_terms != _terms_of(plan.problem)
+    }
+    if not terms:
         return []
+    policies, shares = {policy for policy, _ in terms}, {share for _, share in terms}
+    visits = str(policies.pop()) if len(policies) == 1 else "at the best fixed interval, or as the setup says"
+    share = f"{shares.pop():.0%}" if len(shares) == 1 else "some"
     return [
-        "The cautious gain lets 70% of a missing product's customers pick another, and visits each layout at its best "
-        "fixed interval, unless you set these yourself. The gain of each change is the model's estimate."
+        f"The cautious gain assumes visits {visits}, and that {share} of a missing product's customers pick another. "
+        "Each change's gain is the model's estimate."
     ]
+
+
+def _terms_of(problem: Problem) -> tuple[Policy, float]:
+    return problem.policy, problem.substitution
 
 
 def _yearly(per_day: float) -> str:
@@ -142,10 +155,9 @@ def _expectation(outcome: MachinePlan) -> str | None:
     if outlook is None:
         return f"The model expects {figures}."
     low, high = money_column([outlook.low, outlook.high])
-    return (
-        f"Expect {figures}, and {outlook.lost_share:.1%} of sales lost to sell-outs. "
-        f"Eight times in ten, the next four weeks' profit will be from {low} to {high}."
-    )
+    if lost_share(outcome):
+        figures += f", and {outlook.lost_share:.1%} of sales lost to sell-outs"
+    return f"Expect {figures}. There is an 80% chance that the next four weeks' profit is from {low} to {high}."
 
 
 def _fleet_expectation(fleet: Sequence[MachinePlan]) -> str:

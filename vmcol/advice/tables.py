@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby
 from typing import Any, TypeAlias
 
-from vmcol.advice.fleet import expected_interval, expected_profit, planned
+from vmcol.advice.fleet import expected_interval, expected_profit, lost_share, planned
 from vmcol.model.plan import Plan
 from vmcol.model.planogram import current_layout
 from vmcol.model.text import DAYS_A_YEAR, EMPTY, money_column
@@ -40,7 +40,7 @@ def _machine_row(outcome: MachinePlan, plan: Plan) -> dict[str, Any]:
         "4 weeks, low": outlook and outlook.low,
         "4 weeks, high": outlook and outlook.high,
         "days between visits": _finite_or("never", expected_interval(outcome)),
-        "sales lost": outlook and outlook.lost_share,
+        "sales lost": lost_share(outcome),
         "proved": "yes" if plan.optimal else "no",
     }
 
@@ -112,6 +112,8 @@ def as_text(table: Mapping[str, Sequence[Any]]) -> dict[str, list[str]]:
     """The cells in words. The two ends of the four weeks' range become one column, and some names get a star."""
     text = {}
     for header, cells in table.items():
+        if header in ("4 weeks, high", *_STARRED.values()):
+            continue
         if header == "4 weeks, low":
             ends = money_column([*cells, *table["4 weeks, high"]])
             ranges = zip(ends[: len(cells)], ends[len(cells) :], strict=True)
@@ -121,9 +123,13 @@ def as_text(table: Mapping[str, Sequence[Any]]) -> dict[str, list[str]]:
             text[header] = [f"{name} *" if star else name for name, star in zip(cells, stars, strict=True)]
         elif header in MONEY:
             text[header] = money_column(cells)
-        elif header not in ("4 weeks, high", *_STARRED.values()):
+        else:
             text[header] = [_worded(cell, _format_of(header)) for cell in cells]
     return text
+
+
+def first_rows(table: Table, count: int) -> Table:
+    return {header: cells[:count] for header, cells in table.items()}
 
 
 def footnotes(table: Table) -> list[str]:

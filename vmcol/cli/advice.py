@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from vmcol.advice import notes, sentences, tables
 from vmcol.advice.fleet import planned, ranked
-from vmcol.model.plan import Plan
-from vmcol.model.text import LINE_WIDTH, aligned, counted, shortened, wrap
+from vmcol.model.plan import Plan, rows_of
+from vmcol.model.text import LINE_WIDTH, aligned, counted, wrap
 from vmcol.outcomes import FleetPlan, MachinePlan
 
 _LINES = 68  # of the short answer. With the account of what was read, it stays within 80.
 _MACHINES = 8  # rows of the short answer's table of machines
-_STEP_LINES = 24  # of its changes, with the machines' names above them
-_LEAST_STEP_LINES = 10
+_LEAST_STEPS, _MOST_STEPS = 5, 12  # that it shows
+_STEP_FRAME = 6  # lines around them: an empty one, the title, the table's header and rule, and a footnote
 _NOTE_LINES = 16  # that the changes leave for the notes, if those need them
 _HEADERS = {
     "cautious gain a year": "cautious\ngain a year",
@@ -19,12 +19,11 @@ _HEADERS = {
     "profit a year": "profit\na year",
     "next 4 weeks": "profit, next\n4 weeks",
     "days between visits": "days between\nvisits",
-    "old sales a month": "sales\na month",
-    "new sales a month": " sales\na month",  # the space keeps the two headers apart
     "gain a year": "gain\na year",
     "sales a month": "sales\na month",
     "days of stock": "days of\nstock",
 }
+_ALL_STEPS = "The changes, best first. You can stop after any of them."
 _REST = "--only NAME shows one machine in full, and --details all. --report and --output write them."
 
 
@@ -69,57 +68,45 @@ def _machines(machines: FleetPlan, most: int) -> list[str]:
     table = tables.machines_table(machines[:most])
     for header in ("proved", "sales lost"):  # which each machine's own summary has
         table.pop(header, None)
-    lines = _table(table)
+    lines = _table(tables.as_text(table))
     if len(machines) > most:
         lines.append(f"… and {counted(len(machines) - most, 'more machine')}.")
     return lines
 
 
 def _best_steps(machines: FleetPlan, room: int) -> list[str]:
-    """The fleet's best changes, gathered under their machines' names."""
     table = tables.steps_table(machines)
-    owners = table.pop("machine")
-    del table["step"]
-    if not owners:
+    total = len(table["step"])
+    if not total:
         return []
-    frame = 6  # lines: an empty one, the title, the table's header and rule, and a footnote
-    rows_by_machine = _first_rows(owners, room=max(min(room - frame, _STEP_LINES), _LEAST_STEP_LINES))
-    rows = [row for own_rows in rows_by_machine.values() for row in own_rows]
-    shown = {header: [cells[row] for row in rows] for header, cells in table.items()}
-    drawn = _table(shown)
-    title = "The changes, best first:" if len(rows) == len(owners) else f"The best {len(rows)} of the changes:"
-    lines = ["", title, *drawn[: -len(rows)]]
-    body = iter(drawn[-len(rows) :])
-    for name, own_rows in rows_by_machine.items():
-        if len(machines) > 1:
-            lines.append(f"{shortened(name, LINE_WIDTH - 1)}:")
-        lines += [next(body) for _ in own_rows]
-    return lines + tables.footnotes(shown)
+    fitting = (room - _STEP_FRAME) // 2
+    count = min(max(fitting, _LEAST_STEPS), _MOST_STEPS)
+    title = _ALL_STEPS if total <= count else f"The best {count} changes:"
+    return ["", title, *_steps(tables.first_rows(table, count), with_machine=len(machines) > 1)]
 
 
-def _first_rows(owners: Sequence[str], room: int) -> dict[str, list[int]]:
-    """As many rows as fit, by machine. A machine's name takes a line too."""
-    rows: dict[str, list[int]] = {}
-    for row, name in enumerate(owners):
-        room -= 1 if name in rows else 2
-        if room < 0:
-            break
-        rows.setdefault(name, []).append(row)
-    return rows
+def _steps(table: tables.Table, *, with_machine: bool) -> list[str]:
+    """Each change on two lines, which leaves room for its products' whole names."""
+    rows = []
+    for step in rows_of(tables.as_text(table)):
+        place = (step["machine"], f"  column {step['column']}") if with_machine else (step["column"], "")
+        rows.append((place[0], f"out: {step['take out']}", step["old sales a month"], "", ""))
+        figures = (step["new sales a month"], step.get("last sold", ""), step["gain a year"])
+        rows.append((place[1], f"in:  {step['put in']}", *figures))
+    headers = ("machine" if with_machine else "column", "product", "sales a month", "last sold", "gain a year")
+    columns = dict(zip(headers, map(list, zip(*rows, strict=True)), strict=True))
+    return _table(columns) + tables.footnotes(table)
 
 
 def _one_machine(outcome: MachinePlan, plan: Plan) -> list[str]:
     lines = []
     if plan.changes:
-        steps = tables.steps_table([outcome])
-        del steps["machine"], steps["step"]
-        lines += ["", "The changes, best first. You can stop after any of them.", *_table(steps)]
-        lines += tables.footnotes(steps)
-    return [*lines, "", "What to load:", *_table(tables.layout_table(outcome, plan))]
+        lines += ["", _ALL_STEPS, *_steps(tables.steps_table([outcome]), with_machine=False)]
+    return [*lines, "", "What to load:", *_table(tables.as_text(tables.layout_table(outcome, plan)))]
 
 
 def _table(table: tables.Table) -> list[str]:
-    text = {_HEADERS.get(header, header): cells for header, cells in tables.as_text(table).items()}
+    text = {_HEADERS.get(header, header): cells for header, cells in table.items() if any(cells)}
     return aligned(text, tables.WORDS, width=LINE_WIDTH).split("\n")
 
 

@@ -8,7 +8,7 @@ from vmcol.advice.as_json import fleet_as_dict
 from vmcol.advice.fleet import planned
 from vmcol.cli.advice import full_answer, short_answer
 from vmcol.cli.fleet import add_fleet, read_fleet
-from vmcol.cli.outputs import add_outputs, check_outputs, write_outputs
+from vmcol.cli.outputs import add_min_gain, add_outputs, check_outputs, min_gain_of, write_outputs
 from vmcol.cli.problems import add_search
 from vmcol.cli.terminal import tell, tell_error
 from vmcol.cli.values import given
@@ -26,6 +26,7 @@ _ERRORS = 3  # different ones that the short answer shows
 def add_options(parser: ArgumentParser) -> None:
     add_fleet(parser)
     output = add_outputs(parser)
+    add_min_gain(parser)
     output.add_argument("--details", action="store_true", help="print every machine in full")
     search = add_search(parser)
     search.add_argument("--workers", type=int, metavar="N", help="threads (default: one for each processor)")
@@ -35,7 +36,9 @@ def run(options: Namespace) -> int:
     check_outputs(options)
     log, keywords = read_fleet(options)
     solving = pick(FleetOptions, given(options, *names_of(FleetOptions)))
-    fleet = vmcol.plan_sales(log, options.visit_cost, start=options.start, **keywords, **solving)
+    fleet = vmcol.plan_sales(
+        log, options.visit_cost, start=options.start, min_gain=min_gain_of(options), **keywords, **solving
+    )
     in_full = options.details or bool(options.only)
     if planned(fleet):
         what_was_read = sentences_of(log)

@@ -6,7 +6,7 @@ from typing import Any
 from vmcol.advice import notes, sentences, tables
 from vmcol.advice.fleet import expected_profit, planned, ranked
 from vmcol.model.notes import Level, Note
-from vmcol.model.plan import Plan
+from vmcol.model.plan import Plan, rows_of
 from vmcol.model.text import shortened
 from vmcol.outcomes import FleetPlan, MachinePlan
 from vmcol.report import paper
@@ -35,7 +35,7 @@ def render(fleet: FleetPlan) -> str:
 def _summary(machines: FleetPlan, shared: Sequence[Note], failures: Sequence[str]) -> dict[str, Any]:
     table = tables.machines_table(machines)
     del table["proved"]
-    steps = {header: cells[:_BEST_STEPS] for header, cells in tables.steps_table(machines).items()}
+    steps = tables.first_rows(tables.steps_table(machines), _BEST_STEPS)
     return {
         "headlines": sentences.headlines(machines),
         "sentences": [*sentences.particulars(machines), *sentences.two_gains(machines)],
@@ -43,7 +43,7 @@ def _summary(machines: FleetPlan, shared: Sequence[Note], failures: Sequence[str
         "table": _worded(table),
         "links": [f"machine-{place}" for place in range(len(machines))],
         "losing": {place for place, outcome in enumerate(machines) if expected_profit(outcome) < 0},
-        "steps": _rows(steps),
+        "steps": rows_of(_worded(steps)),
         "footnotes": tables.footnotes(steps),
         "warnings": _texts(shared, Level.WARNING),
         "assumptions": _texts(shared, Level.ASSUMPTION),
@@ -54,7 +54,7 @@ def _machine(outcome: MachinePlan, plan: Plan, own_notes: Sequence[Note]) -> dic
     headlines = sentences.headlines([outcome])
     particulars = sentences.particulars([outcome])
     steps_table = tables.steps_table([outcome])
-    steps = _rows(steps_table)
+    steps = rows_of(_worded(steps_table))
     trays = trays_of(plan, tables.untried_in(outcome), name_width=_NAME_WIDTH)
     printed = paper.what_fits(
         headlines=[headline.text for headline in headlines],
@@ -82,8 +82,3 @@ def _texts(found: Sequence[Note], level: Level) -> list[str]:
 def _worded(table: tables.Table) -> dict[str, list[str]]:
     text = tables.as_text(table)
     return {header: [shortened(cell, _NAME_WIDTH) for cell in cells] for header, cells in text.items()}
-
-
-def _rows(table: tables.Table) -> list[dict[str, str]]:
-    text = _worded(table)
-    return [dict(zip(text, row, strict=True)) for row in zip(*text.values(), strict=True)]

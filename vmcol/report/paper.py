@@ -13,24 +13,32 @@ from vmcol.model.text import width_of, wrap
 from vmcol.report.trays import Tray
 
 _PAGE_WIDTH = 186
-_TWO_PAGES = 2 * 255
+_PAGE_HEIGHT = 255
 _FRAME = 95  # the titles, captions and table header, and what a page break wastes
 _MOST_FOR_NOTES = 90
 _LEAST_FOR_STEPS = 50
 _STEP_NAME_WIDTH = 52
+_CAPITAL, _BROADEST = 0.25, 0.5  # what a capital, and an M or a W, adds to a usual letter's width
 
 
 class _Type(NamedTuple):
     """A style of text."""
 
-    letter: float  # the width of a wide average letter
+    letter: float  # the width of a usual letter in a wide font
     line: float
     margin: float  # around a paragraph or a cell
 
     def height(self, text: str, width: float = _PAGE_WIDTH) -> float:
-        letters = max(int(width / self.letter), 1)
+        letters = max(int(width / (self.letter * _breadth(text))), 1)
         lines = sum(math.ceil(width_of(line) / letters) for line in wrap(text, width=letters))
         return lines * self.line + self.margin
+
+
+def _breadth(text: str) -> float:
+    """The text's average letter, in usual ones."""
+    capitals = sum(map(str.isupper, text))
+    broadest = sum(map(text.count, "MWmw"))
+    return 1 + (_CAPITAL * capitals + _BROADEST * broadest) / max(len(text), 1)
 
 
 _HEADLINE = _Type(letter=2.5, line=5.0, margin=6)
@@ -45,6 +53,7 @@ class Printed(NamedTuple):
     steps: int
     notes: int
     planogram: bool
+    unbroken: bool  # whether the planogram can start a page rather than straddle two
 
 
 def what_fits(
@@ -56,7 +65,7 @@ def what_fits(
     step_names: Sequence[tuple[str, str]],
 ) -> Printed:
     """The first notes, then the planogram if it fits whole, and then as many steps as there is room for."""
-    room = _TWO_PAGES - _FRAME - sum(map(_HEADLINE.height, headlines)) - sum(map(_BODY.height, sentences))
+    room = 2 * _PAGE_HEIGHT - _FRAME - sum(map(_HEADLINE.height, headlines)) - sum(map(_BODY.height, sentences))
     note_heights = _those_within([_NOTE.height(note) for note in notes], _MOST_FOR_NOTES)
     room -= sum(note_heights)
     step_heights = [max(_STEP.height(name, _STEP_NAME_WIDTH) for name in names) for names in step_names]
@@ -64,7 +73,12 @@ def what_fits(
     planogram = planogram_height + min(sum(step_heights), _LEAST_FOR_STEPS) <= room
     if planogram:
         room -= planogram_height
-    return Printed(steps=len(_those_within(step_heights, room)), notes=len(note_heights), planogram=planogram)
+    return Printed(
+        steps=len(_those_within(step_heights, room)),
+        notes=len(note_heights),
+        planogram=planogram,
+        unbroken=planogram_height + sum(note_heights) + _FRAME / 2 <= _PAGE_HEIGHT,
+    )
 
 
 def _those_within(heights: list[float], room: float) -> list[float]:
