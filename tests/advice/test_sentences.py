@@ -80,4 +80,4 @@ def test_a_star_marks_a_product_with_other_columns():
 def test_notes_of_one_kind_get_one_example():
     fleet = [MachinePlan(f"M{k}", notes=("For all.", warning(f"It has {k // 2} old products."))) for k in range(6)]
     said = [notes.in_words(remark, len(fleet)) for remark in notes.one_of_each_kind(notes.remarks(fleet))]
-    assert said == ["Warning: M0 and M1: It has 0 old products. Similar for 4 other machines.", "For all."]
+    assert said == ["Warning: M0 (one of 6 such machines): It has 0 old products.", "For all."]

@@ -16,6 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Glyph")  # where no Japanese fon
 NAMES = [*AWKWARD, r"$\broken{$", *(f"A very long brand of potato crisps - flavour {k}" for k in range(49))]
 PROBLEM = Problem(Products(np.linspace(2, 1, 60), 5, name=NAMES), Machine(60, 12), 20, current=NAMES[1:] + NAMES[1:2])
 PLAN = vmcol.solve(PROBLEM.replace(name="<b>Lobby</b>"))
+OF_PLANS = [name for name in plot.__all__ if name != "replay"]
 
 
 @pytest.fixture(autouse=True)
@@ -24,7 +25,7 @@ def close_figures():
     pyplot.close("all")
 
 
-@pytest.mark.parametrize("name", plot.__all__)
+@pytest.mark.parametrize("name", OF_PLANS)
 def test_each_plot_draws_on_a_given_ax(name):
     figure, ax = pyplot.subplots()
     assert getattr(plot, name)(PLAN, ax=ax) is ax
@@ -53,7 +54,7 @@ def test_sixty_names_do_not_overlap():
     assert [bar.get_width() for bar in ax.patches] == pytest.approx(sorted(PLAN.cover))
 
 
-@pytest.mark.parametrize("name", plot.__all__)
+@pytest.mark.parametrize("name", OF_PLANS)
 def test_no_plot_needs_tex_or_changes_the_settings(name, monkeypatch):
     def refuse(*_):
         raise AssertionError("TeX was called")

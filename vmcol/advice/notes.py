@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from vmcol.advice.assumptions import assumptions
 from vmcol.model.notes import Level, Note, as_note
-from vmcol.model.text import counted, listed, shortened
+from vmcol.model.text import listed, shortened
 from vmcol.outcomes import MachinePlan
 
-_NAME_WIDTH = 30
+_NAME_WIDTH = 40
+_NAMED = 2  # machines before a note. More are counted.
 _KIND_WORDS = 3  # notes that start with the same words, numbers aside, are of one kind
 
 
@@ -54,9 +55,11 @@ def one_of_each_kind(found: Sequence[Remark]) -> list[Remark]:
         kinds.setdefault((remark.note.level.name, *words[:_KIND_WORDS]), []).append(remark)
     examples = []
     for first, *rest in kinds.values():
-        examples += [first, *(remark for remark in rest if remark.machines == first.machines)]
         others = {name for remark in rest for name in remark.machines} - set(first.machines)
-        examples[-1] = examples[-1]._replace(alike=len(others))
+        if others:
+            examples.append(first._replace(alike=len(others)))
+        else:  # a machine's different notes, which only start alike
+            examples += [first, *rest]
     return examples
 
 
@@ -65,9 +68,12 @@ def in_words(remark: Remark, fleet_size: int) -> str:
     note = remark.note
     if len(remark.machines) == fleet_size:
         return note
-    names = listed([shortened(name, _NAME_WIDTH) for name in remark.machines], most=2)
-    alike = f" Similar for {counted(remark.alike, 'other machine')}." if remark.alike else ""
-    return f"{note.level.value}{names}: {note.text}{alike}"
+    names = [shortened(name, _NAME_WIDTH) for name in remark.machines[:_NAMED]]
+    if remark.alike or len(remark.machines) > _NAMED:
+        about = f"{names[0]} (one of {len(remark.machines) + remark.alike:,} such machines)"
+    else:
+        about = listed(names)
+    return f"{note.level.value}{about}: {note.text}"
 
 
 def failures(fleet: Sequence[MachinePlan]) -> list[str]:

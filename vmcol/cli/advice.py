@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from vmcol.advice import notes, sentences, tables
 from vmcol.advice.fleet import planned, ranked
 from vmcol.model.plan import Plan, rows_of
-from vmcol.model.text import LINE_WIDTH, aligned, counted, wrap
+from vmcol.model.text import LINE_WIDTH, aligned, counted, width_of, wrap
 from vmcol.outcomes import FleetPlan, MachinePlan
 
 _LINES = 68  # of the short answer. With the account of what was read, it stays within 80.
@@ -13,6 +13,8 @@ _MACHINES = 8  # rows of the short answer's table of machines
 _LEAST_STEPS, _MOST_STEPS = 5, 12  # that it shows
 _STEP_FRAME = 6  # lines around them: an empty one, the title, the table's header and rule, and a footnote
 _NOTE_LINES = 16  # that the changes leave for the notes, if those need them
+# These give way, in this order, before a machine's name is shortened: people paste it after --only.
+_DISPENSABLE = ("sales lost", "next 4 weeks", "days between visits", "changes")
 _HEADERS = {
     "cautious gain a year": "cautious\ngain a year",
     "model's gain a year": "model's\ngain a year",
@@ -21,6 +23,7 @@ _HEADERS = {
     "days between visits": "days between\nvisits",
     "gain a year": "gain\na year",
     "sales a month": "sales\na month",
+    "sales lost": "sales\nlost",
     "days of stock": "days of\nstock",
 }
 _ALL_STEPS = "The changes, best first. You can stop after any of them."
@@ -65,10 +68,12 @@ def _summary(machines: Sequence[MachinePlan], more: list[str]) -> list[str]:
 
 
 def _machines(machines: FleetPlan, most: int) -> list[str]:
-    table = tables.machines_table(machines[:most])
-    for header in ("proved", "sales lost"):  # which each machine's own summary has
-        table.pop(header, None)
-    lines = _table(tables.as_text(table))
+    table = tables.as_text(tables.machines_table(machines[:most]))
+    del table["proved"]  # which the summary says
+    for header in _DISPENSABLE:
+        if max(map(width_of, _table(table, width=None))) > LINE_WIDTH:
+            table.pop(header, None)
+    lines = _table(table)
     if len(machines) > most:
         lines.append(f"… and {counted(len(machines) - most, 'more machine')}.")
     return lines
@@ -105,9 +110,9 @@ def _one_machine(outcome: MachinePlan, plan: Plan) -> list[str]:
     return [*lines, "", "What to load:", *_table(tables.as_text(tables.layout_table(outcome, plan)))]
 
 
-def _table(table: tables.Table) -> list[str]:
+def _table(table: tables.Table, width: int | None = LINE_WIDTH) -> list[str]:
     text = {_HEADERS.get(header, header): cells for header, cells in table.items() if any(cells)}
-    return aligned(text, tables.WORDS, width=LINE_WIDTH).split("\n")
+    return aligned(text, tables.WORDS, width=width).split("\n")
 
 
 def _notes(remarks: Sequence[notes.Remark], fleet_size: int, room: int) -> list[str]:
