@@ -42,3 +42,33 @@ def write_log(path, rows, machines=20):
         "quantity": 1 + (rng.random(rows) < 0.02),
     }
     pl.DataFrame(columns).write_csv(path, datetime_format="%Y-%m-%d %H:%M:%S")
+
+
+def write_fleet(path, machines):
+    """A year of dated sales, shaped like the public New Jersey log: about 1,900 rows and 75 products a machine."""
+    rng = np.random.default_rng(0)
+    rows_of_slots = {"Crisps": [*range(110, 115), *range(120, 126)], "Bar": range(130, 140), "Drink": range(140, 149)}
+    slots = np.concatenate(list(rows_of_slots.values()))
+    sort = np.concatenate([np.full(len(row), k) for k, row in enumerate(rows_of_slots.values())])
+    range_of, turns = 60, 4  # products of each sort, and products that a slot holds in the year
+    appeal = rng.lognormal(0, 0.6, 3 * range_of)
+    shape = (machines, len(slots), turns)
+    product = range_of * sort[:, None] + (range_of * rng.random(shape) ** 1.6).astype(int)
+    edges = np.sort(rng.integers(0, 365, (*shape[:2], turns + 1)), axis=2)
+    edges[..., 0], edges[..., -1] = 0, 365
+    rate = 0.11 * rng.lognormal(0, 0.6, (machines, 1, 1)) * appeal[product] * rng.lognormal(0, 0.4, shape)
+    sold = rng.poisson(rate * np.diff(edges)).ravel()
+    machine, slot, _ = (np.repeat(index.ravel(), sold) for index in np.indices(shape))
+    first, length = np.repeat(edges[..., :-1].ravel(), sold), np.repeat(np.diff(edges).ravel(), sold)
+    product = np.repeat(product.ravel(), sold)
+    names = [f"{name} {k}" for name in rows_of_slots for k in range(range_of)]
+    columns = {
+        "date": np.datetime64("2024-01-01") + first + (length * rng.random(len(first))).astype(int),
+        "machine": pl.Series([f"Machine {m}" for m in range(machines)])[machine],
+        "slot": slots[slot],
+        "product": pl.Series(names)[product],
+        "category": pl.Series(["Food", "Food", "Drinks"])[sort[slot]],
+        "price": 1 + product % 7 / 4,
+        "quantity": 1 + (rng.random(len(first)) < 0.015),
+    }
+    pl.DataFrame(columns).sort("date").write_csv(path, date_format="%m/%d/%Y")
