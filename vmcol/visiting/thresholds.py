@@ -21,7 +21,7 @@ EXACT = Effort(tolerance=1e-6, work=2e9)
 
 _BLOCK = 16  # the core's grids have a multiple of this many points
 _MOST_POINTS = 2**20
-_LEAST_GROWTH, _MOST_GROWTH = 1.5, 16  # in points, from one grid to the next
+_LEAST_GROWTH, _MOST_GROWTH = 1.5, 64  # in points, from one grid to the next
 _SPARE = 1.2  # on the points that should just do, so that one more grid is rarely needed
 _POINTS_WITH_LOSERS = 1024
 _ROUNDING = 1e-12  # relative, in a sum of money
