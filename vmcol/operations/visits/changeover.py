@@ -1,0 +1,62 @@
+"""The layouts that a new loading sheet asks for."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vmcol.io.formats.sources import Source
+from vmcol.io.readers.layout import Layouts
+from vmcol.model.checks import MAX_STOCK
+from vmcol.model.errors import InputError
+from vmcol.model.machine import Machine, places_of
+from vmcol.model.text import listed, spelling
+from vmcol.operations.columns import room_for
+from vmcol.operations.drafting import Draft
+from vmcol.operations.setups.products import Catalogue
+from vmcol.operations.visits.columns import Columns
+
+
+class Changeover:
+    """A loading sheet for some of these machines. The others keep their layouts."""
+
+    def __init__(self, source: Source, machines: Sequence[str], catalogue: Catalogue) -> None:
+        self.layouts, self.catalogue = Layouts(source), catalogue
+        self.table = self.layouts._table  # noqa: SLF001
+        listed_here = set(map(spelling, self.table.machines))
+        if not listed_here and len(machines) > 1:
+            raise InputError(
+                f"{self.table.name} does not say which of the {len(machines):,} machines it is for; "
+                "add a 'machine' column, or choose one with --only"
+            )
+        self.machines = {name for name in machines if not listed_here or spelling(name) in listed_here}
+        if not self.machines:
+            raise InputError(f"{self.table.name} is for {listed(self.table.machines)}; give a sheet for these machines")
+
+    def columns_for(self, draft: Draft, today: Columns) -> Columns:
+        """The machine's columns after its next visit."""
+        machine = draft.problem.machine
+        layout = tuple(name and self.catalogue.name_of(name) for name in self.layouts.of(machine, draft.name))
+        capacities = {slot.slot: slot.capacity for slot in draft.slots}
+        sizes = []
+        for place, (name, units) in enumerate(zip(layout, self._units(machine, draft.name), strict=True)):
+            if units or name is None:
+                sizes.append(units)
+            elif name == today.layout[place]:
+                sizes.append(today.capacity[place])
+            else:
+                sizes.append(room_for(capacities[machine.labels[place]], self.catalogue.row(name)))
+        return Columns(draft.problem, layout, sizes)
+
+    def _units(self, machine: Machine, name: str) -> list[int]:
+        """What the sheet loads in each column, or 0 where it does not say."""
+        table = self.table.of_machine(name) if self.table.machines else self.table
+        if "units" not in table:
+            return [0] * machine.columns
+        numbers = table.numbers("units", blank=0)
+        whole = (numbers >= 0) & (numbers <= MAX_STOCK) & (numbers == np.floor(numbers))
+        table.require("units", whole, f"is not a load; give a whole number from 0 to {MAX_STOCK:,}")
+        places: Sequence[int | None] = range(machine.columns)
+        if "column" in table:
+            places = places_of(machine, [label or "" for label in table.texts("column")])
+        units = dict(zip(places, numbers.astype(np.int64).tolist(), strict=True))
+        return [units.get(place, 0) for place in range(machine.columns)]

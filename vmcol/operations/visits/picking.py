@@ -1,0 +1,42 @@
+"""What to bring for each column."""
+
+from collections.abc import Sequence
+
+from vmcol.model.checks import Floats
+from vmcol.model.visits import Pick
+from vmcol.operations.visits.columns import Columns, share_out
+
+
+def run_down(columns: Columns, stock: Sequence[int], demand: Floats) -> list[int]:
+    """The stock by column, after each product has met this mean demand, to the nearest unit."""
+    left = list(stock)
+    wanted = demand.round().tolist()
+    for name, places in columns.places.items():
+        if units := int(wanted[columns.index[name]]):
+            for place, sold in zip(places, share_out(units, [stock[place] for place in places]), strict=True):
+                left[place] -= sold
+    return left
+
+
+def picks_for(
+    today: Columns, after: Columns, on_hand: Sequence[int | None], on_arrival: Sequence[int]
+) -> tuple[Pick, ...]:
+    """A row for each column that holds something before the visit or after it."""
+    kept = [units if old == new else 0 for old, new, units in zip(today.layout, after.layout, on_arrival, strict=True)]
+    bring = [max(load - units, 0) for load, units in zip(after.load, kept, strict=True)]
+    for name in after.perishable:  # what one column has too much of counts against the others
+        places = after.places[name]
+        room = max(sum(after.load[place] - kept[place] for place in places), 0)
+        for place, units in zip(places, share_out(room, [bring[place] for place in places]), strict=True):
+            bring[place] = units
+
+    picks = []
+    for place, label in enumerate(today.problem.machine.labels):
+        old, new = today.layout[place], after.layout[place]
+        if old != new:
+            left = None if on_hand[place] is None else on_arrival[place]
+            take_out = None if old is None else left
+            picks.append(Pick(label, new, 0, bring[place], after.load[place], True, old, take_out))
+        elif new is not None:
+            picks.append(Pick(label, new, on_hand[place], bring[place], after.load[place]))
+    return tuple(picks)
