@@ -1,0 +1,72 @@
+"""Writing a list of visits: the driver's page, or tables."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from vmcol._extras import require
+from vmcol.advice import visit_words
+from vmcol.advice.visits import Visits, warnings_among
+from vmcol.io.writers.files import check_output, write_whole
+from vmcol.io.writers.tables import TABLE_SUFFIXES
+from vmcol.io.writers.visits import write_visit_tables
+from vmcol.model import checks
+from vmcol.model.plan import rows_of
+from vmcol.model.visits import MachineVisit
+
+PAGE_SUFFIXES = (".html", ".htm")
+
+
+def check_page(path: str | os.PathLike[str], inputs: Iterable[object] = ()) -> None:
+    """Refuse, before any work, a page that could not be written."""
+    require("plot", "jinja2", purpose="the driver's page")
+    check_output(path, PAGE_SUFFIXES, inputs)
+
+
+def write_visits(visits: Visits, path: str | os.PathLike[str]) -> None:
+    """Write what `plan_visits` returned, in the format that the name ends with.
+
+    .html is a page for the driver, to print or to read on a phone. .csv is the pick list. .xlsx and .json also have the
+    machines, the van's load and the notes.
+    """
+    checks.instance("visits", visits, Visits)
+    check_output(path, TABLE_SUFFIXES + PAGE_SUFFIXES)
+    if Path(path).suffix.lower() in PAGE_SUFFIXES:
+        check_page(path)
+        write_whole(path, _page(visits).encode())
+    else:
+        write_visit_tables(visits, path)
+
+
+def _page(visits: Visits) -> str:
+    from vmcol.report.templates import fill
+
+    values = {
+        "day": visit_words.day(visits.arrival),
+        "headline": visit_words.headline(visits),
+        "warnings": warnings_among(visits.fleet_notes),
+        "overview": _narrow(visit_words.stops(visits)),
+        "van": visit_words.van(visits),
+        "waiting": _narrow(visit_words.waiting(visits)),
+        "others": visit_words.others(visits),
+        "stops": [_stop(visits, machine, number) for number, machine in enumerate(visits.stops, start=1)],
+        "notes": visits.notes,
+        "words": visit_words.WORDS,
+    }
+    return fill("visits.html", values)
+
+
+def _narrow(table: visit_words.Texts) -> visit_words.Texts:
+    """Without the columns that a phone has no room for."""
+    return {header: cells for header, cells in table.items() if header not in ("last fill", "sold out")}
+
+
+def _stop(visits: Visits, machine: MachineVisit, number: int) -> dict[str, object]:
+    picks, jobs = visit_words.picks(machine), visit_words.jobs(machine)
+    return {
+        "id": f"stop-{number}",
+        "machine": machine,
+        "has_columns": "column" in picks,
+        "rows": [row | {"changed": job.changed} for row, job in zip(rows_of(picks), jobs, strict=True)],
+        "warnings": [note for note in warnings_among(machine.notes) if note not in visits.fleet_notes],
+    }
