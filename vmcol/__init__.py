@@ -22,6 +22,7 @@ from vmcol.visiting import visit_rule
 if TYPE_CHECKING:
     from vmcol import plot as plot
     from vmcol import reference as reference
+    from vmcol.advice.visits import Visits
     from vmcol.demand.estimate import Demand
     from vmcol.demand.log import SalesLog
     from vmcol.demand.outlook import Outlook, outlook
@@ -39,8 +40,10 @@ if TYPE_CHECKING:
     from vmcol.operations.replaying.result import Replay
     from vmcol.operations.replaying.run import replay
     from vmcol.operations.setups import infer_setup
+    from vmcol.operations.visits import plan_visits
     from vmcol.outcomes import FleetPlan, MachinePlan
     from vmcol.report import write_report
+    from vmcol.report.visits import write_visits
 
     __version__: str
 
@@ -66,6 +69,7 @@ __all__ = [
     "Step",
     "TableSource",
     "VisitRule",
+    "Visits",
     "compare_policies",
     "estimate_demand",
     "evaluate",
@@ -73,6 +77,7 @@ __all__ = [
     "infer_setup",
     "outlook",
     "plan_sales",
+    "plan_visits",
     "profit_by_variety",
     "read_layout",
     "read_machine",
@@ -87,12 +92,14 @@ __all__ = [
     "write_loading_sheet",
     "write_report",
     "write_setup",
+    "write_visits",
 ]
 
 _moved.register()
 
 # These need Polars, so they load on first use.
 _LAZY = {
+    "Visits": "advice.visits",
     "Demand": "demand.estimate",
     "SalesLog": "demand.log",
     "Outlook": "demand.outlook",
@@ -111,9 +118,11 @@ _LAZY = {
     "Replay": "operations.replaying.result",
     "replay": "operations.replaying.run",
     "infer_setup": "operations.setups",
+    "plan_visits": "operations.visits",
     "FleetPlan": "outcomes",
     "MachinePlan": "outcomes",
     "write_report": "report",
+    "write_visits": "report.visits",
 }
 
 if not TYPE_CHECKING:

@@ -15,4 +15,5 @@ COMMANDS = {
     "setup": Command("write what is inferred about a fleet, for you to correct", "SALES"),
     "plan": Command("plan every machine in a sales log", "SALES"),
     "replay": Command("check on past sales whether the plans would have paid", "SALES"),
+    "visits": Command("say which machines to visit, and what to bring", "SALES"),
 }
