@@ -180,9 +180,7 @@ def test_the_command(run, tmp_path):
 def test_the_plot_ends_at_the_total_gain():
     from matplotlib.figure import Figure
 
-    from vmcol.plot.replays import replay as draw
-
     result = replay(SALES, 15, **OPTIONS)
     profit = dict(pl.DataFrame(result.table()).group_by("strategy").agg(pl.sum("real_profit")).rows())
-    _, top, *_ = draw(result, Figure().subplots()).lines
+    _, top, *_ = vmcol.plot.replay(result, Figure().subplots()).lines
     assert top.get_ydata()[-1] == pytest.approx((profit["plan"] - profit["top earners"]) / 2)

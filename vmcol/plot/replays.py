@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, timedelta
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import StrMethodFormatter
@@ -12,37 +13,34 @@ from vmcol.model import checks
 from vmcol.operations.replaying import table
 from vmcol.operations.replaying.result import Replay, rows_in
 from vmcol.operations.replaying.table import Row
-from vmcol.operations.replaying.verdict import called
-from vmcol.plot.style import BLUE, GREEN, GREY, INK, VERMILION
+from vmcol.plot import style
+from vmcol.plot.style import BLUE, GREEN, GREY, VERMILION
 
 SIZE = (7.0, 4.0)  # inches
 _LINES = {
-    table.TOP_EARNERS: (VERMILION, "s"),
-    table.IN_PROPORTION: (BLUE, "o"),
-    table.REAL_LAYOUT: (GREEN, "^"),
+    table.TOP_EARNERS: ("top earners", VERMILION, "s"),
+    table.IN_PROPORTION: ("columns in proportion", BLUE, "o"),
+    table.REAL_LAYOUT: ("the real layout", GREEN, "^"),
 }
 
 
 def replay(result: Replay, ax: Axes | None = None) -> Axes:
     """What the plans earned on real sales above each other layout, added up date by date for one machine."""
     checks.instance("result", result, Replay)
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.subplots(figsize=SIZE, layout="constrained")[1]
-    ax.spines[["top", "right"]].set_visible(False)
+    ax = style.axes_for(ax, SIZE)
+    lines = []
     ax.axhline(0, color=GREY, lw=1)
-    for strategy, (colour, marker) in _LINES.items():
+    for strategy, (name, colour, marker) in _LINES.items():
         days, totals = _running_gain(rows_in(result), strategy)
         if days:
-            ax.plot(days, totals, color=colour, marker=marker, ms=4, label=f"over {called(strategy)}")  # type: ignore[arg-type]
+            [line] = ax.plot(np.array(days, dtype="datetime64[D]"), totals, color=colour, marker=marker, ms=4)
+            lines.append((line, f"over {name}"))
     locator = AutoDateLocator(minticks=3)  # type: ignore[no-untyped-call]
     ax.xaxis.set_major_locator(locator)
     ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
-    ax.set_title("What the plans would have gained on real sales", loc="left", color=INK)
-    ax.set_ylabel("gain so far, for one machine")
-    ax.legend(frameon=False)
+    ax.set_ylabel("the plans' gain so far, for one machine")
+    style.add_legend(ax, lines)
     return ax
 
 
