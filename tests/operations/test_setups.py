@@ -50,7 +50,6 @@ CURRENT = {
 }
 
 
-@pytest.mark.parametrize("through", ["itself", "frames", "folder", "fleet.xlsx"])
 @pytest.mark.parametrize(
     "options",
     [
@@ -61,17 +60,15 @@ CURRENT = {
         {"margin": 0.5, "capacity": 9, "policy": vmcol.OnSellout(lead_time=1), "candidates": "fleet", "half_life": 9},
     ],
 )
-def test_an_unedited_setup_gives_the_problems_of_its_options(options, through, tmp_path):
+def test_an_unedited_setup_gives_the_problems_of_its_options(options, tmp_path):
     log = read_sales(FOLDER / "sales.csv")
-    setup = given = infer_setup(log, visit_cost=15, **options)
-    if through == "frames":
-        given = {"machines": pd.DataFrame(setup.machines), "slots": pl.DataFrame(setup.slots)}
-        given["products"] = pd.DataFrame(setup.products).set_index("product")
-    elif through != "itself":
-        given = tmp_path / through
-        write_setup(setup, given)
-    assert read_setup(given) == setup
-    assert problems(log, setup=given) == problems(log, visit_cost=15, **options)
+    setup = infer_setup(log, visit_cost=15, **options)
+    assert problems(log, setup=setup) == problems(log, visit_cost=15, **options)
+    frames = {"machines": pd.DataFrame(setup.machines), "slots": pl.DataFrame(setup.slots)}
+    assert read_setup(frames | {"products": pd.DataFrame(setup.products).set_index("product")}) == setup
+    for name in ("folder", "fleet.xlsx"):
+        write_setup(setup, tmp_path / name)
+        assert read_setup(tmp_path / name) == setup
 
 
 def test_a_given_machine_reaches_the_problem_as_it_is():
@@ -106,6 +103,17 @@ def test_a_products_cells(setup):
     assert (products.margin[i], products.shelf_life[i], products.max_columns[i], draft.case_size[i]) == (1.75, 9, 2, 24)
     [problem] = problems(LOG, setup=setup, only="Gym", costs={"product": [name], "margin": [0.1]})
     assert problem.products.margin[i] == 0.1
+
+
+@pytest.mark.parametrize("whole_sheet", [False, True])
+def test_what_a_product_fits_is_the_setups_word(setup, whole_sheet):
+    name = next(name for name in problems(LOG, **OPTIONS, candidates="all")[0].products.name if name.startswith("bar"))
+    edit(setup.products, {"product": name}, fits=cell(setup.slots, "type", slot="A1").upper())
+    setup.slots["product"][:] = ["-" if product == name else product for product in setup.slots["product"]]
+    products = rows_where(setup.products, lambda row: whole_sheet or row["product"] == name)
+    rates = {"product": [name], "rate": [500]}
+    [outcome] = plan_sales(LOG, setup=Setup(setup.machines, setup.slots, products), only="Gym", rates=rates)
+    assert [product == name for product in outcome.plan.layout] == [True] * 10 + [False] * 19
 
 
 def test_locks_hold_and_cost_no_more_than_they_must(setup):

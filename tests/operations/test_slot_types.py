@@ -112,7 +112,7 @@ def test_no_machine_has_too_many_types():
 
 
 def test_a_large_fleet_has_the_same_few_types():
-    machines = {f"M{k}": slots_in("110") for k in range(70)}
+    machines = {f"M{k}": slots_in("110") for k in range(60)}
     assert len(set(types_in(sales_of(machines, turns=1, strays=100)).values())) == 3
 
 

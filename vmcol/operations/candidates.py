@@ -7,7 +7,7 @@ from vmcol.demand.estimate import Demand
 from vmcol.model.notes import warning
 from vmcol.model.setup_rows import DISCONTINUED, EMPTY, Candidates, ProductRow, SlotRow
 from vmcol.model.text import counted, listed
-from vmcol.operations.setups.products import Catalogue, fits
+from vmcol.operations.setups.products import Catalogue
 
 RECENT_DAYS = 60  # at the log's end, in which a product that can still be bought has sold somewhere
 
@@ -25,16 +25,6 @@ def products_in(slots: Iterable[SlotRow]) -> list[str]:
     return [slot.product for slot in slots if slot.product and slot.product != EMPTY]
 
 
-def open_sorts(slots: Iterable[SlotRow]) -> list[SlotRow]:
-    """One slot of each type and capacity, among those that are not locked."""
-    return list({(slot.type, slot.capacity): slot for slot in slots if not slot.lock}.values())
-
-
-def fits_any(product: ProductRow, sorts: Iterable[SlotRow]) -> bool:
-    """Whether some slot takes a product."""
-    return any(fits(product, slot) for slot in sorts)
-
-
 def choose(
     demand: Demand,
     slots: Sequence[SlotRow],
@@ -49,13 +39,14 @@ def choose(
 
     Products that a layout has `placed` are always candidates, and `required` ones are wherever they fit.
     """
-    sorts = open_sorts(slots)
+    rows = [catalogue.row(name) for name in demand.name]
+    fitting = catalogue.fitting(slot for slot in slots if not slot.lock)
     knows_layout = any(slot.product for slot in slots)
     products: list[ProductRow] = []
     stale: list[str] = []
     misfits: list[str] = []
-    for name, offered, untried in zip(demand.name, demand.offered.tolist(), demand.untried.tolist(), strict=True):
-        row = catalogue.row(name)
+    for row, offered, untried in zip(rows, demand.offered.tolist(), demand.untried.tolist(), strict=True):
+        name = row.product
         is_here = name in placed or (offered and not knows_layout)
         is_wanted = is_here or untried or name in required or candidates == "all"
         if name in placed:
@@ -64,9 +55,9 @@ def choose(
             continue
         elif not is_wanted and name not in recent:
             stale.append(name)
-        elif fits_any(row, sorts):
+        elif name in fitting:
             products.append(row)
-        elif sorts:
+        elif not all(slot.lock for slot in slots):
             misfits.append(name)
     notes: list[str] = []
     if stale:
@@ -77,23 +68,22 @@ def choose(
     if misfits:
         text = f"Left out what is not known to fit any of its slots: {listed(misfits)}. A setup says what fits."
         notes.append(text if set(misfits).isdisjoint(required) else warning(text))
-    usable, left_out = _usable(slots, products)
+    usable, left_out = _usable(slots, products, catalogue)
     return Choice(products, usable, notes + left_out)
 
 
-def _usable(slots: Sequence[SlotRow], products: Sequence[ProductRow]) -> tuple[list[SlotRow], list[str]]:
+def _usable(
+    slots: Sequence[SlotRow], products: Sequence[ProductRow], catalogue: Catalogue
+) -> tuple[list[SlotRow], list[str]]:
     """A plan fills every slot, so those that are out of use, or that nothing fits, are no part of it."""
-    on_sale = {row.product: row for row in products if row.status != DISCONTINUED}
-    fillable = {
-        (slot.type, slot.capacity) for slot in open_sorts(slots) if any(fits(row, slot) for row in on_sale.values())
-    }
+    on_sale = {row.product for row in products if row.status != DISCONTINUED}
     usable: list[SlotRow] = []
     unused: list[str] = []
     unfillable: list[str] = []
     for slot in slots:
         if slot.lock and slot.product in (None, EMPTY):
             unused.append(slot.slot)
-        elif slot.lock or slot.product in on_sale or (slot.type, slot.capacity) in fillable:
+        elif slot.lock or slot.product in on_sale or not on_sale.isdisjoint(catalogue.fitting([slot])):
             usable.append(slot)
         else:
             unfillable.append(slot.slot)

@@ -1,7 +1,7 @@
 """From slots to the solver's groups of alike columns."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
 
 from vmcol.model.checks import MAX_GROUPS
@@ -9,7 +9,8 @@ from vmcol.model.errors import InputError
 from vmcol.model.machine import ColumnGroup, Machine
 from vmcol.model.setup_cells import Capacity
 from vmcol.model.setup_rows import ProductRow, SlotRow
-from vmcol.operations.setups.products import fits, units_in
+from vmcol.operations.setups.fit import fits, room_for, units_in
+from vmcol.operations.setups.products import Catalogue
 
 
 class Columns(NamedTuple):
@@ -34,7 +35,11 @@ _HELD = _Sort("locked", None, locked=True, guests=frozenset())
 
 
 def columns_for(
-    slots: Sequence[SlotRow], products: Sequence[ProductRow], start: Mapping[str, str], row_width: int | None
+    slots: Sequence[SlotRow],
+    products: Sequence[ProductRow],
+    start: Mapping[str, str],
+    row_width: int | None,
+    catalogue: Catalogue,
 ) -> Columns:
     """Slots are in one group if they take the same products in the same numbers. `start` is a second layout."""
     by_name = {row.product: row for row in products}
@@ -55,7 +60,7 @@ def columns_for(
             f"its slots' types, capacities and locks make {len(members)} different sorts, past the limit of "
             f"{MAX_GROUPS}; give more of them the same type and capacity in the setup"
         )
-    units = [_units(sort, alike[0], products, held) for sort, alike in members.items()]
+    units = [_units(sort, catalogue.fitting(alike[:1]), products, held) for sort, alike in members.items()]
     names = _group_names(members)
     sizes, capacities = _sizes_and_capacities(products, list(members), units, names)
     labels = [[slot.slot for slot in alike] for alike in members.values()]
@@ -72,13 +77,6 @@ def _sort_of(slot: SlotRow, products: Mapping[str, ProductRow], start: str | Non
     there = [slot.product] if slot.lock else [slot.product, start]
     guests = [name for name in there if name and name in products and (slot.lock or not fits(products[name], slot))]
     return _Sort(str(slot.type), slot.capacity, bool(slot.lock), frozenset(guests))
-
-
-def room_for(capacity: Capacity | None, product: ProductRow) -> int:
-    """The units of a product that is in a slot. Of a size that the slot does not list, it holds its fewest."""
-    if isinstance(capacity, tuple):
-        return units_in(capacity, product.size) or min(units for _, units in capacity)
-    return capacity or 0
 
 
 def _hold_locked(
@@ -111,17 +109,12 @@ def _pool_guests(sorts: dict[str, _Sort]) -> bool:
     return bool(hosts)
 
 
-def _units(sort: _Sort, slot: SlotRow, products: Sequence[ProductRow], held: Mapping[str, int]) -> list[int]:
+def _units(sort: _Sort, fitting: Set[str], products: Sequence[ProductRow], held: Mapping[str, int]) -> list[int]:
     """Of each product in one of a group's slots, and 0 where it may not go."""
     if sort is _HELD:
-        return [held.get(product.product, 0) for product in products]
-
-    def may_go(product: ProductRow) -> bool:
-        if product.product in held:
-            return False
-        return product.product in sort.guests or (not sort.locked and fits(product, slot))
-
-    return [room_for(sort.capacity, product) if may_go(product) else 0 for product in products]
+        return [held.get(row.product, 0) for row in products]
+    allowed = sort.guests if sort.locked else (sort.guests | fitting) - held.keys()
+    return [room_for(sort.capacity, row) if row.product in allowed else 0 for row in products]
 
 
 def _group_names(members: Mapping[_Sort, Sequence[SlotRow]]) -> list[str]:

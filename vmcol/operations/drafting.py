@@ -22,18 +22,19 @@ from vmcol.model.errors import InputError
 from vmcol.model.notes import warning
 from vmcol.model.setup_rows import DISCONTINUED, EMPTY, MachineRow, SlotRow
 from vmcol.model.text import counted, listed
-from vmcol.operations.candidates import RECENT_DAYS, choose, fits_any, open_sorts, products_in
-from vmcol.operations.columns import room_for
+from vmcol.operations.candidates import RECENT_DAYS, choose, products_in
 from vmcol.operations.estimating import Estimator
 from vmcol.operations.missing import refuse_missing, refuse_unknown_slots
-from vmcol.operations.placements import last_days_of
 from vmcol.operations.pricing import margins_in
 from vmcol.operations.problems import Draft, problem_for
 from vmcol.operations.setups import FullSetup, chosen
+from vmcol.operations.setups.fit import room_for
 from vmcol.operations.setups.given import SetupOptions, by_machine, read_given
 from vmcol.operations.setups.today import layout_in
 
 __all__ = ["Draft", "DraftOptions", "Drafter"]
+
+_FEW = 3  # untried products that a note names
 
 
 class DraftOptions(SetupOptions, total=False):
@@ -75,7 +76,8 @@ class Drafter:
     def at(self, moment: date | np.datetime64 | str) -> "Drafter":
         """A drafter for a past moment, which knows no later sale, and nothing of today's layout, locks or statuses."""
         past = copy.copy(self)
-        vars(past).pop("recent", None)
+        for cached in ("recent", "last_sold"):
+            vars(past).pop(cached, None)
         vars(past).update(until=moment, is_past=True, _estimators={})
         past.full = FullSetup(self.log, self.given.without_today(), moment)
         return past
@@ -97,8 +99,8 @@ class Drafter:
         untried = [*placed, *must_stock, *hoped]
         demand = estimator.demand(name, untried=untried, loads=self._loads(slots))
         if machine.candidates == "fleet":
-            others = self._others(machine, slots, demand)
-            demand = joined(demand, selected(others, others.name[: MAX_PRODUCTS - len(demand)]))
+            others, best = self._others(machine, slots, demand)
+            demand = joined(demand, selected(others, best[: MAX_PRODUCTS - len(demand)]))
         demand, forecast_notes = self._with_forecast(demand, forecast)
         required = set(must_stock)
         if not self.is_past:
@@ -125,25 +127,28 @@ class Drafter:
         )
         return draft._replace(notes=notes)
 
-    def untried_note(self, draft: Draft, most: int = 3) -> list[str]:
+    def untried_note(self, draft: Draft) -> list[str]:
         """Names the products of other machines that would fit, and would earn most."""
         if draft.machine.candidates == "fleet" or len(self.full.log.machines) == 1:
             return []
-        others = self._others(draft.machine, draft.slots, draft.demand)
-        if not len(others):
+        _, names = self._others(draft.machine, draft.slots, draft.demand)
+        if not names:
             return []
-        best = listed(others.name[:most])
+        best = listed(names[:_FEW])
         return [f"Products of other machines that fit, and might earn most here: {best}; see --candidates fleet."]
 
     @cached_property
     def recent(self) -> frozenset[str]:
         """The products that some machine has sold lately."""
-        return frozenset(name for name, day in self.last_sold.items() if (self.full.last_day - day).days < RECENT_DAYS)
+        end = max(self.last_sold.values())
+        return frozenset(name for name, day in self.last_sold.items() if (end - day).days < RECENT_DAYS)
 
-    @property
+    @cached_property
     def last_sold(self) -> Mapping[str, date]:
         """The day of each product's last sale in any machine."""
-        return last_days_of(self.full.log)
+        estimator = self._estimator(self.full.machines.row(self.machines[0]))  # any would do
+        days = zip(estimator.last_sold, np.array(list(estimator.last_sold.values())).tolist(), strict=True)
+        return {name: day for name, day in days if day is not None}
 
     def _estimator(self, machine: MachineRow) -> Estimator:
         half_life = None if isinstance(machine.half_life, str) else machine.half_life or HALF_LIFE
@@ -167,15 +172,14 @@ class Drafter:
                     loads[slot.product] += room_for(slot.capacity, self.full.catalogue.row(slot.product))
         return loads
 
-    def _others(self, machine: MachineRow, slots: Sequence[SlotRow], own: Demand) -> Demand:
-        """The other machines' recent products that fit, with those that would earn most first."""
+    def _others(self, machine: MachineRow, slots: Sequence[SlotRow], own: Demand) -> tuple[Demand, list[str]]:
+        """The other machines' products, and the recent ones that fit, with those that would earn most first."""
         catalogue = self.full.catalogue
         others = self._estimator(machine).others(machine.machine)
         earnings = others.rate * margins_in(others, machine, catalogue)
-        sorts, taken = open_sorts(slots), set(own.name)
-        ranked = (others.name[i] for i in np.argsort(-earnings, kind="stable") if earnings[i] > 0)
-        rows = (catalogue.row(name) for name in ranked if name in self.recent and name not in taken)
-        return selected(others, [row.product for row in rows if row.status != DISCONTINUED and fits_any(row, sorts)])
+        wanted = (catalogue.fitting(slot for slot in slots if not slot.lock) & self.recent) - set(own.name)
+        ranked = [others.name[i] for i in np.argsort(-earnings, kind="stable")[: np.count_nonzero(earnings > 0)]]
+        return others, [name for name in ranked if name in wanted and catalogue.row(name).status != DISCONTINUED]
 
     def _forecast(self, name: str) -> dict[str, float]:
         own = (self.forecasts or {}).get(name, {})

@@ -79,15 +79,3 @@ def slotted(placements: Placements) -> Placements:
 def commonest(counts: Mapping[_Key, int]) -> _Key:
     """The first of those that are counted most."""
     return max(counts, key=counts.__getitem__)
-
-
-@once_per_log
-def last_days_of(log: SalesLog) -> dict[str, date]:
-    """The day of each product's last sale in any machine."""
-    days: dict[str, date] = {}
-    for placements in placements_of(log).values():
-        for placed in placements.values():
-            for one in placed:
-                if one.sales and one.last_day > days.get(one.product, date.min):
-                    days[one.product] = one.last_day
-    return days

@@ -9,7 +9,7 @@ import numpy as np
 
 from vmcol.demand.log import SalesLog
 from vmcol.demand.outlook import outlook
-from vmcol.fleet import FleetError, FleetOptions, solve_many
+from vmcol.fleet import FleetOptions, solve_each
 from vmcol.io.formats.sources import Source
 from vmcol.io.readers.layout import Layouts
 from vmcol.model import checks
@@ -155,9 +155,7 @@ def _solve(drafts: list[Draft], options: FleetOptions) -> list[Plan | Exception]
     if start is not None and len(drafts) > 1:  # each has its own
         return [result for draft in drafts for result in _solve([draft], options)]
     try:
-        return list(solve_many([draft.problem for draft in drafts], start=start, **options))
-    except FleetError as failure:
-        return [plan or failure.errors[k] for k, plan in enumerate(failure.plans)]
+        return solve_each([draft.problem for draft in drafts], start=start, **options)
     except InputError as error:
         return [error] * len(drafts)
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from vmcol.demand.estimate import Demand, selected, without_switchers
 from vmcol.model.allocation import Layout
 from vmcol.model.errors import InputError
+from vmcol.model.notes import warning
 from vmcol.model.policy import OnSellout
 from vmcol.model.problem import Problem
 from vmcol.model.products import Products
@@ -17,6 +18,7 @@ from vmcol.operations.candidates import Choice
 from vmcol.operations.columns import columns_for
 from vmcol.operations.pricing import known_margins
 from vmcol.operations.setups.products import Catalogue
+from vmcol.operations.slot_types import slot_types_of
 
 
 class Draft(NamedTuple):
@@ -47,7 +49,7 @@ def problem_for(
     substitution = machine.substitution or 0.0
     demand = without_switchers(observed, substitution, categories)
     margins, margin_notes = known_margins(demand, machine, catalogue)
-    columns = columns_for(slots, rows, start, machine.row_width)
+    columns = columns_for(slots, rows, start, machine.row_width, catalogue)
     limits = [_limits(row, machine, locked=columns.least.get(row.product, 0)) for row in rows]
     least, most, shelf_life = map(list, zip(*limits, strict=True))
     products = Products(
@@ -74,7 +76,7 @@ def problem_for(
         max_changes=machine.max_changes,
         name=machine.machine,
     )
-    notes = [*margin_notes, *_slots_note(slots, rows), *choice.notes, *columns.notes]
+    notes = [*margin_notes, *_slots_notes(machine.machine, slots, rows, catalogue), *choice.notes, *columns.notes]
     if substitution:
         notes.append("Customers who had already switched were taken out of the rates, so they count once.")
     locked = {slot.slot: slot.product for slot in slots if slot.lock}
@@ -112,12 +114,18 @@ def _in_order(layout: Mapping[str, str | None], labels: Sequence[str]) -> Layout
     return tuple(None if layout[label] == EMPTY else layout[label] for label in labels)
 
 
-def _slots_note(slots: Sequence[SlotRow], products: Sequence[ProductRow]) -> list[str]:
+def _slots_notes(
+    name: str, slots: Sequence[SlotRow], products: Sequence[ProductRow], catalogue: Catalogue
+) -> list[str]:
     """The types of slot, unless every product goes anywhere."""
     if all(row.fits == (ANY_TYPE,) for row in products):
-        return []
-    types = ", ".join(f"{count} {name}" for name, count in Counter(slot.type for slot in slots).items())
-    return [
-        f"Its {len(slots)} slots are of these types: {types}.",
-        "A product goes only in the types of slot that it has sold from. `vmcol setup` lets you correct both.",
-    ]
+        tells_apart = len({row.size for row in products}) > 1
+        if tells_apart or len(set(slot_types_of(catalogue.log).types[name].values())) < 2:
+            return []
+        return [warning("The log shows several types of slot, but this machine takes any product in any column.")]
+    types = ", ".join(f"{count} {known}" for known, count in Counter(slot.type for slot in slots).items())
+    if catalogue.in_setup:
+        rule = "A product goes only in the types of slot that the setup says it fits."
+    else:
+        rule = "A product goes only in the types of slot that it has sold from. `vmcol setup` lets you correct both."
+    return [f"Its {len(slots)} slots are of these types: {types}.", rule]

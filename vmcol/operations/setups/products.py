@@ -1,7 +1,7 @@
 """Each product's row: what the cost file and the setup say, and what it fits."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from vmcol.demand.log import SalesLog, coded
@@ -11,6 +11,7 @@ from vmcol.model.setup_rows import ACTIVE, ANY_TYPE, MUST_STOCK, ProductRow, Slo
 from vmcol.model.text import listed, spelling
 from vmcol.operations.kinds import categories_of, kinds_of
 from vmcol.operations.placements import NO_SLOT, Placement, placements_of
+from vmcol.operations.setups.fit import fits, units_in
 from vmcol.operations.setups.given import Given
 from vmcol.operations.setups.slots import Slots
 from vmcol.operations.slot_types.stretch import is_drink
@@ -32,7 +33,11 @@ class Catalogue:
         self.in_setup = {self.name_of(row.product): row for row in given.setup.products}
         self.in_costs = {self.name_of(row.product): row for row in given.costs}
         self.types = {spelling(row.type): row.type for rows in slots.rows.values() for row in rows if row.type}
-        self.rows = {name: self._row(name) for name in (*self.logged, *self.in_setup, *self.in_costs)}
+        self.rows: dict[str, ProductRow] = {}
+        self._by_type: dict[str | None, list[ProductRow]] = defaultdict(list)
+        self._fitting: dict[tuple[str | None, Capacity | None], frozenset[str]] = {}
+        for name in (*self.logged, *self.in_setup, *self.in_costs):
+            self.row(name)
         self.must_stock = [row for row in self.rows.values() if row.status == MUST_STOCK]
         self.with_least_columns = [row for row in self.rows.values() if row.min_columns]
 
@@ -43,8 +48,20 @@ class Catalogue:
     def row(self, name: str) -> ProductRow:
         """A product's row, also for one that only a layout or a forecast names."""
         if name not in self.rows:
-            self.rows[name] = self._row(name)
+            row = self.rows[name] = self._row(name)
+            for known in row.fits or [None]:
+                self._by_type[known].append(row)
+            self._fitting.clear()
         return self.rows[name]
+
+    def fitting(self, slots: Iterable[SlotRow]) -> frozenset[str]:
+        """The products that fit any of these slots, among those whose rows have been asked for."""
+        sorts = {(slot.type, slot.capacity): slot for slot in slots}
+        for sort, slot in sorts.items():
+            if sort not in self._fitting:
+                rows = (row for known in (slot.type, ANY_TYPE, None) for row in self._by_type[known])
+                self._fitting[sort] = frozenset(row.product for row in rows if fits(row, slot))
+        return frozenset().union(*map(self._fitting.__getitem__, sorts))
 
     def notes(self) -> list[str]:
         """What the setup leaves out, and what it names in vain."""
@@ -78,18 +95,24 @@ class Catalogue:
         )
 
     def _fits(self, name: str, stated: tuple[str, ...] | None) -> tuple[str, ...] | None:
-        """The types that its cell lists, or that it has sold from. The log also speaks for types that no cell lists."""
-        if self.given.machine is not None or ANY_TYPE in map(spelling, stated or ()):
+        """The types that its cell lists, or else those that it has sold from."""
+        listed_types = self._listed_types
+        if self.given.machine is not None or ANY_TYPE in map(spelling, stated or ()) or listed_types == {ANY_TYPE}:
             return (ANY_TYPE,)
         sold_from = self._sold_from.get(name, [])
         if not stated:
             return tuple(sold_from) or None
-        unlisted = [known for known in sold_from if spelling(known) not in self._listed_types]
-        return (*(self.types.get(spelling(known), known) for known in stated), *unlisted)
+        # A type that a full products sheet never mentions is new, or was renamed, so the log speaks for it.
+        new = [known for known in sold_from if listed_types and spelling(known) not in listed_types]
+        return (*(self.types.get(spelling(known), known) for known in stated), *new)
 
     @cached_property
     def _listed_types(self) -> set[str]:
-        return {spelling(known) for row in self.in_setup.values() for known in row.fits or ()}
+        """The types in the setup's products sheet, if it says what most of the log's products fit."""
+        stated = [row.fits for row in self.in_setup.values() if row.fits]
+        if len(stated) <= len(self.logged) / 2:
+            return set()
+        return {spelling(known) for types in stated for known in types}
 
     @cached_property
     def _sold_from(self) -> dict[str, list[str]]:
@@ -161,19 +184,3 @@ class Catalogue:
             if row.slot != NO_SLOT:
                 sales[placement.product][row.capacity] += placement.sales
         return sales
-
-
-def units_in(capacity: Capacity | None, size: str | None) -> int:
-    """The units of a size that a slot holds, which is 0 if it does not take that size."""
-    if isinstance(capacity, tuple):
-        return dict(capacity).get(size or "", 0)
-    return capacity or 0
-
-
-def fits(product: ProductRow, slot: SlotRow) -> bool:
-    """Whether a product goes in a slot, going by the slot's type and the sizes that it takes."""
-    if isinstance(slot.capacity, tuple):
-        takes_size = units_in(slot.capacity, product.size) > 0
-        if not takes_size or product.fits is None:
-            return takes_size
-    return product.fits is not None and (slot.type in product.fits or ANY_TYPE in product.fits)

@@ -1,15 +1,17 @@
 """What is in each slot today."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
 from vmcol.demand.restocks import Count
 from vmcol.io.readers.layout import Layouts
 from vmcol.model.machine import ColumnGroup, Machine, label_key
-from vmcol.model.setup_rows import ANY_TYPE, EMPTY, SlotRow
+from vmcol.model.setup_rows import EMPTY, SlotRow
 from vmcol.model.text import listed
-from vmcol.operations.placements import Placement
-from vmcol.operations.setups.products import Catalogue, fits
+from vmcol.operations.placements import Placement, placements_of, slotted
+from vmcol.operations.setups.fit import fits, takes_size
+from vmcol.operations.setups.products import Catalogue
 
 
 def layout_in(layouts: Layouts, name: str, slots: Sequence[SlotRow], catalogue: Catalogue) -> dict[str, str]:
@@ -36,7 +38,7 @@ def with_todays_products(
         return [row._replace(product=layout[row.slot]) for row in slots], []
     counted = {label_key(count.slot): count for count in given.counts.get(name, ()) if count.slot and count.product}
     rows: list[SlotRow] = []
-    sources: dict[str, list[str]] = {"count": [], "setup": [], "later sale": [], "sale": []}
+    sources: dict[str, list[str]] = defaultdict(list)
     for row in slots:
         latest = _latest(row, sold.get(row.slot, ()), catalogue)
         stated = catalogue.name_of(row.product) if row.product and trust_setup else None
@@ -50,10 +52,13 @@ def with_todays_products(
             source, product = "later sale", latest.product
         else:
             source, product = "setup", stated
-        if product is not None:
-            sources[source].append(row.slot)
+        sources["nothing" if product is None else source].append(row.slot)
         rows.append(SlotRow(name, row.slot, row.type, row.capacity, product, row.lock))
-    return rows, _notes(sources)
+    if len(sources["nothing"]) < len(rows):
+        return rows, _notes(sources)
+    if slotted(placements_of(catalogue.log)[name]):
+        return rows, ["The machine's labels are not the log's slots, so the current layout is unknown."]
+    return rows, []
 
 
 def _has_sold_since(latest: Placement | None, day: date | None) -> bool:
@@ -68,9 +73,7 @@ def _latest(slot: SlotRow, placed: Sequence[Placement], catalogue: Catalogue) ->
     """A slot's latest product, passing over sales that cannot have come from it."""
     for placement in reversed(placed):
         product = catalogue.row(placement.product)
-        if fits(product, slot):
-            return placement
-        if catalogue.is_credible(slot, placement) and fits(product._replace(fits=(ANY_TYPE,)), slot):
+        if fits(product, slot) or (takes_size(slot, product) and catalogue.is_credible(slot, placement)):
             return placement
     return None
 
@@ -85,4 +88,6 @@ def _notes(sources: dict[str, list[str]]) -> list[str]:
         notes.append("The current layout is each slot's latest product.")
     elif sources["sale"]:
         notes.append(f"Slots {listed(sources['sale'])} are taken to hold their latest product.")
+    if sources["nothing"]:
+        notes.append(f"Nothing tells what is in slots {listed(sources['nothing'])}, so they count as empty.")
     return notes
