@@ -10,7 +10,7 @@ from vmcol.model.text import counted
 
 _SUBSTANTIAL = 0.2  # of a machine's days, for the time before its first fill or after its last to be worth a word
 
-TOO_SHORT = "The log is too short or too coarse to show how much sales vary, so an outlook assumes typical figures."
+TOO_SHORT = "The log holds too little to measure how much sales vary, so an outlook partly assumes it."
 
 
 def about_closures(history: History) -> list[str]:

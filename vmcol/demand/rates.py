@@ -37,7 +37,7 @@ class FleetRates:
         counts: Mapping[str, Sequence[Count]] | None,
     ) -> None:
         self._log, self._until = log, until
-        self._keep = 1.0 if half_life is None else 0.5 ** (1 / half_life)
+        self._keep = 1.0 if half_life is None else 0.5 ** (1 / max(half_life, 1.0))  # a day is the finest step
         self._restocked = fills is not None or counts is not None
         self._fills, self._counts = fills or {}, counts or {}
         self._place: dict[str, int] = {}

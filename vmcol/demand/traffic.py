@@ -19,6 +19,7 @@ _SMOOTHING = 0.5 ** (1 / 5)  # a day's weight in the traffic of the next: it hal
 _STEADY = 5.0  # sales' worth of belief that a day's traffic is the machine's usual
 _TYPICAL = 1.0  # sales' worth of belief that an item is typical of its machine, while traffic is fitted
 _CLEAR_PATTERN = 16.8  # chance takes χ² with 6 degrees of freedom past this once in 100 times
+_TRACE = 1e-12  # added to sums that can fade to nothing
 _SHORTER = 12 / 45  # traffic changes sooner than taste, so its half-life is this share of the appeal's
 
 
@@ -82,19 +83,20 @@ def forecast_of(timeline: Timeline, traffic: Traffic, keep: float) -> Forecast:
     long, long_variance = _recent_level(timeline, traffic, keep)
     short, short_variance = _recent_level(timeline, traffic, keep ** (1 / _SHORTER))
     # The two share their days, so this is the variance of their difference where traffic is steady.
-    chance = ratio((short_variance - long_variance) ** 2, short_variance + long_variance)
-    change = ratio(short - long, long)
-    surprise = ratio(change**2, chance * traffic.noise[timeline.machine_of_day])  # 1 on average, if it is steady
+    chance = long * ratio((short_variance - long_variance) ** 2, short_variance + long_variance)
+    chance *= traffic.noise[timeline.machine_of_day]
+    surprise = (short - long) ** 2 / (chance + _TRACE)  # 1 on average, if it is steady
     habit = timeline.so_far(surprise, 1.0) / timeline.so_far(np.ones(timeline.days), 1.0)
     belief = 1 - 1 / np.maximum(np.maximum(surprise, habit), 1)
-    return Forecast(level=long * (1 + belief * change), error=belief * (short_variance - long_variance).clip(0))
+    level = long + belief * (short - long)
+    error = ratio(belief * (short_variance - long_variance), level)
+    return Forecast(level=level, error=error.clip(0, 1))
 
 
 def _recent_level(timeline: Timeline, traffic: Traffic, keep: float) -> tuple[Floats, Floats]:
-    """The weighted mean of the traffic up to each day, and its relative variance under Poisson demand."""
-    sold, usual = timeline.so_far(traffic.sold, keep), timeline.so_far(traffic.usual, keep)
-    level = ratio(sold, usual, otherwise=1.0)
-    return level, ratio(timeline.so_far(traffic.usual, keep**2), usual * sold)
+    """The weighted mean of the traffic up to each day, and its variance under Poisson demand at a traffic of 1."""
+    sold, usual = timeline.so_far(traffic.sold, keep) + _TRACE, timeline.so_far(traffic.usual, keep) + _TRACE
+    return sold / usual, timeline.so_far(traffic.usual, keep**2) / usual**2
 
 
 def _sold_by_day(timeline: Timeline) -> Floats:

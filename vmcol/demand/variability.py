@@ -25,7 +25,7 @@ _WHOLE = 0.99  # of a week, for an item to count as on offer throughout
 _YEAR = 364  # days in which forecasts of traffic are scored
 _RUN_IN = 14  # days of sales before the first of those forecasts
 _TYPICAL_DRIFT, _TYPICAL_TRAFFIC_DRIFT = 0.05, 0.04  # assumed as far as the log is too short to tell
-_ENOUGH_WEEKS = 30  # of items, to measure drift with no assumption
+_ENOUGH_WEEKS = 15  # of items, to measure drift with no assumption
 _ENOUGH_HORIZONS = 2  # likewise for traffic
 _FLEETS_SAY = 6  # horizons' worth of weight for the fleet's errors of traffic, beside a machine's own
 
@@ -94,7 +94,7 @@ def variability_of(sums: Sums) -> Variability:
     traffic_drift = np.maximum(np.pi / 2 * error**2 - bunching * poisson, 0.0)
     traffic_known = min(total.horizons.item() / _ENOUGH_HORIZONS, 1.0)
     traffic_drift = traffic_known * traffic_drift + (1 - traffic_known) * _TYPICAL_TRAFFIC_DRIFT
-    return Variability(bunching, min(drift, MOST_DRIFT), traffic_drift, measured=traffic_known == 1)
+    return Variability(bunching, min(drift, MOST_DRIFT), traffic_drift, measured=min(known, traffic_known) == 1)
 
 
 def _weeks_of(timeline: Timeline, spells: Spells, traffic: Traffic) -> _Weeks:

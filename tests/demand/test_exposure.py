@@ -1,0 +1,116 @@
+"""The time for which a product counts as on offer."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from logs import by_number, customers, day, log_of, stacked, table_of
+
+from vmcol import estimate_demand, read_sales
+from vmcol.demand.spells import Spells, union, without
+from vmcol.demand.timeline import coverage
+
+
+def daily(days, slots=False, machine="m"):
+    """Six of p0 and three of p1 on each of these days."""
+    count = len(days)
+    table = table_of(np.repeat(days, 2), [0, 1] * count, machine, quantity=[6, 3] * count)
+    return table | {"slot": [11, 12] * count} if slots else table
+
+
+def test_a_product_in_two_slots_is_in_the_machine_once():
+    demand = estimate_demand(log_of([(1, "a", "", 2, 0, 200), (2, "a", "", 2, 0, 200)]), half_life=None)
+    assert demand.exposure.tolist() == [200]
+    assert demand.rate[0] == pytest.approx(demand.units[0] / 200)
+
+
+def test_a_long_absence_is_not_exposure():
+    log = log_of([(1, "a", "", 2, 0, 50), (1, "a", "", 2, 150, 200), (2, "b", "", 2, 0, 200)], slots=False)
+    assert estimate_demand(log).exposure == pytest.approx([100, 200], abs=3)
+
+
+def test_products_that_share_a_slot_are_all_on_offer():
+    demand = estimate_demand(log_of([(1, name, "", 2, 0, 100) for name in "abcd"]))
+    assert demand.exposure == pytest.approx([100] * 4)
+    assert demand.offered.all()
+
+
+@pytest.mark.parametrize("slots", [True, False])
+@pytest.mark.parametrize("closed", [7, 56, 3000])
+def test_a_silent_machine_is_closed(slots, closed):
+    demand = estimate_demand(daily([*range(30), *range(30 + closed, 35 + closed)], slots))
+    assert by_number(demand) == pytest.approx([6, 3], rel=0.02)
+    assert demand.exposure == pytest.approx([35, 35])
+    assert "sold nothing from 2024-01-31 to" in demand.notes[0]
+    assert (demand.last_sold == day(34 + closed)).all()
+
+
+def test_several_closures_are_all_found():
+    days = [start + offset for start in range(0, 400, 40) for offset in range(10)]
+    assert estimate_demand(daily(days)).exposure == pytest.approx([100, 100])
+
+
+def test_rows_of_no_units_do_not_keep_a_machine_open():
+    table = daily(range(90))
+    table["quantity"] = np.array(table["quantity"]) * np.repeat([0, 1, 0], 60)
+    demand = estimate_demand(table)
+    assert by_number(demand) == pytest.approx([6, 3], rel=0.02)
+    assert demand.offered.all()
+
+
+def test_a_machine_that_stopped_keeps_its_last_rates():
+    demand = estimate_demand(stacked(daily(range(30)), daily(range(90), machine="other")), machine="m")
+    assert by_number(demand) == pytest.approx([6, 3], rel=0.02)
+    assert demand.notes[0].startswith("Warning: The machine has sold nothing since 2024-01-30.")
+
+
+@pytest.mark.parametrize("every", [7, 14])
+def test_a_regular_silence_is_not_a_closure(every):
+    demand = estimate_demand(daily(range(0, 30 * every, every)), half_life=None)
+    assert by_number(demand) == pytest.approx(np.array([6, 3]) / every, rel=0.05)
+
+
+def test_a_slow_machine_is_not_closed_between_its_sales():
+    time, product = customers(np.random.default_rng(0), [0.03, 0.03], np.ones(1500))
+    assert estimate_demand(table_of(time, product), half_life=None).rate.sum() == pytest.approx(
+        len(time) / 1500, rel=0.05
+    )
+
+
+def test_weekdays_are_measured_and_do_not_tilt_the_rate():
+    week = np.array([1.5, 1.5, 1.5, 1.5, 1, 0, 0])
+    for days in (68, 71):  # to a Friday, and to a Monday
+        demand = estimate_demand(table_of(*customers(np.random.default_rng(0), [100, 50], np.resize(week, days))))
+        assert demand.weekdays == pytest.approx(week, abs=0.07)
+        assert by_number(demand) == pytest.approx([100, 50], rel=0.035)
+    assert estimate_demand(daily(range(70))).weekdays == (1,) * 7
+
+
+@pytest.mark.parametrize("half_life", [None, 45, 5])
+def test_totals_count_for_the_days_that_they_cover(half_life):
+    starts, days = np.array([0, 7, 17, 45, 80, 110]), np.array([7.0, 10, 28, 5, 30, 60])  # none covers days 50 to 79
+    steady = table_of(np.repeat(starts, 2), [0, 1] * 6, quantity=np.outer(days, [20, 10]).ravel())
+    late = table_of(starts[3:], [2] * 3, quantity=30 * days[3:])
+    log = replace(read_sales(stacked(steady, late)), _covered_days=np.append(np.repeat(days, 2), days[3:]))
+    demand = estimate_demand(log, half_life=half_life)
+    assert by_number(demand, "exposure").tolist() == [140, 140, 95]
+    assert by_number(demand) == pytest.approx([20, 10, 30], rel=0.03)
+    assert demand.offered.all()
+
+
+def test_spells_join_and_part_as_sets_of_days_do():
+    def days_in(spells):
+        return {(item, d) for item, start, end in zip(*spells, strict=True) for d in range(int(start), int(end))}
+
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        a, b = (Spells(rng.integers(0, 3, 8), *np.sort(rng.integers(0, 20, (2, 8)), axis=0) * 1.0) for _ in range(2))
+        joined = union(a)
+        assert days_in(joined) == days_in(a)
+        assert (joined.end - joined.start).sum() == len(days_in(a))
+        assert days_in(without(joined, b)) == days_in(a) - days_in(b)
+
+
+def test_coverage_counts_parts_of_days():
+    area = coverage(np.array([0.5, 1.25]), np.array([3.0, 1.5]), np.array([2.0, 4.0]), 4)
+    assert area.tolist() == [1, 3, 2, 0]
