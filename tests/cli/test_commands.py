@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import subprocess
 import sys
 
 import openpyxl
@@ -171,3 +172,22 @@ def test_a_missing_extra_is_reported_before_the_work(run, tmp_path, monkeypatch,
     status, _, err = run("solve", "missing.csv", *SOLVE[2:], flag, tmp_path / name)
     assert status == 2
     assert f"pip install 'vmcol[{extra}]'" in err
+
+
+NOISY = """
+import logging, sys, warnings, vmcol.cli.demo as demo, vmcol.cli
+
+def run(options):
+    warnings.warn("a library's warning")
+    logging.getLogger("library").warning("a library's log")
+    raise MemoryError
+
+demo.run = run
+sys.exit(vmcol.cli.main(["demo"]))
+"""
+
+
+def test_only_our_own_messages_reach_standard_error():
+    done = subprocess.run([sys.executable, "-c", NOISY], capture_output=True, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert done.stderr.startswith("vmcol: error: there is not enough memory")

@@ -1,13 +1,20 @@
 """The `vmcol` command."""
 
 import io
+import logging
 import os
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from vmcol.cli.parser import parse
-from vmcol.cli.terminal import tell, tell_error
+from vmcol.cli.terminal import FAILED, tell, tell_error
 from vmcol.model.errors import InputError
+
+# The statuses that a shell gives a program stopped by these signals.
+_INTERRUPTED = 130
+_BROKEN_PIPE = 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -16,19 +23,38 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A terminal shows what it can. A file or a pipe gets UTF-8, so that no name is lost.
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     try:
-        options = parse(arguments)
-        status: int = options.run(options)
+        with _only_our_messages():
+            options = parse(arguments)
+            status: int = options.run(options)
         sys.stdout.flush()
         return status
     except InputError as error:
         tell_error(error)
-        return 2
+        return FAILED
+    except MemoryError:
+        tell_error("there is not enough memory; try fewer machines at a time, with --only")
+        return FAILED
     except KeyboardInterrupt:
         tell("vmcol: interrupted")
-        return 130
+        return _INTERRUPTED
     except OSError as error:  # standard output was closed, as by `| head`, or is full
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
-            return 141
+            return _BROKEN_PIPE
         tell_error(error)
-        return 2
+        return FAILED
+
+
+@contextmanager
+def _only_our_messages() -> Iterator[None]:
+    """Keep the libraries' warnings and logs off standard error, unless Python's -W or PYTHONWARNINGS asks for them."""
+    if sys.warnoptions:
+        yield
+        return
+    silence = logging.NullHandler()  # with any handler, `logging` no longer falls back on standard error
+    logging.root.addHandler(silence)
+    try:
+        with warnings.catch_warnings(record=True):
+            yield
+    finally:
+        logging.root.removeHandler(silence)

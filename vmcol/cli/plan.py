@@ -10,7 +10,7 @@ from vmcol.cli.advice import full_answer, short_answer
 from vmcol.cli.fleet import add_fleet, read_fleet
 from vmcol.cli.outputs import add_min_gain, add_outputs, check_outputs, min_gain_of, write_outputs
 from vmcol.cli.problems import add_search
-from vmcol.cli.terminal import tell, tell_error
+from vmcol.cli.terminal import FAILED, tell, tell_error
 from vmcol.cli.values import given
 from vmcol.demand.log import sentences_of
 from vmcol.fleet import FleetOptions
@@ -53,7 +53,7 @@ def run(options: Namespace) -> int:
         tell_error(error)
     if len(shown) < len(errors):
         tell_error(f"and {counted(len(errors) - len(shown), 'more error')}; --details lists them")
-    return 2 if errors else 0
+    return FAILED if errors else 0
 
 
 def _print_plans(fleet: FleetPlan, *, as_json: bool, in_full: bool) -> None:

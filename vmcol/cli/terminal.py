@@ -4,6 +4,8 @@ import sys
 
 from vmcol.model.text import printable, wrap
 
+FAILED = 2  # the exit status after an error
+
 
 def say(*sentences: str) -> None:
     """Print results, each wrapped to the terminal's width, with nothing in them that a terminal would obey."""
