@@ -7,7 +7,8 @@ import pytest
 import vmcol
 from vmcol import Machine, MachinePlan, Outlook, Periodic, Problem, Products
 from vmcol.advice import notes, tables
-from vmcol.advice.sentences import headlines, particulars
+from vmcol.advice.headlines import headlines
+from vmcol.advice.sentences import particulars
 from vmcol.model.notes import warning
 from vmcol.model.summary import few_bring_most
 
@@ -43,6 +44,7 @@ def test_a_loss_comes_first_and_no_gain_is_announced():
     loss, advice = headlines([shed])
     assert loss == ("This plan loses money: about 730 a year, after the cost of visits.", True)
     assert advice.text == "Changing 1 of 2 columns only cuts the loss, by about 365 a year."
+    assert "1,460" not in headlines([dataclasses.replace(shed, cautious_gain=-1)])[1].text
     assert headlines([LOBBY, shed])[0].text.startswith("Shed loses money even with its plan: about 730 a year")
     assert str(vmcol.solve(PROBLEM.replace(visit_cost=99))).startswith("Even the best plan loses money.")
 

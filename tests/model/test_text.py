@@ -30,6 +30,7 @@ def test_wrapping_fits_and_loses_nothing(words, width):
 
 def test_an_option_stays_with_its_value():
     assert wrap("give the option --shelf-life 30 now", width=29) == ["give the option", "--shelf-life 30 now"]
+    assert wrap('give --columns "product=Item name".', width=30) == ["give", '--columns "product=Item name".']
 
 
 def test_a_long_name_loses_its_middle():

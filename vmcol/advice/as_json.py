@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from vmcol.advice.fleet import planned
-from vmcol.advice.sentences import headlines, particulars
+from vmcol.advice.sentences import in_brief
 from vmcol.advice.tables import untried_in
 from vmcol.model.plan import FORMAT_VERSION, Plan, finite_or_none, rows_of
 from vmcol.outcomes import FleetPlan, MachinePlan
@@ -22,7 +22,7 @@ def fleet_as_dict(fleet: FleetPlan, *, alone: bool) -> dict[str, Any]:
         "optimal": all(plan.optimal for _, plan in machines),
         "cautious_gain": _total([outcome.cautious_gain for outcome, _ in machines]),
         "gain": _total([plan.gain for _, plan in machines]),
-        "advice": _advice(fleet),
+        "advice": in_brief(fleet),
         "machines": [_machine_as_dict(outcome, plan) | {"name": outcome.name} for outcome, plan in machines],
         "errors": [{"name": outcome.name, "error": str(outcome.error)} for outcome in fleet if outcome.plan is None],
     }
@@ -42,13 +42,9 @@ def _machine_as_dict(outcome: MachinePlan, plan: Plan) -> dict[str, Any]:
         "steps": [{key: _plain(cell) for key, cell in row.items()} for row in rows_of(steps)],
         "cautious_gain": outcome.cautious_gain,
         "outlook": outlook and {name: finite_or_none(value) for name, value in outlook.items()},
-        "advice": _advice(FleetPlan([outcome])),
+        "advice": in_brief([outcome]),
         "notes": list(outcome.notes),
     }
-
-
-def _advice(fleet: FleetPlan) -> list[str]:
-    return [*(headline.text for headline in headlines(fleet)), *particulars(fleet)]
 
 
 def _total(amounts: list[float | None]) -> float | None:

@@ -7,11 +7,13 @@ from typing import TypeAlias
 from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.model.plan import Plan
+from vmcol.model.text import listed, shortened
 from vmcol.outcomes import FleetPlan, MachinePlan
 
 Plans: TypeAlias = Plan | MachinePlan | Iterable[Plan | MachinePlan]
 Notes: TypeAlias = Mapping[str, Sequence[str]]
 
+NAME_WIDTH = 40  # of a machine's name in a sentence
 _FEW_LOST = 0.0005  # a share of sales that rounds to 0.0%
 
 
@@ -42,6 +44,11 @@ def machine_names(plans: Sequence[Plan]) -> list[str]:
 
 def _name(plan: Plan, number: int) -> str:
     return plan.problem.name or f"machine {number}"
+
+
+def names_in_words(outcomes: Sequence[MachinePlan]) -> str:
+    """The first few machines' names, for a sentence."""
+    return listed([shortened(outcome.name, NAME_WIDTH) for outcome in outcomes])
 
 
 def planned(fleet: Iterable[MachinePlan]) -> list[tuple[MachinePlan, Plan]]:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from vmcol.advice.assumptions import assumptions
+from vmcol.advice.fleet import NAME_WIDTH
 from vmcol.model.notes import Level, Note, as_note
 from vmcol.model.text import listed, shortened
 from vmcol.outcomes import MachinePlan
 
-_NAME_WIDTH = 40
 _NAMED = 2  # machines before a note. More are counted.
 _KIND_WORDS = 3  # notes that start with the same words, numbers aside, are of one kind
 
@@ -68,7 +68,7 @@ def in_words(remark: Remark, fleet_size: int) -> str:
     note = remark.note
     if len(remark.machines) == fleet_size:
         return note
-    names = [shortened(name, _NAME_WIDTH) for name in remark.machines[:_NAMED]]
+    names = [shortened(name, NAME_WIDTH) for name in remark.machines[:_NAMED]]
     if remark.alike or len(remark.machines) > _NAMED:
         about = f"{names[0]} (one of {len(remark.machines) + remark.alike:,} such machines)"
     else:

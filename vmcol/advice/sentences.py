@@ -1,35 +1,29 @@
-"""What a fleet's plans come to. One machine is a fleet of one."""
+"""What follows the headlines: what to expect of a fleet's plans, and how far to trust them."""
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from vmcol.advice.fleet import expected_interval, expected_profit, leading_gain, lost_share, planned
+from vmcol.advice.fleet import expected_interval, expected_profit, leading_gain, lost_share, names_in_words, planned
+from vmcol.advice.headlines import headlines
 from vmcol.model.limits import broken_limits
 from vmcol.model.policy import Periodic, Policy
 from vmcol.model.problem import Problem
 from vmcol.model.summary import few_bring_most
-from vmcol.model.text import DAYS_A_YEAR, counted, figure, listed, money, money_column, shortened
+from vmcol.model.text import DAYS_A_YEAR, counted, figure, listed, money, money_column, yearly
 from vmcol.outcomes import FleetPlan, MachinePlan
 
-_NAME_WIDTH = 30  # of a machine's name in a sentence about several
 
-
-class Headline(NamedTuple):
-    text: str
-    bad: bool = False
-
-
-def headlines(fleet: Sequence[MachinePlan]) -> list[Headline]:
-    """Any loss comes first, and then what to do and what that gains."""
-    losses = [Headline(text, bad=True) for text in (_loss(fleet), _never_visited(fleet)) if text]
-    return [*losses, _advice(fleet)]
+def in_brief(fleet: Sequence[MachinePlan], *, explain: bool = True) -> list[str]:
+    """The headlines and the particulars, and unless it has been said already, what the two gains mean."""
+    sentences = [*(headline.text for headline in headlines(fleet)), *particulars(fleet)]
+    return sentences + two_gains(fleet) if explain else sentences
 
 
 def particulars(fleet: Sequence[MachinePlan]) -> list[str]:
     """How few changes bring most of the gain, what to expect, and how sure the plans are."""
     sentences = [
         _doubtful(fleet),
+        _remedy(fleet),
         few_bring_most(FleetPlan(fleet).steps()["gain"]),
         _expectation(fleet[0]) if len(fleet) == 1 else _fleet_expectation(fleet),
         _without_layout(fleet),
@@ -60,89 +54,23 @@ def _terms_of(problem: Problem) -> tuple[Policy, float]:
     return problem.policy, problem.substitution
 
 
-def _yearly(per_day: float) -> str:
-    return money(per_day * DAYS_A_YEAR)
-
-
-def _names(outcomes: Sequence[MachinePlan]) -> str:
-    return listed([shortened(outcome.name, _NAME_WIDTH) for outcome in outcomes])
-
-
-def _loss(fleet: Sequence[MachinePlan]) -> str | None:
-    machines = [outcome for outcome, _ in planned(fleet)]
-    losing = sorted((outcome for outcome in machines if expected_profit(outcome) < 0), key=expected_profit)
-    if not losing:
-        return None
-    loss = _yearly(-sum(map(expected_profit, losing)))
-    if len(fleet) == 1:
-        return f"This plan loses money: about {loss} a year, after the cost of visits."
-    if len(losing) == 1:
-        return f"{_names(losing)} loses money even with its plan: about {loss} a year, after the cost of visits."
-    return (
-        f"{len(losing):,} of the {len(machines):,} machines lose money even with their plans: "
-        f"about {loss} a year together, after the cost of visits ({_names(losing)})."
-    )
-
-
-def _never_visited(fleet: Sequence[MachinePlan]) -> str | None:
-    idle = [outcome for outcome, plan in planned(fleet) if plan.interval == math.inf]
-    if not idle:
-        return None
-    where = "this machine" if len(fleet) == 1 else _names(idle)
-    return f"No visit interval makes money in {where}: every visit loses money, since it costs more than a load earns."
-
-
-def _advice(fleet: Sequence[MachinePlan]) -> Headline:
-    machines = planned(fleet)
-    known = [(outcome, plan) for outcome, plan in machines if plan.gain is not None]
-    if not known:
-        if len(machines) > 1:
-            return Headline(f"Load {counted(len(machines), 'machine')} as planned.")
-        plan = machines[0][1]
-        products = counted(int((plan.stock > 0).sum()), "product")
-        return Headline(f"Load {products} in {counted(plan.problem.machine.columns, 'column')}.")
-    changes = sum(len(plan.changes) for _, plan in known)
-    if not changes:
-        return Headline("Change nothing: keep the current layout.")
-    columns = f"{changes:,} of {counted(sum(plan.problem.machine.columns for _, plan in known), 'column')}"
-    if len(fleet) > 1:
-        columns += f" in {counted(sum(bool(plan.changes) for _, plan in known), 'machine')}"
-    cautious = sum(leading_gain(outcome) or 0 for outcome, _ in known)
-    model = sum(plan.gain or 0 for _, plan in known)
-    losing = sum(expected_profit(outcome) for outcome, _ in machines) < 0
-    return _worth(columns, cautious, model, losing=losing)
-
-
-def _worth(columns: str, cautious: float, model: float, *, losing: bool) -> Headline:
-    low, high = money_column([abs(cautious) * DAYS_A_YEAR, abs(model) * DAYS_A_YEAR])
-    if cautious < 0 and model <= 0:
-        return Headline(f"Changing {columns} costs about {low} a year.", bad=True)
-    if cautious < 0:
-        return Headline(
-            f"Changing {columns} may not pay: the cautious estimate is a loss of {low} a year, "
-            f"and the model's a gain of {high}.",
-            bad=True,
-        )
-    if losing:  # where the model's figure is mostly visits saved, which nobody would have made
-        return Headline(f"Changing {columns} only cuts the loss, by about {low} a year.")
-    advice = f"Change {columns} to gain about {low} a year"
-    if math.isclose(cautious, model):  # as where there is no cautious gain
-        return Headline(f"{advice}, by the model's estimate.")
-    if model > cautious:
-        return Headline(f"{advice} (cautious), and at most {high}.")
-    return Headline(f"{advice} (cautious), though the model's estimate is {_yearly(model)}.")
-
-
 def _doubtful(fleet: Sequence[MachinePlan]) -> str | None:
     doubtful = [outcome for outcome in fleet if (leading_gain(outcome) or 0) < 0]
-    if not doubtful or len(fleet) == 1:
+    if len(doubtful) in (0, len(fleet)):  # of all, the headline has said it
         return None
-    return f"The changes may not pay in {_names(doubtful)}."
+    return f"The changes may not pay in {names_in_words(doubtful)}."
+
+
+def _remedy(fleet: Sequence[MachinePlan]) -> str | None:
+    for outcome, plan in planned(fleet):
+        if expected_profit(outcome) < 0 and not isinstance(plan.problem.policy, Periodic):
+            return "A visit at each sell-out can cost more than it brings in; --interval best plans for a schedule."
+    return None
 
 
 def _profit(per_day: float) -> str:
     kind = "loss" if per_day < 0 else "profit"
-    return f"a {kind} of {money(abs(per_day))} a day, or {_yearly(abs(per_day))} a year"
+    return f"a {kind} of {money(abs(per_day))} a day, or {yearly(abs(per_day))} a year"
 
 
 def _expectation(outcome: MachinePlan) -> str | None:
@@ -171,7 +99,7 @@ def _without_layout(fleet: Sequence[MachinePlan]) -> str | None:
     unknown = [outcome for outcome, plan in planned(fleet) if plan.gain is None]
     if not unknown:
         return None
-    whose = "" if len(unknown) == len(fleet) else f" for {_names(unknown)}"
+    whose = "" if len(unknown) == len(fleet) else f" for {names_in_words(unknown)}"
     return f"Today's layout is not known{whose}, so there is no gain to show; --current gives one."
 
 
@@ -189,6 +117,6 @@ def _sureness(fleet: Sequence[MachinePlan]) -> str | None:
         if broken:
             return f"Outside the limits: {listed(broken)}."
     if plan.upper_bound is not None:
-        shortfall = _yearly(max(plan.upper_bound - plan.profit_rate, 0))
+        shortfall = yearly(max(plan.upper_bound - plan.profit_rate, 0))
         return f"Under the assumptions, no other layout earns more than {shortfall} a year above this one."
     return None if plan.stop_reason == "evaluated" else "This is the best plan found; a better one may exist."

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from vmcol.advice import notes, sentences, tables
 from vmcol.advice.fleet import planned, ranked
 from vmcol.model.plan import Plan, rows_of
-from vmcol.model.text import LINE_WIDTH, aligned, counted, width_of, wrap
+from vmcol.model.text import LINE_WIDTH, aligned, counted, shortened, width_of, wrap
 from vmcol.outcomes import FleetPlan, MachinePlan
 
 _LINES = 68  # of the short answer. With the account of what was read, it stays within 80.
+_TITLE_WIDTH = LINE_WIDTH - 1  # of a machine's name before its colon
 _MACHINES = 8  # rows of the short answer's table of machines
 _LEAST_STEPS, _MOST_STEPS = 5, 12  # that it shows
 _STEP_FRAME = 6  # lines around them: an empty one, the title, the table's header and rule, and a footnote
@@ -33,7 +34,7 @@ _REST = "--only NAME shows one machine in full, and --details all. --report and 
 def short_answer(fleet: FleetPlan) -> list[str]:
     """The summary, the machines that gain most, the best changes and the notes, in a bounded number of lines."""
     machines = ranked(fleet)
-    lines = _summary(machines, sentences.two_gains(machines))
+    lines = _summary(machines)
     if len(machines) > 1:
         lines += ["", *_machines(machines, most=_MACHINES)]
     ending = ["", _REST]
@@ -48,23 +49,23 @@ def short_answer(fleet: FleetPlan) -> list[str]:
 def full_answer(fleet: FleetPlan) -> list[str]:
     """The summary, every machine with all its changes and columns, and every note."""
     machines = ranked(fleet)
-    lines = _summary(machines, sentences.two_gains(machines))
+    lines = _summary(machines)
     shared, own = notes.shared_and_own(machines)
     if len(machines) > 1:
         lines += ["", *_machines(machines, most=len(machines))]
     for (outcome, plan), own_notes in zip(planned(machines), own, strict=True):
         if len(machines) > 1:
-            lines += ["", "=" * LINE_WIDTH, *_summary([outcome], [])]
+            lines += ["", "=" * LINE_WIDTH, *_summary([outcome], explain=False)]
         lines += _one_machine(outcome, plan)
         lines += _bullets("Notes on this machine:", own_notes)
     return lines + _bullets("Assumptions and warnings:", shared)
 
 
-def _summary(machines: Sequence[MachinePlan], more: list[str]) -> list[str]:
-    lead = [headline.text for headline in sentences.headlines(machines)]
+def _summary(machines: Sequence[MachinePlan], *, explain: bool = True) -> list[str]:
+    first, *rest = sentences.in_brief(machines, explain=explain)
     if len(machines) == 1:
-        lead[0] = f"{machines[0].name}: {lead[0]}"
-    return [line for sentence in (*lead, *sentences.particulars(machines), *more) for line in wrap(sentence)]
+        first = f"{shortened(machines[0].name, _TITLE_WIDTH)}: {first}"
+    return [line for sentence in (first, *rest) for line in wrap(sentence)]
 
 
 def _machines(machines: FleetPlan, most: int) -> list[str]:

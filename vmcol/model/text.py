@@ -9,7 +9,8 @@ from functools import lru_cache
 # Control characters, line separators and changes of writing direction: all would act on a terminal.
 _ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 # What a line is never broken inside: a word, an option with its value, or a pair such as "slot = Coil".
-_UNBROKEN = re.compile(r"--[a-z-]+ [^\sa-z]\S*|\S+ = \S+|\S+")
+_OPTION_VALUE = r"""(?:"[^"]*"|'[^']*'|\S+=|[^\sa-z])\S*"""  # quoted, or a pair, or not a plain word
+_UNBROKEN = re.compile(rf"--[a-z-]+ {_OPTION_VALUE}|\S+ = \S+|\S+")
 
 LINE_WIDTH = 100  # of a terminal, in characters
 DAYS_A_YEAR = 365  # figures are per day, and only what is printed is per year
@@ -48,6 +49,11 @@ def money(amount: float, decimals: int | None = None) -> str:
     if decimals is None:
         decimals = money_decimals([amount])
     return f"{amount:z,.{decimals}f}"
+
+
+def yearly(per_day: float) -> str:
+    """What an amount a day comes to in a year."""
+    return money(per_day * DAYS_A_YEAR)
 
 
 def money_column(amounts: Sequence[float | None]) -> list[str]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from vmcol.advice import notes, sentences, tables
 from vmcol.advice.fleet import expected_profit, planned, ranked
+from vmcol.advice.headlines import headlines
 from vmcol.model.notes import Level, Note
 from vmcol.model.plan import Plan, rows_of
 from vmcol.model.text import shortened
@@ -37,7 +38,7 @@ def _summary(machines: FleetPlan, shared: Sequence[Note], failures: Sequence[str
     del table["proved"]
     steps = tables.first_rows(tables.steps_table(machines), _BEST_STEPS)
     return {
-        "headlines": sentences.headlines(machines),
+        "headlines": headlines(machines),
         "sentences": [*sentences.particulars(machines), *sentences.two_gains(machines)],
         "failures": failures,
         "table": _worded(table),
@@ -51,13 +52,13 @@ def _summary(machines: FleetPlan, shared: Sequence[Note], failures: Sequence[str
 
 
 def _machine(outcome: MachinePlan, plan: Plan, own_notes: Sequence[Note]) -> dict[str, Any]:
-    headlines = sentences.headlines([outcome])
+    lead = headlines([outcome])
     particulars = sentences.particulars([outcome])
     steps_table = tables.steps_table([outcome])
     steps = rows_of(_worded(steps_table))
     trays = trays_of(plan, tables.untried_in(outcome), name_width=_NAME_WIDTH)
     printed = paper.what_fits(
-        headlines=[headline.text for headline in headlines],
+        headlines=[headline.text for headline in lead],
         sentences=particulars,
         notes=own_notes,
         trays=trays,
@@ -65,7 +66,7 @@ def _machine(outcome: MachinePlan, plan: Plan, own_notes: Sequence[Note]) -> dic
     )
     return {
         "name": shortened(outcome.name, _NAME_WIDTH),
-        "headlines": headlines,
+        "headlines": lead,
         "sentences": particulars,
         "steps": steps,
         "footnotes": tables.footnotes(steps_table),

@@ -65,17 +65,14 @@ def _write_workbook(fleet: FleetPlan, path: str | os.PathLike[str]) -> None:
     page_for_each = "machine" if "machine" in loading else None
     sheets = [
         Sheet("Loading sheet", loading, marked=changed, page_for_each=page_for_each),
-        _sheet("Summary", _named_if_known(fleet, tables.machines_table(ranked(fleet))), heading=_summary(fleet)),
+        _sheet(
+            "Summary", _named_if_known(fleet, tables.machines_table(ranked(fleet))), heading=sentences.in_brief(fleet)
+        ),
         _sheet("Steps", _named_if_known(fleet, tables.steps_table(fleet))),
         Sheet("Notes", _notes_table(fleet)),
     ]
     from_log = any(outcome.demand is not None for outcome in fleet)
     write_workbook(path, sheets, opens_at=1 if from_log else 0)
-
-
-def _summary(fleet: FleetPlan) -> list[str]:
-    lead = [headline.text for headline in sentences.headlines(fleet)]
-    return [*lead, *sentences.particulars(fleet), *sentences.two_gains(fleet)]
 
 
 def _sheet(name: str, table: tables.Table, heading: list[str] | None = None) -> Sheet:
