@@ -72,6 +72,13 @@ def test_a_row_of_two_sorts_is_cut(categories):
     assert not misplaced(fleet, machines)
 
 
+def test_a_number_that_may_end_a_row_or_start_one_goes_by_its_products():
+    machines = {f"M{k}": slots_in("A1") for k in range(5)}
+    machines["gaps"] = {label: sort for label, sort in slots_in("11").items() if label not in ("11", "38", "39")}
+    found = types_in(sales_of(machines))
+    assert found["gaps", "40"] == found["gaps", "37"] != found["gaps", "41"]
+
+
 def test_a_row_whose_end_never_sold_is_still_narrow():
     machines = {f"M{k}": slots_in("A1") for k in range(5)}
     machines["short"] = slots_in("A1", [*ROWS[:2], ("bar", 5), ROWS[3]])

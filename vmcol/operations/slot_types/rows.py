@@ -11,6 +11,7 @@ _LONGEST_ROW = 20  # slots. A prefix with higher numbers after it names no row
 _MOST_WIDE = 6  # slots in a row of wide ones
 _FEWEST_NARROW = 9  # slots in a row that is narrow in any machine
 _NEARLY_ALL = 0.85  # of the longest row's slots, which a row of the same width has
+_NEAR = 4  # numbers, within which a slot may be the next of a row whose slots between have never sold
 _SHORT_ROW = 8  # slots in ten numbers, up to which the numbers that are skipped show a row
 
 
@@ -69,7 +70,8 @@ def _rows_in_numbers(numbers: _Places) -> dict[int, _Places]:
     first = _first_in_ten(values)
     if first is None:  # a number such as 30, which may end one row or start the next, is left to its products
         first = 0
-        numbers = {label: value for label, value in numbers.items() if value % 10 or value - 1 not in values}
+        doubtful = {ten for ten in values if ten % 10 == 0 and not values.isdisjoint(range(ten - _NEAR, ten))}
+        numbers = {label: value for label, value in numbers.items() if value not in doubtful}
     rows = _cut(numbers, size=10, first=first)
     counts_from_one = min(values) % 100 < 10
     before_last = [list(places.values()) for row, places in rows.items() if row < max(rows)]
