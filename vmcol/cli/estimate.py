@@ -7,7 +7,7 @@ from vmcol.cli.outputs import check_outputs
 from vmcol.cli.reading import add_reading, add_sales, half_life_of, read_log
 from vmcol.cli.terminal import tell
 from vmcol.cli.values import given, share
-from vmcol.io.writers import writing
+from vmcol.io.writers.tables import csv_text, json_text, write_table
 from vmcol.model.plan import FORMAT_VERSION, rows_of
 from vmcol.model.text import printable
 from vmcol.operations.products_file import estimate_products
@@ -16,6 +16,9 @@ from vmcol.operations.products_file import estimate_products
 def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("--machine", metavar="NAME", help="one of the log's machines (default: all)")
     parser.add_argument("--substitution", type=share, default=0.0, metavar="SHARE", help="that you will solve with")
+    parser.add_argument("--current", metavar="FILE", help="a layout, which gives the products of a log of slots")
+    parser.add_argument("--fills", metavar="FILE", help="when each machine was filled, to leave out sold-out time")
+    parser.add_argument("--stock", metavar="FILE", help="counts of the stock in each slot, likewise")
     parser.add_argument("--output", metavar="FILE", help="write .csv, .xlsx or .json (default: print)")
     add_sales(add_reading(parser, "ROLE=HEADER"))
 
@@ -24,15 +27,18 @@ def run(options: Namespace) -> int:
     check_outputs(options)
     log = read_log(options)
     only = [options.machine] if options.machine else options.only
-    settings = given(options, "margin", "costs", "until", "substitution") | half_life_of(options)
+    settings = given(options, "margin", "price", "costs", "until", "substitution", "fills", "stock")
+    settings |= half_life_of(options)
     table, demands, notes = estimate_products(log, only, **settings)
     tell(*notes)
     as_json = {"format_version": FORMAT_VERSION, "products": rows_of(table)}
     if options.output:
-        writing.write_table(options.output, table, as_json)
+        write_table(options.output, table, as_json)
         tell(f"Wrote {options.output}.")
-    if options.json or not (options.output or sys.stdout.isatty()):
-        print(writing.json_text(as_json) if options.json else writing.csv_text(table), end="")
+    if options.json:
+        print(json_text(as_json), end="")
+    elif not options.output and not sys.stdout.isatty():
+        print(csv_text(table), end="")
     else:
         print(*(f"{printable(demand.machine)}\n\n{demand}" for demand in demands), sep="\n\n")
     return 0

@@ -1,4 +1,8 @@
-"""The options that say how to read a file."""
+"""The options that say how to read a file.
+
+Each applies to the command's main file, or to another that it names first: `--sheet costs=Prices`, or
+`--columns costs.cost=Landed`.
+"""
 
 import argparse
 from argparse import Namespace
@@ -8,6 +12,12 @@ import vmcol
 from vmcol.cli.terminal import tell
 from vmcol.cli.values import days_or, given, share
 from vmcol.demand.log import sentences_of
+from vmcol.io.formats.table_source import LabelledSource
+from vmcol.io.readers.layout import Layouts
+from vmcol.model.errors import InputError, suggestion
+
+_OTHER_FILES = ("costs", "current", "start", "fills", "stock", "rates", "changeover")  # options that give a table
+_ORDERS = {"dmy": True, "mdy": False}
 
 
 class _Columns(argparse.Action):
@@ -24,35 +34,102 @@ class _Columns(argparse.Action):
 
 
 def add_reading(parser: argparse.ArgumentParser, columns: str) -> argparse._ArgumentGroup:
-    group = parser.add_argument_group("reading")
+    """Add the options that every command with a table has."""
+    about = "Name another file first to say how to read it: --sheet costs=Prices, --columns current.column=B."
+    group = parser.add_argument_group("reading", about)
+    add = group.add_argument
     parser.set_defaults(headers={})
-    purpose = "the machine's columns; or " * columns.startswith("N") + "which header holds what, as in product=Item"
-    group.add_argument("--columns", action=_Columns, metavar=columns, help=purpose)
-    group.add_argument("--only", action="append", metavar="NAME", help="take this machine, where a file has several")
-    group.add_argument("--encoding", metavar="NAME", help="such as cp1252, cp932 or gbk (default: detect it)")
-    group.add_argument("--decimal", choices=".,", metavar="MARK", help="the decimal mark, . or , (default: detect it)")
+    purpose = "which header or column letter holds what, as in product=Item"
+    if columns.startswith("N"):
+        purpose = f"the machine's columns; or {purpose}"
+    add("--columns", action=_Columns, metavar=columns, help=purpose)
+    add("--only", action="append", metavar="NAME", help="take this machine, where a file has several")
+    add("--sheet", action="append", metavar="TITLE", help="of a workbook (default: those whose headers fit)")
+    add(
+        "--period",
+        metavar="FIRST:LAST",
+        help="the days that totals cover; for a log also since-last, until-next or day",
+    )
+    add("--encoding", action="append", metavar="NAME", help="such as cp1252, cp932 or gbk (default: detect it)")
+    add("--decimal", action="append", metavar="MARK", help="the decimal mark, . or , (default: detect it)")
+    add("--dayfirst", action=argparse.BooleanOptionalAction, help="whether 03/04/2024 is the 3rd of April")
     return group
 
 
 def add_margin(group: argparse._ArgumentGroup) -> None:
+    """Add `--margin`."""
     group.add_argument("--margin", type=share, metavar="SHARE", help="of the price, such as 55%%, where none is given")
 
 
 def add_sales(group: argparse._ArgumentGroup) -> None:
+    """Add the options that every command with a log has."""
     add_margin(group)
     add = group.add_argument
     add("--costs", metavar="FILE", help="a table of each product's cost or margin, and any limits")
     add("--price", type=float, metavar="MONEY", help="of one unit, where the log gives none")
-    add("--dayfirst", action=argparse.BooleanOptionalAction, help="whether 03/04/2024 is the 3rd of April")
+    add("--date-order", action="append", metavar="FILE=ORDER", help="dmy or mdy, for one file, as in fills=dmy")
+    add("--sold", action="append", metavar="STATUS", help="a status that is a sale (default: judge by its words)")
+    add("--baskets", action=argparse.BooleanOptionalAction, help="whether a cell may list several products")
     add("--until", metavar="DATE", help="use only the sales before this date")
     add("--half-life", type=days_or("none"), metavar="DAYS", help="of a sale's weight, or none (default: 45)")
 
 
 def half_life_of(options: Namespace) -> dict[str, Any]:
+    """The `half_life` keyword, if the option was given."""
     return {"half_life": None} if options.half_life == "none" else given(options, "half_life")
 
 
 def read_log(options: Namespace) -> vmcol.SalesLog:
-    log = vmcol.read_sales(options.file, columns=options.headers, **given(options, "dayfirst", "encoding", "decimal"))
+    """Read the log, and say how. The options that name other tables become sources, as in `main_sources`."""
+    sources = main_sources(options)
+    layout = getattr(options, "current", None)
+    log = vmcol.read_sales(sources, layout=layout, **given(options, "period", "sold", "baskets"))
     tell(*sentences_of(log))
+    tell_layouts(options)
     return log
+
+
+def tell_layouts(options: Namespace) -> None:
+    """Say which columns and sheet were used of each layout."""
+    for source in given(options, "current", "start").values():
+        tell(*Layouts(source).table.account())
+
+
+def main_sources(options: Namespace) -> list[LabelledSource]:
+    """The main files, with how to read them. Each option that names another table is changed to such a source too."""
+    paths = options.file if isinstance(options.file, list) else [options.file]
+    others = {name.replace("_", "-"): name for name in _OTHER_FILES if getattr(options, name, None) is not None}
+    choices = _choices_by_file(options, labels=[*others, *paths])
+    for label, name in others.items():
+        own = {"dayfirst": options.dayfirst} | choices[label]
+        setattr(options, name, LabelledSource(getattr(options, name), label=label, from_command=True, **own))
+    sources = []
+    for path in paths:
+        own = {"dayfirst": options.dayfirst} | choices[""] | choices[path]
+        own["columns"] = choices[""]["columns"] | choices[path]["columns"]
+        sources.append(LabelledSource(path, label=path if len(paths) > 1 else "", from_command=True, **own))
+    return sources
+
+
+def _choices_by_file(options: Namespace, labels: list[str]) -> dict[str, dict[str, Any]]:
+    """The keywords of each file's source, by its label. Those under "" are for the main files."""
+    choices: dict[str, dict[str, Any]] = {label: {"columns": {}} for label in ["", *labels]}
+    for name, header in options.headers.items():
+        label, _, role = name.rpartition(".")
+        if label not in choices:
+            raise InputError(
+                f"--columns {name} is for {label!r}, which is not a file here; {suggestion(label, labels)}"
+            )
+        choices[label]["columns"][role] = header
+    for option in ("sheet", "encoding", "decimal", "date_order"):
+        for text in getattr(options, option, None) or ():
+            label, _, value = text.rpartition("=")
+            if label not in choices:  # a sheet's title may hold an equals sign
+                label, value = "", text
+            if option != "date_order":
+                choices[label][option] = value
+            elif value in _ORDERS:
+                choices[label]["dayfirst"] = _ORDERS[value]
+            else:
+                raise InputError(f"--date-order is {text!r}; give a file's option and dmy or mdy, as in fills=dmy")
+    return choices

@@ -4,15 +4,14 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import vmcol
-from vmcol.cli.outputs import add_outputs, check_outputs, write_outputs
+from vmcol.advice.fleet import machine_names
+from vmcol.cli.outputs import add_min_gain, add_outputs, check_outputs, with_min_gain, write_outputs
 from vmcol.cli.problems import LIMITS, add_limits, add_machine, add_policy, add_search, machine_of, policy_of
-from vmcol.cli.reading import add_margin, add_reading
+from vmcol.cli.reading import add_margin, add_reading, main_sources, tell_layouts
 from vmcol.cli.terminal import tell
 from vmcol.cli.values import given
-from vmcol.io.readers.products import default_limits, products_in
-from vmcol.io.roles import vocabulary
-from vmcol.io.tables.table import read_table
-from vmcol.io.writers import writing
+from vmcol.io.readers.products import default_limits, products_in, products_table
+from vmcol.io.writers.tables import json_text
 from vmcol.model.errors import InputError
 from vmcol.model.options import names_of
 from vmcol.model.problem import ProblemOptions
@@ -24,29 +23,44 @@ def add_options(parser: ArgumentParser) -> None:
     add_margin(add_reading(parser, "N, or ROLE=HEADER"))
     add_limits(parser)
     add_policy(parser)
+    add_min_gain(parser)
     add_outputs(parser)
     add_search(parser)
 
 
 def run(options: Namespace) -> int:
     check_outputs(options)
-    machine = machine_of(options)
-    if machine is None:
-        raise InputError("the machine is not described; give --columns with --capacity, or --machine FILE.toml")
-    table = read_table(options.file, vocabulary.PRODUCTS, options.headers, options.encoding, options.decimal)
+    machine = _checked_machine(options)
+    [source] = main_sources(options)
+    table = products_table(source)
     only = options.only[-1] if options.only else None
-    table = table if only is None else table.of_machine(only)
-    products = products_in(table, options.margin, default_limits(*(getattr(options, name) for name in LIMITS)))
-    if any(header != role for role, header in table.headers.items()):
-        tell(f"Columns used: {', '.join(f'{role} = {header}' for role, header in table.headers.items())}.")
-    tell(*table.notes)
-    current, start = (path and vmcol.read_layout(path, machine, name=only) for path in (options.current, options.start))
-    settings: dict[str, Any] = given(options, *names_of(ProblemOptions)) | {
-        "policy": policy_of(options),
-        "name": options.name or only,
+    if only is not None:
+        table = table.of_machine(only)
+    limits = default_limits(*(getattr(options, name) for name in LIMITS))
+    products = products_in(table, options.margin, limits, options.period)
+    layouts = {
+        name: vmcol.read_layout(own, machine, name=only) for name, own in given(options, "current", "start").items()
     }
-    problem = vmcol.Problem(products, machine, options.visit_cost, current=current, **settings)
-    plan = vmcol.solve(problem, start=start, **given(options, *names_of(SearchOptions)))
-    write_outputs(options, plan, {writing.machine_names([plan])[0]: table.notes})
-    print(writing.json_text(plan.to_dict()).rstrip() if options.json else plan)
+    settings: dict[str, Any] = given(options, *names_of(ProblemOptions))
+    settings |= {"policy": policy_of(options), "name": options.name or only}
+    problem = vmcol.Problem(products, machine, options.visit_cost, current=layouts.get("current"), **settings)
+    tell(*table.account())
+    tell_layouts(options)
+    best = vmcol.solve(problem, start=layouts.get("start"), **given(options, *names_of(SearchOptions)))
+    plan = with_min_gain(options, best)
+    write_outputs(options, plan, {machine_names([plan])[0]: table.notes})
+    print(json_text(plan.to_dict()).rstrip() if options.json else plan)
     return 0
+
+
+def _checked_machine(options: Namespace) -> vmcol.Machine:
+    """The machine, or else one error that names every option that is missing."""
+    machine = machine_of(options)
+    missing = []
+    if machine is None:
+        missing.append("the machine is not described; give --columns with --capacity, or --machine FILE.toml")
+    if options.visit_cost is None:
+        missing.append("the cost of a restocking visit is not given; give --visit-cost")
+    if machine is None or missing:
+        raise InputError(". Also, ".join(missing))
+    return machine

@@ -53,7 +53,8 @@ class SalesLog(Value):
     Attributes
     ----------
     time, quantity, price
-        When, how many units, and the price of one. A price is NaN where the log gives none.
+        When, how many units, and the price of one, before tax where the log tells. A price is NaN where the log gives
+        none. The time of a total is the start of its period.
     product, machine, slot, category
         Text, and "" where the log gives none. A log without machines is of one called "machine".
     columns
@@ -174,6 +175,14 @@ def rows_at(log: SalesLog, rows: NDArray[np.bool_] | NDArray[np.intp]) -> SalesL
     return replace(log, **changes)
 
 
+def with_set_aside(log: SalesLog, reason: str, out: NDArray[np.bool_]) -> SalesLog:
+    """The log without some rows, which are counted under a new reason."""
+    if not out.any():
+        return log
+    count = SetAside(rows=int(out.sum()), units=int(log.quantity[out].sum()))
+    return replace(rows_at(log, ~out), set_aside=log.set_aside | {reason: count})
+
+
 def once_per_log(work: Callable[[SalesLog], _Result]) -> Callable[[SalesLog], _Result]:
     """Keeps a function's result with the log, so that a fleet's machines share one pass over it."""
     key = f"{work.__module__}.{work.__qualname__}"
@@ -224,6 +233,8 @@ def sentences_of(log: SalesLog) -> list[str]:
 @once_per_log
 def _totals(log: SalesLog) -> str:
     first, last = span_of(log)
+    if log._covered_days is not None:
+        last = (log.time + (np.ceil(log._covered_days) - 1).astype("timedelta64[D]")).max()
     products = np.count_nonzero(np.bincount(log._product.codes))
     counts = {"row": len(log), "unit": log.quantity.sum(), "product": products, "machine": len(log.machines)}
     sizes = ", ".join(counted(count, noun) for noun, count in counts.items())

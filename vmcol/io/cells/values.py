@@ -3,21 +3,29 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-_MONEY = r"(?:[A-Z]{0,2}[$€£¥₩₹₽₴₺₫฿\\円元]|(?i:usd|eur|gbp|jpy|cny|rmb|chf|cad|aud|uah|yen|kr\.?|zł))"
+from vmcol.model.checks import Floats
+
+_CURRENCIES = r"usd|eur|gbp|jpy|cny|rmb|chf|cad|aud|uah|brl|mxn|krw|rub|uzs|yen|kr\.?|zł|руб\.?|р\.?|сум|грн"
+_MONEY = rf"(?:[A-Z]{{0,2}}[$€£¥₩₹₽₴₺₫฿\\円元원]|(?i:{_CURRENCIES}))"
 _NUMBER = re.compile(
     rf"(?P<sign>[-+▲△]?) ?(?P<before>{_MONEY})? ?(?P<late_sign>-?)"
     r"(?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|[\d.,]*\d\.?)(?P<power>[eE][-+]?\d+)?"
-    rf" ?(?:(?P<after>{_MONEY})|(?i:days?|pcs|units?)|[日天個个本件瓶])?"
+    rf" ?(?:(?P<after>{_MONEY})|(?i:days?|pcs|units?|(?:un|stk|шт)\.?)|[日天個个本件瓶개])?"
 )
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_POINT_CURRENCIES = "$£¥\\円元₩원"  # whose users write a decimal point
 _BLANKS = ("", "-", "n/a", "na", "none", "null")
+_ERROR_VALUE = re.compile(r"#(?:N/A|NV|Н/Д|DIV/0!|[^\W\d]{3,}[!?]|[¡¿]\w+[!?]|#{2,})")
+_SAMPLE = 40  # cells that tell what a column holds
+UNCALCULATED = "#UNCALCULATED!"  # stands for a formula that was saved without its value
 # Text that a spreadsheet would run, and the same behind quote marks, which must be kept apart from our protecting one.
 FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
 
@@ -32,10 +40,18 @@ def distinct(column: pl.Series) -> tuple[NDArray[np.uint32], list[Any]]:
     if column.dtype != pl.String or values.is_empty():
         codes = column.replace_strict(values, pl.int_range(len(values), dtype=pl.UInt32, eager=True))
         return codes.to_numpy().astype(np.uint32), values.to_list()
+    # An Enum is the quickest way to code text, but it holds no null, which is therefore coded last and moved back.
     present = values.drop_nulls()
-    places = np.append(values.is_not_null().arg_true().to_numpy(), values.is_null().arg_max() or 0).astype(np.uint32)
+    place_of_null = values.is_null().arg_max() or 0
+    places = np.append(values.is_not_null().arg_true().to_numpy(), place_of_null).astype(np.uint32)
     codes = column.cast(pl.Enum(present)).to_physical().cast(pl.UInt32).fill_null(len(present))
     return places[codes.to_numpy()], values.to_list()
+
+
+def most(column: pl.Series, test: Callable[[Any], object]) -> bool:
+    """Whether at least half of the first filled cells pass a test."""
+    values = column.drop_nulls().head(_SAMPLE).to_list()
+    return 2 * sum(bool(test(value)) for value in values) >= max(len(values), 1)
 
 
 def text(value: object) -> str:
@@ -48,9 +64,26 @@ def text(value: object) -> str:
     return re.sub(r"\r\n|[\t\n\r\xa0\u202f]", " ", tidy).strip()
 
 
+def typed_number(value: float) -> str:
+    """A number as text for a column of mixed cells. 1.125 gains a zero, so that it cannot be taken for 1,125."""
+    written = repr(value)
+    return written + "0" if _EITHER_WAY.fullmatch(written.removeprefix("-")) else written
+
+
+def is_error(cell: str) -> bool:
+    """Whether a cell holds a spreadsheet's error value, such as #REF!."""
+    return cell.startswith("#") and bool(_ERROR_VALUE.fullmatch(cell))
+
+
+def is_percentage(value: object) -> bool:
+    """Whether a cell is written with a per cent sign."""
+    return isinstance(value, str) and value.rstrip().endswith(("%", "％"))
+
+
 def _plain(value: str) -> str:
     plain = unicodedata.normalize("NFKC", text(value)).removeprefix("'").replace("−", "-").replace("’", "'")
-    return f"-{plain[1:-1]}" if plain.startswith("(") and plain.endswith(")") else plain
+    in_brackets = plain.startswith("(") and plain.endswith(")")
+    return f"-{plain[1:-1]}" if in_brackets else plain
 
 
 def decimal_mark(values: Iterable[object]) -> str | None:
@@ -64,36 +97,80 @@ def decimal_mark(values: Iterable[object]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def _own_mark(digits: str) -> str | None:
-    last = re.findall("[.,]", digits)[-1:]
-    if not last:
+def mark_by_size(values: Iterable[object]) -> str | None:
+    """The decimal mark of a column such as 900 and 1,500, whose plain numbers show that the others are thousands."""
+    written = [_plain(value) for value in values if isinstance(value, str)]
+    plain = [int(number) for number in written if re.fullmatch(r"[1-9]\d{0,8}", number)]
+    marks = {number[-4] for number in written if _EITHER_WAY.fullmatch(number)}
+    if len(marks) != 1 or not plain or min(plain) < 100:
         return None
-    return str(last[0]) if digits.count(last[0]) == 1 else ",."[last[0] == ","]
+    return _other_mark(marks.pop())
+
+
+def _other_mark(mark: str) -> str:
+    return "." if mark == "," else ","
+
+
+def _own_mark(digits: str) -> str | None:
+    """The last mark is the decimal one, unless it repeats."""
+    marks: list[str] = re.findall("[.,]", digits)
+    if not marks:
+        return None
+    return marks[-1] if marks.count(marks[-1]) == 1 else _other_mark(marks[-1])
 
 
 def number(value: object, mark: str | None) -> float | None:
     """A cell's number, or None if it is blank. `mark` settles what 1,234 means. Errors finish a sentence."""
     if isinstance(value, int | float):
         result = float(value)
-    elif (plain := _plain(text(value))).casefold() in _BLANKS:
-        return None
-    elif (match := _NUMBER.fullmatch(plain)) is None:
-        raise ValueError("is not a number; give a plain figure" + ", not a percentage" * plain.endswith("%"))
     else:
-        digits = match["digits"]
-        if not _EITHER_WAY.fullmatch(digits) or match["power"]:
-            mark = _own_mark(digits) or "."
-        elif mark is None and (match["before"] or match["after"] or "-") in "$£¥\\円元₩":
-            mark = "."
-        elif mark is None:
-            raise UnclearMarkError(
-                "could have a decimal mark or a thousands mark; say which with decimal= or --decimal"
-            )
-        whole, _, fraction = digits.partition(mark)
-        if not re.fullmatch(r"\d*|\d{1,3}([., ']\d{2,3})*[., ']\d{3}", whole) or not re.fullmatch(r"\d*", fraction):
-            raise ValueError("is not a number; give a plain figure")
-        sign = "-" if match["sign"] not in "+" or match["late_sign"] else ""
-        result = float(sign + re.sub(r"\D", "", whole) + "." + fraction + (match["power"] or ""))
+        plain = _plain(text(value))
+        if plain.casefold() in _BLANKS:
+            return None
+        result = _written_number(plain, mark)
     if not math.isfinite(result):
         raise ValueError("is not a finite number; give a plain figure")
     return result
+
+
+def _written_number(plain: str, mark: str | None) -> float:
+    match = _NUMBER.fullmatch(plain)
+    if match is None:
+        raise ValueError(complaint(plain))
+    digits, currency = match["digits"], match["before"] or match["after"]
+    if match["power"] or not _EITHER_WAY.fullmatch(digits):
+        mark = _own_mark(digits) or "."
+    elif mark is None and currency and currency in _POINT_CURRENCIES:
+        mark = "."
+    elif mark is None:
+        raise UnclearMarkError("could have a decimal mark or a thousands mark")
+    whole, _, fraction = digits.partition(mark)
+    if not re.fullmatch(r"\d*|\d{1,3}([., ']\d{2,3})*[., ']\d{3}", whole) or not re.fullmatch(r"\d*", fraction):
+        raise ValueError(complaint(plain))
+    is_negative = match["sign"] not in ("", "+") or match["late_sign"]
+    size = float(re.sub(r"\D", "", whole) + "." + fraction + (match["power"] or ""))
+    return -size if is_negative else size
+
+
+def complaint(cell: str) -> str:
+    """What is wrong with a cell that cannot be used, as the end of a sentence."""
+    if cell == UNCALCULATED:
+        return "stands for a formula with no saved value; open the workbook in a spreadsheet, and save it again"
+    if is_error(cell):
+        return "is a spreadsheet's error value; correct its formula, or empty the cell"
+    if is_percentage(cell):
+        return "is not a number; give a plain figure, not a percentage"
+    return "is not a number; give a plain figure"
+
+
+def figures(column: pl.Series) -> Floats:
+    """A column's numbers as evidence of what it holds, with NaN for every cell that is not one."""
+    if column.dtype.is_numeric():
+        return column.cast(pl.Float64).to_numpy()
+    codes, values = distinct(column.cast(pl.String))
+    mark = decimal_mark(values) or mark_by_size(values) or "."
+    numbers = np.full(len(values), math.nan)
+    for k, value in enumerate(values):
+        with suppress(ValueError):
+            numbers[k] = number(value, mark)
+    return numbers[codes]

@@ -4,72 +4,101 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import polars as pl
 
-from vmcol.io.roles.headers import Roles, find_header
+from vmcol.io.formats.header_rows import TOP_ROWS, Heading, find_heading
+from vmcol.io.formats.sheet import Sheet
+from vmcol.io.roles.headers import Roles
 from vmcol.model.errors import InputError
 
-_BLOCK = 1 << 25
+_BLOCK = 1 << 25  # bytes
+_FIRST_LINE = 1 << 16  # bytes in which a file shows how its lines end
+_TOP_LINES = 200  # enough for the top rows, of which some may hold line breaks
+_LONGEST_CELL = 1000  # lines
+_PADDING = 64  # empty cells in a row, which mark a file that a spreadsheet has padded
 _SEPARATORS = ",;\t|"
 
 
-def read_delimited(file: BinaryIO, name: str, roles: Roles) -> tuple[list[str], int, str, Iterator[pl.DataFrame]]:
-    """The headers, their row number, the separator, and the rows below as frames of text."""
+class _Top(NamedTuple):
+    """The top of the file, as one separator reads it."""
+
+    separator: str
+    heading: Heading
+    lines: int  # up to and including the headers
+    cut: bool  # whether the header row goes on beyond the headers
+
+
+def read_delimited(file: BinaryIO, name: str, roles: Roles) -> Sheet:
+    """The table under the separator whose headers fit best. Its cells are text."""
     start = file.tell()
-    head = file.read(1 << 16)
+    head = file.read(_FIRST_LINE)
     file.seek(start)
     if b"\n" not in head and b"\r" in head:
         file, start = io.BytesIO(file.read().replace(b"\r", b"\n")), 0
-    lines = [line.decode().replace("\r", "") for line in islice(file, 200)]
-    choices = []
-    for separator in _SEPARATORS:
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-        try:
-            rows = [(row, reader.line_num) for row in islice(reader, 60)]
-        except csv.Error as error:
-            raise InputError(f"{name}, line {reader.line_num}: {error}; is this a table?") from None
-        score, place = find_header([row for row, _ in rows], roles)
-        if rows:
-            choices.append((score[2:], separator, place, *rows[place]))
-    if not choices:
-        raise InputError(f"{name} is empty; give a table with a header row")
-    _, separator, place, headers, header_lines = max(choices, key=lambda choice: choice[0])
+    lines = [line.decode().replace("\r", "") for line in islice(file, _TOP_LINES)]
+    tops = [top for separator in _SEPARATORS if (top := _read_top(lines, separator, roles))]
+    if not tops:
+        problem = "is not a table" if "".join(lines).strip() else "is empty"
+        raise InputError(f"{name} {problem}; give a table with a header row")
+    top = max(tops, key=lambda top: (top.heading.fit.named, top.heading.fit.width))
     file.seek(start)
-    for _ in range(header_lines):
+    for _ in range(top.lines):
         file.readline()
-    return headers, place + 1, separator, _frames(file, name, separator, len(headers), place + 2)
+    return Sheet(name, top.heading.headers, _frames(file, name, top), above=top.heading.above, separator=top.separator)
 
 
-def _frames(file: BinaryIO, name: str, separator: str, width: int, row: int) -> Iterator[pl.DataFrame]:
-    # A spare column catches a row that is too long, which Polars could not point to.
-    header = separator.join(map(str, range(width + 1))).encode() + b"\n"
+def _read_top(lines: list[str], separator: str, roles: Roles) -> _Top | None:
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    rows, ends = [], []
+    with suppress(csv.Error):  # a cell that is too long, which is likely under the wrong separator
+        for row in islice(reader, TOP_ROWS):
+            rows.append(row)
+            ends.append(reader.line_num)
+    heading = find_heading(rows, roles)
+    if not heading.headers:
+        return None
+    last = heading.rows - 1
+    return _Top(separator, heading, lines=ends[last], cut=len(rows[last]) > len(heading.headers))
+
+
+def _frames(file: BinaryIO, name: str, top: _Top) -> Iterator[pl.DataFrame]:
+    separator, width, row = top.separator, len(top.heading.headers), top.heading.rows + 1
     while block := _next_block(file):
-        frame = None
-        if _is_regular(block, separator):
-            try:
-                frame = pl.read_csv(header + block, separator=separator, infer_schema=False)
-            except pl.exceptions.PolarsError:
-                frame = None
+        if separator.encode() * _PADDING in block:
+            block = b"\n".join(line.rstrip(separator.encode() + b"\r") for line in block.split(b"\n"))
+        frame = _read_quickly(block, separator, width)
         if frame is None:
             frame = _read_leniently(block, name, separator, width, row)
-        spare = frame[:, width]
-        if spare.null_count() < len(spare) and len(long := (spare.str.strip_chars() != "").arg_true()):
+        too_long = (frame[:, width].str.strip_chars() != "").arg_true()
+        if len(too_long) and not top.cut:
             raise InputError(
-                f"{name}, row {row + long[0]}: there are more cells than the {width} headers; "
+                f"{name}, row {row + too_long[0]}: there are more cells than the {width} headers; "
                 f"put quotes around a value that contains {separator!r}"
             )
-        yield frame[:, :width]
+        yield frame[:, :width].with_row_index("row", row)
         row += len(frame)
+
+
+def _read_quickly(block: bytes, separator: str, width: int) -> pl.DataFrame | None:
+    """None where Polars cannot read the block. A spare column catches a row that is too long, as it could not."""
+    if not _is_regular(block, separator):
+        return None
+    header = separator.join(map(str, range(width + 1))).encode() + b"\n"
+    try:
+        return pl.read_csv(header + block, separator=separator, infer_schema=False)
+    except pl.exceptions.PolarsError:
+        return None
 
 
 def _next_block(file: BinaryIO) -> bytes:
     """Whole lines, and where possible whole quoted cells."""
     parts = [file.read(_BLOCK), file.readline()]
     quotes = sum(part.count(b'"') for part in parts if b'"' in part)
-    while quotes % 2 and parts[-1] and len(parts) < 1000:
+    while quotes % 2 and parts[-1] and len(parts) < _LONGEST_CELL:
         parts.append(file.readline())
         quotes += parts[-1].count(b'"')
     block = b"".join(parts)

@@ -1,8 +1,16 @@
-"""A table together with how to read it."""
+"""A table together with how to read it, and how messages spell those choices."""
 
-from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass
-from typing import Any
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, TypeAlias, TypedDict, Unpack
+
+from vmcol.model import checks
+from vmcol.model.errors import InputError, suggestion
+
+Source: TypeAlias = Any  # a path, an open file, a pandas or Polars data frame, a dict of columns, or a TableSource
+
+SOURCE_NAME = "@source"  # stands for a column that holds the sheet's title, or else the file's name
 
 
 @dataclass(frozen=True)
@@ -14,9 +22,16 @@ class TableSource:
     columns
         Maps a role, such as `cost`, to its header or its column's letter, or to None if the table has none.
     sheet
-        The workbook's sheet.
+        The title of the workbook's sheet.
     encoding, decimal, dayfirst
         As for `read_sales`.
+
+    Examples
+    --------
+    >>> from vmcol import Machine, read_layout
+    >>> shelf = {"spot": [2, 1], "now": ["Water", "Tea"], "before": ["Cola", "Cola"]}
+    >>> read_layout(TableSource(shelf, columns={"column": "spot", "product": "now"}), Machine(2, capacity=10))
+    ['Tea', 'Water']
     """
 
     source: Any
@@ -26,3 +41,72 @@ class TableSource:
     encoding: str | None = None
     decimal: str | None = None
     dayfirst: bool | None = None
+
+    def __post_init__(self) -> None:
+        if self.columns is not None and not isinstance(self.columns, Mapping):
+            raise InputError(f"columns is {checks.shown(self.columns)}; give a mapping such as {{'product': 'Item'}}")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"decimal is {checks.shown(self.decimal)}; {suggestion(self.decimal, '.,')}")
+        if self.dayfirst not in (None, True, False):
+            raise InputError(f"dayfirst is {checks.shown(self.dayfirst)}; give True, False or None")
+
+
+@dataclass(frozen=True)
+class LabelledSource(TableSource):
+    """A source that knows the word by which options single it out, as "costs" in `--sheet costs=Prices`."""
+
+    label: str = ""  # none for a command's main file
+    from_command: bool = False  # if so, messages need not give the Python spelling
+
+    def option(self, name: str, *values: str) -> str:
+        """How to give an option one of these values. It ends a message, so that it can be copied whole."""
+        prefix = f"{self.label}=" if self.label else ""
+        return self._spelled(f"{name}={values[0]!r}", [f"--{name} {shell_word(prefix + value)}" for value in values])
+
+    def column_option(self, *choices: tuple[str, str]) -> str:
+        """The same for choices of a role and its column, where "" turns the role off."""
+        prefix = f"{self.label}." if self.label else ""
+        role, column = choices[0]
+        options = [f"--columns {shell_word(f'{prefix}{role}={column}')}" for role, column in choices]
+        return self._spelled(f"columns={{{role!r}: {column or None!r}}}", options)
+
+    def order_option(self) -> str:
+        """The same for the order of day and month."""
+        if not self.label:
+            return self._spelled("dayfirst=True or False", ["--dayfirst", "--no-dayfirst"])
+        options = [f"--date-order {shell_word(f'{self.label}={order}')}" for order in ("dmy", "mdy")]
+        return self._spelled("dayfirst=True or False", options)
+
+    def _spelled(self, keyword: str, options: Sequence[str]) -> str:
+        in_python = f"TableSource(…, {keyword})" if self.label else keyword
+        return " or ".join(options if self.from_command else [in_python, *options])
+
+
+class Choices(TypedDict, total=False):
+    """The keywords of `TableSource`."""
+
+    columns: Mapping[str, str | None] | None
+    sheet: str | None
+    encoding: str | None
+    decimal: str | None
+    dayfirst: bool | None
+
+
+def labelled(source: Source, label: str = "", **choices: Unpack[Choices]) -> LabelledSource:
+    """Any source, with these choices where it has none of its own."""
+    result = LabelledSource(source, label=label, **choices)
+    if not isinstance(source, TableSource):
+        return result
+    inner = labelled(source.source, label, **choices)
+    own = {name: value for name, value in vars(source).items() if value is not None and name != "source"}
+    own["columns"] = {**(inner.columns or {}), **(source.columns or {})}
+    return replace(inner, **own)
+
+
+def shell_word(word: str) -> str:
+    """Text as one word of a command line, in the quotes that every shell takes where there are such."""
+    if re.fullmatch(r"[\w@%+=:,./-]+", word):
+        return word
+    if not re.search(r'["$`\\!]', word):
+        return f'"{word}"'
+    return "'" + word.replace("'", "'\\''") + "'"

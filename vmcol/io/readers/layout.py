@@ -1,20 +1,26 @@
 """Column-by-column layouts, including the loading sheets that vmcol writes."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
-from vmcol.io.formats.sources import Source, open_file
+from vmcol.io.formats.frames import is_frame
+from vmcol.io.formats.sources import name_of, open_file
+from vmcol.io.formats.table_source import LabelledSource, Source, labelled
 from vmcol.io.roles import vocabulary
-from vmcol.io.tables.table import Table, read_table
+from vmcol.io.roles.headers import Role, Roles
+from vmcol.io.tables.reading import read_table
+from vmcol.io.tables.table import Table
 from vmcol.model import checks
 from vmcol.model.errors import InputError, suggestion
-from vmcol.model.machine import Machine, places_of
+from vmcol.model.machine import Machine, label_key, places_of
 from vmcol.model.plan import FORMAT_VERSION
+from vmcol.model.text import spelling
 
 _EMPTY = ("", "-", "(empty)", "empty", "空", "なし")
+_ROLES: Roles = {**vocabulary.LAYOUT, "units": Role("units")}
+_ABOUT = "loading layout planogram map"  # words in the title of a workbook's sheet
 
 
 def read_layout(
@@ -30,6 +36,8 @@ def read_layout(
     ----------
     name
         Which machine to read, where the table lists several.
+    encoding
+        The text encoding, where the file leaves it unclear. A `TableSource` can also name the columns and the sheet.
 
     Examples
     --------
@@ -37,7 +45,7 @@ def read_layout(
     ['Tea', None, 'Water']
     """
     checks.instance("machine", machine, Machine)
-    return Layouts(source, encoding).of(machine, name)
+    return Layouts(labelled(source, "current", encoding=encoding)).of(machine, name)
 
 
 @dataclass(frozen=True)
@@ -45,26 +53,61 @@ class Layouts:
     """A layout table, which is read once however many machines it serves."""
 
     source: Source
-    encoding: str | None = None
+    label: str = "current"  # the option that gave it
 
     @cached_property
-    def _table(self) -> Table:
-        is_json = isinstance(self.source, str | Path) and Path(self.source).suffix.lower() == ".json"
-        source = _sheet_in_json(self.source) if is_json else self.source
-        return read_table(source, vocabulary.LAYOUT, encoding=self.encoding)
+    def table(self) -> Table:
+        """The whole table. A loading sheet also has the `units` of each column."""
+        return _read(labelled(self.source, self.label))
 
     def of(self, machine: Machine, name: str | None) -> list[str | None]:
         """What each of a machine's columns holds."""
-        table = self._table
+        return _layout_in(self._rows_of(name), machine)
+
+    def labels(self, name: str | None) -> list[str]:
+        """The labels of a machine's columns. There are none for a machine that the table leaves out."""
+        return [label for label, _ in self._labelled_products(name)]
+
+    def products_by_slot(self, name: str | None) -> dict[str, str]:
+        """A machine's products, by the `label_key` of their columns."""
+        if "column" not in self.table:
+            self.table.matching.refuse_without("column", "a log of slots needs their labels; ")
+        return {label_key(label): product for label, product in self._labelled_products(name) if product}
+
+    def _labelled_products(self, name: str | None) -> list[tuple[str, str | None]]:
+        if "column" not in self.table or (name is not None and self._machines and spelling(name) not in self._machines):
+            return []
+        rows = self._rows_of(name)
+        return [(label, product) for label, product in zip(rows.texts("column"), _products(rows), strict=True) if label]
+
+    @cached_property
+    def _machines(self) -> set[str]:
+        return set(map(spelling, self.table.machines))
+
+    def _rows_of(self, name: str | None) -> Table:
+        table = self.table
         if name is not None and table.machines:
-            table = table.of_machine(name)
-        elif len(table.machines) > 1:
+            return table.of_machine(name)
+        if len(table.machines) > 1:
             raise InputError(f"{table.name} lists {len(table.machines)} machines; choose one with name= or --only")
-        return _layout_in(table, machine)
+        return table
+
+
+def _read(source: LabelledSource) -> Table:
+    name = name_of(source.source)
+    if is_frame(source.source) or not name.lower().endswith(".json"):
+        return read_table(source, _ROLES, about=_ABOUT)
+    table = read_table(replace(source, source=_sheet_in_json(source.source, name)), _ROLES)
+    return replace(table, sheet=table.sheet._replace(name=name))
+
+
+def _products(table: Table) -> list[str | None]:
+    empty = (*_EMPTY, *map(str.casefold, table.export.no_product))
+    return [None if (product or "").casefold() in empty else product for product in table.texts("product")]
 
 
 def _layout_in(table: Table, machine: Machine) -> list[str | None]:
-    products = [None if (product or "").casefold() in _EMPTY else product for product in table.texts("product")]
+    products = _products(table)
     if "column" not in table:
         if len(products) != machine.columns:
             raise InputError(
@@ -82,16 +125,14 @@ def _layout_in(table: Table, machine: Machine) -> list[str | None]:
     return [layout.get(place) for place in range(machine.columns)]
 
 
-def _sheet_in_json(path: str | Path) -> dict[str, list[Any]]:
-    with open_file(path) as file:
+def _sheet_in_json(source: Source, name: str) -> dict[str, list[Any]]:
+    with open_file(source) as file:
         try:
             saved = json.load(file)
             if saved["format_version"] == FORMAT_VERSION:
                 plans = saved.get("machines", [saved])
-                rows = [
-                    (plan["name"], row["column"], row["product"]) for plan in plans for row in plan["loading_sheet"]
-                ]
-                return {header: [row[k] for row in rows] for k, header in enumerate(("machine", "column", "product"))}
-        except (ValueError, KeyError, TypeError, RecursionError):
-            raise InputError(f"{path} is not a plan that vmcol wrote; give its JSON output, or a table") from None
-    raise InputError(f"{path} has format_version {saved['format_version']!r}, not {FORMAT_VERSION}; upgrade vmcol")
+                rows = [row | {"machine": plan["name"]} for plan in plans for row in plan["loading_sheet"]]
+                return {header: [row[header] for row in rows] for header in _ROLES}
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+            raise InputError(f"{name} is not a plan that vmcol wrote; give its JSON output, or a table") from None
+    raise InputError(f"{name} has format_version {saved['format_version']!r}, not {FORMAT_VERSION}; upgrade vmcol")

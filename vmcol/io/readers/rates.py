@@ -3,11 +3,12 @@
 from vmcol.demand.restocks import UNNAMED, Records
 from vmcol.io.formats.sources import Source
 from vmcol.io.roles import vocabulary
-from vmcol.io.tables.table import read_table
+from vmcol.io.roles.products import PRODUCTS
+from vmcol.io.tables.reading import read_table
 from vmcol.model.checks import LARGEST
 from vmcol.model.text import spelling
 
-_ROLES = {"rate": vocabulary.PRODUCTS["rate"], "machine": vocabulary.MACHINE, "product": vocabulary.PRODUCT}
+_ROLES = {"rate": PRODUCTS["rate"], "machine": vocabulary.MACHINE, "product": vocabulary.PRODUCT}
 
 
 def read_rates(source: Source) -> Records[dict[str, float]]:

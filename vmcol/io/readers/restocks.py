@@ -3,21 +3,20 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from vmcol.demand.restocks import UNNAMED, Count, Counts, Fills, Records
-from vmcol.io.cells.dates import Times, are_clock_times, are_dates, could_be_dates, read_clock, read_times
-from vmcol.io.formats.sources import Source
+from vmcol.io.cells.dates import are_dates, could_be_dates
+from vmcol.io.formats.table_source import Source, labelled
 from vmcol.io.roles import vocabulary
 from vmcol.io.roles.headers import Role, Roles
-from vmcol.io.tables.table import Table, read_table
+from vmcol.io.tables.reading import read_table
+from vmcol.io.tables.table import Table
 from vmcol.model.checks import MAX_STOCK
 from vmcol.model.errors import InputError
 from vmcol.model.text import spelling
 
-_CLOCK = Role("time timeofday 時刻 時間 时间", words="time 時刻", cells=are_clock_times)
 _NOT_A_PAST_DATE = "next due planned scheduled expiry expires expiration 期限 予定 保质"
 
 FILLS: Roles = {
@@ -30,7 +29,7 @@ FILLS: Roles = {
         cells=could_be_dates,
         only=are_dates,
     ),
-    "clock": _CLOCK,
+    "clock": vocabulary.CLOCK,
     "machine": vocabulary.MACHINE,
 }
 
@@ -49,8 +48,8 @@ STOCK: Roles = {
         unless=_NOT_A_PAST_DATE,
         cells=could_be_dates,
     ),
-    "clock": _CLOCK,
-    "slot": replace(vocabulary.SLOT, names="pacode " + vocabulary.SLOT.names),
+    "clock": vocabulary.CLOCK,
+    "slot": vocabulary.SLOT,
     "machine": vocabulary.MACHINE,
     "product": replace(vocabulary.PRODUCT, required=False, only=None),
 }
@@ -66,10 +65,10 @@ def read_fills(
     """Read a table with the `machine` and `time` of each restocking. What this returns may be given to it again."""
     if isinstance(source, Records):
         return source
-    table = read_table(source, FILLS, columns=columns, encoding=encoding)
-    times = _times(table, dayfirst)
+    table = read_table(labelled(source, "fills", columns=columns, encoding=encoding, dayfirst=dayfirst), FILLS)
+    times = table.times("time")
     machines = {machine: np.unique(times[rows]) for machine, rows in _rows_by_machine(table).items()}
-    return Records(name=table.name, machines=machines, notes=tuple(table.notes))
+    return Records(name=table.name, machines=machines, notes=tuple(table.account()))
 
 
 def read_stock(
@@ -86,7 +85,7 @@ def read_stock(
     """
     if isinstance(source, Records):
         return source
-    table = read_table(source, STOCK, columns=columns, encoding=encoding)
+    table = read_table(labelled(source, "stock", columns=columns, encoding=encoding, dayfirst=dayfirst), STOCK)
     if "slot" not in table and "product" not in table:
         raise InputError(f"{table.name} does not say what was counted; add a 'slot' or a 'product' column")
     blanks = [None] * len(table.frame)
@@ -95,10 +94,10 @@ def read_stock(
     named = np.array([bool(slot or product) for slot, product in zip(slots, products, strict=True)])
     table.require("slot" if "slot" in table else "product", named, "leaves its count without a name; fill it in")
     loads = _units(table, "load") if "load" in table else blanks
-    times = list(_times(table, dayfirst)) if "time" in table else blanks
+    times = list(table.times("time")) if "time" in table else blanks
     counts = list(map(Count, slots, products, _units(table, "on_hand"), loads, times))
     machines = {machine: [counts[row] for row in rows] for machine, rows in _rows_by_machine(table).items()}
-    return Records(name=table.name, machines=machines, notes=tuple(table.notes))
+    return Records(name=table.name, machines=machines, notes=tuple(table.account()))
 
 
 def _units(table: Table, role: str) -> list[int | None]:
@@ -106,14 +105,6 @@ def _units(table: Table, role: str) -> list[int | None]:
     whole = (numbers >= 0) & (numbers <= MAX_STOCK) & (numbers == np.floor(numbers))
     table.require(role, whole | np.isnan(numbers), f"is not a count; give a whole number from 0 to {MAX_STOCK:,}")
     return [None if math.isnan(number) else int(number) for number in numbers.tolist()]
-
-
-def _times(table: Table, dayfirst: bool | None) -> Times:
-    times = read_times(table.frame["time"], dayfirst, partial(table.refuse, "time"))
-    only_dates = (times == times.astype("datetime64[D]")).all()
-    if "clock" in table and only_dates:
-        return times + read_clock(table.frame["clock"], partial(table.refuse, "clock"))
-    return times
 
 
 def _rows_by_machine(table: Table) -> dict[str, list[int]]:

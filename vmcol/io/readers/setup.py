@@ -13,7 +13,8 @@ from vmcol.io.cells import values
 from vmcol.io.formats.sources import Source, sheet_names
 from vmcol.io.formats.table_source import TableSource
 from vmcol.io.roles.headers import Role, key
-from vmcol.io.tables.table import Table, read_table
+from vmcol.io.tables.reading import read_table
+from vmcol.io.tables.table import Table
 from vmcol.model import checks, setup_cells
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.setup import RawSheet, Setup, checked_sheets, raw_sheet, tables_of
@@ -98,7 +99,7 @@ def _cells(table: Table, header: str, sheet: str) -> list[Any]:
     if COLUMNS[sheet][header].read in _TEXT_READERS:
         return texts
     distinct = {text for text in texts if text is not None}
-    mark = values.decimal_mark(distinct) or ("," if table.separator == ";" else ".")
+    mark = values.decimal_mark(distinct) or ("," if table.sheet.separator == ";" else ".")
     plain: dict[str | None, Any] = {}
     for text in distinct:
         with suppress(ValueError):

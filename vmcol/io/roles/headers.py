@@ -1,130 +1,102 @@
-"""Which row is the header, and which column plays which role."""
+"""A role that a column can play, and how a header points to it."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 import polars as pl
 
-from vmcol.model import checks
-from vmcol.model.errors import InputError, suggestion
+Test: TypeAlias = Callable[[pl.Series], bool]  # of a sample of a column's cells
+
+_SHORTEST_STEM = 5  # letters of a word that counts at either end of a longer one, as "preis" does in "Verkaufspreis"
+_BRACKETS = re.compile(r"(?<=.)[(\[].*?[)\]]")
+_LONGEST = 200  # characters of a header that are looked at
 
 
 @dataclass(frozen=True)
 class Role:
-    """How to recognise a column. Each text is a list, parted by spaces."""
+    """How to recognise a column. Each text is a list, parted by spaces, in lower case and without accents."""
 
     names: str  # whole headers without spaces or signs, the likeliest first
     words: str = ""  # any of which marks a header that is not among the names,
-    unless: str = ""  # if it has none of these
+    unless: str = ""  # if it has none of these,
+    also: str = ""  # and one of these, where there are any
+    doubtful: str = ""  # words that make a header the last resort
     required: bool = False
-    cells: Callable[[pl.Series], bool] | None = None  # what the column's cells must be like
-    only: Callable[[pl.Series], bool] | None = None  # picks a column by its cells, if just one is like that
+    many: bool = False  # every column that fits plays the role
+    cells: Test | None = None  # what the cells must be like
+    weak: Test | None = None  # cells that make a column the last resort
+    only: Test | None = None  # picks a column by its cells, if just one is like that
+    agree: Callable[[pl.Series, pl.Series], bool] | None = None  # whether a choice between two columns is harmless
+    # How well a column's cells prove it, from 0 to 1, given the other roles' columns. A proof outweighs any header.
+    proof: Callable[[pl.Series, Mapping[str, pl.Series]], float] | None = None
 
     @cached_property
     def ranks(self) -> dict[str, int]:
         """Each name's place in the order of preference."""
-        return {name: rank for rank, name in enumerate(self.names.split())}
+        return {name: rank for rank, name in enumerate(dict.fromkeys(self.names.split()))}
+
+    def naming(self, header: str) -> int:
+        """How usual a name the header is for this role: 0 for not at all, and more for an earlier name."""
+        remark = " ".join(_BRACKETS.findall(folded(header)))
+        if key(header) not in self.ranks or has_word(remark, f"{self.unless} {self.doubtful}"):
+            return 0
+        return len(self.ranks) - self.ranks[key(header)]
 
     def wording(self, header: str) -> int:
         """How strongly the header's words point to this role: 0 for not at all, and more for an earlier word."""
-        if has_word(header, self.unless):
+        if not has_word(header, self.words) or has_word(header, self.unless):
             return 0
-        return max((k for k, word in enumerate(self.words.split()[::-1], 1) if has_word(header, word)), default=0)
+        if self.also and not has_word(header, self.also):
+            return 0
+        words = self.words.split()
+        return len(words) - next(k for k, word in enumerate(words) if has_word(header, word))
 
 
-Roles: TypeAlias = Mapping[str, Role]  # in the order in which they claim headers by their words
+Roles: TypeAlias = Mapping[str, Role]  # in the order in which they claim headers
 
 
+def _without_accents(text: str) -> str:
+    apart = unicodedata.normalize("NFKD", text[:_LONGEST])
+    return unicodedata.normalize("NFC", re.sub(r"(?<=[A-Za-z])[\u0300-\u036f]+", "", apart))
+
+
+@lru_cache(maxsize=4096)
+def folded(text: str) -> str:
+    """Text without case, character width, or accents on Latin letters."""
+    return _without_accents(text).casefold()
+
+
+@lru_cache(maxsize=4096)
 def key(header: str) -> str:
-    """A header without case, spacing, signs, or a unit in brackets."""
-    text = unicodedata.normalize("NFKC", header).casefold()
-    return re.sub(r"[\W_]+", "", re.sub(r"(?<=.)[(\[].*?[)\]]", "", text))
+    """A header without case, accents, spacing, signs, or a unit in brackets."""
+    return re.sub(r"[\W_]+", "", _BRACKETS.sub("", folded(header)))
 
 
 def has_word(header: str, words: str) -> bool:
-    """Whether one of the words is in the header. Run-together headers such as RQTY count by their ending."""
-    text = unicodedata.normalize("NFKC", header)
-    parts = [part.casefold() for part in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", text)]
-    return any(
-        any(part in (word, word + "s") or (len(word) > 2 and part[1:] == word) for part in parts)
-        or (len(word) > 4 and any(part.startswith(word) or part.endswith(word) for part in parts))
-        if word.isascii()
-        else word in text
-        for word in words.split()
-    )
+    """Whether one of the words is in the header. Only words in Latin letters need to stand apart."""
+    latin, others = _by_script(words)
+    return not latin.isdisjoint(_latin_words(header)) or any(word in folded(header) for word in others)
 
 
-def find_header(rows: Sequence[Sequence[str]], roles: Roles) -> tuple[tuple[int, ...], int]:
-    """How well the likeliest header row fits, and its place. Title rows are narrow, and data rows have figures.
-
-    The fit is whether the row has anything, whether it is wide and wordy, its known names, and its width.
-    """
-    widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
-    usual = sorted(widths)[len(widths) * 3 // 4] if rows else 0
-    best: tuple[tuple[int, ...], int] = ((0, 0, 0, 0), 0)
-    for place, row in enumerate(rows):
-        keys = set(map(key, row))
-        named = sum(not keys.isdisjoint(role.ranks) for role in roles.values())
-        wordy = named > 1 or not any(re.fullmatch(r"[\W\d]*\d[\W\dT]*", cell) for cell in row)
-        score = (int(widths[place] > 0), int(wordy and 2 * widths[place] > usual), named, widths[place])
-        # A later row must be more than just wider, unless the one found is narrower than the data.
-        if score[:3] > best[0][:3] or (score > best[0] and best[0][3] < usual):
-            best = score, place
-    return best
+@lru_cache(maxsize=1024)
+def _by_script(words: str) -> tuple[frozenset[str], tuple[str, ...]]:
+    latin = frozenset(word for word in words.split() if word.isascii() and word.isalpha())
+    return latin, tuple(word for word in words.split() if word not in latin)
 
 
-def match_columns(
-    name: str, headers: Sequence[str], sample: pl.DataFrame, roles: Roles, given: Mapping[str, str | None] | None
-) -> tuple[dict[str, int], list[str]]:
-    """Each role's column, and notes on choices that could have gone another way."""
-    if given is not None and not isinstance(given, Mapping):
-        raise InputError(f"columns is {checks.shown(given)}; give a mapping such as {{'product': 'Item'}}")
-    given, notes = given or {}, []
-    found = {role: _named(name, role, header, headers, roles) for role, header in given.items() if header is not None}
-
-    def free(role: str) -> list[int]:
-        if role in found or role in given:
-            return []
-        return [k for k in range(len(headers)) if k not in found.values()]
-
-    def suits(kind: Role, k: int) -> bool:
-        return kind.cells is None or kind.cells(sample[:, k])
-
-    for role, kind in roles.items():
-        ranks = {k: kind.ranks[key(headers[k])] for k in free(role) if key(headers[k]) in kind.ranks and suits(kind, k)}
-        if ranks:
-            best = found[role] = min(ranks, key=ranks.__getitem__)
-            for twin in (k for k in ranks if ranks[k] == ranks[best] and not sample[:, k].equals(sample[:, best])):
-                raise InputError(f"{name} has both {headers[best]!r} and {headers[twin]!r}; {_fix(role)}")
-    for role, kind in roles.items():
-        if worded := {k: score for k in free(role) if (score := kind.wording(headers[k])) and suits(kind, k)}:
-            best = found[role] = max(worded, key=worded.__getitem__)
-            if rivals := [headers[k] for k in worded if not sample[:, k].equals(sample[:, best])]:
-                notes.append(f"Took {headers[best]!r} as the {role}, not {' or '.join(map(repr, rivals))}.")
-    for role, kind in roles.items():
-        alike = [k for k in free(role) if kind.only and kind.only(sample[:, k])]
-        if len(alike) == 1:
-            found[role] = alike[0]
-        elif kind.required and role not in found:
-            listed = ", ".join(checks.shown(headers[k]) for k in (alike or range(len(headers)))[:20])
-            problem = f"could have its {role} in any of" if alike else f"has no {role} column among"
-            raise InputError(f"{name} {problem} {listed}; {_fix(role)}")
-    return found, notes
-
-
-def _named(name: str, role: str, header: str, headers: Sequence[str], roles: Roles) -> int:
-    if role not in roles:
-        raise InputError(f"columns has the unknown role {role!r}; {suggestion(role, roles)}")
-    matches = [k for k, other in enumerate(headers) if other.strip() == header]
-    matches = matches or [k for k, other in enumerate(headers) if key(other) == key(str(header))]
-    if not matches:
-        raise InputError(f"{name} has no column {header!r}; {suggestion(header, headers)}")
-    return matches[0]
-
-
-def _fix(role: str) -> str:
-    return f"call one column {role!r}, or name it with columns={{{role!r}: HEADER}} or --columns {role}=HEADER"
+@lru_cache(maxsize=4096)
+def _latin_words(header: str) -> frozenset[str]:
+    """The header's words, and what they may hide: a singular, QTY in RQTY, or either end of a compound."""
+    found = set()
+    for part in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", _without_accents(header)):
+        word = part.casefold()
+        found |= {word, word.removesuffix("s")}
+        if len(word) > 3 and (part.isupper() or word[1:] == "qty"):
+            found.add(word[1:])
+        for length in range(_SHORTEST_STEM, len(word)):
+            found |= {word[:length], word[-length:]}
+    return frozenset(found)

@@ -1,129 +1,151 @@
-"""What people call the columns, in English, Japanese and Chinese."""
+"""What people call the columns that several kinds of table have.
+
+Each list runs through English, Japanese, Chinese, Korean, Russian, Portuguese, Spanish, German and French.
+"""
 
 from dataclasses import replace
 
-import polars as pl
-
-from vmcol.io.cells.dates import are_clock_times, are_dates, could_be_dates
+from vmcol.io.cells.clock import are_clock_times
+from vmcol.io.cells.dates import are_dates, could_be_dates
+from vmcol.io.roles import evidence
 from vmcol.io.roles.headers import Role, Roles
 
+# Words that several roles go by, or must avoid.
+PEOPLE = (
+    "customer client user buyer member cardholder employee cashier operator driver supplier vendor mail email phone "
+    "顧客 会員 客户 用户 会员 买家 手机 고객 회원 구매자 клиент покупател оператор cliente usuario operador kunde"
+)
+PAYMENT = (
+    "payment pay card tender 支払 決済 支付 결제 카드 оплат платеж карт pagamento pago tarjeta cartao zahlung paiement"
+)
+PLACE = "location site store 設置場所 点位 地点 门店 설치장소 위치 매장 адрес точка local loja ubicacion standort lieu"
+KIND = (
+    "type family group category class brand 種別 区分 类型 类别 分类 유형 구분 분류 тип групп категор tipo grupo "
+    "familia categoria typ art gruppe kategorie famille groupe categorie"
+)
+TAX = "tax vat gst hst 税 부가세 세금 세액 ндс налог imposto icms iva impuesto mwst ust steuer tva taxe"
+BEFORE_TAX = "net excl ex pretax 税抜 不含税 未税 税前 공급가 세전 без liquido sem neto sin netto ohne ht hors"
+COST = "cost cogs 原価 仕入 成本 进价 进货 원가 매입 себестоим закуп custo costo coste einkauf ek cout achat"
+CASE = (
+    "case pack box carton pkg ケース 箱 入数 박스 입수 упаков короб caixa fardo caja paquete karton gebinde vpe colis"
+)
+REFUND = (
+    "refund refunded return returned void voided cancel cancelled canceled 返金 返品 退款 退货 환불 취소 возврат "
+    "estorno estornado reembolso devolucao devolucion storno storniert erstattung remboursement rembourse"
+)
+STOCK = "stock inventory par reorder hand 在庫 库存 재고 остат estoque existencia inventario bestand"
+DISCOUNT = "discount coupon 値引 割引 优惠 折扣 할인 скидк desconto descuento rabatt remise"
+IDENTIFIER = "id no nr num number code ref 番号 コード 编号 编码 번호 코드 номер код numero codigo nummer"
+TOTAL = "total sum subtotal 合計 総 合计 总 합계 총 итого сумм gesamt summe"
+_MACHINES = (
+    "machine device terminal asset kiosk vm dispenser cooler 自販機 販売機 售货机 机器 设备 자판기 기기 단말기 장비 "
+    "автомат машин аппарат терминал maquina equipamento dispositivo automat gerat distributeur"
+)
+_DATES = (
+    "date time timestamp day when 日 时间 일시 일자 날짜 시간 дата время data fecha datum zeit zeitpunkt horodatage"
+)
 
-def _are_words(cells: pl.Series) -> bool:
-    texts = cells.drop_nulls()
-    return cells.dtype == pl.String and texts.str.contains(r"\p{L}").sum() > len(texts) / 2 and not are_dates(cells)
-
-
-def _are_figures(cells: pl.Series) -> bool:
-    texts = cells.drop_nulls()
-    return cells.dtype.is_numeric() or (cells.dtype == pl.String and texts.str.contains(r"\d").sum() >= len(texts) / 2)
-
-
-PRODUCT = Role(
-    "productname product itemname item 商品名 商品名称 品名 产品名称 商品 产品 製品名 name 名前 名称 "
-    "productdescription itemdescription description article sku productid itemid productcode itemcode "
-    "商品コード 商品编号 商品编码 jan janコード barcode upc",
-    words="product item sku article drink snack beverage coffee name 商品 产品 品名 製品",
-    unless="machine device location site customer user store operator driver count previous 機 机",
+TIME = Role(
+    "datetime timestamp soldat saletime transactiontime 販売日時 売上日時 取引日時 日時 销售时间 交易时间 "
+    "판매일시 거래일시 결제일시 일시 датаивремя датавремя datahora dataehora fechahora fechayhora zeitstempel "
+    "dateheure transdate transactiondate saledate salesdate date 販売日 売上日 取引日 日付 年月日 销售日期 交易日期 "
+    "日期 판매일자 판매일 거래일자 날짜 일자 датапродажи дата datadavenda data fechadeventa fecha verkaufsdatum "
+    "datum datedevente time 时间 시간 время day dia tag jour month 年月 月份 월 месяц mes monat mois",
+    words=f"{_DATES} sold created week month",
+    unless=f"expiry expires expiration restock refill birth last first 期限 補充 保质 유통 срок validade {REFUND}",
+    doubtful="gmt utc server updated modified settlement settle processed prcd report export printed 更新 结算 정산",
     required=True,
-    only=_are_words,
+    cells=could_be_dates,
+    only=are_dates,
+    agree=evidence.same_times,
+)
+CLOCK = Role(
+    "time timeofday saletime transtime 時刻 時間 販売時刻 时间 시간 시각 время hora horario uhrzeit zeit heure",
+    words="time 時刻 时间 시간 시각 время hora uhrzeit heure",
+    unless="duration",
+    cells=are_clock_times,
+    agree=evidence.always,
+)
+PRODUCT = Role(
+    "productname product itemname item 商品名 商品名称 品名 产品名称 商品 产品 製品名 상품명 제품명 품명 품목명 "
+    "상품 제품 품목 наименованиетовара названиетовара товар продукт наименование nomedoproduto produto "
+    "nombredelproducto producto articulo produktname artikelname artikelbezeichnung produkt artikel nomduproduit "
+    "produit name 名前 名称 название nome nombre bezeichnung designation libelle nom productdescription "
+    "itemdescription description descricao descripcion article products items sku productid itemid productcode "
+    "itemcode 商品コード 商品编号 商品编码 상품코드 артикул jan janコード barcode upc",
+    words="product item sku article drink snack beverage coffee name 商品 产品 品名 製品 상품 제품 품목 메뉴 товар "
+    "продукт напиток produto producto articulo produkt artikel produit",
+    unless=f"{_MACHINES} {PEOPLE} {PAYMENT} {PLACE} {KIND} {STOCK} address count previous status price qty quantity "
+    "date trans transaction campaign region route company currency note comment remark day weekday modifier 機 机 "
+    "备注 비고",
+    doubtful=IDENTIFIER,
+    required=True,
+    cells=evidence.could_be_names,
+    weak=evidence.are_poor_names,
+    only=evidence.are_varied_words,
 )
 MACHINE = Role(
     "machine machinename vendingmachine machineid machineno machinenumber machinecode 自販機 自販機名 自動販売機 "
-    "自販機id 自販機番号 自販機コード 機械番号 機番 售货机 售货机名称 "
-    "售货机编号 机器 机器名称 机器编号 设备 设备名称 设备编号 "
-    "device devicename deviceid asset assetid terminal terminalid vm vmid kiosk",
-    words="machine device terminal asset kiosk vm location site 自販機 販売機 售货机 机器 设备 設置場所 点位",
-    unless="type model status temperature",
+    "自販機id 自販機番号 自販機コード 機械番号 機番 售货机 售货机名称 售货机编号 机器 机器名称 机器编号 设备 "
+    "设备名称 设备编号 자판기 자판기명 자판기번호 기기명 기기번호 автомат номеравтомата maquina automat "
+    "automatenname distributeur device devicename deviceid asset assetid terminal terminalid vm vmid kiosk",
+    words=f"{_MACHINES} {PLACE} pdv",
+    unless=f"{KIND} {PEOPLE} model modelo status temperature capacity price time date 状态 时间",
+    cells=evidence.could_be_names,
 )
 CATEGORY = Role(
     "category productcategory itemcategory producttype productgroup カテゴリ カテゴリー 分類 商品分類 "
-    "种类 分类 类别 品类 商品类别",
-    words="category カテゴリ 分類 分类 类别 品类",
+    "种类 分类 类别 品类 商品类别 카테고리 분류 상품분류 категория categoria kategorie warengruppe categorie famille",
+    words="category カテゴリ 分類 分类 类别 品类 카테고리 категор categoria kategorie categorie",
+    agree=evidence.always,
 )
 SLOT = Role(
-    "slot column coil spiral selection lane slotid slotno columnno label position コラム コラム番号 "
-    "スロット 货道 货道号 货道编号",
-    words="slot coil column spiral selection lane コラム スロット 货道",
-    unless="time capacity count price name",
+    "slot column coil spiral selection lane slotid slotno columnno label position コラム コラム番号 スロット "
+    "货道 货道号 货道编号 슬롯 컬럼 칼럼 ячейка спираль слот mola canaleta selecao espiral seleccion carril columna "
+    "fach schacht spirale anwahl wahl colonne spire",
+    words="slot coil column spiral selection lane コラム スロット 货道 슬롯 컬럼 칼럼 ячейк спирал mola selecao "
+    "espiral seleccion carril fach schacht anwahl colonne",
+    unless="time capacity count price name type min max minimum maximum 容量 库存",
 )
 PRICE = Role(
-    "price unitprice sellingprice saleprice vendprice retailprice 単価 価格 販売価格 売価 单价 价格 售价",
-    words="price 単価 価格 单价 价格 售价",
-    unless="total cost purchase wholesale 仕入 进",
-    cells=_are_figures,
+    "price unitprice sellingprice saleprice vendprice retailprice 単価 価格 販売価格 売価 单价 价格 售价 商品单价 "
+    "단가 판매가 판매단가 판매가격 가격 цена ценапродажи preco precounitario valorunitario precodevenda "
+    "precio preciounitario preciodeventa pvp preis einzelpreis verkaufspreis vk prix prixunitaire prixdevente",
+    words="price 単価 価格 单价 价格 售价 단가 가격 판매가 цена preco precio preis prix",
+    unless=f"{TOTAL} {COST} {CASE} {BEFORE_TAX} {DISCOUNT} purchase wholesale buy buying supplier compra 进",
+    doubtful="list original old previous suggested msrp 原价",
+    cells=evidence.are_figures,
+    agree=evidence.same_money,
 )
+NET = Role(
+    "netprice netsales netamount net netto ht 税抜 공급가액 공급가",
+    words=BEFORE_TAX,
+    also=f"{PRICE.words} {TOTAL} amount sales 金額 金额 금액 valor importe betrag umsatz montant",
+    unless=f"{COST} {CASE} profit margin",
+    cells=evidence.are_figures,
+    agree=evidence.same_money,
+)
+UNIT_COST = Role(
+    "cost unitcost costperunit costprice purchaseprice wholesaleprice cogs 原価 仕入値 仕入単価 成本 进价 成本价 "
+    "원가 매입가 매입단가 себестоимость закупочнаяцена custo custounitario precodecusto costo coste costounitario "
+    "preciodecompra einkaufspreis ek kosten cout prixdachat",
+    words=f"{COST} wholesale",
+    unless=f"{CASE} {STOCK} visit shipping center centre percent % 率",
+    doubtful=TOTAL,
+    cells=evidence.are_figures,
+    agree=evidence.same_counts,
+)
+_MARGINS = "margin profit 粗利 利益 毛利 利润 마진 이익 маржа прибыл margem lucro margen ganancia utilidad marge gewinn"
+_SHARES = "% percent pct share rate ratio 率 율 률 процент taux"
+MARGIN = Role(
+    "margin unitmargin profit unitprofit profitperunit 粗利 粗利益 利益 マージン 毛利 利润 单位利润 마진 이익 маржа "
+    "прибыль margem lucro margen ganancia marge gewinn deckungsbeitrag",
+    words=_MARGINS,
+    unless=_SHARES,
+    doubtful=TOTAL,
+    cells=evidence.are_figures,
+    agree=evidence.same_counts,
+)
+MARGIN_SHARE = Role("marginshare", words=_MARGINS, also=_SHARES, cells=evidence.are_figures)
 
-SALES: Roles = {
-    "time": Role(
-        "datetime timestamp soldat saletime transactiontime 販売日時 売上日時 取引日時 日時 "
-        "销售时间 交易时间 transdate "
-        "transactiondate saledate salesdate date 販売日 売上日 取引日 日付 年月日 销售日期 交易日期 日期 time 时间 day",
-        words="date time timestamp day when sold 日 时间",
-        unless="expiry expires expiration restock refill 期限 補充 保质",
-        required=True,
-        cells=could_be_dates,
-        only=are_dates,
-    ),
-    "clock": Role(
-        "time timeofday saletime transtime 時刻 時間 販売時刻 时间", words="time 時刻", cells=are_clock_times
-    ),
-    "category": CATEGORY,
-    "slot": SLOT,
-    "price": PRICE,
-    "total": Role(
-        "linetotal money amount totalprice total revenue paid salesamount 金額 売上金額 販売金額 金额 销售额 销售金额",
-        words="amount revenue 金額 金额",
-        unless="tax discount change 税",
-        cells=_are_figures,
-    ),
-    "quantity": Role(
-        "quantity qty qtysold quantitysold qtydispensed unitssold units count vends sold pieces "
-        "数量 販売数 販売数量 売上数 売上数量 個数 本数 販売本数 销量 销售数量 件数",
-        words="qty quantity units count vends pieces pcs sold dispensed 数量 個数 本数 販売数 销量 件数",
-        unless="stock left remaining inventory capacity par cost discount account counter id at on 在庫 库存 残",
-        cells=_are_figures,
-    ),
-    "status": Role("status transactionstatus result transactiontype type 状態 取引区分 区分 状态 交易状态 订单状态"),
-    "machine": MACHINE,
-    "product": PRODUCT,
-}
-
-_PRODUCT_FIELDS: Roles = {
-    "cost": Role(
-        "cost unitcost costprice purchaseprice wholesaleprice cogs 原価 仕入値 仕入単価 成本 进价", "cost 原価 成本"
-    ),
-    "margin": Role(
-        "margin unitmargin profit unitprofit profitperunit 粗利 粗利益 利益 マージン 毛利 利润 单位利润",
-        words="margin profit 粗利 利益 毛利 利润",
-        unless="rate percent pct share total 率",
-    ),
-    "price": PRICE,
-    "min_columns": Role(
-        "mincolumns mincols minimumcolumns minslots min 最小コラム数 最少货道数", "min minimum 最小 最少"
-    ),
-    "max_columns": Role(
-        "maxcolumns maxcols maximumcolumns maxslots max 最大コラム数 最多货道数", "max maximum 最大 最多"
-    ),
-    "shelf_life": Role("shelflife shelflifedays 賞味期間 賞味期限 保质期", "shelflife life 賞味 保质"),
-    "size": Role("size packsize package packaging サイズ 容器 尺寸 规格", "size サイズ"),
-    "category": CATEGORY,
-}
-
-PRODUCTS: Roles = {
-    **_PRODUCT_FIELDS,
-    "rate": Role(
-        "rate demand demandrate dailydemand salesrate unitsperday salesperday dailysales lambda λ "
-        "需要 需要率 日販 販売数 日销量 日均销量 销量 需求 需求率",
-        words="rate demand daily lambda 需要 日販 販売数 销量 需求",
-        unless="low high tax fill",
-        required=True,
-    ),
-    "machine": replace(MACHINE, words=""),
-    "name": replace(PRODUCT, required=False),
-}
-COSTS: Roles = {
-    "units_in_case": Role("unitsincase unitspercase casesize unitsperpack"),
-    **_PRODUCT_FIELDS,
-    "name": PRODUCT,
-}
 LAYOUT: Roles = {"column": SLOT, "machine": replace(MACHINE, words=""), "product": PRODUCT}

@@ -1,8 +1,6 @@
-"""The one table reader. It finds the columns, leaves out blank rows and a closing total, and points to bad cells."""
+"""A table whose columns are known. It reads their cells, and points to bad ones."""
 
 import math
-import re
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import chain
@@ -12,51 +10,95 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from vmcol.io.cells import privacy
 from vmcol.io.cells import values as cells
-from vmcol.io.cells.dates import are_dates, read_clock, read_times
-from vmcol.io.formats.sources import Source, open_sheet
-from vmcol.io.formats.table_source import TableSource
-from vmcol.io.roles.headers import Roles, key, match_columns
-from vmcol.model import checks
+from vmcol.io.cells.clock import read_clock
+from vmcol.io.cells.times import DayOrder, Times, read_times, require_plausible
+from vmcol.io.exports.export import UNKNOWN, Export
+from vmcol.io.formats.sheet import Sheet
+from vmcol.io.formats.table_source import LabelledSource
+from vmcol.io.tables.matching import Matching
 from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.text import spelling
 
-_TOTAL = re.compile(
-    r"(grand|sub)?(totals?|sum)(for.*|sales|\d.*)?|summe|gesamt|総?合計|総計|小計|計|合计|总计|总和|小计"
-)
+FIGURES = ("rate", "margin", "cost", "case_cost", "price", "net", "total", "quantity", "shelf_life")
+_MARK_SAMPLE = 5000  # rows in which other columns may show the decimal mark
 
 
 @dataclass(frozen=True)
 class Table:
-    """The columns that were recognised, each named for its role, and `row`, the numbers that messages use."""
+    """The columns that were recognised, each named for its role, and `row`, the numbers that messages use.
 
-    name: str
+    Where several columns play one role, the later ones are called "status 2" and so on.
+    """
+
+    sheet: Sheet  # without its rows
+    matching: Matching
     frame: pl.DataFrame
     headers: dict[str, str]  # by role
-    unused: list[str]
     notes: list[str]
-    separator: str | None
-    decimal: str | None
+    likely_dayfirst: bool | None = None  # as the dates around the table show it
+
+    @property
+    def name(self) -> str:
+        """What messages call the table."""
+        return self.sheet.name
+
+    @property
+    def source(self) -> LabelledSource:
+        """Where the table came from, and what the user said about it."""
+        return self.matching.columns.source
+
+    @property
+    def export(self) -> Export:
+        """The known export that the table is, or UNKNOWN."""
+        return self.matching.export
+
+    @property
+    def unused(self) -> list[str]:
+        """The headers that play no role."""
+        columns = self.matching.columns
+        return [columns.label(place) for place in self.matching.free if columns.headers[place]]
 
     def __contains__(self, role: str) -> bool:
         return role in self.headers
 
+    def is_given(self, role: str) -> bool:
+        """Whether the user named a role's column, or turned the role off."""
+        return role in self.matching.given
+
+    def all_of(self, role: str) -> list[str]:
+        """The names in `frame` of all the columns that play a role."""
+        return [name for name in self.headers if name.partition(" ")[0] == role]
+
+    def option(self, role: str, column_of: str | None) -> str:
+        """The option that gives a role to the column that now plays another, or that turns the role off."""
+        place = None if column_of is None else self.matching.places[column_of][0]
+        return self.matching.columns.option(role, place)
+
     def account(self) -> list[str]:
         """Sentences for the user: the file, its sheet and columns, and what else the reader decided."""
         used = ", ".join(f"{role} = {header}" for role, header in self.headers.items())
-        return [f"Columns used in {self.name}: {used}.", *self.notes]
-
-    def times(self, role: str, dayfirst: bool | None = None) -> NDArray[np.datetime64]:
-        """A column's times. Where it has dates alone, a `clock` column adds the time of day."""
-        times = read_times(self.frame[role], dayfirst, partial(self.refuse, role))
-        if "clock" in self and (times == times.astype("datetime64[D]")).all():
-            return times + read_clock(self.frame["clock"], partial(self.refuse, "clock"))
-        return times
+        known = "" if self.export is UNKNOWN else f" (a {self.export.name})"
+        return [f"Columns used in {self.name}{known}: {used}.", *self.notes]
 
     def where(self, keep: NDArray[np.bool_]) -> "Table":
         """Some of the rows."""
         return self if keep.all() else replace(self, frame=self.frame.filter(pl.Series(keep)))
+
+    def with_column(self, role: str, column: pl.Series, header: str) -> "Table":
+        """The table with other cells for a role."""
+        return replace(self, frame=self.frame.with_columns(column.alias(role)), headers=self.headers | {role: header})
+
+    def without(self, *roles: str) -> "Table":
+        """The table in which no column plays these roles."""
+        return replace(self, headers={role: header for role, header in self.headers.items() if role not in roles})
+
+    def recast(self, role: str, new_role: str) -> "Table":
+        """The table in which a role's column plays another role."""
+        self.matching.places[new_role] = self.matching.places[role]
+        return self.with_column(new_role, self.frame[role], self.headers[role]).without(role)
 
     def of_machine(self, name: str) -> "Table":
         """The rows of one machine, in a table that may list several."""
@@ -81,7 +123,7 @@ class Table:
     def refuse(self, role: str, place: int, problem: str) -> NoReturn:
         """Raise an error that names a cell."""
         value = self.frame[role][place]
-        cell = "an empty cell" if value is None or not str(value).strip() else checks.shown(value)
+        cell = privacy.quoted(value) if cells.text(value) else "an empty cell"
         raise InputError(
             f"{self.name}, row {self.frame['row'][place]}, column {self.headers[role]!r}: {cell} {problem}"
         )
@@ -92,28 +134,29 @@ class Table:
             self.refuse(role, int(good.argmin()), problem)
 
     def text(self, value: object) -> str:
-        """A cell's tidied text, without the quote mark by which a CSV file protects it from a spreadsheet."""
+        """A cell's tidied text, without the marks by which a CSV file protects it from a spreadsheet."""
         tidy = cells.text(value)
-        return tidy.removeprefix("'") if self.separator and cells.FORMULA.match(tidy) else tidy
+        if not self.sheet.separator or not cells.FORMULA.match(tidy):
+            return tidy
+        return tidy[2:-1] if tidy.startswith('="') and tidy.endswith('"') else tidy.removeprefix("'")
 
     def texts(self, role: str) -> list[str | None]:
-        """A column's tidied text, with None for a blank."""
+        """A column's tidied text, with None for a blank. An error value is refused."""
         codes, values = cells.distinct(self.frame[role])
-        tidy = [self.text(value) or None for value in values]
-        return [tidy[code] for code in codes]
+        tidy = [self.text(value) for value in values]
+        for k, cell in enumerate(tidy):
+            if cells.is_error(cell):
+                self.refuse(role, int((codes == k).argmax()), cells.complaint(cell))
+        return [tidy[code] or None for code in codes]
 
     def numbers(self, role: str, blank: float | None = None) -> Floats:
         """A column's numbers. An empty cell is `blank`, or an error if that is None."""
         codes, values = cells.distinct(self.frame[role])
         numbers = np.empty(len(values))
-        mark = self.decimal or cells.decimal_mark(values)
+        mark = self.source.decimal or cells.decimal_mark(values) or cells.mark_by_size(values)
         for k, value in enumerate(values):
             try:
-                try:
-                    number = cells.number(value, mark)
-                except cells.UnclearMarkError:
-                    mark = self._mark_elsewhere(value)
-                    number = cells.number(value, mark)
+                number = self._number(value, mark)
                 if number is None and blank is None:
                     raise ValueError("is not a number; fill it in, or delete the row")
             except ValueError as error:
@@ -121,84 +164,46 @@ class Table:
             numbers[k] = blank if number is None else number
         return numbers[codes]
 
-    def _mark_elsewhere(self, value: object) -> str | None:
-        """The decimal mark that other columns use. Failing that, a point is one, except in a file of semicolons."""
-        others = (self.frame[role].head(5000).unique().to_list() for role in self.headers if role in _FIGURES)
-        usual = "." if self.separator != ";" and "," not in str(value) else None
-        return cells.decimal_mark(chain.from_iterable(others)) or usual
+    def percentages(self, role: str) -> NDArray[np.bool_]:
+        """Which cells have a per cent sign."""
+        return self.frame[role].cast(pl.String).str.contains(r"[%％]\s*$").fill_null(False).to_numpy()
 
+    def shares(self, role: str, blank: float = math.nan) -> Floats:
+        """A column of shares, in which 55% and 0.55 are alike. Under a header with a per cent sign, so is 55."""
+        signed = self.percentages(role)
+        bare = self.frame[role].cast(pl.String).str.replace(r"\s*[%％]\s*$", "")
+        numbers = replace(self, frame=self.frame.with_columns(bare)).numbers(role, math.nan)
+        in_hundredths = "%" in self.headers[role] or role == "margin_share"
+        all_are = in_hundredths and (abs(numbers[~signed]) > 1).any()
+        return np.nan_to_num(np.where(signed | all_are, numbers / 100, numbers), nan=blank)
 
-_FIGURES = ("rate", "margin", "cost", "price", "total", "quantity", "shelf_life")
+    @property
+    def day_order(self) -> DayOrder:
+        """What is known of the order of day and month, beyond the cells."""
+        likely = self.export.dayfirst if self.likely_dayfirst is None else self.likely_dayfirst
+        return DayOrder(given=self.source.dayfirst, likely=likely, fix=self.source.order_option())
 
+    def times(self, role: str, *, any_year: bool = False) -> Times:
+        """A column's times. Where it has dates alone, a `clock` column adds the time of day."""
+        times = read_times(self.frame[role], self.day_order, partial(self.refuse, role))
+        if not any_year:
+            require_plausible(times, partial(self.refuse, role))
+        if "clock" in self and (times == times.astype("datetime64[D]")).all():
+            return times + read_clock(self.frame["clock"], partial(self.refuse, "clock"))
+        self.headers.pop("clock", None)
+        return times
 
-def read_table(
-    source: Source,
-    roles: Roles,
-    columns: Mapping[str, str | None] | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-) -> Table:
-    """Read the columns that play these roles. `columns` names the header of a role, or turns it off with None."""
-    if isinstance(source, TableSource):
-        columns, encoding, decimal = columns or source.columns, encoding or source.encoding, decimal or source.decimal
-        source, title = source.source, source.sheet
-    else:
-        title = None
-    if decimal not in (None, ".", ","):
-        raise InputError(f"decimal is {checks.shown(decimal)}; {suggestion(decimal, '.,')}")
-    with open_sheet(source, roles, encoding, title) as sheet:
-        headers = [cells.text(header) for header in sheet.headers]
-        parts, row, found, last = [], sheet.first_row, None, None
-        for frame in sheet.frames:
-            frame, row = _without_blanks(frame.with_row_index("row", row)), row + len(frame)
-            if frame.is_empty():
-                continue
-            if found is None:
-                found, notes = match_columns(sheet.name, headers, frame.head(1000).drop("row"), roles, columns)
-            parts.append(frame.select("row", **{role: pl.nth(k + 1) for role, k in found.items()}))
-            last = frame.row(-1)[1:]
-    if found is None or last is None:
-        raise InputError(f"{sheet.name} has no rows below its header; give a table with a header row and data")
-    if "time" in found and "time" not in (columns or {}) and are_dates(pl.Series([headers[found["time"]]])):
-        raise InputError(f"{sheet.name} starts with data; add a header row that names the columns")
-    if sheet.guessed_encoding:
-        notes.append(f"Read as {sheet.guessed_encoding} text. If names look wrong, give the encoding.")
-    table = Table(
-        name=sheet.name,
-        frame=pl.concat(parts),
-        headers={role: headers[k] for role, k in found.items()},
-        unused=[header for k, header in enumerate(headers) if header and k not in found.values()],
-        notes=notes,
-        separator=sheet.separator,
-        decimal=decimal,
-    )
-    if len(table.frame) > 1 and _ends_with_total(table, last):
-        notes.append(f"Left out row {table.frame['row'][-1]}, a total.")
-        return replace(table, frame=table.frame.head(-1))
-    return table
+    def _number(self, value: object, mark: str | None) -> float | None:
+        try:
+            return cells.number(value, mark)
+        except cells.UnclearMarkError as error:
+            # A point is a decimal mark unless something says otherwise, as a file of semicolons does.
+            usual = "." if self.sheet.separator != ";" and "," not in str(value) else None
+            if mark := self._mark_elsewhere or usual:
+                return cells.number(value, mark)
+            raise ValueError(f"{error}; give the decimal mark with {self.source.option('decimal', '.', ',')}") from None
 
-
-def _without_blanks(frame: pl.DataFrame) -> pl.DataFrame:
-    blank = frame
-    for column in frame.columns[1:]:
-        blank = blank.filter(pl.col(column).cast(pl.String).str.strip_chars().fill_null("") == "")
-        if blank.is_empty():
-            return frame
-    return frame.filter(~pl.col("row").is_in(blank["row"].to_list()))
-
-
-def _ends_with_total(table: Table, last: tuple[object, ...]) -> bool:
-    """A product may be called Total, so the row must also lack a cell that others have, or add up a column."""
-    final = [cells.text(value) for value in last]
-    if not any(_TOTAL.fullmatch(key(cell)) for cell in final):
-        return False
-    if "time" in table and not are_dates(table.frame["time"].tail(1)):
-        return True
-    needed = [role for role in ("name", "product", "rate", "margin", "cost", "column") if role in table]
-    if any(not cells.text(table.frame[role][-1]) for role in needed):
-        return True
-    for role in (role for role in _FIGURES if role in table and "time" not in table):
-        numbers = table.numbers(role, blank=0)
-        if numbers[-1] and math.isclose(numbers[-1], numbers[:-1].sum(), rel_tol=0.005):
-            return True
-    return False
+    @cached_property
+    def _mark_elsewhere(self) -> str | None:
+        columns = (self.frame[role].head(_MARK_SAMPLE).unique() for role in self.headers if role in FIGURES)
+        return cells.decimal_mark(chain.from_iterable(columns))

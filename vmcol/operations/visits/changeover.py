@@ -21,7 +21,7 @@ class Changeover:
 
     def __init__(self, source: Source, machines: Sequence[str], catalogue: Catalogue) -> None:
         self.layouts, self.catalogue = Layouts(source), catalogue
-        self.table = self.layouts._table  # noqa: SLF001
+        self.table = self.layouts.table
         listed_here = set(map(spelling, self.table.machines))
         if not listed_here and len(machines) > 1:
             raise InputError(

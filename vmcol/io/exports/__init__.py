@@ -1,0 +1,1 @@
+"""The exports that vmcol knows by their headers."""

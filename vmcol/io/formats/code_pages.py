@@ -1,0 +1,120 @@
+"""Which legacy code pages turn some bytes into everyday text."""
+
+import re
+from collections.abc import Callable
+
+# A page's score is the mean weight of the characters beyond ASCII that it reads. A common one weighs 1.
+_ACCENT = 0.9
+_MARKED_KANA = 1.1
+_PLAIN_KANA = 0.85
+_RARE_KANJI = 0.4
+_RARE_HANZI = 0.6
+_LIKELY = 0.7
+_CLOSE = 0.05
+
+# Chinese, Korean and EUC-JP give their common characters the same codes, so each reads as the others. They are told
+# apart by the characters that the headers and the products of a vending table are written with.
+_EVERYDAY = {
+    "gb18030": re.compile(
+        "[商品名称编号数量单价金额时间日期销售交易订支付设备机器货道状态类型别成本利润库存退款实际应收出已未地点合计总"
+        "水茶奶乳汁果可乐口百事雪碧红绿青冰咖啡矿泉饮料饼干面包片薯糖巧克力味原香辣酸甜牛肉鸡蛋肠豆花生瓜子米麦"
+        "农夫山康师傅统一王老吉旺仔蒙伊怡宝脉动海盐柠檬橙桃梨蜜大小瓶罐装纯净的]"
+    ),
+    "cp949": re.compile(
+        "[상품명제수량단가격금액판매일시날짜자기번호결태원익재고합계주문코드분류취소완료승인거래간컬럼슬롯"
+        "물생콜라사이다커피녹차홍보리유우스음탄산과초칩감새깡포카칠성비타레몬오렌지밀크아메노떼삼바나맛캔블랙트"
+        "핫식혜옥염에너파워게토환펩로마운틴듀빵면컵쿠키젤]"
+    ),
+    "euc_jp": re.compile(
+        "[ぁ-ヶー商品名数量単価格金額日時付販売上自機番号状態原粗利在庫合計分類個本需要"
+        "水茶緑紅麦烏龍天然炭酸飲料牛乳缶珈琲微無糖果汁午後伊右衛門綾鷹爽健美生十六濃甘酒菓子]"
+    ),
+}
+_CLEAR_SHARE = 0.4  # of everyday characters, for one of those three to be believed
+_CLEAR_LEAD = 1.5  # times the next one's share
+
+
+def decoded(data: bytes, encoding: str) -> str | None:
+    """The text, or None if the bytes are not in this encoding."""
+    try:
+        return data.decode(encoding)
+    except UnicodeError:
+        return None
+
+
+def likely_pages(sample: bytes) -> list[str]:
+    """The page that reads the sample best, and any that read it nearly as well."""
+    scores = {page: score(text) for page, score in _PAGES.items() if (text := decoded(sample, page))}
+    least = max(_LIKELY, max(scores.values(), default=0) - _CLOSE)
+    likely = sorted((page for page in scores if scores[page] >= least), key=lambda page: -scores[page])
+    return _east_asian(sample) if likely == ["gb18030"] else likely
+
+
+def _east_asian(sample: bytes) -> list[str]:
+    shares = {}
+    for page, everyday in _EVERYDAY.items():
+        letters = "".join(re.findall(r"[^\W\x00-\x7f]", decoded(sample, page) or ""))
+        if letters and _is_well_formed(page, letters):
+            shares[page] = len(everyday.findall(letters)) / len(letters)
+    pages = sorted(shares, key=lambda page: -shares[page]) or ["gb18030"]
+    if len(pages) > 1 and shares[pages[0]] >= max(_CLEAR_SHARE, _CLEAR_LEAD * shares[pages[1]]):
+        return pages[:1]
+    return pages
+
+
+def _is_well_formed(page: str, letters: str) -> bool:
+    """Korean has few hanja, Chinese few kana, and Japanese few kanji of the second level."""
+    if page == "euc_jp":
+        foreign = sum(letter.encode(page) >= b"\xd0" for letter in letters)
+    else:
+        foreign = len(re.findall("[ぁ-ヶ]" if page == "gb18030" else "[^가-힣]", letters))
+    return 10 * foreign <= len(letters)
+
+
+def _share(text: str, weight: Callable[[str], float]) -> float:
+    """The mean weight of the runs of characters beyond ASCII, by length."""
+    runs = re.findall(r"[^\x00-\x7f]+", text)
+    return sum(map(weight, runs)) / max(sum(map(len, runs)), 1)
+
+
+def _without_lone_letters(text: str) -> str:
+    """A lone character in a Latin word is a misread accent, so it becomes one that counts for no other script."""
+    return re.sub(r"(?<=[a-z])[^\x00-\x7f](?=[\x00-\x7f])|(?<=[\x00-\x7f])[^\x00-\x7f](?=[a-z])", "\uf8f0", text)
+
+
+def _western(text: str) -> float:
+    # Accents come one or two at a time in Latin words, and signs stand alone.
+    letters, sign = "(?:[À-ÖØ-öø-ÿŒœŠšŽž][ß-öø-ÿœšž]?|Ç[ÃÕ])", "[€£¥¢°®™©½¼¾×·–—‘’“”„«»…µºª´¡¿\xa0]"
+    usual = rf"(?<=[A-Za-z]){letters}{sign}?|{sign}?{letters}(?=[A-Za-z])|{sign}{{1,2}}|[àéÀ]"
+    spelled = re.findall(rf"(?<![^\x00-\x7f])(?:{usual})(?![^\x00-\x7f])", text)
+    return _ACCENT * sum(map(len, spelled)) / len(re.findall(r"[^\x00-\x7f]", text))
+
+
+def _japanese(text: str) -> float:
+    # Kana, signs and first-level kanji. Chinese bytes read as half-width kana, but seldom as well-formed ones.
+    def weight(run: str) -> float:
+        if len(run) > 1 and re.fullmatch("(?:(?:[ｳｶ-ﾄﾊ-ﾎ]ﾞ|[ﾊ-ﾎ]ﾟ|[ｱ-ﾝ])[ｧ-ｮ]?ｰ?ｯ?･?)+", run):
+            return len(run) * (_MARKED_KANA if re.search("[ﾞﾟｰ]", run) else _PLAIN_KANA)
+        codes = [character.encode("cp932", "replace") for character in run]
+        return sum(1 if b"\x81\x40" <= code <= b"\x98\x72" else _RARE_KANJI for code in codes if len(code) == 2)
+
+    return _share(_without_lone_letters(text), weight)
+
+
+def _chinese(text: str) -> float:
+    # Signs and first-level hanzi of GB 2312.
+    def weight(run: str) -> float:
+        leads = [character.encode("gb2312", "replace")[0] for character in run]
+        return sum(1 if lead <= 0xD7 else _RARE_HANZI for lead in leads if lead >= 0xA1)
+
+    return _share(_without_lone_letters(text), weight)
+
+
+def _cyrillic(text: str) -> float:
+    def weight(run: str) -> float:
+        return len(run) if re.fullmatch("[А-ЯЁ]?[а-яё]{2,}|[авиксу№]", run) else 0
+
+    return _share(_without_lone_letters(text), weight)
+
+
+_PAGES = {"cp1252": _western, "cp1251": _cyrillic, "cp932": _japanese, "gb18030": _chinese}

@@ -1,0 +1,61 @@
+"""Cost files."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from vmcol.io.cells.values import text
+from vmcol.io.formats.table_source import Source
+from vmcol.io.readers.products import product_fields
+from vmcol.io.readers.unit_costs import money_fields
+from vmcol.io.roles.products import COSTS
+from vmcol.io.tables.reading import read_table
+from vmcol.model.text import counted, spelling
+
+_ABOUT = "cost margin 原価 粗利 成本 毛利 원가 себестоим custo costo kosten cout"
+
+
+class Costs(NamedTuple):
+    """A cost file. Sums of money are for one unit, and NaN where they are not given."""
+
+    rows: dict[str, dict[str, Any]]  # each product's fields, by the spelling of its name
+    notes: list[str]
+
+
+def read_costs(source: Source, limits: Mapping[str, float], prices: Mapping[str, float]) -> Costs:
+    """Read a cost file.
+
+    Parameters
+    ----------
+    limits
+        For the products that have none of their own.
+    prices
+        What each of the log's products sells for, by the spelling of its name, or NaN. The column that names the
+        products is the one that has most of these names, and costs are checked against these prices.
+    """
+    roles = {**COSTS, "name": replace(COSTS["name"], proof=partial(_names_products, prices.keys()))}
+    table = read_table(source, roles, label="costs", about=_ABOUT)
+    named = np.array([name is not None for name in table.texts("name")])
+    if not named.all():
+        table.notes.append(f"Left out {counted(int((~named).sum()), 'row')} with no name.")
+    # A product may be listed for each machine or supplier, so long as the rows agree.
+    is_new = table.frame.select(pl.struct(*table.headers).is_first_distinct()).to_series().to_numpy()
+    table = table.where(named & is_new)
+    fields = product_fields(table, limits)
+    keys = list(map(spelling, fields["name"]))
+    fields |= money_fields(table, logged_price=np.array([prices.get(key, math.nan) for key in keys]))
+    fields["units_in_case"] = [None if math.isnan(units) else int(units) for units in fields["units_in_case"]]
+    rows = {key: {field: values[k] for field, values in fields.items()} for k, key in enumerate(keys)}
+    return Costs(rows, table.account())
+
+
+def _names_products(known: Collection[str], column: pl.Series, others: Mapping[str, pl.Series]) -> float:
+    """A half for naming any of the known products, and up to 1 for naming all."""
+    found = {name for cell in column.unique() if (name := spelling(text(cell))) in known}
+    is_a_coincidence = all(map(str.isdigit, found)) and column.n_unique() < len(column)  # as a column of counts may be
+    return 0 if not found or is_a_coincidence else (1 + len(found) / len(known)) / 2

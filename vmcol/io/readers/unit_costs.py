@@ -1,0 +1,135 @@
+"""The price, cost and margin of a unit, in a products file or a cost file. A supplier's may be those of a case."""
+
+import math
+from typing import NoReturn
+
+import numpy as np
+
+from vmcol.io.cells.values import complaint
+from vmcol.io.roles.headers import has_word
+from vmcol.io.roles.products import UNITS_IN_CASE
+from vmcol.io.tables.margins import check_margins
+from vmcol.io.tables.table import Table
+from vmcol.model.checks import Floats
+from vmcol.model.errors import InputError
+
+_PER_UNIT = "unit each piece ea 単価 单价 단가 unitario stuck unitaire шт"
+_FAR_ABOVE = 2  # times the price, at which a sum is a case's
+
+
+def money_fields(table: Table, logged_price: Floats | float) -> dict[str, Floats]:
+    """Each row's `price`, `cost`, `margin`, `margin_share` and `units_in_case`, with NaN for unknown.
+
+    `logged_price` is what each product sells for in the log, against which the columns are checked.
+    """
+    units = _units_in_case(table)
+    price, net = _numbers(table, "price"), _numbers(table, "net")
+    price = price if table.is_given("price") else np.where(np.isnan(net), price, net)
+    cost = _numbers(table, "cost")
+    if _has_supplier_prices(table, price, units, logged_price):
+        cost, price = _per_unit(table, "price", price, units), np.full(len(price), math.nan)
+    selling = np.where(np.isnan(price), logged_price, price)
+    if "cost" in table and not table.is_given("cost") and _costs_are_by_case(table, cost, units, selling):
+        cost = _per_unit(table, "cost", cost, units)
+    if "case_cost" in table:
+        cost = np.where(np.isnan(cost), _from_case_costs(table, units, needed=np.isnan(cost)), cost)
+    margin, share = _margins(table)
+    if "margin" in table:
+        check_margins(table, margin, selling)
+    return {"price": price, "cost": cost, "margin": margin, "margin_share": share, "units_in_case": units}
+
+
+def _numbers(table: Table, role: str) -> Floats:
+    return table.numbers(role, math.nan) if role in table else np.full(len(table.frame), math.nan)
+
+
+def _units_in_case(table: Table) -> Floats:
+    units = np.full(len(table.frame), math.nan)
+    for place, cell in enumerate(table.texts("units_in_case") if "units_in_case" in table else ()):
+        if cell not in (None, "-", "0"):
+            match = UNITS_IN_CASE.fullmatch(cell or "")
+            if match is None or not int(match[1]):
+                table.refuse("units_in_case", place, complaint(cell or ""))
+            units[place] = int(match[1])
+    return units
+
+
+def _mostly(test: np.ndarray, *known: Floats) -> bool | None:
+    """Whether a test holds in most of the rows where all these are known. None if there are no such rows."""
+    rows = ~np.isnan(known).any(axis=0)
+    return bool(2 * test[rows].sum() > rows.sum()) if rows.any() else None
+
+
+def _has_supplier_prices(table: Table, price: Floats, units: Floats, logged: Floats | float) -> bool:
+    """In a list with no costs, prices far above those in the log are what a case costs."""
+    if "price" not in table or table.is_given("price"):
+        return False
+    if any(role in table for role in ("cost", "case_cost", "margin", "margin_share", "rate")):
+        return False
+    far_above = _mostly(price > _FAR_ABOVE * logged, price, logged + np.zeros(len(price)))
+    has_cases = (units > 1).any()
+    if far_above and not has_cases:
+        table.matching.refuse_without("units_in_case", "its prices are far above the log's, so they may be a case's; ")
+    if far_above is None and has_cases:
+        _ask(
+            table,
+            "price",
+            "what a case costs, what a unit costs, or what a unit sells for",
+            "case_cost",
+            "cost",
+            "price",
+        )
+    return bool(far_above)
+
+
+def _costs_are_by_case(table: Table, cost: Floats, units: Floats, selling: Floats) -> bool:
+    """A cost above the price is a case's, where the table says what a case holds."""
+    if not (units > 1).any() or "case_cost" in table:
+        comparable = ~np.isnan(cost) & (selling > 0)
+        if comparable.sum() > 1 and _mostly(cost > _FAR_ABOVE * selling, cost, selling):
+            _ask(table, "cost", "what a case costs, since it is far above the price, or a unit", "case_cost", "cost")
+        return False
+    above = _mostly(cost > selling, cost, selling, np.where(units > 1, units, math.nan))
+    if above is None and not has_word(table.headers["cost"], _PER_UNIT):
+        _ask(table, "cost", "what a case costs, or a unit", "case_cost", "cost")
+    return bool(above)
+
+
+def _per_unit(table: Table, role: str, by_case: Floats, units: Floats) -> Floats:
+    """A row that names no case is bought singly."""
+    option = table.option(role, role)
+    table.notes.append(
+        f"Took {table.headers[role]!r} as what a case of {table.headers['units_in_case']!r} costs. "
+        f"If it is a unit's {role}, give {option}"
+    )
+    return by_case / np.nan_to_num(units, nan=1)
+
+
+def _from_case_costs(table: Table, units: Floats, needed: np.ndarray) -> Floats:
+    by_case = table.numbers("case_cost", math.nan)
+    needed = needed & ~np.isnan(by_case) & ("margin" not in table)
+    if needed.any() and "units_in_case" not in table:
+        table.matching.refuse_without("units_in_case", f"{table.headers['case_cost']!r} is what a case costs; ")
+    if needed.any():
+        table.require("units_in_case", ~(needed & np.isnan(units)), "leaves a unit's cost unknown; fill it in")
+    return by_case / units
+
+
+def _margins(table: Table) -> tuple[Floats, Floats]:
+    """The margins in money, and those that are shares of the price. One column may have both."""
+    margin, share = (np.full(len(table.frame), math.nan) for _ in range(2))
+    if "margin_share" in table:
+        share = table.shares("margin_share")
+        table.require("margin_share", ~(share > 1), "is above 100%; give the share of the price that is profit")
+    if "margin" in table:
+        signed = table.percentages("margin") | ("%" in table.headers["margin"])
+        figures = table.shares("margin")
+        table.require("margin", ~(signed & (figures > 1)), "is above 100%; give the share of the price that is profit")
+        margin, share = np.where(signed, math.nan, figures), np.where(signed, figures, share)
+    return margin, share
+
+
+def _ask(table: Table, role: str, meanings: str, *roles: str) -> NoReturn:
+    columns, [place] = table.matching.columns, table.matching.places[role]
+    options = table.source.column_option(*((other, columns.word(place)) for other in roles))
+    raise InputError(f"{table.name}: {columns.described(place)} could be {meanings}; say which with {options}")

@@ -1,0 +1,158 @@
+"""What a sample of a column's cells says about its role."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from vmcol.io.cells import values as cells
+from vmcol.io.cells.dates import are_dates, date_and_clock, readings
+from vmcol.io.cells.privacy import E_MAIL, STARRED_CARD
+from vmcol.io.roles.headers import folded
+from vmcol.model.checks import Floats
+
+NEARLY_ALL = 0.9  # of the rows
+LARGEST_CASE = 144  # units
+_LONGEST = 50  # characters of a cell that are looked at
+_SAME_TIME = 3  # days between two dates that record one sale, such as its order and its payment
+_SAME_MONEY = 0.25  # the share by which tax, a discount or a card fee may part two prices of one sale
+
+_PAYMENT = re.compile(
+    r"(cash(less)?|card|coins?|bills?|credit|debit|prepaid|visa|master ?card|amex|emv|nfc|contactless|mobile|wallet|qr|"
+    r"(apple|google|samsung|ali|pay|wechat|kakao) ?pay|paypal|wechat|pix|dinheiro|cartao|de|credito|debito|efectivo|"
+    r"tarjeta|bar(geld|zahlung)|(ec|kredit)?.?karte|especes|carte|bancaire|cb|payment|"
+    r"оплата|наличны\w*|безнал\w*|карт\w*|现金|刷卡|微信|支付宝|支付|扫码|現金|電子マネー|クレジット|カード|현금|신용|카드|\W)+"
+    r"(\(.*\))?"
+)
+_FAMILY = re.compile(
+    r"((hot|cold|soft|energy|salty|sweet|fresh) )?(snacks?|drinks?|beverages?|food|confectionery|(non.?)?carbonated)|"
+    r"bebidas?|lanches?|getranke|boissons|напитки|снеки|饮料|零食|食品|飲料|お?菓子|음료|과자|스낵"
+)
+_SLOT_LABEL = re.compile(r"0?[A-Z]-?\d{1,2}")
+_PRIVATE = re.compile(f"{E_MAIL}|{STARRED_CARD}")
+
+
+def are_words(column: pl.Series) -> bool:
+    """Whether most cells have letters, and are not dates."""
+    texts = column.drop_nulls()
+    return column.dtype == pl.String and texts.str.contains(r"\p{L}").sum() > len(texts) / 2 and not are_dates(column)
+
+
+def are_varied_words(column: pl.Series) -> bool:
+    """The same, where they also differ from row to row, as a currency or a company's name does not."""
+    return are_words(column) and (column.n_unique() > 1 or len(column) < 3)
+
+
+def are_figures(column: pl.Series) -> bool:
+    """Whether most filled cells are error values, or have a digit and no long word, and are not dates."""
+    if column.dtype != pl.String:
+        return column.dtype.is_numeric()
+    texts = column.drop_nulls()
+    texts = texts.filter(~texts.str.contains(r"(?i)^\s*(-|n/?a|none|null)?\s*$"))
+    figures = texts.str.starts_with("#") | (texts.str.contains(r"\d") & ~texts.str.contains(r"\p{L}{6}"))
+    return figures.sum() >= len(texts) / 2 and not are_dates(column)
+
+
+def are_percentages(column: pl.Series) -> bool:
+    """Whether most cells end in a per cent sign."""
+    return cells.most(column, cells.is_percentage)
+
+
+def are_counts(column: pl.Series) -> bool:
+    """Whether nearly all filled cells are whole numbers."""
+    numbers = cells.figures(column.drop_nulls())
+    return len(numbers) > 0 and bool(np.mean(numbers % 1 == 0) >= NEARLY_ALL)
+
+
+def are_fractional(column: pl.Series) -> bool:
+    """Whether many cells have a fraction or a currency sign, as counts do not."""
+    with_sign = cells.most(column, lambda cell: re.search("[$€£¥₩₽]", str(cell)))
+    return with_sign or bool(np.mean(cells.figures(column) % 1 > 0) > 1 - NEARLY_ALL)
+
+
+def could_be_names(column: pl.Series) -> bool:
+    """Whether the cells could name products or machines, and are not ways to pay, cards or e-mail addresses."""
+
+    def is_something_else(cell: object) -> object:
+        text = cells.text(cell)[:_LONGEST]
+        return _PRIVATE.fullmatch(text) or (not text.isdigit() and _PAYMENT.fullmatch(folded(text)))
+
+    return not column.dtype.is_temporal() and not cells.most(column, is_something_else)
+
+
+def are_families(column: pl.Series) -> bool:
+    """Whether most cells are kinds of product, such as Snacks."""
+    return cells.most(column, lambda cell: _FAMILY.fullmatch(folded(cells.text(cell))))
+
+
+def are_slot_labels(column: pl.Series) -> bool:
+    """Whether the cells are places in a grid, such as A1 and B4."""
+    labels = [cells.text(cell) for cell in column.drop_nulls().unique()]
+    return all(map(_SLOT_LABEL.fullmatch, labels)) and len({label.lstrip("0")[0] for label in labels}) > 1
+
+
+def are_poor_names(column: pl.Series) -> bool:
+    """Whether the cells may well be slots or families, and not products."""
+    are_short_numbers = cells.most(column, lambda cell: re.fullmatch(r"\d{1,3}", cells.text(cell)))
+    return are_short_numbers or are_slot_labels(column) or are_families(column)
+
+
+def refines(fine: pl.Series, coarse: pl.Series) -> bool:
+    """Whether each value of one column goes with just one value of the other, nearly always."""
+    pairs = pl.DataFrame({"fine": fine, "coarse": coarse}).drop_nulls()
+    return NEARLY_ALL * pairs.n_unique() <= pairs["fine"].n_unique()
+
+
+def same_things(a: pl.Series, b: pl.Series) -> bool:
+    """Whether two columns tell the same rows apart, as a name and an id do."""
+    return refines(a, b) and refines(b, a)
+
+
+def same_counts(a: pl.Series, b: pl.Series) -> bool:
+    """Whether two columns nearly always hold the same number."""
+    return _nearly_always(cells.figures(a), cells.figures(b), slack=0)
+
+
+def same_money(a: pl.Series, b: pl.Series) -> bool:
+    """Whether two columns hold nearly the same sums."""
+    return _nearly_always(cells.figures(a), cells.figures(b), slack=_SAME_MONEY)
+
+
+def _nearly_always(a: Floats, b: Floats, slack: float) -> bool:
+    both = ~np.isnan(a) & ~np.isnan(b)
+    return bool(both.any() and np.isclose(a[both], b[both], rtol=slack).mean() >= NEARLY_ALL)
+
+
+def same_times(a: pl.Series, b: pl.Series) -> bool:
+    """Whether two columns of dates are mostly within days of each other."""
+    both = pl.DataFrame({"a": a, "b": b}).drop_nulls().head(50)
+    first, second = (map(readings, date_and_clock(column)["date"]) for column in both)
+    near = [
+        any(abs((x - y).days) <= _SAME_TIME for x in one.values() for y in other.values())
+        for one, other in zip(first, second, strict=True)
+    ]
+    return 2 * sum(near) >= len(near)
+
+
+def always(a: pl.Series, b: pl.Series) -> bool:
+    """For a role in which a wrong choice does little harm."""
+    return True
+
+
+def equal_sums(a: Floats, b: Floats) -> NDArray[np.bool_]:
+    """Where two sums of money are the same but for rounding."""
+    return np.isclose(a, b, rtol=0.01, atol=0.006)
+
+
+def gives_the_total(column: pl.Series, others: Mapping[str, pl.Series]) -> float:
+    """The proof of a quantity: the share of rows in which it turns the price into the total."""
+    if "price" not in others or "total" not in others or not are_counts(column):
+        return 0
+    quantity, price, total = (cells.figures(figures) for figures in (column, others["price"], others["total"]))
+    paid = (price > 0) & (total > 0)
+    if not (quantity[paid] > 1).any():
+        return 0  # ones prove nothing
+    fits = equal_sums(price * quantity, total)
+    return float(min(fits[paid].mean(), fits[paid & (quantity > 1)].mean()))

@@ -1,0 +1,84 @@
+"""What people call the columns of products files and cost files."""
+
+import re
+from dataclasses import replace
+
+import polars as pl
+
+from vmcol.io.cells import values as cells
+from vmcol.io.roles import evidence
+from vmcol.io.roles import vocabulary as common
+from vmcol.io.roles.headers import Role, Roles
+from vmcol.io.roles.sales import QUANTITY
+
+_COLUMNS = "column col slot facing coil lane コラム 货道 슬롯 컬럼 ячее ячейк mola espiral columna fach facher colonne"
+DAILY = "rate demand daily day lambda λ 需要 日 需求 일 день сут dia diaria diario tag jour"
+# The count at the start of a cell such as "24", "24 x 330 ml" or "12 ct", but not of "330 ml" or "12 oz".
+UNITS_IN_CASE = re.compile(r"(?i)(\d{1,6})(?:\.0+)?\s*(?:[x×*/].*|ct|count|pk|-?pack|pcs|units?|un|[本個入个瓶개]+)?")
+
+
+def _are_case_sizes(column: pl.Series) -> bool:
+    def is_one(cell: object) -> bool:
+        match = UNITS_IN_CASE.fullmatch(cells.text(cell))
+        return match is not None and int(match[1]) <= evidence.LARGEST_CASE
+
+    return cells.most(column, is_one)
+
+
+_FIELDS: Roles = {
+    "units_in_case": Role(
+        "unitsincase unitspercase casesize casepack packsize caseqty packqty pack 入数 箱规 입수 vpe colisage",
+        words=common.CASE,
+        unless=f"{common.COST} {common.PRICE.words} {common.STOCK} ordered weight",
+        cells=_are_case_sizes,
+    ),
+    "case_cost": Role(
+        "casecost caseprice",
+        words=f"{common.COST} {common.PRICE.words}",
+        also=common.CASE,
+        cells=evidence.are_figures,
+        agree=evidence.same_counts,
+    ),
+    "cost": replace(common.UNIT_COST, unless=f"{common.UNIT_COST.unless} {common.TOTAL}"),
+    "margin_share": common.MARGIN_SHARE,
+    "margin": replace(common.MARGIN, unless=f"{common.MARGIN.unless} {common.TOTAL}", cells=None),
+    "net": common.NET,
+    "price": common.PRICE,
+    "min_columns": Role(
+        "mincolumns mincols minimumcolumns minslots min 最小コラム数 最少货道数",
+        words="min minimum 最小 最少 최소 мин minimo",
+        also=_COLUMNS,
+    ),
+    "max_columns": Role(
+        "maxcolumns maxcols maximumcolumns maxslots max 最大コラム数 最多货道数",
+        words="max maximum 最大 最多 최대 макс maximo",
+        also=_COLUMNS,
+    ),
+    "shelf_life": Role(
+        "shelflife shelflifedays 賞味期間 賞味期限 保质期 유통기한 срокгодности validade vidautil haltbarkeit "
+        "conservation",
+        words="shelflife life 賞味 保质",
+    ),
+    "size": Role(
+        "size packsize package packaging サイズ 容器 尺寸 规格 크기 규격 размер tamanho tamano grosse taille",
+        words="size サイズ",
+        unless="case order serving",
+        agree=evidence.always,
+    ),
+    "category": common.CATEGORY,
+}
+
+PRODUCTS: Roles = {
+    **_FIELDS,
+    "rate": Role(
+        "rate demand demandrate dailydemand salesrate unitsperday salesperday dailysales lambda λ "
+        "需要 需要率 日販 販売数 日销量 日均销量 销量 需求 需求率 수요 일판매량 спрос demanda nachfrage demande",
+        words=f"rate demand daily lambda 需要 日販 需求 day {QUANTITY.words} volume",
+        unless=f"low high tax fill {QUANTITY.unless}",
+        required=True,
+        agree=evidence.same_counts,
+    ),
+    "machine": replace(common.MACHINE, words=""),
+    "name": replace(common.PRODUCT, required=False),
+}
+COSTS: Roles = {**_FIELDS, "name": common.PRODUCT}

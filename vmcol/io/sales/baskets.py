@@ -1,0 +1,182 @@
+"""Rows that hold several items, as a row for each.
+
+A cell may list the products of a basket, other cells may list their prices and quantities in parallel, and a vendor may
+pack each item's slot and price in with its name. A row's total stays whole, and the column `shared` marks those rows.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+import polars as pl
+
+from vmcol.io.cells import values as cells
+from vmcol.io.exports.known import EXPORTS
+from vmcol.io.roles.headers import key
+from vmcol.io.sales.lists import SEPARATORS, Lists, item_of
+from vmcol.io.tables.table import Table
+from vmcol.model.text import counted
+
+Cells: TypeAlias = dict[str, Any]  # by role
+Split: TypeAlias = Callable[[Cells], list[Cells]]  # a row's cells to those of its items. A ValueError refuses the row.
+
+_OF_AN_ITEM = ("product", "slot", "category", "quantity", "price", "cost", "margin")
+_PLURAL_HEADERS = ("products", "items", "productdetails", "basket", "itemlist", "商品明细", "商品列表", "商品详情")
+_LONGEST = 5000  # characters of a packed cell
+_BASKET_PRICE = 0.2  # the share by which a basket's total may differ from the sum of its items' usual prices
+
+
+def itemised(table: Table, baskets: bool | None) -> Table:
+    """The table with a row for each item. `baskets` says whether product cells are lists, where the user has."""
+    split = _for_packed_cells(table)
+    if split is None and baskets is not False:
+        split = _for_lists(table, is_said=baskets or table.export.baskets)
+    return table if split is None else _split_rows(table, split)
+
+
+def _for_packed_cells(table: Table) -> Split | None:
+    """A vendor's packing is also known by its cells, since headers change with the account's language."""
+    own = table.export.packing
+    if own and (roles := [role for role in ("product", "slot") if key(table.headers.get(role, "")) == key(own.header)]):
+        return partial(_unpacked, packed=roles, item=re.compile(own.item))
+    if "product" in table and table.frame["product"].dtype == pl.String:
+        for item in (re.compile(export.packing.item) for export in EXPORTS if export.packing):
+            if "product" in item.groupindex and cells.most(table.frame["product"], item.match):
+                return partial(_unpacked, packed=["product"], item=item)
+    return None
+
+
+def _unpacked(row: Cells, packed: list[str], item: re.Pattern[str]) -> list[Cells]:
+    cell = str(row[packed[0]] or "")
+    found = [match.groupdict() for match in item.finditer(cell)] if len(cell) < _LONGEST else []
+    if len(found) > 1:
+        return [{"quantity": "1"} | {role: text for role, text in own.items() if text} for own in found]
+    own = found[0] if found else {"product": cell, "slot": None}
+    # Of one item, the row's own columns say more than the cell does.
+    kept = {role: text for role, text in row.items() if role not in packed and text is not None}
+    return [{role: own.get(role) for role in ("product", "slot")} | kept]
+
+
+def _for_lists(table: Table, is_said: bool) -> Split | None:
+    if "product" not in table or table.frame["product"].dtype != pl.String:
+        return None
+    rows = dict(table.frame["product"].drop_nulls().value_counts().iter_rows())
+    for separator in (separator for separator in SEPARATORS if any(separator in cell.strip() for cell in rows)):
+        lists = Lists(rows, separator, least_repeats=2 if is_said else 1)
+        if _has_parallel_lists(table, lists):
+            return partial(_in_parallel, lists=lists)
+        if _are_baskets(table, lists, is_said):
+            return partial(_listed, lists=lists)
+    if rows and all(item_of(cell).units for cell in rows) and (lists := Lists(rows, SEPARATORS[0])).counts_all:
+        return partial(_listed, lists=lists)
+    return None
+
+
+def _entries(cell: object) -> list[str]:
+    """The entries of a list of figures. A comma before a space parts them, and failing that any comma does."""
+    text = str(cell or "").strip()
+    entries = re.split(r"\s*(?:[;；|、，+/\n]|,\s)\s*", text)
+    return entries if len(entries) > 1 else text.split(",")
+
+
+def _is_a_list(role: str, cell: object) -> bool:
+    """Whether a cell has several figures, and cannot be one quantity or price."""
+    if not isinstance(cell, str) or len(_entries(cell)) < 2 or not re.search(r"\d", cell):
+        return False
+    try:
+        return role == "quantity" and bool((cells.number(cell, ".") or 0) % 1)
+    except ValueError:
+        return True
+
+
+def _has_parallel_lists(table: Table, lists: Lists) -> bool:
+    for role in (role for role in ("quantity", "price") if role in table):
+        listed = [cell for cell in table.frame[role].unique() if _is_a_list(role, cell)]
+        pairs = table.frame.filter(pl.col(role).is_in(listed)).select("product", role).unique() if listed else None
+        if pairs is not None and any(len(lists.pieces.get(a, ())) == len(_entries(b)) for a, b in pairs.iter_rows()):
+            return True
+    return False
+
+
+def _in_parallel(row: Cells, lists: Lists) -> list[Cells]:
+    lengths = [len(_entries(row[role])) for role in ("quantity", "price") if _is_a_list(role, row.get(role))]
+    if not lengths or row["product"] is None:
+        return [row]
+    products = lists.pieces[row["product"]]
+    if len(products) != lengths[0]:
+        products = [item.product for item in lists.items(row["product"])]
+    if set(lengths) != {len(products)}:
+        raise ValueError("lists another number of products than of quantities or prices; correct the row")
+    columns = {role: entries for role, cell in row.items() if len(entries := _entries(cell)) == len(products)}
+    columns = {"quantity": ["1"] * len(products)} | columns | {"product": products}
+    return [{role: entries[k] for role, entries in columns.items()} for k in range(len(products))]
+
+
+def _are_baskets(table: Table, lists: Lists, is_said: bool) -> bool:
+    """Whether the pieces are sold alone too, at prices that add up. Without that, a name stays whole."""
+    is_usual = not lists.separator.startswith(" ")  # "Coffee + Milk" is most likely one product
+    if is_usual and (is_said or key(table.headers["product"]) in _PLURAL_HEADERS or lists.in_either_order()):
+        return is_said or "slot" not in table
+    known = lists.of_known_products()
+    if not known or "slot" in table:
+        return False
+    role = next((role for role in ("net", "total", "price") if role in table), None)
+    if role is None or lists.counts_all:
+        return is_usual or lists.counts_all
+    sums = table.frame.select("product", money=pl.Series(cells.figures(table.frame[role])).fill_nan(None))
+    usual = dict(sums.drop_nulls().group_by("product").median().iter_rows())
+    parts = [sum(usual.get(item.product, np.nan) * item.units for item in lists.items(cell)) for cell in known]
+    wholes = [usual.get(cell, np.nan) for cell in known]
+    return 2 * int(np.isclose(parts, wholes, rtol=_BASKET_PRICE).sum()) >= len(known)
+
+
+def _listed(row: Cells, lists: Lists) -> list[Cells]:
+    units: Counter[str] = Counter()
+    for item in lists.items(row["product"]) if row["product"] else ():
+        units[item.product] += item.units
+    if units.total() <= 1:
+        return [{"quantity": "1"} | row | {"product": next(iter(units), None)}]
+    if len(units) == 1:
+        return [row | {"product": next(iter(units)), "quantity": str(units.total())}]
+    return [{"product": product, "quantity": str(count)} for product, count in units.items()]
+
+
+def _split_rows(table: Table, split: Split) -> Table:
+    """Rows that are alike in the roles of an item are split once."""
+    roles = [role for role in _OF_AN_ITEM if role in table]
+    kinds = np.zeros(len(table.frame), dtype=np.int64)
+    for role in roles:
+        codes, values = cells.distinct(table.frame[role])
+        _, firsts, kinds = np.unique(kinds * len(values) + codes, return_index=True, return_inverse=True)
+    items, sizes = [], []
+    for place, row in zip(firsts.tolist(), table.frame[firsts].select(roles).iter_rows(named=True), strict=True):
+        try:
+            own = split(row)
+        except ValueError as error:
+            table.refuse("product", place, str(error))
+        items += own
+        sizes.append(len(own))
+    size = np.array(sizes)[kinds]
+    old_row = np.repeat(np.arange(len(kinds)), size)
+    within = np.arange(len(old_row)) - (np.cumsum(size) - size)[old_row]
+    item = (np.cumsum(sizes) - sizes)[kinds][old_row] + within
+    result = replace(table, frame=table.frame[old_row].with_columns(shared=pl.Series(size[old_row] > 1)))
+    packed = table.headers.get("product") or table.headers["slot"]
+    for role in _OF_AN_ITEM:
+        column = pl.Series([_as_text(own.get(role)) for own in items], dtype=pl.String)
+        if role in table or column.count():
+            column = column if role in table or role != "quantity" else column.fill_null("1")
+            result = result.with_column(role, column[item], table.headers.get(role, packed))
+    if several := int((size > 1).sum()):
+        table.notes.append(f"Split {counted(several, 'row')} that list several products.")
+    return result
+
+
+def _as_text(cell: object) -> str | None:
+    if isinstance(cell, float) and not cell.is_integer():
+        return cells.typed_number(cell)
+    return None if cell is None else cells.text(cell)
