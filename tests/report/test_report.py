@@ -86,6 +86,9 @@ def test_a_machines_page_has_its_steps_and_its_loads(fleet, tmp_path):
     assert gains == pytest.approx([365 * step.gain for step in outcome.plan.steps], abs=0.5)
     assert re.findall('class="product">(.*?)<', page) == sheet["product"]
     assert list(map(int, re.findall(r">load (\d+)", page))) == sheet["units"]
+    sales = sum(map(float, re.findall(r">sells ([\d.]+)", page)))
+    assert sales == pytest.approx(outcome.plan.sales.sum() * 365 / 12, rel=0.02)
+    assert all(group in page for group in sheet["group"])
     assert [bool(mark) for mark in re.findall('<div class="cell( changed)?"', page)] == sheet["changed"]
 
 

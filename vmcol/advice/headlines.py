@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from vmcol.advice.fleet import expected_profit, leading_gain, names_in_words, planned
+from vmcol.model.plan import Plan
 from vmcol.model.text import DAYS_A_YEAR, counted, money_column, yearly
 from vmcol.outcomes import MachinePlan
 
@@ -50,11 +51,7 @@ def _advice(fleet: Sequence[MachinePlan]) -> Headline:
     machines = planned(fleet)
     known = [(outcome, plan) for outcome, plan in machines if plan.gain is not None]
     if not known:
-        if len(machines) > 1:
-            return Headline(f"Load {counted(len(machines), 'machine')} as planned.")
-        plan = machines[0][1]
-        products = counted(int((plan.stock > 0).sum()), "product")
-        return Headline(f"Load {products} in {counted(plan.problem.machine.columns, 'column')}.")
+        return _loading([plan for _, plan in machines])
     changes = sum(len(plan.changes) for _, plan in known)
     if not changes:
         return Headline("Change nothing: keep the current layout.")
@@ -66,6 +63,16 @@ def _advice(fleet: Sequence[MachinePlan]) -> Headline:
     if sum(expected_profit(outcome) for outcome, _ in machines) < 0:
         return _worth_at_a_loss(columns, cautious)
     return _worth(columns, cautious, model)
+
+
+def _loading(plans: Sequence[Plan]) -> Headline:
+    """The advice where today's layout is not known."""
+    counts = [int((plan.stock > 0).sum()) for plan in plans]
+    products = counted(max(counts), "product")
+    if len(plans) == 1:
+        return Headline(f"Load {products} in {counted(plans[0].problem.machine.columns, 'column')}.")
+    fewest = f"{min(counts):,} to " if min(counts) < max(counts) else ""
+    return Headline(f"Load {fewest}{products} in each of {len(plans):,} machines.")
 
 
 def _worth_at_a_loss(columns: str, cautious: float) -> Headline:

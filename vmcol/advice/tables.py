@@ -87,8 +87,7 @@ def layout_table(outcome: MachinePlan, plan: Plan) -> Table:
     rows = []
     for name, run in groupby(range(len(plan.layout)), key=plan.layout.__getitem__):
         columns = list(run)
-        first, last = sheet["column"][columns[0]], sheet["column"][columns[-1]]
-        row = {"column": first if first == last else f"{first} to {last}", "product": name or EMPTY}
+        row: dict[str, Any] = {"column": span([sheet["column"][c] for c in columns]), "product": name or EMPTY}
         if name is not None:
             row["load"] = sum(sheet["units"][c] for c in columns)
             row["sales a month"] = float(plan.sales[place[name]]) * DAYS_A_MONTH
@@ -99,6 +98,11 @@ def layout_table(outcome: MachinePlan, plan: Plan) -> Table:
             row["product"] = f"{name} ({UNTRIED})"
         rows.append(row)
     return _table(rows, ("column", "product", "load", "sales a month", "days of stock", "changed"))
+
+
+def span(labels: Sequence[str]) -> str:
+    """Neighbouring columns, as "A1" or "A1 to A3"."""
+    return labels[0] if len(labels) == 1 else f"{labels[0]} to {labels[-1]}"
 
 
 def untried_in(outcome: MachinePlan) -> set[str]:
@@ -139,7 +143,7 @@ def footnotes(table: Table) -> list[str]:
 
 def _format_of(header: str) -> Callable[[float], str]:
     if header in AMOUNTS:
-        return _amount
+        return rounded
     return "{:.1%}".format if header in SHARES else "{:,}".format
 
 
@@ -149,7 +153,7 @@ def _worded(cell: object, number: Callable[[float], str]) -> str:
     return number(cell) if isinstance(cell, int | float) else str(cell)
 
 
-def _amount(value: float) -> str:
+def rounded(value: float) -> str:
     """Such as 0.4, 7.5 or 26."""
     return f"{value:,.0f}" if round(value, 1) >= 10 else f"{value:.1f}"
 

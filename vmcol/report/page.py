@@ -71,7 +71,8 @@ def _machine(outcome: MachinePlan, plan: Plan, own_notes: Sequence[Note]) -> dic
         "steps": steps,
         "footnotes": tables.footnotes(steps_table),
         "trays": trays,
-        "notes": [{"text": note.text, "warning": note.level is Level.WARNING} for note in own_notes],
+        "warnings": _texts(own_notes, Level.WARNING),
+        "assumptions": _texts(own_notes, Level.ASSUMPTION),
         "printed": printed,
     }
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+from vmcol.model.notes import Level, Note
 from vmcol.model.text import width_of, wrap
 from vmcol.report.trays import Tray
 
@@ -44,8 +45,9 @@ def _breadth(text: str) -> float:
 _HEADLINE = _Type(letter=2.5, line=5.0, margin=6)
 _BODY = _Type(letter=1.8, line=4.2, margin=0)
 _NOTE = _Type(letter=1.6, line=3.6, margin=0.5)
+_WARNING = _Type(letter=1.9, line=4.2, margin=4)
 _STEP = _Type(letter=1.5, line=3.5, margin=0.9)
-_CELL = _Type(letter=1.4, line=2.8, margin=9)  # its margin has the label and the load
+_CELL = _Type(letter=1.4, line=2.8, margin=12)  # its margin has the label, the load and the sales
 _CELL_PADDING = 3
 
 
@@ -60,13 +62,13 @@ def what_fits(
     *,
     headlines: Sequence[str],
     sentences: Sequence[str],
-    notes: Sequence[str],
+    notes: Sequence[Note],
     trays: Sequence[Tray],
     step_names: Sequence[tuple[str, str]],
 ) -> Printed:
     """The first notes, then the planogram if it fits whole, and then as many steps as there is room for."""
     room = 2 * _PAGE_HEIGHT - _FRAME - sum(map(_HEADLINE.height, headlines)) - sum(map(_BODY.height, sentences))
-    note_heights = _those_within([_NOTE.height(note) for note in notes], _MOST_FOR_NOTES)
+    note_heights = _those_within([_note_height(note) for note in notes], _MOST_FOR_NOTES)
     room -= sum(note_heights)
     step_heights = [max(_STEP.height(name, _STEP_NAME_WIDTH) for name in names) for names in step_names]
     planogram_height = sum(map(_tray_height, trays))
@@ -85,7 +87,13 @@ def _those_within(heights: list[float], room: float) -> list[float]:
     return heights[: sum(total <= room for total in accumulate(heights))]
 
 
+def _note_height(note: Note) -> float:
+    style = _WARNING if note.level is Level.WARNING else _NOTE
+    return style.height(note)
+
+
 def _tray_height(tray: Tray) -> float:
     width = _PAGE_WIDTH / tray.across - _CELL_PADDING
     heights = [_CELL.height(cell.product or "-", width) for cell in tray.cells]
-    return sum(max(heights[first : first + tray.across]) for first in range(0, len(heights), tray.across))
+    caption = _NOTE.height(tray.caption) if tray.caption else 0
+    return caption + sum(max(heights[first : first + tray.across]) for first in range(0, len(heights), tray.across))

@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Collection
+from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
+
+from vmcol.advice.tables import DAYS_A_MONTH, rounded, span
 from vmcol.model.plan import Plan
 from vmcol.model.planogram import picture_rows
 from vmcol.model.text import shortened
 
 _WIDEST = 12  # cells across a page, at which a name can still be read. A wider row folds.
 _LABEL_WIDTH = 12
+_GROUP_WIDTH = 40
 
 
 class Cell(NamedTuple):
@@ -17,6 +22,7 @@ class Cell(NamedTuple):
     product: str | None
     units: int
     capacity: int
+    sales: str  # a month, from this column
     changed: bool
     untried: bool
 
@@ -24,17 +30,22 @@ class Cell(NamedTuple):
 class Tray(NamedTuple):
     cells: list[Cell]
     across: int
+    caption: str  # its types of column, where the machine has several
 
 
 def trays_of(plan: Plan, untried: Collection[str], *, name_width: int) -> list[Tray]:
     """The machine's rows, from the first label to the last."""
     sheet = plan.loading_sheet()
+    sales_a_unit: dict[str | None, float] = dict(
+        zip(plan.problem.products.name, plan.sales / np.maximum(plan.stock, 1), strict=True)
+    )
     cells = [
         Cell(
             label=shortened(sheet["column"][c], _LABEL_WIDTH),
             product=None if name is None else shortened(name, name_width),
             units=sheet["units"][c],
             capacity=sheet["capacity"][c],
+            sales=rounded(sales_a_unit.get(name, 0) * sheet["units"][c] * DAYS_A_MONTH),
             changed=sheet["changed"][c],
             untried=name in untried,
         )
@@ -43,5 +54,17 @@ def trays_of(plan: Plan, untried: Collection[str], *, name_width: int) -> list[T
     trays = []
     for columns, places in picture_rows(plan.problem.machine):
         folds = math.ceil(places / _WIDEST)
-        trays.append(Tray([cells[c] for c in columns], across=math.ceil(places / folds)))
+        own = [cells[c] for c in columns]
+        caption = _caption(own, [sheet["group"][c] for c in columns]) if len(plan.problem.machine.groups) > 1 else ""
+        trays.append(Tray(own, across=math.ceil(places / folds), caption=caption))
     return trays
+
+
+def _caption(cells: list[Cell], groups: list[str]) -> str:
+    """Such as "cold", or "1 to 4: hot; 5 to 10: cold"."""
+    if len(set(groups)) == 1:
+        return shortened(groups[0], _GROUP_WIDTH)
+    parts = []
+    for group, run in groupby(range(len(cells)), key=groups.__getitem__):
+        parts.append(f"{span([cells[c].label for c in run])}: {shortened(group, _GROUP_WIDTH)}")
+    return "; ".join(parts)
