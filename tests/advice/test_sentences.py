@@ -23,7 +23,7 @@ LOBBY = MachinePlan("Lobby", PLAN, cautious_gain=1.0, outlook=OUTLOOK)
 @pytest.mark.parametrize(
     ("cautious", "text", "bad"),
     [
-        (1.0, "Change 1 of 2 columns to gain about 365 a year (cautious), and at most 1,460.", False),
+        (1.0, "Change 1 of 2 columns to gain about 365 a year (cautious), and up to 1,460.", False),
         (None, "Change 1 of 2 columns to gain about 1,460 a year, by the model's estimate.", False),
         (5.0, "to gain about 1,825 a year (cautious), though the model's estimate is 1,460.", False),
         (-1.0, "may not pay: the cautious estimate is a loss of 365 a year, and the model's a gain of 1,460.", True),

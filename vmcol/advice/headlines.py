@@ -96,5 +96,5 @@ def _worth(columns: str, cautious: float, model: float) -> Headline:
     if math.isclose(cautious, model):  # as where there is no cautious gain
         return Headline(f"{advice}, by the model's estimate.")
     if model > cautious:
-        return Headline(f"{advice} (cautious), and at most {high}.")
+        return Headline(f"{advice} (cautious), and up to {high}.")
     return Headline(f"{advice} (cautious), though the model's estimate is {yearly(model)}.")
