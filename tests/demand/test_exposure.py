@@ -41,13 +41,14 @@ def test_a_silent_machine_is_closed(slots, closed):
     demand = estimate_demand(daily([*range(30), *range(30 + closed, 35 + closed)], slots))
     assert by_number(demand) == pytest.approx([6, 3], rel=0.02)
     assert demand.exposure == pytest.approx([35, 35])
-    assert "sold nothing from 2024-01-31 to" in demand.notes[0]
+    assert "sold nothing from 2024-01-31 to" in demand.notes[-1]
     assert (demand.last_sold == day(34 + closed)).all()
 
 
 def test_several_closures_are_all_found():
     days = [start + offset for start in range(0, 400, 40) for offset in range(10)]
     assert estimate_demand(daily(days)).exposure == pytest.approx([100, 100])
+    assert estimate_demand(daily([*range(10), *range(40, 50), *range(900, 910)])).exposure == pytest.approx([30, 30])
 
 
 def test_rows_of_no_units_do_not_keep_a_machine_open():
@@ -61,7 +62,7 @@ def test_rows_of_no_units_do_not_keep_a_machine_open():
 def test_a_machine_that_stopped_keeps_its_last_rates():
     demand = estimate_demand(stacked(daily(range(30)), daily(range(90), machine="other")), machine="m")
     assert by_number(demand) == pytest.approx([6, 3], rel=0.02)
-    assert demand.notes[0].startswith("Warning: The machine has sold nothing since 2024-01-30.")
+    assert demand.notes[-1].startswith("Warning: The machine has sold nothing since 2024-01-30.")
 
 
 @pytest.mark.parametrize("every", [7, 14])

@@ -202,4 +202,4 @@ def test_a_short_log_says_that_variability_is_assumed():
     demand = estimate_demand(log_of([(s, f"p{s}", "", 2, 0, 20) for s in range(5)]))
     assert demand.drift > 0
     assert demand.traffic_drift > 0
-    assert "an outlook partly assumes it" in demand.notes[-1]
+    assert "an outlook partly assumes it" in demand.notes[0]

@@ -15,6 +15,7 @@ from vmcol.model.checks import Floats, Ints
 Z_95 = 1.959964  # standard deviations either side, in a 95% interval
 _WEAKEST, _STRONGEST = 0.5, 20.0  # the prior's weight, in sales
 _ROUNDS = 20
+_RESCALINGS = 3  # a machine that stocks only the fleet's favourites has a smaller scale than it seemed to
 _EVEN_SPLIT = 10.0  # pairs of machines' worth of belief that products and tastes vary alike
 _MOST_SHARED = 0.9  # of the variance, so that a machine's own sales are always heard
 
@@ -52,7 +53,7 @@ class Appeal:
         self._belief = 1 / shared  # the shape of a, before any sales
         self._machine, self._product = machine, product
         fleet = np.ones(len(product))
-        for _ in range(3):  # a machine that stocks only the fleet's favourites has a smaller scale than it seemed to
+        for _ in range(_RESCALINGS):
             # However long one machine is watched, its taste keeps it from telling more than 1 / variance sales would.
             weight = exposure / (1 + self._taste * fleet * exposure * self.scale[machine])
             self._units, self._expected = weight * units / exposure, weight * self.scale[machine]
@@ -103,8 +104,12 @@ def _shared_part(product: Ints, relative: Floats, expected: Floats, variance: fl
     """The share of the variance that goes with the product: the correlation of its θ between two machines."""
     trust = variance / (variance + 1 / expected)
     deviation = trust * (relative - 1)
-    products = (totals(product, deviation) ** 2).sum() - deviation @ deviation
-    pairs = ((totals(product, trust) ** 2).sum() - trust @ trust) / 2
-    own = max((deviation @ deviation) / trust.sum(), variance)
-    share = (products / 2 / own + _EVEN_SPLIT / 2) / (pairs + _EVEN_SPLIT)
-    return float(np.clip(share, 1 - _MOST_SHARED, _MOST_SHARED))
+    seen_variance = max(float(deviation @ deviation / trust.sum()), variance)
+    agreement = _over_pairs(product, deviation) / seen_variance
+    share = (agreement + _EVEN_SPLIT / 2) / (_over_pairs(product, trust) + _EVEN_SPLIT)
+    return min(max(share, 1 - _MOST_SHARED), _MOST_SHARED)
+
+
+def _over_pairs(product: Ints, values: Floats) -> float:
+    """The sum of x · y over each two values of one product."""
+    return float((totals(product, values) ** 2).sum() - values @ values) / 2

@@ -5,6 +5,7 @@ import numpy as np
 from vmcol.demand.evidence import Items
 from vmcol.demand.history import History
 from vmcol.demand.restocking import Restocking
+from vmcol.demand.timeline import ratio
 from vmcol.model.notes import warning
 from vmcol.model.text import counted
 
@@ -37,15 +38,18 @@ def about_sellouts(history: History, restocking: Restocking, items: Items) -> li
     fills = restocking.fills
     if not len(fills) and not len(restocking.empty):
         return ["No fill or empty count falls within this machine's sales, so no time is left out as sold out."]
-    out = int((items.sold_out > 0).sum())
-    share = (items.sold_out / np.maximum(items.sold_out + items.exposure, 1e-9)).max()
-    found = f"Time sold out is left out of the rates of {counted(out, 'product')}, at most {share:.0%} of a product's."
-    notes = [found if out else "No product was found to have sold out."]
+    notes = ["No product was found to have sold out."]
+    if out := int((items.sold_out > 0).sum()):
+        share = ratio(items.sold_out, items.sold_out + items.exposure).max()
+        notes = [
+            f"Rates leave out the time that {counted(out, 'product')} spent sold out, at most {share:.0%} of the days."
+        ]
     if not len(fills):
         return [*notes, "Without times of fills, only the sell-outs that a count shows are known."]
     unknown = "Past loads were" if restocking.loads.any() else "The loads are not given, so they were"
-    notes.append(f"{unknown} taken to be totals between fills that were never passed and were followed by silence.")
-    if history.days - (fills[-1] - fills[0]) > _SUBSTANTIAL * history.days + 2 * np.diff(fills).max(initial=0):
+    notes.append(f"{unknown} read from where each product's sales stop between fills.")
+    beyond = max(fills[0], history.days - fills[-1]) - np.diff(fills).max(initial=0)
+    if beyond > _SUBSTANTIAL * history.days:
         first, last = history.first_day + fills[[0, -1]].astype(np.int64)
         notes.append(f"The fills run only from {first} to {last}, so sell-outs at other times count as time on offer.")
     return notes

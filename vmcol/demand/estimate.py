@@ -20,6 +20,8 @@ HALF_LIFE = 45.0
 class Demand(Value):
     """What `estimate_demand` returns, with an entry for each product that the machine has sold.
 
+    In a `MachinePlan` it has the plan's products instead, in their order.
+
     Attributes
     ----------
     rate, low, high
@@ -97,7 +99,7 @@ class Demand(Value):
             "product": [self.name[i] for i in rows],
             "rate a day": [f"{rate:.3f}" for rate in self.rate[rows]],
             "95% interval": [f"{self.low[i]:.3f} to {self.high[i]:.3f}" for i in rows],
-            "units": [f"{units:,}" for units in self.units[rows]],
+            "units": ["untried" if self.untried[i] else f"{self.units[i]:,}" for i in rows],
             "days in machine": [f"{days:.0f}" for days in self.exposure[rows]],
             "price": ["" if math.isnan(price) else f"{price:,.2f}" for price in self.price[rows]],
         }
@@ -125,9 +127,9 @@ def joined(demand: Demand, more: Demand) -> Demand:
 
 def with_rates(demand: Demand, rates: Mapping[str, float]) -> Demand:
     """The estimate with someone's own forecast for these of its products. Each interval keeps its proportions."""
-    rate = demand.rate.copy()
+    rate, place = demand.rate.copy(), {name: i for i, name in enumerate(demand.name)}
     for name, given in rates.items():
-        rate[demand.name.index(name)] = checks.number(f"the rate of {name!r}", given)
+        rate[place[name]] = checks.number(f"the rate of {name!r}", given)
     factor = np.divide(rate, demand.rate, out=np.ones(len(demand)), where=demand.rate > 0)
     return replace(demand, rate=rate, low=demand.low * factor, high=np.maximum(demand.high * factor, rate))
 
@@ -144,7 +146,7 @@ def without_switchers(demand: Demand, substitution: float, category: Sequence[st
     codes = np.unique([label or "" for label in category], return_inverse=True)[1]
     total = np.bincount(codes, demand.rate)
     now = np.bincount(codes, demand.rate * demand.offered)
-    usually = np.bincount(codes, demand.rate * demand.exposure) / max(demand.exposure.max(), 1e-9)
+    usually = np.bincount(codes, demand.rate * demand.exposure) / (demand.exposure.max() or 1.0)
     on_offer = np.where(now > 0, now, usually)  # a category that is gone goes by its past
     share = np.divide(on_offer, total, out=np.ones(len(total)), where=on_offer > 0)
     own = (1 - substitution * (1 - share))[codes]

@@ -16,6 +16,8 @@ from vmcol.demand.traffic import day_of, forecast_of, met
 from vmcol.demand.variability import Sums, sums_of
 from vmcol.model.checks import Floats, Ints
 
+_A_MOMENT = 1e-6  # days, to allow for rounding
+
 
 class Items(NamedTuple):
     """For each product in each machine."""
@@ -59,7 +61,7 @@ def evidence_of(histories: Sequence[History], keep: float, restocking: Sequence[
     forecast = forecast_of(timeline, traffic, keep)
     recent_units, recent_traffic = _weighted_by_age(timeline, spells, traffic.daily, keep)
     exposure = timeline.per_item(spells.item, spells.end - spells.start)
-    at_the_end = offered.end >= timeline.end[timeline.machine_of_item[offered.item]] - 1e-6
+    at_the_end = offered.end >= timeline.end[timeline.machine_of_item[offered.item]] - _A_MOMENT
     items = Items(
         product=np.concatenate([history.products for history in histories]),
         units=timeline.per_item(timeline.item, timeline.quantity).astype(np.int64),
@@ -105,8 +107,8 @@ def _weighted_by_age(timeline: Timeline, spells: Spells, daily: Floats, keep: fl
     twice = timeline.per_item(spells.item, keep ** (2 * age) * met(timeline, daily, spells, keep**2))
 
     day, units = timeline.day, timeline.quantity
-    if timeline.until is not None:  # a total's units are spread over its period as the traffic is
-        periods = Spells(timeline.item, timeline.time, timeline.until)
+    if timeline.period_end is not None:  # a total's units are spread over its period as the traffic is
+        periods = Spells(timeline.item, timeline.time, timeline.period_end)
         day = day_of(timeline, periods.item, periods.end)
         units = units * ratio(met(timeline, daily, periods, keep), met(timeline, daily, periods))
     weights = keep ** np.arange(np.diff(timeline.edges).max())

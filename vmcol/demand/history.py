@@ -99,11 +99,12 @@ def _long_silences(time: Floats, days: float) -> Ints:
     selling = day[np.append(True, day[1:] != day[:-1])]
     start, end = np.append(0, selling + 1), np.append(selling, int(np.ceil(days)))
     silent = end - start
-    rest = days - silent
-    long = silent >= _SHORTEST_CLOSURE
-    unlikely = silent * len(time) >= UNLIKELY * rest
-    unusual = silent * max(len(selling) - 1, 1) >= _LONGER_THAN_USUAL * rest
-    closed = long & unlikely & unusual
+    closed = np.zeros(len(silent), dtype=bool)
+    for _ in range(2):  # the second pass leaves the closures that the first found out of the machine's usual pace
+        rest = days - silent[closed].sum() - silent
+        unlikely = silent * len(time) >= UNLIKELY * rest
+        unusual = silent * max(len(selling) - 1, 1) >= _LONGER_THAN_USUAL * rest
+        closed |= (silent >= _SHORTEST_CLOSURE) & unlikely & unusual
     return np.column_stack([start[closed], end[closed]])
 
 

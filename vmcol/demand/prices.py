@@ -16,7 +16,7 @@ def usual_prices(timeline: Timeline) -> Floats:
     counts = np.bincount(item, minlength=timeline.items)
     last = np.repeat(np.cumsum(counts) - 1, counts)
     recent = time > time[last] - _RECENT_DAYS
-    if timeline.until is None:  # one total already stands for many sales
+    if timeline.period_end is None:  # one total already stands for many sales
         recent |= last - np.arange(len(rows)) < _RECENT_SALES
     return medians(item[recent], timeline.price[rows[recent]], timeline.items)
 

@@ -92,7 +92,7 @@ class FleetRates:
             drift=self._variability.drift,
             traffic_drift=float(self._variability.traffic_drift[m]),
             weekdays=tuple(machine.weekdays[0].tolist()),
-            notes=notes if self._variability.measured else (*notes, assumptions.TOO_SHORT),
+            notes=notes,
         )
 
     def untried(self, own: Demand, names: Sequence[str], categories: Mapping[int, str]) -> Demand:
@@ -115,6 +115,11 @@ class FleetRates:
             untried=np.ones(count, dtype=bool),
             last_sold=np.full(count, "NaT", dtype="datetime64[D]"),
         )
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed of the whole fleet."""
+        return [] if self._variability.measured else [assumptions.TOO_SHORT]
 
     @cached_property
     def last_sold(self) -> dict[str, np.datetime64]:

@@ -32,7 +32,7 @@ class _Cycles(NamedTuple):
 
 def in_stock(timeline: Timeline, offered: Spells, restocking: Sequence[Restocking]) -> tuple[Spells, Traffic]:
     """The spells less the time sold out, and the traffic that is fitted to them."""
-    if timeline.until is not None or not any(len(record.fills) or len(record.empty) for record in restocking):
+    if timeline.period_end is not None or not any(len(record.fills) or len(record.empty) for record in restocking):
         return offered, traffic_of(timeline, offered)
     sales = timeline.by_item[timeline.quantity[timeline.by_item] > 0]
     offered = without(offered, _counted_out(timeline, sales, restocking))

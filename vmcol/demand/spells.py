@@ -29,8 +29,8 @@ class Spells(NamedTuple):
 
 def spells_of(timeline: Timeline) -> Spells:
     """Each item's spells in the machine, in order and apart. They come from slots, or else from silences."""
-    if timeline.until is not None:
-        periods = union(Spells(timeline.item, timeline.time, timeline.until))
+    if timeline.period_end is not None:
+        periods = union(Spells(timeline.item, timeline.time, timeline.period_end))
         units = timeline.per_item(timeline.item, timeline.quantity)
         return _across_silences(timeline, periods, units, shortest=0)
     rows = np.bincount(timeline.item)
@@ -83,7 +83,7 @@ def _across_silences(timeline: Timeline, seen: Spells, sales: Floats | Ints, sho
         present = timeline.per_item(item, between + seen.end - seen.start) + shortest
         usual = (present / np.maximum(sales, 1))[item]
         longest = np.maximum(UNLIKELY * usual, shortest)
-    margin = usual if timeline.until is None else 0  # a total's period already has the gaps at its ends
+    margin = usual if timeline.period_end is None else 0  # a total's period already has the gaps at its ends
     arrives, leaves = before > longest, after > longest
     start = seen.start - np.where(arrives, margin, before)
     end = seen.end + np.where(leaves, margin, after)

@@ -11,6 +11,8 @@ from vmcol.demand.history import History, open_days, open_time
 from vmcol.demand.weekdays import WEEK, weekday_of
 from vmcol.model.checks import Floats, Ints
 
+_ROUNDING = 1e-12  # what a running sum may keep of the amounts that it has added and taken away again
+
 
 class Timeline:
     """One axis of days, on which each machine's open days follow those of the machine before.
@@ -27,8 +29,10 @@ class Timeline:
         For each day.
     machine_of_item
         For each item.
-    time, until, item, slot, quantity, price
-        For each row, in order of time. `until` is the end of a total's period, and None in a log of sales.
+    time, day, item, slot, quantity, price
+        For each row, in order of time.
+    period_end
+        For each row of a log of totals, and None in a log of sales.
     by_item
         The rows in order of item, and then of time.
     """
@@ -51,7 +55,7 @@ class Timeline:
         self.end = self.placed([np.array([history.days]) for history in histories])
         self.time = self.placed([history.time for history in histories])
         periods = [history.time + history.covered for history in histories if history.covered is not None]
-        self.until = self.placed(periods) if periods else None
+        self.period_end = self.placed(periods) if periods else None
         self.item: Ints = np.concatenate([history.product + self.first_item[m] for m, history in enumerate(histories)])
         self.slot: Ints = np.concatenate([history.slot for history in histories])
         self.quantity: Floats = np.concatenate([history.quantity for history in histories], dtype=np.float64)
@@ -119,5 +123,4 @@ def coverage(start: Floats, end: Floats, height: ArrayLike, count: int) -> Float
     whole = edge.astype(np.int64)
     late = totals(whole, step * (edge - whole), count + 1)
     area = np.cumsum(totals(whole, step, count + 1)) - late
-    rounding = 1e-12 * area.max()
-    return np.where(area > rounding, area, 0.0)[:count]
+    return np.where(area > _ROUNDING * area.max(), area, 0.0)[:count]

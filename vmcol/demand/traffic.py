@@ -100,10 +100,10 @@ def _recent_level(timeline: Timeline, traffic: Traffic, keep: float) -> tuple[Fl
 
 
 def _sold_by_day(timeline: Timeline) -> Floats:
-    if timeline.until is None:
+    if timeline.period_end is None:
         return totals(timeline.day, timeline.quantity, timeline.days)
-    pace = timeline.quantity / (timeline.until - timeline.time)
-    return coverage(timeline.time, timeline.until, pace, timeline.days)
+    pace = timeline.quantity / (timeline.period_end - timeline.time)
+    return coverage(timeline.time, timeline.period_end, pace, timeline.days)
 
 
 def _appeal(timeline: Timeline, spells: Spells, units: Floats, daily: Floats) -> Floats:
@@ -127,7 +127,7 @@ def _weekdays(timeline: Timeline, sold: Floats, expected: Floats) -> tuple[Float
     noise = np.maximum(noise * days / np.maximum(days - WEEK, 1), 1.0)
 
     chi_square = (due * (raw - 1) ** 2).sum(axis=1) / noise
-    clear = (chi_square > _CLEAR_PATTERN) & (days >= 2 * WEEK) & (timeline.until is None)
+    clear = (chi_square > _CLEAR_PATTERN) & (days >= 2 * WEEK) & (timeline.period_end is None)
     belief = np.where(clear, 1 - (WEEK - 1) / np.maximum(chi_square, _CLEAR_PATTERN), 0.0)
     factors = 1 + belief[:, None] * (raw - 1)
     return factors / factors.mean(axis=1, keepdims=True), noise

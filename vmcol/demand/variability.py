@@ -10,18 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from vmcol.demand.spells import Spells
-from vmcol.demand.timeline import Timeline, coverage, ratio, run_starts, totals
+from vmcol.demand.timeline import Timeline, ratio, totals
 from vmcol.demand.traffic import Traffic
 from vmcol.demand.weekdays import WEEK
-from vmcol.model.checks import Floats, Ints
+from vmcol.demand.weeks import between_weeks, dispersion_of, weeks_of, within_weeks
+from vmcol.model.checks import Floats
 
 HORIZON = 28  # days that a forecast must serve
 MOST_DRIFT = 0.5  # with more, the mean time that a stock lasts would hang on the far tail of the rate's distribution
-_WEEKS = 26  # the latest, which are those measured
-_AHEAD = 3  # weeks from a forecast's last week to the week that it is scored on, about the middle of the horizon
-_ENOUGH_UNITS = 10  # in those weeks, for an item to be measured
-_EQUAL_SAY = 10  # units a week, above which items count about alike in the drift
-_WHOLE = 0.99  # of a week, for an item to count as on offer throughout
+_HALF_A_SALE = 0.5  # so that a month without sales has a logarithm
 _YEAR = 364  # days in which forecasts of traffic are scored
 _RUN_IN = 14  # days of sales before the first of those forecasts
 _TYPICAL_DRIFT, _TYPICAL_TRAFFIC_DRIFT = 0.05, 0.04  # assumed as far as the log is too short to tell
@@ -54,27 +51,17 @@ class Variability(NamedTuple):
     measured: bool  # whether nothing had to be assumed
 
 
-class _Weeks(NamedTuple):
-    """The latest weeks, oldest first. The tables have a row for each item that sold enough in them."""
-
-    machine: Ints
-    sold: Floats
-    present: Floats  # the share of the week for which the item was on offer
-    traffic: Floats  # that the item met
-    cell: Ints  # for each row of the timeline, its place in the flattened tables, or −1
-
-
 def sums_of(timeline: Timeline, spells: Spells, traffic: Traffic, level: Floats, keep: float) -> Sums:
     """What each machine shows. `level` is the traffic as forecast on each day, and `keep` a day's weight."""
-    if timeline.until is not None:  # totals hide how sales fell within their periods
+    if timeline.period_end is not None:  # totals hide how sales fell within their periods
         nothing = Sums._make(np.zeros((len(Sums._fields), timeline.machines)))
         return nothing._replace(dispersion=np.ones(timeline.machines))
-    weeks = _weeks_of(timeline, spells, traffic)
+    weeks = weeks_of(timeline, spells, traffic)
     return Sums(
-        *_within_weeks(timeline, weeks),
-        *_between_weeks(timeline, weeks, keep**WEEK),
+        *within_weeks(timeline, weeks),
+        *between_weeks(timeline, weeks, keep**WEEK),
         *_traffic_errors(timeline, traffic, level),
-        dispersion=_dispersion(timeline, weeks),
+        dispersion=dispersion_of(timeline, weeks),
     )
 
 
@@ -97,100 +84,14 @@ def variability_of(sums: Sums) -> Variability:
     return Variability(bunching, min(drift, MOST_DRIFT), traffic_drift, measured=min(known, traffic_known) == 1)
 
 
-def _weeks_of(timeline: Timeline, spells: Spells, traffic: Traffic) -> _Weeks:
-    origin = timeline.edges[1:] - WEEK * _WEEKS  # of each machine's weeks
-    week_of_day = (np.arange(timeline.days) - origin[timeline.machine_of_day]) // WEEK
-    week = week_of_day[timeline.day]
-    late = week >= 0
-    measured = timeline.per_item(timeline.item, timeline.quantity * late) >= _ENOUGH_UNITS
-    first_cell = _WEEKS * (np.cumsum(measured) - 1)
-    size = _WEEKS * int(measured.sum())
-    cell = np.where(late & measured[timeline.item], first_cell[timeline.item] + week, -1)
-    sold = totals(cell + 1, timeline.quantity, size + 1)[1:]
-
-    item, start, end = spells.where(measured[spells.item])
-    start, end = (((time - origin[timeline.machine_of_item[item]]) / WEEK).clip(0) for time in (start, end))
-    present = coverage(first_cell[item] + start, first_cell[item] + end, 1.0, size).reshape(-1, _WEEKS)
-
-    days = week_of_day >= 0
-    machine_week = (timeline.machine_of_day * _WEEKS + week_of_day)[days]
-    weekly = totals(machine_week, traffic.daily[days], timeline.machines * _WEEKS).reshape(-1, _WEEKS)
-    machine = timeline.machine_of_item[measured]
-    return _Weeks(machine, sold.reshape(-1, _WEEKS), present, present * weekly[machine], cell)
-
-
-def _within_weeks(timeline: Timeline, weeks: _Weeks) -> tuple[Floats, Floats]:
-    """How unevenly an item's n units of a week fall on its days, given the shares p of the machine's sales on them.
-
-    Over D days, Σ y²/p − n² has the mean φ·n·(D − 1), less the item's own part in the shares.
-    """
-    whole = np.append(weeks.present.ravel() > _WHOLE, False)
-    rows = timeline.by_item[(whole[weeks.cell] & (timeline.quantity > 0))[timeline.by_item]]
-    cell, day = weeks.cell[rows], timeline.day[rows]
-    first = np.flatnonzero(run_starts(cell, day))
-    cell, day, units = cell[first], day[first], np.add.reduceat(timeline.quantity[rows], first)
-
-    machine = timeline.machine_of_day[day]
-    week = machine * _WEEKS + cell % _WEEKS
-    day_total, week_total = totals(day, units)[day], totals(week, units)[week]
-    selling_days = totals(week, units / day_total)[week]
-    item_total = weeks.sold.ravel()[cell]
-    excess = units * (units * week_total / day_total - item_total)
-    poisson = units * (selling_days - 1) * ratio(week_total - item_total, week_total - 1)
-    return totals(machine, excess, timeline.machines), totals(machine, poisson, timeline.machines)
-
-
-def _between_weeks(timeline: Timeline, weeks: _Weeks, keep: float) -> tuple[Floats, Floats, Floats, Floats]:
-    """The errors in each item's weekly sales, forecast from earlier weeks and the traffic that then came."""
-    age = np.arange(_WEEKS) - np.arange(_WEEKS)[:, None] - _AHEAD  # of each row's week, in the forecast for a column's
-    weight = np.where(age >= 0, keep ** age.clip(0), 0.0)
-    exposure = weeks.traffic @ weight
-    scored = (weeks.present > _WHOLE) & (weeks.present @ (age >= 0) > 2 * _WHOLE) & (exposure > 0)
-    reach = ratio(weeks.traffic, exposure)[scored]
-    forecast = reach * (weeks.sold @ weight)[scored]
-    mean = (weeks.traffic * ratio(weeks.sold.sum(axis=1), weeks.traffic.sum(axis=1))[:, None])[scored]
-    forecast_noise = reach * ratio(weeks.traffic @ weight**2, exposure)[scored]
-
-    item, week = np.nonzero(scored)
-    machine, sold = weeks.machine[item], weeks.sold[scored]
-    group = machine * _WEEKS + week
-    forecast *= ratio(totals(group, sold), totals(group, forecast))[group]
-    free = 1 - ratio(mean, totals(group, mean)[group], otherwise=1.0)  # what matching the total leaves of an error
-    say = 1 / (1 + mean / _EQUAL_SAY) ** 2  # so that the best seller does not settle it alone
-    parts = (say * (sold - forecast) ** 2, say * free * mean * (1 + forecast_noise), say * free * mean**2, free)
-    error, poisson, square, count = (totals(machine, part, timeline.machines) for part in parts)
-    return error, poisson, square, count
-
-
 def _traffic_errors(timeline: Timeline, traffic: Traffic, level: Floats) -> tuple[Floats, Floats, Floats]:
     """How each day's forecast of the traffic fared over the horizon that followed."""
     day, machine = np.arange(timeline.days), timeline.machine_of_day
     left = timeline.edges[machine + 1] - 1 - day
     day = day[(day - timeline.edges[machine] >= _RUN_IN - 1) & (left >= HORIZON) & (left < HORIZON + _YEAR)]
     sold, usual = np.cumsum(traffic.sold), np.cumsum(traffic.usual)
-    came = sold[day + HORIZON] - sold[day] + 0.5
-    forecast = level[day] * (usual[day + HORIZON] - usual[day]) + 0.5
+    came = sold[day + HORIZON] - sold[day] + _HALF_A_SALE
+    forecast = level[day] * (usual[day + HORIZON] - usual[day]) + _HALF_A_SALE
     parts = (np.abs(np.log(came / forecast)), 1 / forecast, np.ones(len(day)))
     error, poisson, count = (totals(machine[day], part, timeline.machines) / HORIZON for part in parts)
     return error, poisson, count
-
-
-def _dispersion(timeline: Timeline, weeks: _Weeks) -> Floats:
-    """Pearson's statistic over the weeks with constant rates, for the items or their total, whichever is more."""
-    expected = weeks.present * ratio(weeks.sold.sum(axis=1), weeks.present.sum(axis=1))[:, None]
-    cell = (weeks.machine[:, None] * _WEEKS + np.arange(_WEEKS)).ravel()
-    all_sold, all_expected = (
-        totals(cell, table.ravel(), timeline.machines * _WEEKS).reshape(-1, _WEEKS) for table in (weeks.sold, expected)
-    )
-    of_items = _pearson(weeks.sold, expected, weeks.machine, timeline.machines)
-    return np.maximum(of_items, _pearson(all_sold, all_expected, np.arange(timeline.machines), timeline.machines))
-
-
-def _pearson(sold: Floats, expected: Floats, machine: Ints, machines: int) -> Floats:
-    """For each machine, from its rows of the tables. It is 1 unless it is more by four standard errors."""
-    usable = expected >= 0.5
-    squares = ratio((sold - expected) ** 2, expected * usable).sum(axis=1)
-    freedom = totals(machine, np.maximum(usable.sum(axis=1) - 1, 0), machines)
-    statistic = ratio(totals(machine, squares, machines), freedom)
-    standard_error = np.sqrt(2.5 / np.maximum(freedom, 1))  # a small count's term has a variance a little over 2
-    return np.where((freedom >= 4) & (statistic > 1 + 4 * standard_error), statistic, 1.0)

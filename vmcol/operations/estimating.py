@@ -12,7 +12,7 @@ from vmcol.demand.estimate import HALF_LIFE, Demand, joined, without_switchers
 from vmcol.demand.history import History, history_of, machine_name, refuse_too_many_products
 from vmcol.demand.log import SalesLog, before, once_per_log, rows_by_machine, span_of
 from vmcol.demand.rates import FleetRates
-from vmcol.demand.restocks import UNNAMED, Counts, Fills, Records
+from vmcol.demand.restocks import UNNAMED, Count, Counts, Fills, Records
 from vmcol.io.formats.sources import Source
 from vmcol.io.readers.restocks import read_fills, read_stock
 from vmcol.io.readers.sales import as_log
@@ -31,8 +31,6 @@ class Estimator:
     ----------
     log
         The log as it stood at `until`.
-    notes
-        How the fills and counts were read.
     """
 
     def __init__(
@@ -51,15 +49,11 @@ class Estimator:
         self.until = moment = None if until is None else checks.moment("until", until)
         self.half_life = None if half_life is None else checks.number("half_life", half_life, positive=True)
         self.log = log if moment is None else _kept(log, "cut", moment, lambda: before(log, moment))
-        self.notes: list[str] = []
+        self._table_notes: list[str] = []
         self._fills = None if fills is None else self._by_machine(read_fills(fills), only)
         self._counts = None if stock is None else self._by_machine(read_stock(stock), only)
         if moment is not None and self._counts is not None:
-            is_past = moment <= span_of(log)[1]  # so a count without a time, which is of the log's end, is later
-            self._counts = {
-                name: [count for count in counts if (not is_past if count.time is None else count.time < moment)]
-                for name, counts in self._counts.items()
-            }
+            self._counts = {name: _known_before(log, counts, moment) for name, counts in self._counts.items()}
 
     def history(self, name: str | None) -> History:
         """A machine's sales. Its codes are those of `self.log`."""
@@ -89,6 +83,11 @@ class Estimator:
         return self._rates.untried(own, _new_to(own, self.last_sold), categories_of(self.log))
 
     @property
+    def notes(self) -> list[str]:
+        """How the fills and counts were read, and what was assumed of all the machines."""
+        return [*self._table_notes, *self._rates.notes]
+
+    @property
     def last_sold(self) -> dict[str, np.datetime64]:
         """The day of each product's last sale in any machine."""
         return self._rates.last_sold
@@ -111,10 +110,16 @@ class Estimator:
 
     def _by_machine(self, records: Records[_Record], only: Sequence[str] | None) -> dict[str, _Record]:
         machines = self._whole.machines
-        self.notes += [*records.notes, *records.strangers(machines)]
+        self._table_notes += [*records.notes, *records.strangers(machines)]
         if only is not None and UNNAMED in records.machines:
             return records.of([machine_name(self._whole, name) for name in only])
         return records.of(machines)
+
+
+def _known_before(log: SalesLog, counts: list[Count], moment: np.datetime64) -> list[Count]:
+    """A count without a time was made at the end of the whole log."""
+    last_sale = span_of(log)[1]
+    return [count for count in counts if (last_sale if count.time is None else count.time) < moment]
 
 
 def _new_to(demand: Demand, names: Iterable[str]) -> list[str]:
