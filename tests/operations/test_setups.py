@@ -179,6 +179,12 @@ def test_last_months_setup_serves_this_months_log(setup):
     assert problems(log, setup=setup) == problems(log, setup=later)
 
 
+def test_a_product_that_is_tried_in_another_type_after_the_setup_fits_it(setup):
+    name = cell(setup.slots, "product", slot="C1")
+    later = infer_setup(with_sales(SALES, 5, DAYS + 3, machine="Gym", slot="A1", product=name), setup=setup)
+    assert cell(later.products, "fits", product=name) == "narrow Snack; wide Snack"
+
+
 def test_a_layout_makes_a_product_fit_that_slot_and_no_other(setup):
     sheet = rows_where(setup.slots, lambda row: row["machine"] == "Gym")
     crisps = sheet["product"][0]

@@ -122,7 +122,9 @@ def _group_names(members: Mapping[_Sort, Sequence[SlotRow]]) -> list[str]:
     ordinary = Counter(sort.type for sort in members if not sort.locked and not sort.guests)
     names = []
     for sort, alike in members.items():
-        if sort.locked:
+        if sort is _HELD:
+            names.append(sort.type)
+        elif sort.locked:
             names.append(f"{sort.type} (locked, {alike[0].slot})")
         elif sort.guests or ordinary[sort.type] > 1:
             names.append(f"{sort.type} (as {alike[0].slot})")

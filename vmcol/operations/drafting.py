@@ -3,13 +3,13 @@
 import copy
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
-from functools import cached_property
 from typing import Unpack
 
 import numpy as np
 
-from vmcol.demand.estimate import HALF_LIFE, Demand, joined, selected, with_rates
+from vmcol.demand.estimate import Demand, joined, selected, with_rates
 from vmcol.demand.history import refuse_too_many_products
 from vmcol.demand.log import SalesLog, rows_by_machine
 from vmcol.io.formats.sources import Source
@@ -22,8 +22,8 @@ from vmcol.model.errors import InputError
 from vmcol.model.notes import warning
 from vmcol.model.setup_rows import DISCONTINUED, EMPTY, MachineRow, SlotRow
 from vmcol.model.text import counted, listed
-from vmcol.operations.candidates import RECENT_DAYS, choose, products_in
-from vmcol.operations.estimating import Estimator
+from vmcol.operations.candidates import choose, products_in
+from vmcol.operations.estimators import Estimators
 from vmcol.operations.missing import refuse_missing, refuse_unknown_slots
 from vmcol.operations.pricing import margins_in
 from vmcol.operations.problems import Draft, problem_for
@@ -58,12 +58,14 @@ class Drafter:
     def __init__(self, log: SalesLog | Source, visit_cost: float | None, **options: Unpack[DraftOptions]) -> None:
         self.log = as_log(log, layout=options.get("current"))
         self.machines = chosen(self.log, options.get("only"))
-        self.until = options.get("until")
         self.given = read_given(self.log, self.machines, visit_cost, options)
-        self.full = FullSetup(self.log, self.given, self.until)
+        until, fills, rates = options.get("until"), options.get("fills"), options.get("rates")
+        self.full = FullSetup(self.log, self.given, until)
         refuse_missing(self.full, self.machines)
-        fills, rates = options.get("fills"), options.get("rates")
         self.fills = None if fills is None else read_fills(fills)
+        self.estimators = Estimators(
+            self.log, until=until, fills=self.fills, stock=self.given.stock, only=self.machines
+        )
         self.forecasts: dict[str, dict[str, float]] | None = None
         self.notes: list[str] = []
         if rates is not None:
@@ -71,28 +73,26 @@ class Drafter:
             self.forecasts = by_machine(records, self.log, self.machines)
             self.notes = [*records.notes, *records.strangers(self.log.machines)]
         self.is_past = False
-        self._estimators: dict[float | None, Estimator] = {}
 
     def at(self, moment: date | np.datetime64 | str) -> "Drafter":
         """A drafter for a past moment, which knows no later sale, and nothing of today's layout, locks or statuses."""
         past = copy.copy(self)
-        for cached in ("recent", "last_sold"):
-            vars(past).pop(cached, None)
-        vars(past).update(until=moment, is_past=True, _estimators={})
         past.full = FullSetup(self.log, self.given.without_today(), moment)
+        past.estimators = replace(self.estimators, until=moment)
+        past.is_past = True
         return past
 
     def draft(self, name: str, start: Layouts | None = None) -> Draft:
         """One machine's problem, in which `start` fits too. An InputError here concerns that machine alone."""
         if name not in rows_by_machine(self.full.log):
-            raise InputError(f"{name!r} has no sales before {self.until}; give a later until")
+            raise InputError(f"{name!r} has no sales before {self.estimators.until}; give a later until")
         refuse_too_many_products(self.full.log, name)
         catalogue = self.full.catalogue
         machine, slots, assumed = self.full.of(name)
         refuse_unknown_slots(slots)
         begun = {} if start is None else layout_in(start, name, slots, catalogue)
         placed = dict.fromkeys([*products_in(slots), *(product for product in begun.values() if product != EMPTY)])
-        estimator = self._estimator(machine)
+        estimator = self.estimators.of(machine)
         must_stock = [row.product for row in catalogue.must_stock]
         forecast = self._forecast(name)
         hoped = [] if machine.candidates == "offered" else [product for product, rate in forecast.items() if rate]
@@ -110,7 +110,7 @@ class Drafter:
             slots,
             catalogue,
             candidates=machine.candidates or "recent",
-            recent=self.recent,
+            recent=self.estimators.recent,
             placed=placed,
             required=required,
         )
@@ -137,32 +137,6 @@ class Drafter:
         best = listed(names[:_FEW])
         return [f"Products of other machines that fit, and might earn most here: {best}; see --candidates fleet."]
 
-    @cached_property
-    def recent(self) -> frozenset[str]:
-        """The products that some machine has sold lately."""
-        end = max(self.last_sold.values())
-        return frozenset(name for name, day in self.last_sold.items() if (end - day).days < RECENT_DAYS)
-
-    @cached_property
-    def last_sold(self) -> Mapping[str, date]:
-        """The day of each product's last sale in any machine."""
-        estimator = self._estimator(self.full.machines.row(self.machines[0]))  # any would do
-        days = zip(estimator.last_sold, np.array(list(estimator.last_sold.values())).tolist(), strict=True)
-        return {name: day for name, day in days if day is not None}
-
-    def _estimator(self, machine: MachineRow) -> Estimator:
-        half_life = None if isinstance(machine.half_life, str) else machine.half_life or HALF_LIFE
-        if half_life not in self._estimators:
-            self._estimators[half_life] = Estimator(
-                self.log,
-                until=self.until,
-                half_life=half_life,
-                fills=self.fills,
-                stock=self.given.stock,
-                only=self.machines,
-            )
-        return self._estimators[half_life]
-
     def _loads(self, slots: Sequence[SlotRow]) -> dict[str, int]:
         """The units of each product that a fill leaves."""
         loads = Counter[str]()
@@ -175,9 +149,9 @@ class Drafter:
     def _others(self, machine: MachineRow, slots: Sequence[SlotRow], own: Demand) -> tuple[Demand, list[str]]:
         """The other machines' products, and the recent ones that fit, with those that would earn most first."""
         catalogue = self.full.catalogue
-        others = self._estimator(machine).others(machine.machine)
+        others = self.estimators.of(machine).others(machine.machine)
         earnings = others.rate * margins_in(others, machine, catalogue)
-        wanted = (catalogue.fitting(slot for slot in slots if not slot.lock) & self.recent) - set(own.name)
+        wanted = (catalogue.fitting(slot for slot in slots if not slot.lock) & self.estimators.recent) - set(own.name)
         ranked = [others.name[i] for i in np.argsort(-earnings, kind="stable")[: np.count_nonzero(earnings > 0)]]
         return others, [name for name in ranked if name in wanted and catalogue.row(name).status != DISCONTINUED]
 

@@ -172,7 +172,7 @@ def _outcome(drafter: Drafter, draft: Draft, best: Plan, min_gain: float | None)
         cautious_gain=gain,
         cautious_terms=None if gain is None else cautious_terms(draft),
         outlook=outlook(plan, draft.demand),
-        last_sold=_last_sold(draft, drafter.last_sold),
+        last_sold=_last_sold(draft, drafter.estimators.last_sold),
     )
 
 

@@ -104,7 +104,19 @@ class Catalogue:
             return tuple(sold_from) or None
         # A type that a full products sheet never mentions is new, or was renamed, so the log speaks for it.
         new = [known for known in sold_from if listed_types and spelling(known) not in listed_types]
-        return (*(self.types.get(spelling(known), known) for known in stated), *new)
+        tried = [known for known in sold_from if (name, known) in self._tried_since_setup]
+        return tuple(dict.fromkeys((*(self.types.get(spelling(known), known) for known in stated), *new, *tried)))
+
+    @cached_property
+    def _tried_since_setup(self) -> set[tuple[str, str | None]]:
+        """Products, and the types of the slots that they were put in after the setup's day."""
+        tried: set[tuple[str, str | None]] = set()
+        for row, placement in self._placed():
+            as_of = self.slots.as_of.get(spelling(row.machine))
+            is_later = as_of is not None and placement.last_day > as_of
+            if is_later and self.name_of(row.product or "") != placement.product and self.is_credible(row, placement):
+                tried.add((placement.product, row.type))
+        return tried
 
     @cached_property
     def _listed_types(self) -> set[str]:

@@ -93,7 +93,7 @@ def _first_in_ten(values: set[int]) -> int | None:
     """0 where rows run as 20 to 29, 1 where they run as 21 to 30, and None where the numbers leave that in doubt."""
     tens = [value for value in values if value % 10 == 0]
     start_at_zero = sum(values.isdisjoint((ten - 1, ten - 2)) for ten in tens)
-    end_at_ten = sum(values.isdisjoint((ten + 1, ten + 2)) for ten in tens)
+    end_at_ten = sum(ten - 1 in values and values.isdisjoint((ten + 1, ten + 2)) for ten in tens)
     start_at_one = sum(value % 10 == 1 and value - 1 not in values for value in values)
     for_one = start_at_one + end_at_ten
     if start_at_zero > for_one:
