@@ -203,6 +203,14 @@ def test_a_visit_that_barely_pays_keeps_its_digits():
     assert (rule.profit_rate, rule.interval) == pytest.approx((1e-6 / reviews, reviews), rel=1e-6)
 
 
+def test_rates_of_wildly_different_sizes():
+    """The fast product is gone at once, and so the best is to call as the other sells out: (2 − 0.5)/2 a day."""
+    plan = plan_of([2, 4], [1, 1e18], [1, 1e-9], 0.5)
+    rule = best_rule(watch_of(plan, review=1e-30, lead_time=0, max_interval=None), Effort(tolerance=1e-3, work=1e7))
+    assert -1e-8 <= 0.75 - rule.profit_rate <= rule.error <= 0.01
+    assert rule.interval == pytest.approx(2, rel=0.01)
+
+
 @pytest.mark.parametrize("visit_cost", [4, 30])
 def test_the_likely_time_of_a_call_is_the_median_of_simulated_ones(visit_cost):
     plan = plan_of([8, 10, 5], [1.9, 0.9, 0.4], [1.3, 1.6, 2], visit_cost)

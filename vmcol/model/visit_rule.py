@@ -18,6 +18,8 @@ from vmcol.model.value import Value
 
 StockLike: TypeAlias = ArrayLike | Mapping[str, int]
 
+_PROVED = 1e-4  # of the profit rate
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Trigger(Value):
@@ -51,9 +53,10 @@ class VisitRule(Value):
     interval
         The mean time between visits. It is infinite where the machine is best left alone.
     optimal
-        True if it is proved that no rule earns more. That takes a machine in which nothing sells at a loss.
+        True if it is proved that no rule earns 0.01% more. Usually `error` is a hundred times smaller than that.
     error
-        The rule earns at least `profit_rate`, and no rule earns over `error` more. It is None unless `optimal`.
+        The rule earns at least `profit_rate`, and no rule earns over `error` more. It is None where a
+        product sells at a loss, since nothing is proved then.
     fixed_interval, fixed_profit_rate
         The best fixed interval of the lead time and a whole number of reviews, and what it earns.
     """
@@ -72,7 +75,7 @@ class VisitRule(Value):
 
     @property
     def optimal(self) -> bool:
-        return self.error is not None
+        return self.error is not None and self.error <= _PROVED * abs(self.profit_rate)
 
     def due(self, stock: StockLike, age: float = 0) -> bool:
         """Whether to call a visit at a review that finds this stock, `age` after the last visit.
@@ -98,8 +101,10 @@ class VisitRule(Value):
             lines = [self._instruction(), self._earnings()]
         else:
             lines = [f"No rule {'' if self.optimal else 'was found that '}makes money here.", self._instruction()]
-        if not self.optimal:
+        if self.error is None:
             lines.append("A product sells at a loss, so this rule is not proved best.")
+        elif not self.optimal:
+            lines.append(f"The work ran out, and another rule may earn up to {money(self.error)} a day more.")
         return "\n".join(lines)
 
     def _instruction(self) -> str:
@@ -124,7 +129,7 @@ class VisitRule(Value):
 
 def trigger_of(rule: VisitRule) -> Trigger:
     """The package's own view of a rule. It is a function so that it stays out of the interface."""
-    return rule._trigger  # noqa: SLF001
+    return rule._trigger
 
 
 def _units_left(plan: Plan, stock: StockLike) -> Ints:

@@ -22,9 +22,10 @@ EXACT = Effort(tolerance=1e-6, work=2e9)
 _BLOCK = 16  # the core's grids have a multiple of this many points
 _MOST_POINTS = 2**20
 _LEAST_GROWTH, _MOST_GROWTH = 1.5, 64  # in points, from one grid to the next
+_MUCH_NARROWER = 0.25  # than the last grid, so that the next is fine enough without more points
 _SPARE = 1.2  # on the points that should just do, so that one more grid is rarely needed
 _POINTS_WITH_LOSERS = 1024
-_ROUNDING = 1e-12  # relative, in a sum of money
+_ROUNDING = 1e-12  # relative, in a sum of money or of chances
 
 
 class _Cycles(NamedTuple):
@@ -33,7 +34,7 @@ class _Cycles(NamedTuple):
     length: Floats
     profit: Floats
     rounded_profit: Floats  # as if the rounded worth were the true one
-    slack: float  # the most that interpolating between reviews has changed the profits
+    slack: float  # the most that interpolation and rounding have changed the profits
 
 
 def best_rule(watch: Watch, effort: Effort = EXACT) -> Rule:
@@ -77,8 +78,10 @@ def _best_by_refining(watch: Watch, effort: Effort) -> Rule:
         likely = (low + high) / 2
         if high - low <= effort.tolerance * low:
             break
-        # The gap falls with the square of the step, and the work grows at most with the square of the points.
         narrowing = min(high, full - low) / extent
+        if narrowing < _MUCH_NARROWER:
+            continue
+        # The gap falls with the square of the step, and the work grows at most with the square of the points.
         wanted = max(_SPARE * narrowing * math.sqrt((high - low) / (effort.tolerance * low)), _LEAST_GROWTH)
         affordable = min(math.sqrt(effort.work / (watch.budget.work - work_before)), _MOST_POINTS / points)
         if affordable < _LEAST_GROWTH:
@@ -108,7 +111,9 @@ def _cycles(watch: Watch, lowest: float, step: float, points: int, *, from_empty
     reviews, worth, slack = grid.add_up(most_reviews, lowest, chance, moment, drain)
     rounded_moment = step * np.arange(points) * chance
     if from_empty:  # the grid holds the reviews that call
-        waited = reviews - chance.cumsum()
+        # These differences cancel where cycles are far shorter than the sum. A full machine always waits once.
+        waited = np.maximum(reviews - chance.cumsum(), 1)
+        slack += _ROUNDING * reviews * step * points
         earned = worth - moment.cumsum()
         rounded = worth - rounded_moment.cumsum()
     else:  # it holds those that wait
