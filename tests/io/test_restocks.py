@@ -48,6 +48,7 @@ def test_counts_keep_a_blank_apart_from_none_left(file):
         (read_stock, "slot,on hand\n1,-2\n", "row 2.*is not a count"),
         (read_stock, "slot,on hand\n1,2.5\n", "is not a count"),
         (read_stock, "slot,on hand\n1,2\n,3\n", "row 3.*without a name"),
+        (read_stock, "slot,on hand\n1,2\n1,3\n", "row 3.*counted twice"),
         (read_stock, "machine,on hand\nHall,2\n", "does not say what was counted"),
     ],
 )

@@ -1,7 +1,7 @@
 """Tables of when machines were filled, and of the stock that was counted in them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -55,29 +55,17 @@ STOCK: Roles = {
 }
 
 
-def read_fills(
-    source: Source,
-    *,
-    columns: Mapping[str, str | None] | None = None,
-    dayfirst: bool | None = None,
-    encoding: str | None = None,
-) -> Fills:
+def read_fills(source: Source) -> Fills:
     """Read a table with the `machine` and `time` of each restocking. What this returns may be given to it again."""
     if isinstance(source, Records):
         return source
-    table = read_table(labelled(source, "fills", columns=columns, encoding=encoding, dayfirst=dayfirst), FILLS)
+    table = read_table(labelled(source, "fills"), FILLS)
     times = table.times("time")
     machines = {machine: np.unique(times[rows]) for machine, rows in _rows_by_machine(table).items()}
     return Records(name=table.name, machines=machines, notes=tuple(table.account()))
 
 
-def read_stock(
-    source: Source,
-    *,
-    columns: Mapping[str, str | None] | None = None,
-    dayfirst: bool | None = None,
-    encoding: str | None = None,
-) -> Counts:
+def read_stock(source: Source) -> Counts:
     """Read a table with the units `on_hand` in each `slot`, or of each `product`.
 
     It may also have the `machine`, the `time` of the count, and the `load` that a visit fills the slot to. What this
@@ -85,7 +73,7 @@ def read_stock(
     """
     if isinstance(source, Records):
         return source
-    table = read_table(labelled(source, "stock", columns=columns, encoding=encoding, dayfirst=dayfirst), STOCK)
+    table = read_table(labelled(source, "stock"), STOCK)
     if "slot" not in table and "product" not in table:
         raise InputError(f"{table.name} does not say what was counted; add a 'slot' or a 'product' column")
     blanks = [None] * len(table.frame)
@@ -96,8 +84,20 @@ def read_stock(
     loads = _units(table, "load") if "load" in table else blanks
     times = list(table.times("time")) if "time" in table else blanks
     counts = list(map(Count, slots, products, _units(table, "on_hand"), loads, times))
-    machines = {machine: [counts[row] for row in rows] for machine, rows in _rows_by_machine(table).items()}
+    machines = {}
+    for machine, rows in _rows_by_machine(table).items():
+        _refuse_rival_counts(table, counts, rows)
+        machines[machine] = [counts[row] for row in rows]
     return Records(name=table.name, machines=machines, notes=tuple(table.account()))
+
+
+def _refuse_rival_counts(table: Table, counts: Sequence[Count], rows: Sequence[int]) -> None:
+    """Nothing tells which of two counts of a slot is the later, unless they have times."""
+    first: dict[tuple[str, np.datetime64 | None], Count] = {}
+    for row in rows:
+        count = counts[row]
+        if count.slot and first.setdefault((count.slot, count.time), count) != count:
+            table.refuse("slot", row, "is counted twice; keep one row, or add a 'time' or a 'machine' column")
 
 
 def _units(table: Table, role: str) -> list[int | None]:
