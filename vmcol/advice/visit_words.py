@@ -12,7 +12,7 @@ Texts: TypeAlias = dict[str, list[str]]  # a table to show
 WORDS = ("machine", "last fill", "due", "sold out", "column", "product", "take out", "cases")  # headers that align left
 
 _NAMED = 6  # machines in a sentence
-_NAME_WIDTH, _SOLD_OUT_WIDTH = 26, 44
+_NAME_WIDTH, _SOLD_OUT_WIDTH = 26, 48
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 

@@ -9,6 +9,7 @@ from vmcol.cli.terminal import tell, tell_error
 from vmcol.cli.values import given
 from vmcol.io.writers.files import check_output
 from vmcol.io.writers.tables import TABLE_SUFFIXES, json_text
+from vmcol.model.notes import Level, as_note
 from vmcol.operations.visits import plan_visits
 from vmcol.report.visits import check_page, write_visits
 
@@ -36,6 +37,7 @@ def run(options: Namespace) -> int:
     log, keywords = read_fleet(options)
     own = given(options, "today", "limit", "lead_time", "max_interval", "review", "changeover")
     visits = plan_visits(log, options.visit_cost, **own, **keywords)
+    tell(*(note for note in visits.fleet_notes if as_note(note).level is Level.ASSUMPTION))
     for path in given(options, "output", "report").values():
         write_visits(visits, path)
         tell(f"Wrote {path}.")

@@ -10,8 +10,8 @@ from vmcol.model.checks import MAX_STOCK
 from vmcol.model.errors import InputError
 from vmcol.model.machine import Machine, places_of
 from vmcol.model.text import listed, spelling
-from vmcol.operations.columns import room_for
 from vmcol.operations.drafting import Draft
+from vmcol.operations.setups.fit import room_for
 from vmcol.operations.setups.products import Catalogue
 from vmcol.operations.visits.columns import Columns
 
@@ -20,7 +20,7 @@ class Changeover:
     """A loading sheet for some of these machines. The others keep their layouts."""
 
     def __init__(self, source: Source, machines: Sequence[str], catalogue: Catalogue) -> None:
-        self.layouts, self.catalogue = Layouts(source), catalogue
+        self.layouts, self.catalogue = Layouts(source, "changeover"), catalogue
         self.table = self.layouts.table
         listed_here = set(map(spelling, self.table.machines))
         if not listed_here and len(machines) > 1:
@@ -33,30 +33,27 @@ class Changeover:
             raise InputError(f"{self.table.name} is for {listed(self.table.machines)}; give a sheet for these machines")
 
     def columns_for(self, draft: Draft, today: Columns) -> Columns:
-        """The machine's columns after its next visit."""
+        """The machine's columns after its next visit. One that the sheet leaves out stays as it is."""
         machine = draft.problem.machine
-        layout = tuple(name and self.catalogue.name_of(name) for name in self.layouts.of(machine, draft.name))
+        products = self.layouts.of(machine, draft.name)
         capacities = {slot.slot: slot.capacity for slot in draft.slots}
-        sizes = []
-        for place, (name, units) in enumerate(zip(layout, self._units(machine, draft.name), strict=True)):
-            if units or name is None:
-                sizes.append(units)
-            elif name == today.layout[place]:
-                sizes.append(today.capacity[place])
-            else:
-                sizes.append(room_for(capacities[machine.labels[place]], self.catalogue.row(name)))
-        return Columns(draft.problem, layout, sizes)
+        layout, sizes = list(today.layout), today.capacity.copy()
+        for place, units in self._units(machine, draft.name).items():
+            product = products[place]
+            name = layout[place] = None if product is None else self.catalogue.name_of(product)
+            if units:
+                sizes[place] = units
+            elif name is not None and name != today.layout[place]:
+                sizes[place] = room_for(capacities[machine.labels[place]], self.catalogue.row(name))
+        return Columns(draft.problem, tuple(layout), sizes)
 
-    def _units(self, machine: Machine, name: str) -> list[int]:
-        """What the sheet loads in each column, or 0 where it does not say."""
+    def _units(self, machine: Machine, name: str) -> dict[int, int]:
+        """What the sheet loads in each column that it lists, or 0 where it does not say."""
         table = self.table.of_machine(name) if self.table.machines else self.table
-        if "units" not in table:
-            return [0] * machine.columns
-        numbers = table.numbers("units", blank=0)
-        whole = (numbers >= 0) & (numbers <= MAX_STOCK) & (numbers == np.floor(numbers))
-        table.require("units", whole, f"is not a load; give a whole number from 0 to {MAX_STOCK:,}")
         places: Sequence[int | None] = range(machine.columns)
         if "column" in table:
             places = places_of(machine, [label or "" for label in table.texts("column")])
-        units = dict(zip(places, numbers.astype(np.int64).tolist(), strict=True))
-        return [units.get(place, 0) for place in range(machine.columns)]
+        units = table.numbers("units", blank=0) if "units" in table else np.zeros(len(places))
+        whole = (units >= 0) & (units <= MAX_STOCK) & (units == np.floor(units))
+        table.require("units", whole, f"is not a load; give a whole number from 0 to {MAX_STOCK:,}")
+        return {place: int(load) for place, load in zip(places, units, strict=True) if place is not None}

@@ -42,6 +42,15 @@ class Columns:
                 for place, units in zip(places, share_out(fresh, room), strict=True):
                     self.load[place] = units
 
+    def stop_loading_discontinued(self) -> list[str]:
+        """Takes the load off the products that may no longer have a column, and names them."""
+        allowed = self.problem.products.max_columns
+        names = [name for name in self.places if allowed[self.index[name]] == 0]
+        for name in names:
+            for place in self.places[name]:
+                self.load[place] = 0
+        return names
+
     def by_product(self, units: Sequence[int]) -> list[int]:
         """Units by column, added up in the order of the problem's products."""
         totals = [0] * len(self.index)

@@ -22,7 +22,7 @@ class Restockings:
         self._counts: dict[str, list[Count]] = {}
         for records in (drafter.fills, drafter.given.stock):
             if records is not None:
-                self.notes += records.strangers(drafter.log.machines)
+                self.notes += [*records.notes, *records.strangers(drafter.log.machines)]
         fills = {} if drafter.fills is None else by_machine(drafter.fills, drafter.log, drafter.machines)
 
         def is_known(count: Count) -> bool:

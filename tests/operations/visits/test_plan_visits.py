@@ -1,0 +1,304 @@
+"""Which machines are due, when, and what to bring, on logs whose stock can be counted on paper."""
+
+import pickle
+from datetime import date, datetime, timedelta
+
+import numpy as np
+import polars as pl
+import pytest
+
+import vmcol
+from vmcol import InputError, Machine, plan_visits
+from vmcol.examples import FOLDER
+
+START, TODAY = datetime(2025, 3, 3), date(2025, 4, 28)  # eight weeks, from a Monday to a Monday
+DAILY = {("1", "Cola"): 2, ("2", "Tea"): 1, ("3", "Cola"): 1}  # units from each slot
+USUAL = {"capacity": 10, "margin": 0.5, "today": TODAY}
+
+
+def steady(machines="A", daily=DAILY, weekdays=(1,) * 7, days=56):
+    rows = [
+        (START + timedelta(days=day, hours=12, minutes=k), machine, slot, product, 2.0)
+        for day in range(days)
+        for machine in machines
+        for (slot, product), units in daily.items()
+        for k in range(units * weekdays[day % 7])
+    ]
+    return pl.DataFrame(rows, schema=["time", "machine", "slot", "product", "price"], orient="row")
+
+
+LOG = steady()
+
+
+def filled(**days_ago):
+    return {"machine": list(days_ago), "time": [TODAY - timedelta(days=days) for days in days_ago.values()]}
+
+
+def visits(log=LOG, visit_cost=6, **options):
+    return plan_visits(log, visit_cost, **USUAL | options)
+
+
+def picks(result, column, machine="A"):
+    return result.pick_list([machine])[column]
+
+
+def has_note(result, words):
+    return any(words in note for note in result.notes)
+
+
+@pytest.mark.parametrize(("lead_time", "bring"), [(0, [8, 4, 4]), (2, [10, 6, 8])])
+def test_stock_is_the_load_less_the_sales_since_the_last_fill(lead_time, bring):
+    fills = {"machine": ["A", "a"], "time": [TODAY - timedelta(days=4), TODAY - timedelta(days=8)]}
+    result = visits(fills=fills, lead_time=lead_time)
+    assert picks(result, "column") == ["1", "2", "3"]
+    assert picks(result, "on_hand") == [2, 6, 6]
+    assert picks(result, "bring") == bring
+
+
+@pytest.mark.parametrize("days", [1, 3, 5])
+def test_the_verdict_is_that_of_the_machines_visit_rule(days):
+    fills = filled(A=days)
+    [outcome] = vmcol.plan_sales(LOG, 6, capacity=10, margin=0.5, max_changes=0, fills=fills)
+    rule = vmcol.visit_rule(outcome.plan, lead_time=1)
+    stock, table = {"Cola": 20 - 3 * days, "Tea": 10 - days}, visits(fills=fills).table()
+    assert table["due"] == [rule.due(stock)] == [days == 5]
+    assert table["cost_of_waiting"][0] == pytest.approx(rule.cost_of_waiting(stock), abs=2e-5 * rule.profit_rate)
+
+
+def test_machines_are_ranked_and_limited_and_the_unknown_are_never_full():
+    log = steady("ABCDE", {("1", "Cola"): 2, ("2", "Tea"): 1})
+    result = visits(log, fills=filled(A=1, B=4, C=5, E=0), limit=1)
+    table = result.table()
+    assert table["machine"] == ["C", "B", "A", "E", "D"]
+    assert table["due"] == [True, True, False, False, None]
+    assert table["visit"] == [True, False, False, False, False]
+    assert table["sold_out"][:2] == ["Cola", None]
+    assert table["due_date"][0] == TODAY < table["due_date"][2] < table["due_date"][3]
+    assert (table["due_date"][4], table["cost_of_waiting"][4]) == (None, None)
+    assert set(result.pick_list()["machine"]) == {"C"}
+    assert "Due, but past the limit: B." in str(result)
+    assert "Stock unknown: D." in str(result)
+    with pytest.raises(InputError, match="stock of 'D' is unknown"):
+        result.pick_list(["D"])
+    assert pickle.loads(pickle.dumps(result)) == result
+    assert visits(log).table()["status"] == ["unknown"] * 5
+
+
+def test_the_due_date_is_when_the_machine_does_become_due():
+    log, fills = steady(days=70), filled(A=1)
+    [forecast] = visits(log, fills=fills).table()["due_date"]
+    assert visits(log, fills=fills, today=forecast - timedelta(days=1)).table()["due"] == [False]
+    assert visits(log, fills=fills, today=forecast + timedelta(days=1)).table()["due"] == [True]
+
+
+def test_a_closed_weekend_sells_nothing_before_the_visit_and_puts_off_the_due_date():
+    office, saturday = steady(weekdays=(3, 3, 3, 3, 3, 0, 0), days=54), date(2025, 4, 26)
+    counts = {"slot": [1, 2, 3], "on hand": [10, 10, 10]}
+    result = visits(office, stock=counts, today=saturday, lead_time=1, visit_cost=12)
+    assert picks(result, "bring") == [0, 0, 0]
+    assert result.table()["due_date"][0] > saturday + timedelta(days=2)
+
+
+def test_the_longest_interval_calls_a_visit():
+    assert visits(fills=filled(A=2), max_interval=3).table()["due"] == [True]
+    assert visits(fills=filled(A=0), max_interval=3).table()["due_date"] == [TODAY + timedelta(days=2)]
+    assert has_note(visits(stock={"slot": [1, 2, 3], "stock": [9, 9, 9]}, max_interval=3), "was not applied")
+
+
+def test_a_machine_that_does_not_pay_is_never_due():
+    result = visits(visit_cost=31, fills=filled(A=5))
+    assert (result.table()["due"], result.table()["due_date"]) == ([False], [None])
+    assert "No way of visiting makes money" in str(result)
+
+
+def test_a_product_map_gives_the_layout_the_loads_and_the_stock(file):
+    text = "Product,Product Group,PA Code,MDB Code,PAR,On Hand,Missing,Cash Price\n"
+    path = file(text + "Tea,Drinks,2,2562,12,4,8,2.00\nCola,Drinks,1,2561,8,0,8,2.00\n")
+    result = plan_visits(LOG.drop("slot"), 6, margin=0.5, stock=path, lead_time=0)
+    rows = zip(*(picks(result, name) for name in ("column", "product", "on_hand", "bring")), strict=True)
+    assert sorted(rows) == [("1", "Cola", 0, 8), ("2", "Tea", 4, 8)]
+    assert (result.table()["due"], result.table()["sold_out"]) == ([True], ["Cola"])
+
+
+def test_the_later_of_a_count_and_a_fill_stands():
+    days = [TODAY - timedelta(days=ago) for ago in (2, 5, 9, 1)]
+    counts = {"slot": [1, 2, 3, 3], "on hand": [5, 1, 9, 3], "date": days}
+    assert picks(visits(stock=counts, fills=filled(A=3)), "on_hand") == [1, 7, 2]
+
+
+def test_counts_and_sales_without_slots_are_spread_over_a_products_columns():
+    assert picks(visits(stock={"product": ["cola", "Tea"], "stock": [7, 2]}), "on_hand") == [4, 2, 3]
+    layout = {"column": [1, 2, 3], "product": ["Cola", "Tea", "Cola"]}
+    result = visits(LOG.drop("slot"), machine=Machine(3, 10), capacity=None, current=layout, fills=filled(A=3))
+    assert picks(result, "on_hand") == [5, 7, 6]
+
+
+@pytest.mark.parametrize(("counts", "due"), [([0, None, 0], True), ([None, 10, 0], None), ([10, 10, None], False)])
+def test_a_column_without_a_count_decides_nothing(counts, due):
+    result = visits(stock={"slot": [1, 2, 3], "on hand": counts})
+    assert result.table()["due"] == [due]
+    assert picks(result, "on_hand") == counts
+    assert picks(result, "bring")[counts.index(None)] == 10
+
+
+@pytest.mark.parametrize(
+    ("fills", "cause"), [([7, 11, 15, 19], "a later fill is missing"), ([7, 14, 21, 28], "the capacity is larger")]
+)
+def test_more_sales_than_fit_name_the_likely_cause(fills, cause):
+    result = visits(fills={"time": [TODAY - timedelta(days=days) for days in fills]})
+    [note] = [note for note in result.notes if "more than the 10 it held" in note]
+    assert "Cola in 1 sold 14 since 2025-04-21" in note
+    assert f"ikely {cause}" in note
+    assert picks(result, "on_hand") == [0, 3, 3]
+
+
+def test_counts_that_do_not_fit_are_warned_of():
+    result = visits(stock={"slot": [1, 2, 3, None], "product": [None, None, None, "Soup"], "stock": [14, 2, 2, 5]})
+    assert has_note(result, "More was counted in 1 than fits")
+    assert has_note(result, "The counts of Soup fit no column")
+    assert picks(result, "bring")[0] == 0
+
+
+def test_a_days_total_is_split_at_the_fill():
+    totals = LOG.group_by(pl.col("time").dt.date(), "slot", "product", "price").agg(quantity=2 * pl.len())
+    result = visits(totals, fills={"time": [datetime(2025, 4, 26, 12)]})
+    assert picks(result, "on_hand", "machine") == [4, 7, 7]
+    assert has_note(result, "split in proportion")
+
+
+def test_shelf_life_caps_the_load():
+    costs = {"product": ["Cola", "Tea"], "cost": [1, 1], "shelf life": [3.2, None]}
+    result = visits(stock={"slot": [1, 2, 3], "on hand": [7, 2, 0]}, costs=costs, lead_time=0)
+    assert picks(result, "fill_to") == [5, 10, 4]
+    assert picks(result, "bring") == [0, 8, 2]
+
+
+def test_a_setup_gives_the_longest_interval_and_what_is_discontinued():
+    setup = vmcol.infer_setup(LOG, visit_cost=6, margin=0.5, capacity=10, policy=vmcol.Periodic(3))
+    products = setup.products | {"status": ["active", "discontinued"]}
+    setup = vmcol.Setup(machines=setup.machines, slots=setup.slots, products=products)
+    result = plan_visits(LOG, setup=setup, fills=filled(A=2))
+    assert result.table()["due"] == [True]
+    assert (picks(result, "on_hand")[1], picks(result, "bring")[1]) == (8, 0)
+    assert has_note(result, "discontinued: Tea")
+
+
+def test_the_van_is_loaded_in_whole_cases():
+    costs = {"product": ["Cola", "Tea"], "cost": [1, 1], "units in case": [24, None]}
+    result = visits(steady("AB"), fills=filled(A=5, B=5), costs=costs)
+    assert result.van() == {
+        "product": ["Cola", "Tea"],
+        "units": [36, 12],
+        "cases": [2, None],
+        "units_in_case": [24, None],
+    }
+    assert "2 × 24" in str(result)
+
+
+def test_a_changeover_says_what_to_take_out_and_put_in():
+    sheet = {"machine": ["A"] * 3, "column": [1, 2, 3], "product": ["cola", "Soup", None], "units": [10, 6, 0]}
+    result = visits(steady("AB"), fills=filled(A=5, B=5), changeover=sheet)
+    assert picks(result, "product") == ["Cola", "Soup", None]
+    assert picks(result, "bring") == [10, 6, 0]
+    assert picks(result, "take_out") == [None, "Tea", "Cola"]
+    assert picks(result, "take_out_units") == [None, 4, 2]
+    assert picks(result, "changed", "B") == [False] * 3
+    assert dict(zip(result.van()["product"], result.van()["units"], strict=True)) == {"Cola": 28, "Soup": 6, "Tea": 6}
+
+
+def test_a_changeover_leaves_alone_the_columns_that_it_does_not_list():
+    result = visits(fills=filled(A=5), changeover={"column": [2], "product": ["Soup"]})
+    assert (picks(result, "product"), picks(result, "fill_to")) == (["Cola", "Soup", "Cola"], [10, 10, 10])
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
+def test_a_changeover_to_vmcols_own_loading_sheet(suffix, tmp_path):
+    products = vmcol.Products([3, 1], 1, name=["Cola", "Soup"], shelf_life=[None, 7])
+    plan = vmcol.evaluate(vmcol.Problem(products, Machine(3, 10), 6, name="A"), ["Soup", "Cola", "Cola"])
+    vmcol.write_loading_sheet(plan, path := tmp_path / f"sheet.{suffix}")
+    result = visits(fills=filled(A=5), changeover=path)
+    assert picks(result, "product") == ["Soup", "Cola", "Cola"]
+    assert picks(result, "fill_to") == [7, 10, 10]
+    assert picks(result, "changed") == [True, True, False]
+
+
+def test_an_unknown_layout_is_assumed_and_said():
+    result = visits(LOG.drop("slot"), machine=Machine(4, 10), capacity=None, fills=filled(A=9))
+    assert picks(result, "product") == ["Cola", "Cola", "Cola", "Tea"]
+    assert picks(result, "on_hand") == [1, 1, 1, 1]
+    assert "Today's layout is unknown" in str(result)
+
+
+def test_today_is_the_day_after_the_log_and_a_stale_log_is_warned_of():
+    default = visits(fills=filled(A=2), today=None)
+    assert (default.today, default.arrival) == (TODAY, TODAY + timedelta(days=1))
+    assert has_note(default, "The log is stale")
+    assert not has_note(visits(fills=filled(A=2)), "stale")
+    late = visits(fills=filled(A=2), today=TODAY + timedelta(days=4), lead_time=0)
+    assert has_note(late, "4 days of sales had to be estimated")
+    assert (late.table()["due"], picks(late, "on_hand"), sum(picks(late, "bring"))) == ([True], [6, 8, 8], 24)
+
+
+def test_a_past_day_knows_nothing_later():
+    day = TODAY - timedelta(days=10)
+    times = [datetime(2025, 4, 15), datetime(2025, 4, 18, 9), datetime(2025, 4, 25)]
+    whole = visits(fills={"time": times}, today=day)
+    cut = visits(LOG.filter(pl.col("time") < day), fills={"time": times[:1]}, today=day)
+    assert (whole.table(), whole.pick_list(["A"])) == (cut.table(), cut.pick_list(["A"]))
+    assert has_note(whole, "Left out 2 fills")
+
+
+def test_a_fill_this_morning_counts():
+    assert picks(visits(fills={"time": [datetime(2025, 4, 20), datetime(2025, 4, 28, 8)]}), "on_hand") == [10] * 3
+
+
+def test_a_machine_that_has_gone_silent_is_warned_of():
+    log = pl.concat([steady("A"), steady("B", days=46)])
+    assert has_note(visits(log, fills=filled(A=2, B=11)), "B: It has sold nothing since 2025-04-17")
+
+
+def test_one_machines_failure_costs_the_others_nothing():
+    sheet = {"machine": ["A"], "column": [9], "product": ["Tea"]}
+    table = visits(steady("AB"), fills=filled(A=5, B=5), changeover=sheet).table()
+    assert (table["machine"], table["status"]) == (["B", "A"], ["due", "failed"])
+    assert "is not a column" in table["error"][1]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"today": "tomorrow"}, "today is 'tomorrow'"),
+        ({"today": "2020-01-01"}, "the log starts on 2025-03-03"),
+        ({"today": "9999-12-31"}, "years after the log"),
+        ({"limit": -1}, "limit is -1"),
+        ({"lead_time": 1e9}, "lead_time is"),
+        ({"max_interval": 0.5}, "below lead_time"),
+        ({"policy": vmcol.Periodic(7)}, "policy does not apply"),
+        ({"fills": {"time": ["2025-04-20"]}}, "which of the 2 machines"),
+        ({"changeover": {"column": [1], "product": ["Tea"]}}, "which of the 2 machines"),
+        ({"changeover": {"machine": ["Z"], "column": [1], "product": ["Tea"]}}, "is for Z"),
+    ],
+)
+def test_bad_input(options, message):
+    with pytest.raises(InputError, match=message):
+        visits(steady("AB", days=14), **options)
+
+
+def test_the_example_fills_make_the_example_sales_possible():
+    sales, fills = (pl.read_csv(FOLDER / name, try_parse_dates=True) for name in ("sales.csv", "fills.csv"))
+    fills = fills.with_columns(fill="time").sort("time")
+    cycles = sales.sort("time").join_asof(fills, on="time", by="machine", check_sortedness=False)
+    assert cycles["fill"].null_count() == 0
+    assert cycles.group_by("machine", "slot", "fill").len()["len"].max() == 10
+
+
+def test_the_dispensers(real_data):
+    fills = real_data / "dispensers_2022_restocks.csv"
+    options = {"machine": Machine(30, 30), "price": 1, "margin": 1, "today": "2023-06-05"}
+    result = plan_visits(real_data / "dispensers_2022.csv", 60, fills=fills, **options)
+    table = result.table()
+    assert set(table["status"]) <= {"due", "not due"}
+    rows = result.pick_list(table["machine"])
+    assert len(rows["bring"]) == 5 * 30
+    assert (np.add(rows["on_hand"], rows["bring"]) >= 30).all()
+    assert max(rows["bring"]) <= 30
