@@ -197,6 +197,14 @@ def test_a_layout_makes_a_product_fit_that_slot_and_no_other(setup):
         assert [label for label, name in narrow.items() if name == crisps and label >= "C"] == ["C1"]
 
 
+def test_a_layout_serves_a_log_without_products_and_adds_its_slots():
+    log = {header: SALES[header] for header in ("date", "machine", "slot", "price")}
+    current = {"machine": ["Gym"] * 30, "slot": [*MACHINES["Gym"], "A6"], "product": [f"p{k % 29}" for k in range(30)]}
+    [problem] = problems(log, **OPTIONS, current=current)
+    assert problem.current.sum() == problem.machine.columns == 30
+    assert problems(log, setup=infer_setup(log, **OPTIONS, current=current)) == [problem]
+
+
 def test_a_count_of_stock_gives_the_layout_and_the_capacities():
     stock = {"slot": ["A1", "A6"], "product": ["Novelty", "Novelty"], "on hand": [1, 2], "par": [7, 7]}
     [outcome] = plan_sales(LOG, **OPTIONS, only="Gym", stock=stock)

@@ -14,8 +14,8 @@ from vmcol.model.setup import Setup, rows_of
 from vmcol.model.setup_rows import COLUMNS, FORMAT_VERSION
 from vmcol.model.text import LINE_WIDTH, aligned, counted, listed
 from vmcol.operations.missing import missing_options
-from vmcol.operations.setups import full_setup
-from vmcol.operations.setups.given import SetupOptions
+from vmcol.operations.setups import FullSetup
+from vmcol.operations.setups.given import SetupOptions, read_given
 
 _MOST_LINES = 20  # of types, and of notes
 
@@ -30,7 +30,8 @@ def run(options: Namespace) -> int:
     if options.output is not None:
         check_setup_output(options.output, inputs_of(options))
     log, keywords = read_fleet(options)
-    full, names = full_setup(log, options.visit_cost, pick(SetupOptions, keywords))
+    log, names, given = read_given(log, options.visit_cost, pick(SetupOptions, keywords))
+    full = FullSetup(log, given, options.until)
     setup = full.as_setup(names)
     notes = [*full.notes, *(f"{name}: {note}" for name in names for note in full.assumed(name))]
     tell(*notes[:_MOST_LINES])

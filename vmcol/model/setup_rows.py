@@ -163,7 +163,7 @@ PRODUCT_COLUMNS = {
     "cost": Column(cells.amount, "What one unit costs you."),
     "price": Column(cells.amount, "What one unit sells for. Empty is the price in the log."),
     "margin": Column(cells.signed, "Money earned on one unit, in place of the price less the cost."),
-    "margin_share": Column(cells.share, "Profit as a share of the price, where the cost is not known."),
+    "margin_share": Column(cells.share, "The same as a share of the price."),
     "min_columns": Column(cells.whole(0, MAX_COLUMNS), "The fewest slots for it, in a machine that has sold it."),
     "max_columns": Column(cells.whole(0), "The most slots for it in one machine."),
     "shelf_life": Column(cells.positive, "Days that it keeps. No more is loaded than sells in that time."),

@@ -16,7 +16,6 @@ from vmcol.io.formats.sources import Source
 from vmcol.io.readers.layout import Layouts
 from vmcol.io.readers.rates import read_rates
 from vmcol.io.readers.restocks import read_fills
-from vmcol.io.readers.sales import as_log
 from vmcol.model.checks import MAX_PRODUCTS
 from vmcol.model.errors import InputError
 from vmcol.model.notes import warning
@@ -27,7 +26,7 @@ from vmcol.operations.estimators import Estimators
 from vmcol.operations.missing import refuse_missing, refuse_unknown_slots
 from vmcol.operations.pricing import margins_in
 from vmcol.operations.problems import Draft, problem_for
-from vmcol.operations.setups import FullSetup, chosen
+from vmcol.operations.setups import FullSetup
 from vmcol.operations.setups.fit import room_for
 from vmcol.operations.setups.given import SetupOptions, by_machine, read_given
 from vmcol.operations.setups.today import layout_in
@@ -56,9 +55,7 @@ class Drafter:
     """
 
     def __init__(self, log: SalesLog | Source, visit_cost: float | None, **options: Unpack[DraftOptions]) -> None:
-        self.log = as_log(log, layout=options.get("current"))
-        self.machines = chosen(self.log, options.get("only"))
-        self.given = read_given(self.log, self.machines, visit_cost, options)
+        self.log, self.machines, self.given = read_given(log, visit_cost, options)
         until, fills, rates = options.get("until"), options.get("fills"), options.get("rates")
         self.full = FullSetup(self.log, self.given, until)
         refuse_missing(self.full, self.machines)

@@ -134,7 +134,7 @@ def plan_sales(
         current=current,
         **pick(ProblemOptions, options),
     )
-    starts = None if start is None else Layouts(start)
+    starts = None if start is None else Layouts(start, label="start")
     outcomes: dict[str, MachinePlan] = {}
     drafts: list[Draft] = []
     for name in drafter.machines:

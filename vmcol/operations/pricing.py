@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from vmcol.demand.estimate import Demand
+from vmcol.io.readers.products import margins_from
 from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError
 from vmcol.model.notes import warning
@@ -20,13 +21,13 @@ from vmcol.operations.setups.products import Catalogue
 def margins_in(demand: Demand, machine: MachineRow, catalogue: Catalogue) -> Floats:
     """From the products' rows, or else the log's own costs, or else the machine's share. NaN is unknown."""
     rows = [catalogue.row(name) for name in demand.name]
-    stated = np.array([(row.price, row.margin, row.cost, row.margin_share) for row in rows], dtype=np.float64)
-    price, margin, cost, share = stated.reshape(-1, 4).T  # in which None has become NaN
-    price = _or_else(price, _or_else(demand.price, machine.price or math.nan))
-    margin = _or_else(margin, _or_else(price - cost, price * share))
-    if has_costs(catalogue.log):
-        return _or_else(margin, Margins(machine.margin, None, log=catalogue.log).of(replace(demand, price=price)))
-    return margin if machine.margin is None else _or_else(margin, price * machine.margin)
+    cells = np.array([(row.margin, row.margin_share, row.cost, row.price) for row in rows], dtype=np.float64)
+    stated = dict(zip(("margin", "margin_share", "cost", "price"), cells.reshape(-1, 4).T, strict=True))  # None is NaN
+    price = _or_else(stated["price"], _or_else(demand.price, machine.price or math.nan))
+    if not has_costs(catalogue.log):
+        return margins_from(stated, price, machine.margin)
+    logged = Margins(machine.margin, None, log=catalogue.log).of(replace(demand, price=price))
+    return _or_else(margins_from(stated, price, None), logged)
 
 
 def _or_else(first: Floats, second: Floats | float) -> Floats:
@@ -47,7 +48,9 @@ def known_margins(demand: Demand, machine: MachineRow, catalogue: Catalogue) -> 
     for i in np.flatnonzero(unknown):
         notes.append(_no_price(demand.name[i], catalogue))
     if losing := [demand.name[i] for i in np.flatnonzero(margins < 0)]:
-        notes.append(warning(f"The cost is above the price for {counted(len(losing), 'product')}: {listed(losing)}."))
+        notes.append(
+            warning(f"The cost is more than the price for {counted(len(losing), 'product')}: {listed(losing)}.")
+        )
     if unknown.any():
         margins[unknown] = np.median(margins[~unknown])
     return margins, notes
@@ -63,7 +66,7 @@ def _sources(rows: Sequence[ProductRow], machine: MachineRow, catalogue: Catalog
     if any(map(has_profit, rows)):
         sources.append("from the cost file" if catalogue.in_costs else "from the setup's products")
     if has_costs(catalogue.log):
-        sources.append("from the log's own costs")
+        sources.append("from the log's own figures")
     if machine.margin is not None:
         sources.append(f"{machine.margin * 100:g}% of the usual price")
     notes = [f"Margin is {', or else '.join(sources)}."]

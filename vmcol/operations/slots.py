@@ -3,8 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from vmcol.demand.history import History
-from vmcol.demand.log import SalesLog, coded
+from vmcol.demand.log import SalesLog
 from vmcol.operations.kinds import kinds_of
 from vmcol.operations.placements import commonest, placements_of, slotted
 from vmcol.operations.slot_types import slot_types_of
@@ -32,13 +31,3 @@ def sizes_in(log: SalesLog, machine: str, products: Sequence[str]) -> list[str |
         if not any(kind in own for own in fitted.values()):  # every column must be filled, so its best seller fits too
             fitted[max(sales, key=lambda product: sales[product].get(kind, -1))].append(kind)
     return [" + ".join(fitted.get(product, ["unknown"])) for product in products]
-
-
-def slots_of(log: SalesLog, history: History) -> list[str | None]:
-    """The sizes of a history's products."""
-    return sizes_in(log, history.name, [coded(log).product.names[code] for code in history.products])
-
-
-def infer_sizes(sizes: list[str | None], count: int) -> list[str | None]:
-    """The sizes of the first products."""
-    return sizes[:count]

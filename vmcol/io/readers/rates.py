@@ -2,6 +2,7 @@
 
 from vmcol.demand.restocks import UNNAMED, Records
 from vmcol.io.formats.sources import Source
+from vmcol.io.readers.products import check_units
 from vmcol.io.roles import vocabulary
 from vmcol.io.roles.products import PRODUCTS
 from vmcol.io.tables.reading import read_table
@@ -13,7 +14,8 @@ _ROLES = {"rate": PRODUCTS["rate"], "machine": vocabulary.MACHINE, "product": vo
 
 def read_rates(source: Source) -> Records[dict[str, float]]:
     """Read a table with the `machine`, the `product` and its `rate` in units a day."""
-    table = read_table(source, _ROLES)
+    table = read_table(source, _ROLES, label="rates")
+    check_units(table, "rate")
     rates = table.numbers("rate")
     table.require("rate", (rates >= 0) & (rates <= LARGEST), "is not a rate; give the units sold in a day")
     machines = table.texts("machine") if table.machines else [UNNAMED] * len(rates)

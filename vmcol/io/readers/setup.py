@@ -18,7 +18,7 @@ from vmcol.io.tables.table import Table
 from vmcol.model import checks, setup_cells
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.setup import RawSheet, Setup, checked_sheets, raw_sheet, tables_of
-from vmcol.model.setup_rows import COLUMNS, KEYS
+from vmcol.model.setup_rows import COLUMNS, KEYS, Column
 
 _NEARLY = 0.8  # of a header's letters, from which an unknown one is a slip and not a column of the user's own
 _TEXT_READERS = (setup_cells.text, setup_cells.names)
@@ -28,7 +28,7 @@ def read_setup(source: Source) -> Setup:
     """Read a setup from a workbook, a folder of CSV files, or a dict of tables. A bad cell is named in the error.
 
     The sheets, files or keys are `machines`, `slots` and `products`. Any of them may be left out, and so may any column
-    but the names. Columns of your own, such as remarks, are passed over.
+    but the names. In files, columns of your own are passed over.
 
     Examples
     --------
@@ -80,23 +80,25 @@ def _sheet(sheet: str, source: Source) -> RawSheet:
     is_frame = isinstance(source, Mapping) or hasattr(source, "columns")
     if source is None or (is_frame and not isinstance(source, TableSource)):
         return raw_sheet(sheet, source)
-    roles = {header: Role(key(header), required=header in KEYS[sheet]) for header in COLUMNS[sheet]}
-    table = read_table(source, roles)
+    # Roles such as "margin" would let a last row be taken for a total. A setup has none, and a machine may be Total.
+    role_of = {header: header if header in KEYS[sheet] else f"setup {header}" for header in COLUMNS[sheet]}
+    roles = {role: Role(key(header), required=header in KEYS[sheet]) for header, role in role_of.items()}
+    table = read_table(source, roles, allow_empty=True)
     name = table.name if "sheet" in table.name else f"{table.name}, sheet {sheet!r}"
     row_numbers = table.frame["row"].to_list()
-    cells = {header: _cells(table, header, sheet) for header in table.headers}
+    cells = {header: _cells(table, role, COLUMNS[sheet][header]) for header, role in role_of.items() if role in table}
     for header in table.unused:
-        if meant := _nearest(header, [known for known in COLUMNS[sheet] if known not in table]):
+        if meant := _nearest(header, [known for known in COLUMNS[sheet] if known not in cells]):
             raise InputError(f"{name} has the unknown column {header!r}; did you mean {meant!r}?")
     return RawSheet(cells, lambda place: f"{name}, row {row_numbers[place]}")
 
 
-def _cells(table: Table, header: str, sheet: str) -> list[Any]:
+def _cells(table: Table, role: str, column: Column) -> list[Any]:
     """A column, with numbers as people type them made plain. Words such as "best" stay as they are."""
-    if header == "as_of":
-        return _days(table)
-    texts = table.texts(header)
-    if COLUMNS[sheet][header].read in _TEXT_READERS:
+    if column.read is setup_cells.day:
+        return _days(table, role)
+    texts = table.texts(role)
+    if column.read in _TEXT_READERS:
         return texts
     distinct = {text for text in texts if text is not None}
     mark = values.decimal_mark(distinct) or ("," if table.sheet.separator == ";" else ".")
@@ -108,10 +110,10 @@ def _cells(table: Table, header: str, sheet: str) -> list[Any]:
     return [plain.get(text, text) for text in texts]
 
 
-def _days(table: Table) -> list[Any]:
+def _days(table: Table, role: str) -> list[Any]:
     """A spreadsheet may have saved the dates in its own style."""
-    filled = [text is not None for text in table.texts("as_of")]
+    filled = [text is not None for text in table.texts(role)]
     if not any(filled):
         return [None] * len(filled)
-    days = iter(table.where(np.array(filled)).times("as_of").astype("datetime64[D]").tolist())
+    days = iter(table.where(np.array(filled)).times(role).astype("datetime64[D]").tolist())
     return [next(days) if is_filled else None for is_filled in filled]

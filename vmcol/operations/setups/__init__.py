@@ -7,10 +7,8 @@ from typing import Unpack
 
 import numpy as np
 
-from vmcol.demand.history import machine_name
 from vmcol.demand.log import SalesLog, before, coded, span_of
 from vmcol.io.formats.sources import Source
-from vmcol.io.readers.sales import as_log
 from vmcol.model import checks
 from vmcol.model.notes import warning
 from vmcol.model.options import refuse_unknown
@@ -91,14 +89,6 @@ def _strangers(log: SalesLog, given: Given) -> list[str]:
     return [warning(f"The setup has machines that are not in the log: {listed(others)}.")] if others else []
 
 
-def chosen(log: SalesLog, only: Iterable[str] | None) -> tuple[str, ...]:
-    """The log's spelling of the machines that were asked for."""
-    if only is None:
-        return log.machines
-    names = [only] if isinstance(only, str) else only
-    return tuple(dict.fromkeys(machine_name(log, name) for name in names))
-
-
 def infer_setup(log: SalesLog | Source, *, visit_cost: float | None = None, **options: Unpack[SetupOptions]) -> Setup:
     """All that `plan_sales` would infer about a fleet, as tables to correct and to give back as its `setup`.
 
@@ -118,14 +108,5 @@ def infer_setup(log: SalesLog | Source, *, visit_cost: float | None = None, **op
     (['Library', 'Station'], [15.0, 15.0])
     """
     refuse_unknown("infer_setup", SetupOptions, options)
-    full, names = full_setup(log, visit_cost, options)
-    return full.as_setup(names)
-
-
-def full_setup(
-    log: SalesLog | Source, visit_cost: float | None, options: SetupOptions
-) -> tuple[FullSetup, tuple[str, ...]]:
-    """The completed setup, and the machines that were asked for."""
-    log = as_log(log, layout=options.get("current"))
-    names = chosen(log, options.get("only"))
-    return FullSetup(log, read_given(log, names, visit_cost, options), options.get("until")), names
+    sales, names, given = read_given(log, visit_cost, options)
+    return FullSetup(sales, given, options.get("until")).as_setup(names)

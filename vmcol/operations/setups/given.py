@@ -9,19 +9,21 @@ from typing import Any, TypeVar
 import numpy as np
 
 from vmcol.demand.estimate import HALF_LIFE
+from vmcol.demand.history import machine_name
 from vmcol.demand.log import SalesLog
 from vmcol.demand.restocks import UNNAMED, Count, Counts, Records
 from vmcol.io.formats.sources import Source
 from vmcol.io.readers.layout import Layouts
 from vmcol.io.readers.products import NO_LIMITS
 from vmcol.io.readers.restocks import read_stock
+from vmcol.io.readers.sales import as_log
 from vmcol.io.readers.setup import read_setup
 from vmcol.model import checks
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.machine import Machine
 from vmcol.model.policy import OnSellout, Periodic
 from vmcol.model.problem import ProblemOptions
-from vmcol.model.setup import SetupRows, rows_of
+from vmcol.model.setup import Setup, SetupRows, rows_of
 from vmcol.model.setup_rows import CANDIDATES, NO_HALF_LIFE, Candidates, ProductRow, cells_of
 from vmcol.operations.margins import Margins
 
@@ -91,19 +93,24 @@ class Given:
         return replace(self, current=None, counts={}, setup=setup)
 
 
-def read_given(log: SalesLog, names: Sequence[str], visit_cost: float | None, options: SetupOptions) -> Given:
-    """Check the options, and read the files that they name. `names` are the machines that were asked for."""
+def read_given(
+    source: SalesLog | Source, visit_cost: float | None, options: SetupOptions
+) -> tuple[SalesLog, tuple[str, ...], Given]:
+    """The log, its spelling of the machines that were asked for, and all else, with every file read."""
     capacity, machine = options.get("capacity"), options.get("machine")
-    current, setup = options.get("current"), options.get("setup")
+    current = options.get("current")
     if capacity is not None and machine is not None:
         raise InputError("give either the units in a column (--capacity) or a machine (--machine, or --columns too)")
     if machine is not None:
         checks.instance("machine", machine, Machine)
     overrides = _overrides(visit_cost, options)
+    setup = Setup() if options.get("setup") is None else read_setup(options["setup"])
+    log = as_log(source, layout=layout_of(setup) if current is None else current)
+    names = _chosen(log, options.get("only"))
     cost_file = Margins(None, options.get("costs"), dict.fromkeys(NO_LIMITS, math.inf), log=log)
     stock = None if options.get("stock") is None else read_stock(options["stock"])
     counts = {} if stock is None else by_machine(stock, log, names)
-    return Given(
+    given = Given(
         overrides=overrides,
         capacity=None if capacity is None else checks.count("capacity", capacity, least=1, most=checks.MAX_STOCK),
         machine=machine,
@@ -111,9 +118,24 @@ def read_given(log: SalesLog, names: Sequence[str], visit_cost: float | None, op
         current=None if current is None else Layouts(current),
         stock=stock,
         counts={name: sorted(own, key=_time_of) for name, own in counts.items()},
-        setup=SetupRows([], [], []) if setup is None else rows_of(read_setup(setup)),
+        setup=rows_of(setup),
         notes=tuple(cost_file.notes),
     )
+    return log, names, given
+
+
+def layout_of(setup: Setup) -> Source | None:
+    """The setup's slots as a layout, which gives the products of a log that has only slots."""
+    if not any(setup.slots["product"]):
+        return None
+    return {header: setup.slots[header] for header in ("machine", "slot", "product")}
+
+
+def _chosen(log: SalesLog, only: Iterable[str] | None) -> tuple[str, ...]:
+    if only is None:
+        return log.machines
+    names = [only] if isinstance(only, str) else only
+    return tuple(dict.fromkeys(machine_name(log, name) for name in names))
 
 
 def by_machine(records: Records[_Record], log: SalesLog, names: Sequence[str]) -> dict[str, _Record]:

@@ -80,7 +80,10 @@ class Slots:
 
     def _never_sold(self, name: str, labels: Sequence[str]) -> list[SlotRow]:
         """The slots that only a layout or a count of stock shows."""
-        shown = [count.slot for count in self.given.counts.get(name, ()) if count.slot]
+        if self.given.current is not None:
+            shown = self.given.current.labels(name)
+        else:
+            shown = [count.slot for count in self.given.counts.get(name, ()) if count.slot]
         known = set(map(label_key, labels))
         new = list({label_key(label): label for label in shown if label_key(label) not in known}.values())
         if not new or (labels and len(new) > _MOST * len(set(shown))):
