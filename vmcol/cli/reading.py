@@ -12,7 +12,7 @@ import vmcol
 from vmcol.cli.terminal import tell
 from vmcol.cli.values import days_or, given, share
 from vmcol.demand.log import sentences_of
-from vmcol.io.formats.table_source import LabelledSource
+from vmcol.io.formats.table_source import LabelledSource, Source
 from vmcol.io.readers.layout import Layouts
 from vmcol.model.errors import InputError, suggestion
 
@@ -79,10 +79,13 @@ def half_life_of(options: Namespace) -> dict[str, Any]:
     return {"half_life": None} if options.half_life == "none" else given(options, "half_life")
 
 
-def read_log(options: Namespace) -> vmcol.SalesLog:
-    """Read the log, and say how. The options that name other tables become sources, as in `main_sources`."""
+def read_log(options: Namespace, layout: Source | None = None) -> vmcol.SalesLog:
+    """Read the log, and say how. The options that name other tables become sources, as in `main_sources`.
+
+    `layout` gives the products of a log of slots, where `--current` does not.
+    """
     sources = main_sources(options)
-    layout = getattr(options, "current", None)
+    layout = given(options, "current").get("current", layout)
     log = vmcol.read_sales(sources, layout=layout, **given(options, "period", "sold", "baskets"))
     tell(*sentences_of(log))
     tell_layouts(options)

@@ -44,10 +44,10 @@ def run(options: Namespace) -> int:
     settings: dict[str, Any] = given(options, *names_of(ProblemOptions))
     settings |= {"policy": policy_of(options), "name": options.name or only}
     problem = vmcol.Problem(products, machine, options.visit_cost, current=layouts.get("current"), **settings)
-    tell(*table.account())
-    tell_layouts(options)
     best = vmcol.solve(problem, start=layouts.get("start"), **given(options, *names_of(SearchOptions)))
     plan = with_min_gain(options, best)
+    tell(*table.account())
+    tell_layouts(options)
     write_outputs(options, plan, {machine_names([plan])[0]: table.notes})
     print(json_text(plan.to_dict()).rstrip() if options.json else plan)
     return 0

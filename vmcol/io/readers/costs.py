@@ -13,8 +13,11 @@ from vmcol.io.cells.values import text
 from vmcol.io.formats.table_source import Source
 from vmcol.io.readers.products import product_fields
 from vmcol.io.readers.unit_costs import money_fields
+from vmcol.io.roles.evidence import are_fractional
 from vmcol.io.roles.products import COSTS
 from vmcol.io.tables.reading import read_table
+from vmcol.io.tables.table import Table
+from vmcol.model.notes import warning
 from vmcol.model.text import counted, spelling
 
 _ABOUT = "cost margin 原価 粗利 成本 毛利 원가 себестоим custo costo kosten cout"
@@ -40,6 +43,7 @@ def read_costs(source: Source, limits: Mapping[str, float], prices: Mapping[str,
     """
     roles = {**COSTS, "name": replace(COSTS["name"], proof=partial(_names_products, prices.keys()))}
     table = read_table(source, roles, label="costs", about=_ABOUT)
+    _check_for_costs(table)
     named = np.array([name is not None for name in table.texts("name")])
     if not named.all():
         table.notes.append(f"Left out {counted(int((~named).sum()), 'row')} with no name.")
@@ -52,6 +56,18 @@ def read_costs(source: Source, limits: Mapping[str, float], prices: Mapping[str,
     fields["units_in_case"] = [None if math.isnan(units) else int(units) for units in fields["units_in_case"]]
     rows = {key: {field: values[k] for field, values in fields.items()} for k, key in enumerate(keys)}
     return Costs(rows, table.account())
+
+
+def _check_for_costs(table: Table) -> None:
+    """A cost file may give only prices or limits. But a column of figures that goes unused is then likely the cost."""
+    if table.is_given("cost") or any(role in table for role in ("cost", "case_cost", "margin", "margin_share")):
+        return
+    if list(table.headers) == ["name"]:
+        table.matching.refuse_without("cost")
+    columns = table.matching.columns
+    for place in (place for place in table.matching.free if are_fractional(columns.samples[place])):
+        option = columns.option("cost", place)
+        table.notes.append(warning(f"{columns.described(place)} was not used. If it is a unit's cost, give {option}"))
 
 
 def _names_products(known: Collection[str], column: pl.Series, others: Mapping[str, pl.Series]) -> float:

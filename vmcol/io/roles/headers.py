@@ -13,6 +13,10 @@ Test: TypeAlias = Callable[[pl.Series], bool]  # of a sample of a column's cells
 
 _SHORTEST_STEM = 5  # letters of a word that counts at either end of a longer one, as "preis" does in "Verkaufspreis"
 _BRACKETS = re.compile(r"(?<=.)[(\[].*?[)\]]")
+_WITH_TAX = re.compile(
+    r"(?i)\b(?:in[ck]l?\w*|with|after|mit|co[mn]|с)[\W_]*(?:tax(?:es)?|vat|gst|mwst|ust|iva|impostos?|ндс)\b|"
+    r"\b(?:tax|vat)[\W_]*incl\w*|\bttc\b|税込み?|(?<!不)含税|부가세 ?포함"
+)
 _LONGEST = 200  # characters of a header that are looked at
 
 
@@ -41,6 +45,7 @@ class Role:
 
     def naming(self, header: str) -> int:
         """How usual a name the header is for this role: 0 for not at all, and more for an earlier name."""
+        header = without_tax_remark(header)
         remark = " ".join(_BRACKETS.findall(folded(header)))
         if key(header) not in self.ranks or has_word(remark, f"{self.unless} {self.doubtful}"):
             return 0
@@ -48,6 +53,7 @@ class Role:
 
     def wording(self, header: str) -> int:
         """How strongly the header's words point to this role: 0 for not at all, and more for an earlier word."""
+        header = without_tax_remark(header)
         if not has_word(header, self.words) or has_word(header, self.unless):
             return 0
         if self.also and not has_word(header, self.also):
@@ -57,6 +63,12 @@ class Role:
 
 
 Roles: TypeAlias = Mapping[str, Role]  # in the order in which they claim headers
+
+
+@lru_cache(maxsize=4096)
+def without_tax_remark(header: str) -> str:
+    """A header without words such as "incl. VAT", which do not make it a column of tax."""
+    return _WITH_TAX.sub("", header[:_LONGEST])
 
 
 def _without_accents(text: str) -> str:

@@ -79,8 +79,8 @@ SALES: Roles = {
     "tax": Role(
         f"{common.TAX} taxamount salestax 消費税 税額 税额",
         words=common.TAX,
-        unless=f"{common.BEFORE_TAX} {common.IDENTIFIER} {common.PRICE.words} % rate percent inc incl including with "
-        "after before com con inkl mit 率 税込 含税 포함 ставка aliquota taux satz",
+        unless=f"{common.BEFORE_TAX} {common.IDENTIFIER} {common.PRICE.words} "
+        "% rate percent before 率 ставка aliquota taux satz",
         cells=evidence.are_figures,
         agree=evidence.always,
     ),

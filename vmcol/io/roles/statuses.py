@@ -17,7 +17,7 @@ class Outcome(Enum):
 
 def _stems(apart: str, anywhere: str) -> str:
     """A pattern for words that start with one of the first stems, or hold one of the second, as CJK text does."""
-    return rf"(?:(?<![^\W\d])(?:{'|'.join(apart.split())})[^\W\d]*|{'|'.join(anywhere.split())})"
+    return rf"(?:(?<![^\W\d_])(?:{'|'.join(apart.split())})[^\W\d]*|{'|'.join(anywhere.split())})"
 
 
 _TEST = _stems("test prueba essai probe тест", "テスト 试机 测试 테스트")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vmcol.io.cells.values import figures
 from vmcol.io.roles import evidence, vocabulary
-from vmcol.io.roles.headers import has_word
+from vmcol.io.roles.headers import has_word, without_tax_remark
 from vmcol.io.sales.doubts import count_columns
 from vmcol.io.tables.margins import check_margins
 from vmcol.io.tables.table import Table
@@ -21,7 +21,6 @@ _SAMPLE = 100_000  # rows that show whether a column is a unit's or a row's
 _CLEAR = 0.8  # the share of comparisons that must point one way
 _PRICE_DRIFT = 0.12  # by which a product's usual price may differ between two groups of rows
 _MOST_TAX = 0.35  # of a price. Also the most that tax, fees and discounts may part a total from its prices.
-_WITH_TAX = "inc incl including gross brutto inkl ttc 税込 含税 포함"
 
 
 class Money(NamedTuple):
@@ -162,7 +161,9 @@ class Ledger:
         if not taxed.any() or np.median(tax[taxed] / total[taxed]) > _MOST_TAX:
             return 0
         source = "price" if "price" in self.used else "total"
-        if not table.is_given("tax") and not has_word(table.headers.get(source, ""), _WITH_TAX):
+        header = table.headers.get(source, "")
+        says_with_tax = without_tax_remark(header) != header or has_word(header, "brutto")
+        if not table.is_given("tax") and not says_with_tax:
             is_all = evidence.equal_sums(charged * self.quantity, total) | self.shared
             if "total" not in table or is_all[taxed].mean() < _CLEAR or self._has_a_larger_total():
                 return 0

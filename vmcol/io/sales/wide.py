@@ -34,7 +34,8 @@ def lengthened(sheet: Sheet, source: LabelledSource) -> tuple[Sheet, LabelledSou
         return _unpivoted(sheet, source, dates, "time")
     if has_names or given.get("product") or given.get("slot"):
         return sheet, source
-    if sum(map(_could_be_a_product, sheet.headers)) < max(2, len(sheet.headers) // 2):
+    has_figures = any(SALES[role].naming(header) for role in ("quantity", "price") for header in sheet.headers)
+    if has_figures or sum(map(_could_be_a_product, sheet.headers)) < 2:
         return sheet, source
     blocks = iter(sheet.frames)
     first = next(blocks, None)
@@ -54,7 +55,7 @@ def _could_be_a_product(header: str) -> bool:
 def _products_across(headers: list[str], rows: pl.DataFrame) -> list[int]:
     """The columns of a table that has a row for each date, and counts under the products' names."""
     columns = rows.drop("row").get_columns()
-    products, keys = [], []
+    products, keys, other_figures = [], [], 0
     for place, (header, column) in enumerate(zip(headers, columns, strict=True)):
         if SALES["machine"].naming(header) or SALES["machine"].wording(header):
             keys.append(column)
@@ -64,7 +65,9 @@ def _products_across(headers: list[str], rows: pl.DataFrame) -> list[int]:
             keys.append(column)
         elif evidence.are_words(column) and not has_word(header, _ASIDES):
             return []  # which is likely the product, under a header that is not known
-    if len(products) < 2 or not any(map(could_be_dates, keys)):
+        elif evidence.are_figures(column) and not has_word(header, f"{_ASIDES} {vocabulary.TOTAL}"):
+            other_figures += 1
+    if len(products) < max(2, other_figures + 1) or not any(map(could_be_dates, keys)):
         return []
     has_a_row_a_date = pl.DataFrame(keys).n_unique() >= evidence.NEARLY_ALL * len(keys[0])
     return products if has_a_row_a_date else []

@@ -156,8 +156,8 @@ class Matching:
         """Of columns whose headers fit equally, take the first if they agree, or the one that is their sum."""
         columns, [taken] = self.columns, self.places[role]
         samples = columns.samples
-        rivals = [k for k in rivals if k in self.free and not samples[k].equals(samples[taken])]
-        if not rivals:
+        rivals = [k for k in rivals if k in self.free]
+        if all(samples[k].equals(samples[taken]) for k in rivals):
             return
         tied = [taken, *rivals]
         numbers = np.nan_to_num([figures(samples[k]) for k in tied])
