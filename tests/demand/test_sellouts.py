@@ -65,6 +65,7 @@ def test_known_loads_give_the_exact_time_in_stock():
         ({"product": ["p0", "p1"], "on hand": [0, 4]}, 19.5),
         ({"slot": ["1", "2"], "on hand": [0, 4]}, 19.5),
         ({"product": ["p0", "p0"], "slot": ["1", "3"], "on hand": [0, 4]}, 30),
+        ({"product": ["p0", "p0"], "slot": ["1", "3"], "on hand": [0, 4], **times([29.5, 29.51])}, 30),
         ({"product": ["p0", "p1"], "on hand": [None, 4]}, 30),
         ({"product": ["p0"], "on hand": [0], **times([90])}, 30),
     ],
@@ -74,6 +75,15 @@ def test_a_product_counted_at_none_was_out_since_its_last_sale(stock, exposure):
     demand = estimate_demand(table, stock=stock)
     assert by_number(demand, "exposure") == pytest.approx([exposure, 30])
     assert demand.offered.all()
+
+
+def test_counts_before_each_fill_serve_without_the_fills():
+    log, _ = weekly(0)
+    week = (log.time - day(0)) // np.timedelta64(7, "D")
+    names = [f"p{number}" for number in range(len(RATES))]
+    left = [SHORT[i] - np.sum((week == w) & (log.product == name)) for w in range(25) for i, name in enumerate(names)]
+    stock = {"product": names * 25, "on hand": left, **times(np.repeat(np.arange(7, 180, 7), len(names)))}
+    assert np.mean(by_number(estimate_demand(log, stock=stock))[BEST] / RATES[BEST]) == pytest.approx(1, abs=0.08)
 
 
 def test_fills_that_name_no_machine_are_of_the_one_asked_for():

@@ -1,7 +1,9 @@
 """One machine's fills, loads and counts of stock, in the terms of its history."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -39,14 +41,11 @@ def restocking_of(
         place = {spelling(coded(log).product.names[code]): i for i, code in enumerate(history.products)}
     known = {place[spelling(name)]: units for name, units in loads.items() if spelling(name) in place}
 
-    rounds: dict[float, list[Count]] = defaultdict(list)
-    for count in counts:
-        rounds[history.days if count.time is None else float((count.time - history.first_day) / DAY)].append(count)
     empty: list[tuple[int, float]] = []
-    for time in sorted(rounds):
-        in_slot = _latest_in_slots(log, history, time) if any(not count.product for count in rounds[time]) else {}
+    for time, counted in _rounds(history, counts):
+        in_slot = _latest_in_slots(log, history, time) if any(not count.product for count in counted) else {}
         stocked, full = defaultdict[int, bool](bool), Counter[int]()
-        for count in rounds[time]:
+        for count in counted:
             product = place.get(spelling(count.product)) if count.product else in_slot.get(spelling(count.slot or ""))
             if product is not None:
                 stocked[product] |= count.on_hand != 0  # a blank is not known to be none
@@ -63,6 +62,17 @@ def restocking_of(
         empty=np.array([product for product, _ in empty], dtype=np.int64),
         counted=np.array([time for _, time in empty]),
     )
+
+
+def _rounds(history: History, counts: Sequence[Count]) -> Iterator[tuple[float, list[Count]]]:
+    """Each day's counts together, at the time of the first, since the slots of one product are counted in turn."""
+
+    def time_of(count: Count) -> float:
+        return history.days if count.time is None else float((count.time - history.first_day) / DAY)
+
+    for _, of_day in groupby(sorted(counts, key=time_of), key=lambda count: math.floor(time_of(count))):
+        counted = list(of_day)
+        yield time_of(counted[0]), counted
 
 
 def _latest_in_slots(log: SalesLog, history: History, time: float) -> dict[str, int]:
