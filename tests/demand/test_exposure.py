@@ -99,6 +99,11 @@ def test_totals_count_for_the_days_that_they_cover(half_life):
     assert demand.offered.all()
 
 
+def test_a_sheet_of_weekly_visits_gives_daily_rates():
+    sheet = table_of(np.repeat([7, 14, 21, 28], 2), [0, 1] * 4, quantity=[14, 7] * 4)
+    assert by_number(estimate_demand(read_sales(sheet, period="since-last"))) == pytest.approx([2, 1], rel=0.04)
+
+
 def test_spells_join_and_part_as_sets_of_days_do():
     def days_in(spells):
         return {(item, d) for item, start, end in zip(*spells, strict=True) for d in range(int(start), int(end))}
