@@ -9,4 +9,6 @@ cdef class Arena:
     cdef void* take(self, Int size) except NULL nogil  # not initialised
     cdef double* floats(self, Int count) except NULL nogil  # not initialised
     cdef Int* ints(self, Int count) except NULL nogil  # zeros
+    cdef void* copy(self, const void* source, Int size) except NULL nogil
     cdef void release(self) noexcept nogil
+    cdef void swap(self, Arena other) noexcept nogil  # each gets the other's blocks

@@ -7,6 +7,7 @@ from libc.math cimport INFINITY
 
 cdef double CLOCK_WORK = 5e4  # between looks at the clock
 cdef double SIGNAL_SECONDS = 0.03  # between looks for Ctrl-C, which need the GIL
+cdef double ASIDE_SHARE = 0.25  # of the limit of work
 
 
 @cython.final
@@ -24,7 +25,7 @@ cdef class Budget:
     def aside(self):
         """A budget with the same deadline, for work whose profits and bounds do not belong in this history."""
         cdef Budget other = Budget(self.deadline - monotonic(), None, self.interrupt)
-        other.limit = self.limit / 4
+        other.limit = ASIDE_SHARE * self.limit
         return other
 
     def charge(self, double work):
@@ -40,7 +41,8 @@ cdef class Budget:
             now = monotonic()
             if now >= self.deadline and not self.stopped:
                 self.stopped = self.timed_out = True
-            self.stopped |= self.work > self.limit
+            if self.work > self.limit:
+                self.stopped = True
             if now >= self.next_signals:
                 self.next_signals = now + SIGNAL_SECONDS
                 with gil:

@@ -1,5 +1,6 @@
 # Numeric types and small inline helpers.
 
+from libc.float cimport DBL_EPSILON
 from libc.stdint cimport int64_t, uint64_t
 
 ctypedef int64_t Int  # every count and index
@@ -23,7 +24,7 @@ cdef inline void fill(double* row, Int length, double value) noexcept nogil:
 
 
 cdef inline uint64_t random_bits(uint64_t* state) noexcept nogil:
-    # SplitMix64. Whoever needs random numbers owns a state.
+    # SplitMix64, with its published constants. Whoever needs random numbers owns a state.
     state[0] += 0x9E3779B97F4A7C15ULL
     cdef uint64_t z = state[0]
     z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9ULL
@@ -32,12 +33,19 @@ cdef inline uint64_t random_bits(uint64_t* state) noexcept nogil:
 
 
 cdef inline Int random_below(uint64_t* state, Int count) noexcept nogil:
-    return <Int> (((random_bits(state) >> 32) * <uint64_t> count) >> 32)
+    # The upper 32 bits, as a fraction, times the count.
+    cdef uint64_t fraction = random_bits(state) >> 32
+    return <Int> ((fraction * <uint64_t> count) >> 32)
 
 
 cdef inline double random_share(uint64_t* state) noexcept nogil:
-    # Uniform on (0, 1].
-    return <Int> ((random_bits(state) >> 11) + 1) * (1.0 / 9007199254740992.0)
+    # Uniform on (0, 1], from the upper 53 bits: as many as a double holds.
+    cdef Int steps = (random_bits(state) >> 11) + 1
+    return steps * (DBL_EPSILON / 2)
+
+
+cdef inline bint sorts_after(Int a, Int b, const double* key) noexcept nogil:
+    return key[a] > key[b] or (key[a] == key[b] and a > b)
 
 
 cdef inline void sort_by(Int* index, Int count, const double* key) noexcept nogil:
@@ -48,10 +56,7 @@ cdef inline void sort_by(Int* index, Int count, const double* key) noexcept nogi
     while gap:
         for k in range(gap, count):
             moved, place = index[k], k
-            while place >= gap and (
-                key[index[place - gap]] > key[moved]
-                or (key[index[place - gap]] == key[moved] and index[place - gap] > moved)
-            ):
+            while place >= gap and sorts_after(index[place - gap], moved, key):
                 index[place] = index[place - gap]
                 place -= gap
             index[place] = moved

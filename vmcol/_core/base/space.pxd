@@ -34,7 +34,9 @@ cdef class Space:
 
 cdef inline double boost(Space space, double offered, double total) noexcept nogil:
     # The factor on a category's rates when products with `offered` of its `total` rate are in the machine.
-    return total / ((1 - space.substitution) * total + space.substitution * offered) if space.substitution else 1.0
+    if not space.substitution:
+        return 1
+    return total / ((1 - space.substitution) * total + space.substitution * offered)
 
 
 cdef inline Int stock_of(Space space, Int product, Int units) noexcept nogil:

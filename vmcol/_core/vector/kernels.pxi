@@ -10,7 +10,15 @@ from vmcol._core.vector.vector cimport (
 
 from math import factorial
 
+cdef double NEGLIGIBLE = 1e-180  # a product of chances, which is kept from falling to a denormal number
+cdef double FLUSH = 1e-130  # adding and removing this rounds away whatever is far smaller
+cdef double LEAST_EXPONENT = -400  # in an envelope; raising a lower one to this only overstates it
+
+cdef enum:
+    DOTS = 8  # products that are summed together
+
 include "survival.pxi"
+include "choice.pxi"
 
 
 cdef void log_row(Row a, Int size, double* out) noexcept nogil:
@@ -24,7 +32,7 @@ cdef void multiply(Row a, Row b, Int size, double* out) noexcept nogil:
     cdef vec product
     for k from 0 <= k < size by WIDTH:
         product = load(a + k) * load(b + k)
-        store(out + k, if_above(product, splat(1e-180), product, splat(0)))
+        store(out + k, if_above(product, splat(NEGLIGIBLE), product, splat(0)))
 
 
 cdef void divide(Row a, Row b, Int size, double* out) noexcept nogil:
@@ -41,7 +49,7 @@ cdef void add(Row a, double factor, Row b, Int size, double* out) noexcept nogil
 
 cdef inline void some_dots(Row a, const Row* rows, Int count, Int size, double* out) noexcept nogil:
     # Inlined with a constant count, so that the sums stay in registers and share each load of `a`.
-    cdef vec sums[8]
+    cdef vec sums[DOTS]
     cdef Int k, r
     for r in range(count):
         sums[r] = splat(0)
@@ -53,13 +61,14 @@ cdef inline void some_dots(Row a, const Row* rows, Int count, Int size, double* 
 
 
 cdef void dots(Row a, const Row* rows, Int count, Int size, double* out) noexcept nogil:
-    cdef Int r
-    if count < 8:
+    cdef Int r, first
+    if count < DOTS:
         for r in range(count):
             some_dots(a, rows + r, 1, size, out + r)
     else:
-        for r in range(0, count, 8):  # the last eight may overlap those before
-            some_dots(a, rows + min(r, count - 8), 8, size, out + min(r, count - 8))
+        for r from 0 <= r < count by DOTS:
+            first = min(r, count - DOTS)  # the last lot may overlap the one before
+            some_dots(a, rows + first, DOTS, size, out + first)
 
 
 cdef void peaks(Row a, Row rows, Int count, Int size, double* out) noexcept nogil:
@@ -73,7 +82,7 @@ cdef void peaks(Row a, Row rows, Int count, Int size, double* out) noexcept nogi
 
 
 cdef void max_plus(const Row* left, const Row* right, Int count, Int size, double* out) noexcept nogil:
-    cdef vec best[16]
+    cdef vec best[BLOCK]
     cdef Int k, o, v
     for k from 0 <= k < size by BLOCK:
         for v in range(VECTORS):
@@ -87,7 +96,7 @@ cdef void max_plus(const Row* left, const Row* right, Int count, Int size, doubl
 
 cdef inline vec flushed(vec x) noexcept nogil:
     # Rounds away whatever is far too small to count, of either sign, before it can become denormal.
-    return (x + 1e-130) - 1e-130
+    return (x + FLUSH) - FLUSH
 
 
 cdef void tally(Row before, Row alive, Row selling, double revenue, Int depth, Int size, double* out) noexcept nogil:
@@ -131,30 +140,6 @@ cdef void complete(Row joined, Row product, Row weight, Int size, double* out) n
     out[0], out[1], out[2] = total(time), total(earned), total(selling)
 
 
-cdef void choose(
-    const Row* value, const double* use, Int count, Row price, Int resources, Int size, double* best, double* which
-) noexcept nogil:
-    cdef vec top[16]
-    cdef vec chosen[16]
-    cdef vec net[16]
-    cdef Int k, o, r, v
-    for k from 0 <= k < size by BLOCK:
-        for v in range(VECTORS):
-            top[v], chosen[v] = splat(-math.INFINITY), splat(0)
-        for o in range(count):
-            for v in range(VECTORS):
-                net[v] = load(value[o] + k + v * WIDTH)
-            for r in range(resources):
-                for v in range(VECTORS):
-                    net[v] -= use[o * resources + r] * load(price + r * size + k + v * WIDTH)
-            for v in range(VECTORS):
-                chosen[v] = if_above(net[v], top[v], splat(o), chosen[v])
-                top[v] = larger(net[v], top[v])
-        for v in range(VECTORS):
-            store(best + k + v * WIDTH, load(best + k + v * WIDTH) + top[v])
-            store(which + k + v * WIDTH, chosen[v])
-
-
 cdef void envelope(Row lanes, Row price, Int prices, Row weight, Int size, double revenue, double* out) noexcept nogil:
     cdef vec least, active, line, u, mass = splat(0), first = splat(0), second = splat(0)
     cdef Int k, at
@@ -164,7 +149,7 @@ cdef void envelope(Row lanes, Row price, Int prices, Row weight, Int size, doubl
             line = load(lanes + at) - load(price + at) * revenue
             active = if_above(least, line, load(price + at), active)
             least = smaller(least, line)
-        u = load(weight + k) * exp(larger(least, splat(-400)))
+        u = load(weight + k) * exp(larger(least, splat(LEAST_EXPONENT)))
         mass += u
         first += u * active
         second += u * active * active
@@ -173,7 +158,7 @@ cdef void envelope(Row lanes, Row price, Int prices, Row weight, Int size, doubl
 
 cdef Kernels kernels = Kernels(
     survival, joint_survival, log_row, multiply, divide, add, dots, peaks, max_plus, tally, join, complete, choose,
-    envelope,
+    take_chosen, envelope,
 )
 KERNELS = PyCapsule_New(&kernels, NULL, NULL)
 VECTOR_WIDTH = WIDTH

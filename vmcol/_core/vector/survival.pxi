@@ -8,6 +8,10 @@ cdef enum:
     SHALLOW = 160  # 1/s! is a normal number up to here
 
 cdef double FLOOR = 1e-60
+cdef double SURE = 37  # a chance of e^(−SURE) is lost in rounding 1 less it
+cdef double GONE = 12  # past x = (√q + GONE)², Chernoff's bound e^(−(√x − √q)²) is below the floor
+cdef double LEAST_LOG = -600  # of a Poisson term, far below the floor
+cdef double TAIL_DEPTH = 40  # a tail's terms are summed down to e^(−TAIL_DEPTH) of the first
 cdef double LARGEST = 690  # x, for e^x and e^(−x) to be normal numbers
 cdef double INVERSE_FACTORIAL[SHALLOW]
 INVERSE_FACTORIAL[:] = [1 / factorial(s) for s in range(SHALLOW)]
@@ -15,9 +19,9 @@ INVERSE_FACTORIAL[:] = [1 / factorial(s) for s in range(SHALLOW)]
 
 cdef inline void series(Int stock, const vec* x, vec* out) noexcept nogil:
     # Σ x^s / s! over s < stock, by Horner's rule in x² on the even and the odd terms. G is this times e^(−x).
-    cdef vec even[16]
-    cdef vec odd[16]
-    cdef vec squared[16]
+    cdef vec even[BLOCK]
+    cdef vec odd[BLOCK]
+    cdef vec squared[BLOCK]
     cdef Int s, v
     for v in range(VECTORS):
         squared[v], odd[v] = x[v] * x[v], splat(0)
@@ -33,11 +37,11 @@ cdef inline void series(Int stock, const vec* x, vec* out) noexcept nogil:
 cdef inline void tail(double q, const vec* z, double largest, bint rising, vec* out) noexcept nogil:
     # A Poisson tail over its first term: 1 + z·c₁(1 + z·c₂(1 + …)) with cₖ = 1/(q + k) rising or q − k falling.
     # No ratio passes `largest`, and the k-th term is also below about e^(−k²/2q).
-    cdef vec sums[16]
-    cdef double c, terms = 9 * math.sqrt(q) + 12
+    cdef vec sums[BLOCK]
+    cdef double c, terms = math.sqrt(2 * TAIL_DEPTH * q) + TAIL_DEPTH / 3
     cdef Int k, v
-    if largest < 0.9:
-        terms = min(terms, 1 - 40 / math.log(max(largest, FLOOR)))
+    if largest < 1:
+        terms = min(terms, 1 - TAIL_DEPTH / math.log(max(largest, FLOOR)))
     for v in range(VECTORS):
         sums[v] = splat(1)
     for k in range(<Int> terms, 0, -1):
@@ -50,10 +54,10 @@ cdef inline void tail(double q, const vec* z, double largest, bint rising, vec* 
 
 cdef void deep(double q, const vec* x, double first, double last, vec* out) noexcept nogil:
     # e^(−x) would underflow, so scale by the term at s = q, in Stirling's form, and sum the smaller tail from there.
-    cdef vec below[16]
-    cdef vec inverse[16]
-    cdef vec sold_out[16]
-    cdef vec in_stock[16]
+    cdef vec below[BLOCK]
+    cdef vec inverse[BLOCK]
+    cdef vec sold_out[BLOCK]
+    cdef vec in_stock[BLOCK]
     cdef vec ratio, term
     cdef double stirling = (1.0 / 12 - (1.0 / 360 - 1.0 / 1260 / (q * q)) / (q * q)) / q
     cdef double peak = 1 / math.sqrt(2 * math.pi * q)
@@ -67,20 +71,23 @@ cdef void deep(double q, const vec* x, double first, double last, vec* out) noex
         tail(q, inverse, q / max(first, q), False, in_stock)
     for v in range(VECTORS):
         ratio = larger(x[v] / splat(q), splat(FLOOR))
-        term = exp(larger(q * (log(ratio) - (ratio - 1.0)) - stirling, splat(-600))) * peak
+        term = exp(larger(q * (log(ratio) - (ratio - 1.0)) - stirling, splat(LEAST_LOG))) * peak
         out[v] = if_above(splat(q), x[v], 1.0 - term * sold_out[v], term * q * inverse[v] * in_stock[v])
 
 
 cdef void survival(Int stock, double rate, Row time, Int size, double* out) noexcept nogil:
-    # Past `gone`, Chernoff's bound e^(−(√x − √q)²) is below the floor.
-    cdef double sure = full_until(stock, 1, 37) if stock else 0.0, gone = square(math.sqrt(stock) + 12), first, last
-    cdef vec x[16]
-    cdef vec chance[16]
+    cdef double sure = full_until(stock, 1, SURE) if stock else math.INFINITY
+    cdef double gone = square(math.sqrt(stock) + GONE), first, last
+    cdef vec x[BLOCK]
+    cdef vec chance[BLOCK]
     cdef Int k, v
     for k from 0 <= k < size by BLOCK:
         first, last = rate * time[k], rate * time[k + BLOCK - 1]
-        if stock == 0 or last <= sure or first >= gone:
-            fill(out + k, BLOCK, 1.0 if stock == 0 or last <= sure else FLOOR)
+        if last <= sure:
+            fill(out + k, BLOCK, 1)
+            continue
+        if first >= gone:
+            fill(out + k, BLOCK, FLOOR)
             continue
         for v in range(VECTORS):
             x[v] = load(time + k + v * WIDTH) * rate
@@ -100,10 +107,10 @@ cdef void joint_survival(
     const Int* stock, const double* rate, Int count, Row time, Int size, double* out
 ) noexcept nogil:
     # The series of many products share one exponential, which would otherwise cost as much as a series.
-    cdef vec t[16]
-    cdef vec x[16]
-    cdef vec factor[16]
-    cdef vec product[16]
+    cdef vec t[BLOCK]
+    cdef vec x[BLOCK]
+    cdef vec factor[BLOCK]
+    cdef vec product[BLOCK]
     cdef double row[BLOCK]
     cdef double latest, owed  # the rate whose exponential has yet to be applied
     cdef Int i, k, v
@@ -114,7 +121,7 @@ cdef void joint_survival(
         for i in range(count + 1):
             if i == count or (owed + rate[i]) * latest > LARGEST:
                 for v in range(VECTORS):
-                    product[v] = larger(product[v] * exp(t[v] * -owed), splat(1e-180))
+                    product[v] = larger(product[v] * exp(t[v] * -owed), splat(NEGLIGIBLE))
                 owed = 0
             if i == count:
                 break
@@ -128,6 +135,6 @@ cdef void joint_survival(
                 for v in range(VECTORS):
                     factor[v] = load(row + v * WIDTH)
             for v in range(VECTORS):
-                product[v] = larger(product[v] * factor[v], splat(1e-180))
+                product[v] = larger(product[v] * factor[v], splat(NEGLIGIBLE))
         for v in range(VECTORS):
             store(out + k + v * WIDTH, smaller(product[v], splat(1)))

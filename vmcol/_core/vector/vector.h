@@ -14,6 +14,18 @@
 
 #define VECTORS (16 / WIDTH)
 
+/* 1.5 * 2^52. Adding it rounds to a whole number, which is left in the low bits. */
+#define ROUNDER 6755399441055744.0
+#define LOG2_E 1.4426950408889634
+#define ROOT_2 1.4142135623730951
+#define LOG_2 0.6931471805599453
+/* log 2 in two parts, of which the first has so few bits that its whole multiples are exact */
+#define LOG_2_HIGH 6.93147180369123816490e-01
+#define LOG_2_LOW 1.90821492927058770002e-10
+#define MANTISSA_BITS 52
+#define EXPONENT_BIAS 1023
+#define TWO_TO_52 4503599627370496.0
+
 #if WIDTH > 1
 typedef double vec __attribute__((vector_size(8 * WIDTH)));
 typedef uint64_t vec_bits __attribute__((vector_size(8 * WIDTH)));
@@ -60,12 +72,15 @@ static inline double total(vec v) { return v; }
 static inline double highest(vec v) { return v; }
 #endif
 
-/* x times 2^n, where the low bits of `shifted` hold n, as they do in n + 1.5 * 2^52 */
-static inline vec times_power(vec x, vec shifted) { return from_bits(to_bits(x) + (to_bits(shifted) << 52)); }
+/* x times 2^n, where the low bits of `shifted` hold n, as they do in n + ROUNDER */
+static inline vec times_power(vec x, vec shifted) {
+    return from_bits(to_bits(x) + (to_bits(shifted) << MANTISSA_BITS));
+}
 
 /* floor(log2(x)) for a positive normal x */
 static inline vec exponent(vec x) {
-    return from_bits((to_bits(x) >> 52) | UINT64_C(0x4330000000000000)) - (4503599627370496.0 + 1023);
+    vec biased = from_bits((to_bits(x) >> MANTISSA_BITS) | to_bits(splat(TWO_TO_52)));
+    return biased - (TWO_TO_52 + EXPONENT_BIAS);
 }
 
 /* Whether the processor and the operating system can run AVX2 and FMA */

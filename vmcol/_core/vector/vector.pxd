@@ -4,6 +4,7 @@ cdef extern from "vector.h" nogil:
     ctypedef double vec
     enum: WIDTH
     enum: VECTORS  # in a block of 16; their independent sums keep the multiply-add units busy
+    const double ROUNDER, LOG2_E, ROOT_2, LOG_2, LOG_2_HIGH, LOG_2_LOW
     vec load(const double* source)
     void store(double* target, vec v)
     vec splat(double x)
@@ -18,9 +19,9 @@ cdef extern from "vector.h" nogil:
 
 cdef inline vec exp(vec x) noexcept nogil:
     # For |x| ≤ 700: x = n·log 2 + r with |r| ≤ 0.35, and Taylor's series for e^r.
-    cdef vec shifted = x * 1.4426950408889634 + 6755399441055744.0
-    cdef vec n = shifted - 6755399441055744.0
-    cdef vec r = x - n * 6.93147180369123816490e-01 - n * 1.90821492927058770002e-10
+    cdef vec shifted = x * LOG2_E + ROUNDER
+    cdef vec n = shifted - ROUNDER
+    cdef vec r = x - n * LOG_2_HIGH - n * LOG_2_LOW
     cdef vec r2 = r * r, r4 = r2 * r2
     cdef vec low = (r * (1.0 / 6) + 1.0 / 2) + r2 * (r * (1.0 / 120) + 1.0 / 24)
     cdef vec middle = (r * (1.0 / 5040) + 1.0 / 720) + r2 * (r * (1.0 / 362880) + 1.0 / 40320)
@@ -30,9 +31,9 @@ cdef inline vec exp(vec x) noexcept nogil:
 
 cdef inline vec log(vec x) noexcept nogil:
     # For normal x > 0: x = m·2^n with m from √½ to √2, and log m = 2·artanh((m − 1)/(m + 1)) by its series.
-    cdef vec n = exponent(x * 1.4142135623730951)
-    cdef vec m = times_power(x, 6755399441055744.0 - n)
+    cdef vec n = exponent(x * ROOT_2)
+    cdef vec m = times_power(x, ROUNDER - n)
     cdef vec s = (m - 1.0) / (m + 1.0), s2 = s * s, s4 = s2 * s2
     cdef vec even = 2.0 / 3 + s4 * (2.0 / 7 + s4 * (2.0 / 11 + s4 * (2.0 / 15 + s4 * (2.0 / 19))))
     cdef vec odd = 2.0 / 5 + s4 * (2.0 / 9 + s4 * (2.0 / 13 + s4 * (2.0 / 17 + s4 * (2.0 / 21))))
-    return n * 0.6931471805599453 + s * (2.0 + s2 * (even + s2 * odd))
+    return n * LOG_2 + s * (2.0 + s2 * (even + s2 * odd))
