@@ -3,8 +3,8 @@ cimport cython
 from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport Int
-from vmcol._core.exact.quadrature cimport Panel
 from vmcol._core.base.space cimport Space
+from vmcol._core.vector.kernels cimport Row
 
 
 @cython.final
@@ -33,4 +33,8 @@ cdef class Cycle(Arena):
     cdef void gather(self, const Int* stock) noexcept nogil  # sets the entries' product, stock, rate and margin
     cdef int evaluate(self, const Int* stock, bint in_detail) except -1 nogil  # `sold_out` is set only in detail
     cdef int wait_for_sellouts(self, bint in_detail) except -1 nogil
-    cdef void add_block(self, const Panel* panel, Int first, Int sellouts, bint in_detail) noexcept nogil
+    cdef void sell_until_interval(self) noexcept nogil
+    # Adds a block of nodes to the integrals. Returns the chance, at its last node, that no visit has been called.
+    cdef double add_block(self, Row time, Row weight, Int sellouts, bint in_detail) noexcept nogil
+    cdef bint surely_waiting(self, Int sellouts) noexcept nogil
+    cdef void add_sales(self, Int entry, Row time, Row weight, bint in_detail) noexcept nogil

@@ -12,12 +12,15 @@ A periodic visit is the case L = T.
 cimport cython
 from libc.math cimport INFINITY, fabs, log
 
-from vmcol._core.base.common cimport BLOCK, fill
+from vmcol._core.base.common cimport BLOCK, fill, square
 from vmcol._core.vector.kernels cimport simd
 from vmcol._core.exact.periodic cimport best_interval, sold_by
-from vmcol._core.exact.quadrature cimport DEPTH, all_over, next_panel
+from vmcol._core.exact.quadrature cimport DEPTH, Panel, all_over, next_panel
 from vmcol._core.base.space cimport best_interval_wanted, boost, never_short
 from vmcol._core.base.tails cimport empty_from, full_until
+
+cdef double NOTHING = 1e-14  # relative: what is left of an integral when it ends early
+cdef double FLUSH = 1e-130  # adding and removing this stops denormal numbers
 
 
 @cython.final
@@ -55,17 +58,16 @@ cdef class Cycle(Arena):
                 self.count += 1
 
     cdef int evaluate(self, const Int* stock, bint in_detail) except -1 nogil:
-        cdef double cost = self.space.visit_cost, gross = 0, alive
+        cdef double cost = self.space.visit_cost, gross = 0
         cdef Int k
         self.gather(stock)
-        self.interval = self.space.longest if self.space.periodic or not self.count else self.space.lead_time
         if best_interval_wanted(self.space):
             self.interval = best_interval(self.stock, self.rate, self.margin, self.count, cost, self.budget)
-        for k in range(self.count):
-            self.sold[k], alive = self.stock[k] * (self.interval > 0), self.interval == 0
-            if 0 < self.interval < INFINITY:
-                self.sold[k] = sold_by(self.stock[k], self.rate[k], self.interval, &alive)
-            self.sold_out[k] = 1 - alive
+        elif self.space.periodic or not self.count:
+            self.interval = self.space.longest
+        else:
+            self.interval = self.space.lead_time
+        self.sell_until_interval()
         self.budget.spend(100 * self.count + 5 * self.space.products)
         if self.count and not self.space.periodic:
             self.wait_for_sellouts(in_detail)
@@ -76,10 +78,22 @@ cdef class Cycle(Arena):
         self.profit, self.scale = (gross - cost) / self.interval, (fabs(gross) + cost) / self.interval
         return 0
 
+    cdef void sell_until_interval(self) noexcept nogil:
+        cdef double alive
+        cdef Int k
+        for k in range(self.count):
+            if self.interval == 0:
+                self.sold[k], alive = 0, 1
+            elif self.interval == INFINITY:
+                self.sold[k], alive = self.stock[k], 0
+            else:
+                self.sold[k] = sold_by(self.stock[k], self.rate[k], self.interval, &alive)
+            self.sold_out[k] = 1 - alive
+
     cdef int wait_for_sellouts(self, bint in_detail) except -1 nogil:
         # Adds the integrals from 0 to T − L.
         cdef Int k, sellouts = min(self.space.sellouts, self.count)
-        cdef double depth = DEPTH + log(self.count), lead = self.space.lead_time, quiet = INFINITY, total_rate
+        cdef double depth = DEPTH + log(self.count), lead = self.space.lead_time, quiet = INFINITY, total_rate, waiting
         cdef double end = min(self.space.longest - lead, all_over(self.stock, self.rate, self.count, sellouts, depth))
         cdef Panel panel
         for k in range(self.count):
@@ -96,29 +110,36 @@ cdef class Cycle(Arena):
             if not next_panel(&panel, end, total_rate):
                 return 0
             for k from 0 <= k < panel.order by BLOCK:
-                self.add_block(&panel, k, sellouts, in_detail)
-                self.budget.spend(self.count * (60 + 20 * sellouts))
+                waiting = self.add_block(panel.time + k, panel.weight + k, sellouts, in_detail)
+                self.budget.spend(60 * self.count)
+                if waiting * end < NOTHING * self.interval:  # F only falls, and no integrand is above it
+                    return 0
 
-    cdef void add_block(self, const Panel* panel, Int first, Int sellouts, bint in_detail) noexcept nogil:
+    cdef double add_block(self, Row time, Row weight, Int sellouts, bint in_detail) noexcept nogil:
         # F₋ᵢ comes from the products before i and those after it, so nothing is divided by a G near 0.
         cdef Int k, s, t, size = sellouts * BLOCK
-        cdef const double* weight = panel.weight + first
         cdef double* before = self.after + (self.count + 1) * size  # [s]: the chance of s sell-outs before k
         cdef double* after  # [s]: the chance of at most s sell-outs from k on
-        cdef double later[BLOCK]
+        cdef double* waiting = self.after + size - BLOCK  # F
         cdef double others[BLOCK]
-        cdef double selling[BLOCK]
-        cdef double spare[BLOCK]
+        if never_short(self.space) and not in_detail:
+            simd.joint_survival(self.stock, self.rate, self.count, time, BLOCK, waiting)
+            self.interval += dot(weight, waiting)
+            return waiting[BLOCK - 1]
+        for k in range(self.count):
+            simd.survival(self.stock[k], self.rate[k], time, BLOCK, self.alive + k * BLOCK)
+        if self.surely_waiting(sellouts):  # F and every F₋ᵢ are 1, which spares the tallies
+            fill(waiting, BLOCK, 1)
+            self.interval += dot(weight, waiting)
+            for k in range(self.count):
+                self.add_sales(k, time, weight, in_detail)
+            return 1
+        self.budget.work += 20 * self.count * sellouts
         fill(self.after + self.count * size, size, 1)
         for k in range(self.count - 1, -1, -1):
             after = self.after + k * size
-            simd.survival(self.stock[k], self.rate[k], panel.time + first, BLOCK, self.alive + k * BLOCK)
             add_product(after + size, self.alive + k * BLOCK, sellouts, after)
-        for t in range(BLOCK):
-            self.interval += weight[t] * self.after[size - BLOCK + t]
-            later[t] = panel.time[first + t] + self.space.lead_time
-        if never_short(self.space) and not in_detail:
-            return
+        self.interval += dot(weight, waiting)
         fill(before, size, 0)
         fill(before, BLOCK, 1)
         for k in range(self.count):
@@ -127,23 +148,56 @@ cdef class Cycle(Arena):
             for s in range(sellouts):
                 for t in range(BLOCK):
                     others[t] += weight[t] * before[s * BLOCK + t] * after[(sellouts - 1 - s) * BLOCK + t]
-            simd.survival(self.stock[k], self.rate[k], later, BLOCK, selling)
-            for t in range(BLOCK):
-                self.sold[k] += self.rate[k] * selling[t] * others[t]
-            if in_detail:  # −G' is λ times the chance that exactly one unit is left
-                fill(spare, BLOCK, 0)
-                if self.stock[k] > 1:
-                    simd.survival(self.stock[k] - 1, self.rate[k], later, BLOCK, spare)
-                for t in range(BLOCK):
-                    self.sold_out[k] += self.rate[k] * (selling[t] - spare[t]) * others[t]
+            self.add_sales(k, time, others, in_detail)
             add_product(before, self.alive + k * BLOCK, sellouts, before)
+        return waiting[BLOCK - 1]
+
+    cdef bint surely_waiting(self, Int sellouts) noexcept nogil:
+        # By Bernstein's inequality, the number sold out at the block's last node passes its mean by d or more with a
+        # chance of at most exp(−d² / 2(variance + d/3)).
+        cdef double alive, excess = sellouts, variance = 0
+        cdef Int k
+        for k in range(self.count):
+            alive = self.alive[k * BLOCK + BLOCK - 1]
+            excess -= 1 - alive
+            variance += alive * (1 - alive)
+        return excess > 0 and square(excess) > 2 * DEPTH * (variance + excess / 3)
+
+    cdef void add_sales(self, Int entry, Row time, Row weight, bint in_detail) noexcept nogil:
+        # `weight` includes F₋ᵢ.
+        cdef Int t, stock = self.stock[entry]
+        cdef double rate = self.rate[entry]
+        cdef Row selling = self.alive + entry * BLOCK
+        cdef double later[BLOCK]
+        cdef double alive_later[BLOCK]
+        cdef double last_unit[BLOCK]
+        if self.space.lead_time:
+            for t in range(BLOCK):
+                later[t] = time[t] + self.space.lead_time
+            simd.survival(stock, rate, later, BLOCK, alive_later)
+            time, selling = later, alive_later
+        self.sold[entry] += rate * dot(weight, selling)
+        if in_detail:  # −G' is λ times the chance that exactly one unit is left
+            if stock > 1:
+                simd.survival(stock - 1, rate, time, BLOCK, last_unit)
+                simd.add(selling, -1, last_unit, BLOCK, last_unit)
+                selling = last_unit
+            self.sold_out[entry] += rate * dot(weight, selling)
+
+
+cdef inline double dot(Row a, Row b) noexcept nogil:
+    cdef double total
+    simd.dots(a, &b, 1, BLOCK, &total)
+    return total
 
 
 cdef inline void add_product(const double* chance, const double* alive, Int sellouts, double* out) noexcept nogil:
-    # One step of the Poisson-binomial recursion, which may be in place. Adding and removing 1e-130 stops denormals.
+    # One step of the Poisson-binomial recursion, which may be in place.
     cdef Int s, t
-    cdef double fewer
-    for s in range(sellouts - 1, -1, -1):
+    cdef double row[BLOCK]
+    for s in range(sellouts - 1, 0, -1):
         for t in range(BLOCK):
-            fewer = chance[(s - 1) * BLOCK + t] if s else 0.0
-            out[s * BLOCK + t] = chance[s * BLOCK + t] * alive[t] + fewer * (1 - alive[t]) + 1e-130 - 1e-130
+            row[t] = chance[s * BLOCK + t] * alive[t] + chance[(s - 1) * BLOCK + t] * (1 - alive[t]) + FLUSH - FLUSH
+        for t in range(BLOCK):
+            out[s * BLOCK + t] = row[t]
+    simd.multiply(chance, alive, BLOCK, out)

@@ -4,6 +4,9 @@ from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport Int
 from vmcol._core.vector.kernels cimport Row
 
+cdef enum:
+    EMPTY_DEPTH = 40  # once a product is in stock with a chance below e^(−EMPTY_DEPTH), it has nothing more to sell
+
 # sold = E[min(Poisson(rate·t), stock)] = rate·∫₀ᵗG and alive = G(t), at `size` rising times.
 cdef void units_sold(Int stock, double rate, Row time, Int size, double* sold, double* alive) noexcept nogil
 

@@ -6,6 +6,12 @@ from vmcol._core.base.common cimport BLOCK, fill
 from vmcol._core.vector.kernels cimport simd
 from vmcol._core.base.tails cimport empty_from
 
+cdef double GONE = 1e-30  # a chance of being in stock at which all of the stock counts as sold
+cdef double PRECISION = 1e-12  # of the best interval's profit, relative to its gross
+cdef double NARROWEST = 1e-9  # relative width of a range of intervals that is still worth splitting
+cdef double NEARBY = 1e-4  # relative distance within which an interval is moved to the peak itself
+cdef Int POLISHES = 2
+
 
 cdef void units_sold(Int stock, double rate, Row time, Int size, double* sold, double* alive) noexcept nogil:
     # x·G(q) + q·(1 − G(q + 1)). Rounding in the second term would swamp a tiny x, hence the cap and the case q = 1.
@@ -15,11 +21,14 @@ cdef void units_sold(Int stock, double rate, Row time, Int size, double* sold, d
     simd.survival(stock + 1, rate, time, size, sold)
     for k in range(size):
         x = rate * time[k]
-        sold[k] = -expm1(-x) if stock == 1 else min(min(x, <double> stock), x * alive[k] + stock * (1 - sold[k]))
-        if alive[k] == 1:
-            sold[k] = x if stock else 0.0
-        elif alive[k] < 1e-30:
+        if not stock or alive[k] < GONE:
             sold[k] = stock
+        elif alive[k] == 1:
+            sold[k] = x
+        elif stock == 1:
+            sold[k] = -expm1(-x)
+        else:
+            sold[k] = min(x * alive[k] + stock * (1 - sold[k]), x, <double> stock)
 
 
 cdef double sold_by(Int stock, double rate, double time, double* alive) noexcept nogil:
@@ -41,11 +50,13 @@ cdef struct Load:
 
 
 cdef struct Sample:
-    # At each time T: the margin earned by T on the products that gain, H⁺, and lost on those that lose, H⁻; and H⁺'.
+    # At each time T: the margin earned by T on the products that gain, H⁺, and lost on those that lose, H⁻; and
+    # their slopes.
     double time[BLOCK]
     double gained[BLOCK]
     double lost[BLOCK]
     double gaining[BLOCK]
+    double losing[BLOCK]
 
 
 cdef void take_sample(const Load* load, double start, double end, Sample* sample) noexcept nogil:
@@ -54,7 +65,7 @@ cdef void take_sample(const Load* load, double start, double end, Sample* sample
     cdef Int i, k
     for k in range(BLOCK):
         sample.time[k] = start * exp(log(end / start) * k / (BLOCK - 1))
-        sample.gained[k] = sample.lost[k] = sample.gaining[k] = 0
+        sample.gained[k] = sample.lost[k] = sample.gaining[k] = sample.losing[k] = 0
     for i in range(load.count):
         units_sold(load.stock[i], load.rate[i], sample.time, BLOCK, sold, alive)
         if load.margin[i] > 0:
@@ -62,6 +73,7 @@ cdef void take_sample(const Load* load, double start, double end, Sample* sample
             simd.add(sample.gaining, load.margin[i] * load.rate[i], alive, BLOCK, sample.gaining)
         else:
             simd.add(sample.lost, -load.margin[i], sold, BLOCK, sample.lost)
+            simd.add(sample.losing, -load.margin[i] * load.rate[i], alive, BLOCK, sample.losing)
 
 
 cdef int refine(
@@ -82,9 +94,32 @@ cdef int refine(
     for k in range(BLOCK - 1):
         reached = s.gained[k] + s.gaining[k] * (s.time[k + 1] - s.time[k])
         ceiling = (reached - s.lost[k + 1] - load.cost) / s.time[k + 1]
-        if ceiling > profit[0] + 1e-12 * reached / s.time[k + 1] and s.time[k + 1] > s.time[k] * (1 + 1e-9):
+        if ceiling <= profit[0] + PRECISION * reached / s.time[k + 1]:
+            continue
+        if s.time[k + 1] > s.time[k] * (1 + NARROWEST):
             refine(load, s.time[k], s.time[k + 1], time, profit, budget)
     return 0
+
+
+cdef double polished(const Load* load, double time) noexcept nogil:
+    # A peak is flat, so its profit fixes only half the digits of its T. The others come from where the profit stops
+    # rising, which is where T·H' − H + cost changes sign.
+    cdef Sample s
+    cdef double rise[BLOCK]
+    cdef double start = time * (1 - NEARBY), end = time * (1 + NEARBY)
+    cdef Int k, _polish
+    for _polish in range(POLISHES):
+        take_sample(load, start, end, &s)
+        for k in range(BLOCK):
+            rise[k] = s.time[k] * (s.gaining[k] - s.losing[k]) - (s.gained[k] - s.lost[k]) + load.cost
+        for k in range(BLOCK - 1):
+            if rise[k] > 0 >= rise[k + 1]:
+                start, end = s.time[k], s.time[k + 1]
+                time = start + (end - start) * rise[k] / (rise[k] - rise[k + 1])
+                break
+        else:
+            break
+    return time
 
 
 cdef double best_interval(
@@ -96,7 +131,10 @@ cdef double best_interval(
     for i in range(count):
         if margin[i] > 0:
             revenue += margin[i] * rate[i]
-            end = max(end, empty_from(stock[i], rate[i], 40))
+            end = max(end, empty_from(stock[i], rate[i], EMPTY_DEPTH))
     if revenue * end > cost:  # sooner than cost / revenue no visit pays, and after `end` nothing more is gained
         refine(&load, cost / revenue, end, &time, &profit, budget)
-    return time
+    if time == INFINITY:
+        return time
+    budget.spend(POLISHES * 200 * count)
+    return polished(&load, time)

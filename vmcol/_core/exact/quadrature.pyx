@@ -9,9 +9,16 @@ from vmcol._core.vector.kernels cimport Row, simd
 from vmcol._core.base.tails cimport empty_from, full_until
 
 cdef double NOTHING = 1e-14  # ΠG is log-concave, so once it is this small, so is the rest of its integral
+cdef double SLOWEST = 1e-100  # relative to the fastest: a product slower than this never sells out first
+
+# A panel of width w in √(Λt) integrates every Poisson term to 1e-13, wherever it lies, with this many nodes.
+cdef double NODES_PER_WIDTH = 4
+cdef double EXTRA_NODES = 5
 
 cdef enum:
     RULES = 9  # one for each order that is a multiple of BLOCK
+    ROOT_STEPS = 5  # of Newton's method, for a node
+    END_STEPS = 3  # and for the end of the first sell-out's curve
 
 # Nodes and weights on [0, 1].
 cdef double NODE[RULES][MAX_ORDER]
@@ -24,7 +31,7 @@ cdef void make_rule(Int order, double* node, double* weight) noexcept nogil:
     cdef double x, value, previous, slope = 1
     for k in range(order // 2):
         x = cos(pi * (k + 0.75) / (order + 0.5))
-        for _step in range(5):
+        for _step in range(ROOT_STEPS):
             value, previous = x, 1.0
             for degree in range(2, order + 1):
                 value, previous = ((2 * degree - 1) * x * value - (degree - 1) * previous) / degree, value
@@ -50,15 +57,14 @@ cdef void set_panel(Panel* panel, double start, double end, Int order) noexcept 
 
 
 cdef bint next_panel(Panel* panel, double end, double total_rate) noexcept nogil:
-    # 4·width + 5 nodes integrate every Poisson term to 1e-13, wherever the panel lies.
-    cdef double start = panel.end, widest = (MAX_ORDER - 5) / 4.0
+    cdef double start = panel.end, widest = (MAX_ORDER - EXTRA_NODES) / NODES_PER_WIDTH
     if start >= end:
         return False
     cdef double width = sqrt(total_rate) * (sqrt(end) - sqrt(start))
     if width > widest:
         set_panel(panel, start, square(sqrt(start) + widest / sqrt(total_rate)), MAX_ORDER)
     else:
-        set_panel(panel, start, end, padded(<Int> ceil(4 * width + 5)))
+        set_panel(panel, start, end, padded(<Int> ceil(NODES_PER_WIDTH * width + EXTRA_NODES)))
     return True
 
 
@@ -69,12 +75,17 @@ cdef double all_over(const Int* stock, const double* rate, Int count, Int sellou
         earliest, gone = INFINITY, 0
         for i in range(count):
             own = empty_from(stock[i], rate[i], depth)
-            earliest, gone = own if end < own < earliest else earliest, gone + (own <= end)
+            if own <= end:
+                gone += 1
+            else:
+                earliest = min(earliest, own)
         if gone < sellouts:
             end, gone = earliest, gone + 1
+    if sellouts > 1:
+        return end
     # The first sell-out comes sooner than any one product's. −log ΠG ≥ Σ (x − q)²/2x over the products with x > q,
     # which is convex in t, so each of Newton's steps from above is still late enough.
-    for _step in range(3 if sellouts == 1 else 0):
+    for _step in range(END_STEPS):
         excess, slope = -depth, 0
         for i in range(count):
             x = rate[i] * end
@@ -96,13 +107,16 @@ def first_sellout(const double[::1] stock, const double[::1] rate, double most_s
     for i in range(stock.shape[0]):
         if not (0 <= stock[i] <= most_stock and stock[i] == <Int> stock[i] and 0 <= rate[i] < INFINITY):
             return NAN
-        fastest = max(fastest, rate[i] if stock[i] else 0.0)
+        if stock[i]:
+            fastest = max(fastest, rate[i])
+    if not fastest:
+        return NAN
     with nogil:
-        for i in range(stock.shape[0] if fastest else 0):  # in a time unit in which the largest rate is 1
-            if stock[i] and rate[i] / fastest > 1e-100:
+        for i in range(stock.shape[0]):  # in a time unit in which the largest rate is 1
+            if stock[i] and rate[i] / fastest > SLOWEST:
                 units[count], scaled[count] = <Int> stock[i], rate[i] / fastest
                 count += 1
-        area = integrate(units, scaled, count, budget) if count else NAN
+        area = integrate(units, scaled, count, budget)
     return area / fastest
 
 
