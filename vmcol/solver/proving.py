@@ -32,15 +32,16 @@ def prove(engine: Engine, bound: Bound, work: float, moves: int | None) -> Proof
         held_back_by_bound = proof.attempt(level, share, last)
         if proof.finished:
             break
-        if held_back_by_bound:
-            level = min(level + 1, _FINEST_LEVEL)
+        finer_next = held_back_by_bound and level < _FINEST_LEVEL
+        if finer_next:
+            level += 1
         if moves is not None:
             engine.explore(math.inf, moves)
             work += budget.work - began
             moves = 0
         elif last:
             _search(engine, work - budget.work)
-        else:
+        elif not finer_next:  # a finer bound finds better plans faster than the search does
             _search(engine, min(_SEARCH_SHARE * (budget.work - began), _MOST_SEARCH_SHARE * work))
         share *= _GROWTH
     return proof

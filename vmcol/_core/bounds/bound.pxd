@@ -1,14 +1,19 @@
+from libc.math cimport INFINITY
+
 from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.common cimport Int
+from vmcol._core.base.space cimport Space
 from vmcol._core.exact.cycle cimport Cycle
 from vmcol._core.vector.kernels cimport Row
-from vmcol._core.base.space cimport Space
 
 
 cdef class Bound(Arena):
     # What the proof knows of a policy. A product with a stock has a value in each of several lanes, and an allocation
     # has the sum of its products' values. From upper bounds on those sums, each lane maximised by itself, `promise`
     # can tell that no allocation beats a target. This base class tells nothing, so with it the tree is enumeration.
+    #
+    # Values are finite. What `promise` says must hold for every allocation within the limits, and for every target
+    # from that of the last `fit` up.
     cdef Space space
     cdef readonly Int lanes
     cdef double horizon  # products seldom need stock for longer than this
@@ -19,7 +24,7 @@ cdef class Bound(Arena):
 
     # Chooses the lanes to be tight near this evaluated allocation. Higher levels are tighter and cost more.
     cdef int fit(self, Cycle best, double target, Int level) except -1 nogil
-    # The product's values, at least those of any stock from `low` to `high`.
+    # The product's values. They must serve for any stock from `low` to `high`.
     cdef void set_values(self, Int product, Int low, Int high, double* out) noexcept nogil
     # −∞ if no allocation with sums up to these earns more than the target. Otherwise a score, higher where likelier.
     cdef double promise(self, Row sums, double target) noexcept nogil
@@ -27,3 +32,9 @@ cdef class Bound(Arena):
 
     # A profit rate from `target` up that no allocation with sums up to these passes; infinity if there is none.
     cdef double ceiling(self, Row sums, double target, double scale) noexcept nogil
+    cdef double take_work(self) noexcept nogil
+
+
+cdef inline bint ruled_out(double promise) noexcept nogil:
+    # Only −∞ rules anything out, so that an overflow to NaN can cost time but never a better allocation.
+    return promise == -INFINITY

@@ -4,6 +4,13 @@ from libc.math cimport INFINITY
 
 from vmcol._core.base.common cimport BLOCK, fill
 
+# The search for a ceiling: a first step above the target, relative to the scale, that grows until it is ruled out.
+cdef double FIRST_STEP = 1e-3
+cdef double LEAST_STEP = 1e-100
+cdef double LARGEST_STEP = 1e200
+cdef double GROWTH = 8
+cdef Int BISECTIONS = 8
+
 
 cdef class Bound(Arena):
     def __init__(self, Space space not None):
@@ -23,18 +30,23 @@ cdef class Bound(Arena):
 
     cdef double ceiling(self, Row sums, double target, double scale) noexcept nogil:
         # Only values that `promise` has ruled out are returned, so the answer is a bound however rough the bisection.
-        cdef double low = 0, high = 1e-3 * scale or 1e-100, middle
+        cdef double low = 0, high = max(FIRST_STEP * scale, LEAST_STEP), middle
         cdef Int _step
-        if self.promise(sums, target) == -INFINITY:
+        if ruled_out(self.promise(sums, target)):
             return target
-        while self.promise(sums, target + high) > -INFINITY:
-            low, high = high, 8 * high
-            if high > 1e200:
+        while not ruled_out(self.promise(sums, target + high)):
+            low, high = high, GROWTH * high
+            if high > LARGEST_STEP:
                 return INFINITY
-        for _step in range(8):
+        for _step in range(BISECTIONS):
             middle = (low + high) / 2
-            if self.promise(sums, target + middle) > -INFINITY:
-                low = middle
-            else:
+            if ruled_out(self.promise(sums, target + middle)):
                 high = middle
+            else:
+                low = middle
         return target + high
+
+    cdef double take_work(self) noexcept nogil:
+        cdef double work = self.work
+        self.work = 0
+        return work

@@ -2,32 +2,38 @@
 
 There is a lane for each time t and price μ ≥ 0, with the value μ·revenue + log G(t). If its sum is at most A, an
 allocation with revenue R has log ΠG(t) ≤ A − μR. Integrating over t gives a bound Ē(R) on the interval.
+
+With substitution every rate scales by 1/(1 − δa), which only rescales time. So f > θ exactly when the paper's
+objective, with every margin lowered by θδ/Λ, passes θ(1 − δ). The lanes are made for θ = anchor.
 """
 
 cimport cython
-from libc.math cimport INFINITY, log, pow, sqrt
+from libc.math cimport INFINITY, isfinite, log, pow, sqrt
 
-from vmcol._core.bounds.bound cimport Bound
 from vmcol._core.base.common cimport BLOCK, Int, fill, square
+from vmcol._core.base.space cimport boost
+from vmcol._core.bounds.bound cimport Bound
+from vmcol._core.bounds.lattice cimport MOST_NODES, Guide, Lattice, lay
+from vmcol._core.bounds.rows cimport Level, level_at, log_survival, most_units
 from vmcol._core.exact.cycle cimport Cycle
 from vmcol._core.vector.kernels cimport Row, simd
-from vmcol._core.bounds.lattice cimport MOST_NODES, Guide, Lattice, Spacing, lay
-from vmcol._core.base.space cimport boost, stock_of
+
+cdef double SOLD_OUT = 7  # after (√Q + 7)² customers are due, Q have come but for a chance of e^(−49)
+cdef Int SWEEP_STEPS = 60  # after which, or after a step this small a share of the range, a sweep gives up
+cdef double STALLED = 1e-4
+
+# These only tune how tight the bound is.
+cdef double LEAST_EASE = 0.2
+cdef double EARLY_SHARE = 0.8  # of the shortest interval that a rival can have, where the nodes begin
+cdef double VANISHED = 1e-50  # the guide's curve has no useful slope below this,
+cdef double FALLING = 0.3  # and its typical slope is the steepest above this
+cdef double STEEPEST = 2  # near prices match up to this many times the typical slope,
+cdef double FAR_SLOPE = 0.6  # and far ones this many times
 
 
-cdef struct Level:
-    Spacing spacing
-    Int near, far  # prices of each kind
-    double near_ratio, far_ratio  # between one price and the next
-
-
-# The last level is fine enough to pass over exact ties.
-cdef Level LEVELS[3]
-LEVELS[:] = [
-    Level(Spacing(1e-4, 1.0, 1.5, 0.5), 2, 2, 2, 3.5),
-    Level(Spacing(1e-6, 1.1, 1.2, 0.15), 2, 4, 2, 2.2),
-    Level(Spacing(1e-11, 1.2, 1.05, 0.05), 3, 6, 1.7, 2),
-]
+cdef struct Envelope:
+    # Ē(R), and the sums from which Ē(R + d) ≤ interval − fall·d + bend·d²/2.
+    double interval, fall, bend
 
 
 @cython.final
@@ -39,104 +45,98 @@ cdef class IntervalBound(Bound):
     cdef double usual  # c/E of the best allocation
     cdef double anchor, total_rate, least_rate
 
-    # Every rate scales by 1/(1 − δa), which only rescales time. So f > θ exactly when the paper's objective, with
-    # every margin lowered by θδ/Λ, passes θ(1 − δ). The lanes are made for θ = anchor.
-
     cdef double revenue(self, Int product) noexcept nogil:
         cdef double shift = self.anchor * self.space.substitution / self.total_rate
         return self.space.rate[product] * (self.space.margin[product] - shift)
 
     cdef inline double threshold(self, double target) noexcept nogil:
+        # What R − c/E must pass. Above the anchor the margins should be lower still, on at least the slowest product.
         cdef double delta = self.space.substitution
         return target * (1 - delta) + (target - self.anchor) * delta * self.least_rate / self.total_rate
 
     cdef int fit(self, Cycle best, double target, Int level) except -1 nogil:
-        cdef Level chosen = LEVELS[level]
-        cdef double early, late
+        cdef Level chosen = level_at(level)
         cdef Int i
         self.release()
         self.anchor, self.total_rate, self.least_rate = target, 0, INFINITY
         self.exchanges, self.anchored = True, self.space.substitution > 0
         for i in range(self.space.products):
-            self.total_rate += self.space.rate[i]
-            self.least_rate = min(self.least_rate, self.space.rate[i] or INFINITY)
+            if self.space.rate[i]:
+                self.total_rate += self.space.rate[i]
+                self.least_rate = min(self.least_rate, self.space.rate[i])
         cdef double* rate = self.floats(best.count)
         for i in range(best.count):
             rate[i] = self.space.rate[best.product[i]]
         self.horizon = best.interval * boost(self.space, best.offered[0], best.total[0])
         self.usual = self.space.visit_cost / self.horizon
         cdef Guide guide = Guide(best.count, best.stock, rate, self.horizon)
-        cdef double kept = self.threshold(target), units = self.most_units()
-        self.ease = max(kept / (kept + self.usual), 0.2) if kept > 0 else 0.2
+        cdef double kept = self.threshold(target), units = most_units(self.space)
+        self.ease = max(kept / (kept + self.usual), LEAST_EASE) if kept > 0 else LEAST_EASE
         chosen.spacing.widest *= self.ease
-        self.set_rival_times(units, &early, &late)
-        lay(&self.rule, &guide, chosen.spacing, units, early, late)
+        lay(&self.rule, &guide, chosen.spacing, units, EARLY_SHARE * self.shortest(), self.sold_out_by(units))
         self.set_prices(&guide, chosen)
         self.lanes = self.prices * self.rule.nodes + BLOCK
         self.work += 8 * best.count * self.rule.nodes
         return 0
 
-    cdef double most_units(self) noexcept nogil:
-        cdef Int i, g, deepest, units = 0, fresh = 0
-        for g in range(self.space.groups):
-            deepest = 0
-            for i in range(self.space.products):
-                deepest = max(deepest, stock_of(self.space, i, self.space.capacity[i, g]))
-            units += deepest * self.space.count[g]
+    cdef double shortest(self) noexcept nogil:
+        # The shortest interval that a rival can have, even with every product's revenue.
+        cdef double room = -self.threshold(self.anchor)
+        cdef Int i
         for i in range(self.space.products):
-            fresh += self.space.fresh[i]
-        return min(units, fresh)
+            room += max(self.revenue(i), 0.0)
+        return self.space.visit_cost / room if room > 0 else INFINITY
 
-    cdef void set_rival_times(self, double units, double* early, double* late) noexcept nogil:
-        # An allocation that beats the anchor has R − c/E above the threshold. So E cannot be very short, and R, and
-        # with it the total rate, is large enough that all the units would be sold by `late`.
-        cdef double margin = 0, revenue = 0, threshold = self.threshold(self.anchor)
+    cdef double sold_out_by(self, double units) noexcept nogil:
+        # A rival's revenue is above the threshold, so its total rate is not small, and by this time it has sold out.
+        cdef double best_margin = 0, slowest = self.least_rate
         cdef Int i
         for i in range(self.space.products):
             if self.space.rate[i]:
-                margin = max(margin, self.revenue(i) / self.space.rate[i])
-                revenue += max(self.revenue(i), 0.0)
-        early[0] = 0.8 * self.space.visit_cost / (revenue - threshold) if revenue > threshold else INFINITY
-        late[0] = square(sqrt(units) + 7) / max(self.least_rate, threshold / margin if margin else 0.0)
+                best_margin = max(best_margin, self.revenue(i) / self.space.rate[i])
+        if best_margin:
+            slowest = max(slowest, self.threshold(self.anchor) / best_margin)
+        return square(sqrt(units) + SOLD_OUT) / slowest
 
     cdef int set_prices(self, const Guide* guide, Level level) except -1 nogil:
         # Along R − c/E = constant, log ΠG(t) falls by (E/c)·t·hazard(t) for each unit of revenue: the price to match.
         # Near prices match it for the best allocation, and far ones for a rival as steep whose interval is about t.
         cdef double curve[MOST_NODES]
         cdef double slope[MOST_NODES]  # t·hazard(t)
-        cdef double typical = 1, cost = self.space.visit_cost or INFINITY, price
-        cdef Int k, p, early, late, nodes = self.rule.nodes
+        cdef double typical = 1, price, per_cost = 1 / self.space.visit_cost if self.space.visit_cost else 0.0
+        cdef double lowest_near = pow(level.near_ratio, (1 - level.near) / 2.0)
+        cdef double lowest_far = pow(level.far_ratio, (1 - level.far) / 2.0)
+        cdef Int k, p, before, after, nodes = self.rule.nodes
         cdef Row time = self.rule.time
         self.prices = level.near + level.far
         self.price = self.floats(self.prices * nodes)
         simd.joint_survival(guide.stock, guide.rate, guide.count, time, nodes, curve)
         for k in range(nodes):
-            early, late, slope[k] = max(k - 1, 0), min(k + 1, nodes - 1), INFINITY
-            if curve[late] > 1e-50 and time[late] > time[early]:
-                slope[k] = max(log(curve[early] / curve[late]) / log(time[late] / time[early]), 0.0)
-            if curve[k] > 0.3 and slope[k] < INFINITY:
-                typical = max(typical, slope[k])
+            before, after = max(k - 1, 0), min(k + 1, nodes - 1)
+            slope[k] = INFINITY
+            if curve[after] > VANISHED and time[after] > time[before]:
+                slope[k] = max(log(curve[before] / curve[after]) / log(time[after] / time[before]), 0.0)
+                if curve[k] > FALLING:
+                    typical = max(typical, slope[k])
         for k in range(nodes):
-            price = min(slope[k], 2 * typical) * max(time[k], guide.interval) / cost
-            price *= pow(level.near_ratio, (1 - level.near) / 2.0)
+            price = lowest_near * min(slope[k], STEEPEST * typical) * max(time[k], guide.interval) * per_cost
             for p in range(level.near):
-                self.price[p * nodes + k], price = price, price * level.near_ratio
-            price = 0.6 * typical * time[k] / cost * pow(level.far_ratio, (1 - level.far) / 2.0)
+                self.price[p * nodes + k] = price
+                price *= level.near_ratio
+            price = lowest_far * FAR_SLOPE * typical * time[k] * per_cost
             for p in range(level.near, self.prices):
-                self.price[p * nodes + k], price = price, price * level.far_ratio
+                self.price[p * nodes + k] = price
+                price *= level.far_ratio
         return 0
 
     cdef void set_values(self, Int product, Int low, Int high, double* out) noexcept nogil:
         cdef double row[MOST_NODES]
-        cdef double revenue = self.revenue(product) if high else 0.0
+        cdef double revenue = self.revenue(product)
         cdef Int p, nodes = self.rule.nodes
-        cdef Row time = self.rule.time
-        simd.survival(high, self.space.rate[product], time, nodes, row)
-        simd.log(row, nodes, row)
-        p = nodes - 1
-        while p >= 0 and row[p] < -130:  # the kernel stops near here; Chernoff's bound goes on falling
-            row[p] = min(row[p], -square(sqrt(self.space.rate[product] * time[p]) - sqrt(high)))
-            p -= 1
+        if not high:
+            fill(out, self.lanes, 0)
+            return
+        log_survival(high, self.space.rate[product], self.rule.time, nodes, row)
         for p in range(self.prices):
             simd.add(row, revenue, self.price + p * nodes, nodes, out + p * nodes)
         out += self.prices * nodes
@@ -145,39 +145,54 @@ cdef class IntervalBound(Bound):
         self.work += nodes * (3 + 0.03 * min(high, 200)) + 0.5 * self.lanes
 
     cdef double promise(self, Row sums, double target) noexcept nogil:
-        # With y = R − threshold, an allocation beats the target only if y·Ē(R) > c. Sweep y upward to rule that out.
+        # With y = R − threshold, an allocation beats the target only if y·Ē(R) > c.
+        cdef Row revenues = sums + self.prices * self.rule.nodes
         cdef double threshold = self.threshold(target), cost = self.space.visit_cost
-        cdef double most = sums[self.prices * self.rule.nodes] - threshold
-        cdef double least = min(max(-sums[self.prices * self.rule.nodes + 1] - threshold, 0.0), most)
-        cdef double moment[3]
-        cdef double y = min(max(self.usual, least), most), score, room, linear, quadratic, root, step
-        cdef Int _step
-        if most <= 0 or not cost:
-            return most if most > 0 else -INFINITY
-        self.bound_interval(sums, threshold + y, moment)
-        score = y - cost / moment[0]
-        if score > 0:
+        cdef double most = revenues[0] - threshold
+        cdef double least = min(max(-revenues[1] - threshold, 0.0), most)
+        if most <= 0:
+            return -INFINITY
+        if not cost:
+            return most
+        cdef double likeliest = min(max(self.usual, least), most)
+        cdef double score = likeliest - cost / self.envelope(sums, threshold + likeliest).interval
+        if score > 0 or not self.sweep(sums, threshold, least, most):
             return score
-        y = least
-        for _step in range(60):
-            self.bound_interval(sums, threshold + y, moment)
-            room = cost - y * moment[0]
-            if room < 0:
-                break
-            # Ē(R + d) ≤ m₀ − m₁d + m₂d²/2, and Ē(R + d) ≤ m₀. Each gives a step that skips no rival.
-            # With d ≤ y, the first makes (y + d)·Ē − c at most a quadratic in d.
-            linear, quadratic = moment[0] - y * moment[1], y * moment[2] - moment[1]
-            root = square(linear) + 4 * quadratic * room
-            step = min(y, 2 * room / (linear + sqrt(root))) if root >= 0 and linear + sqrt(root) > 0 else y
-            step = max(step, room / moment[0])
-            if y + step >= most:
-                return -INFINITY
-            if step < 1e-4 * min(y, most - y):
-                break
-            y += step
-        return score
+        return -INFINITY
 
-    cdef inline void bound_interval(self, Row sums, double revenue, double* moment) noexcept nogil:
+    cdef bint sweep(self, Row sums, double threshold, double y, double most) noexcept nogil:
+        # Whether y·Ē ≤ c all the way from this y to `most`.
+        cdef Envelope here
+        cdef double room, step
+        cdef Int _step
+        for _step in range(SWEEP_STEPS):
+            here = self.envelope(sums, threshold + y)
+            room = self.space.visit_cost - y * here.interval
+            if room < 0:
+                return False
+            step = safe_step(here, y, room)
+            if y + step >= most:
+                return True
+            if step < STALLED * min(y, most - y):
+                return False
+            y += step
+        return False
+
+    cdef inline Envelope envelope(self, Row sums, double revenue) noexcept nogil:
+        cdef double moment[3]
         simd.envelope(sums, self.price, self.prices, self.rule.weight, self.rule.nodes, revenue, moment)
-        moment[0] += self.rule.head
         self.work += 15 + self.rule.nodes * (0.7 + 0.15 * self.prices)
+        return Envelope(moment[0] + self.rule.head, moment[1], moment[2])
+
+
+cdef inline double safe_step(Envelope here, double y, double room) noexcept nogil:
+    # A step d that skips no rival, where y·Ē is `room` below c. One follows from Ē(R + d) ≤ Ē(R). The other follows
+    # from the envelope's parabola, which for d ≤ y makes (y + d)·Ē − c at most quadratic·d² + linear·d − room.
+    cdef double flat_step = room / here.interval, curved_step = y
+    cdef double linear = here.interval - y * here.fall, quadratic = y * here.bend - here.fall
+    cdef double discriminant = square(linear) + 4 * quadratic * room
+    if not isfinite(discriminant):
+        return flat_step
+    if discriminant >= 0 and linear + sqrt(discriminant) > 0:  # it has a positive root
+        curved_step = min(y, 2 * room / (linear + sqrt(discriminant)))
+    return max(flat_step, curved_step)

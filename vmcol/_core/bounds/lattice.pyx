@@ -7,6 +7,15 @@ from vmcol._core.vector.kernels cimport simd
 from vmcol._core.exact.quadrature cimport all_over
 from vmcol._core.base.tails cimport full_until
 
+cdef double ALIASES = 2.1  # the sum over k, from both sides, is below this many times its first term
+cdef Int NEWTON_STEPS = 4
+
+# These keep the rule within MOST_NODES.
+cdef double MOST_DENSE = 255  # gaps over the guide's curve,
+cdef double MOST_EXTRA = 64  # nodes past its end, with half as many before its start,
+cdef double MOST_SPARSE = 300  # and gaps at the widest spacing
+cdef double EARLIEST = 1e-6  # of the first dense node's time: the head stands for anything before
+
 
 cpdef double lattice_step(double units, double error) noexcept nogil:
     """A step h at which the trapezoid rule in log t is within `error` for every allocation of up to `units` units.
@@ -16,9 +25,9 @@ cpdef double lattice_step(double units, double error) noexcept nogil:
 
         log |Γ(a + iy) / Γ(a)| ≤ (a/2)·log(1 + y²/a²) − y·atan(y/a).
     """
-    cdef double depth = log(2.1 / error), y = sqrt(2 * units * depth) + depth
+    cdef double depth = log(ALIASES / error), y = sqrt(2 * units * depth) + depth
     cdef Int _step
-    for _step in range(4):  # Newton's method on a convex function stays on the safe side
+    for _step in range(NEWTON_STEPS):  # Newton's method on a convex function stays on the safe side
         y -= (y * atan(y / units) - units / 2 * log1p(square(y / units)) - depth) / atan(y / units)
     return 2 * pi / y
 
@@ -41,10 +50,11 @@ cdef Int find_dense(Lattice* rule, const Guide* guide, Spacing spacing, double s
     cdef double depth = -log(spacing.error), start = INFINITY, total_rate = 0, waste = 0
     cdef Int k, first = 0, last, extra
     for k in range(guide.count):
-        start, total_rate = min(start, full_until(guide.stock[k], guide.rate[k], depth)), total_rate + guide.rate[k]
+        start = min(start, full_until(guide.stock[k], guide.rate[k], depth))
+        total_rate += guide.rate[k]
     start = max(start, sqrt(spacing.error * guide.interval / total_rate)) / spacing.reach
     cdef double span = log(all_over(guide.stock, guide.rate, guide.count, 1, depth) / start)
-    stride[0] = ceil(span / step / 255)
+    stride[0] = ceil(span / step / MOST_DENSE)
     step *= stride[0]
     rule.nodes = padded(<Int> (span / step) + 1)
     for k in range(rule.nodes):
@@ -56,7 +66,7 @@ cdef Int find_dense(Lattice* rule, const Guide* guide, Spacing spacing, double s
     last = first
     while last < rule.nodes - 1 and curve[last] > spacing.error:
         last += 1
-    extra = <Int> min(log(spacing.reach) / step, 64.0)
+    extra = <Int> min(log(spacing.reach) / step, MOST_EXTRA)
     rule.time[0] = start * exp((first - extra // 2) * step)
     return last - first + extra + extra // 2
 
@@ -69,18 +79,21 @@ cdef void lay(
     cdef double step = lattice_step(units, spacing.error), stride
     cdef Int k, dense = find_dense(rule, guide, spacing, step, &stride)
     cdef double start = rule.time[0]
-    early = max(log(start / max(early, 1e-6 * start)) / step, 0.0)
+    early = max(log(start / max(early, EARLIEST * start)) / step, 0.0)
     late = max(ceil(log(late / start) / step) - dense * stride, 0.0)
-    cdef double widest = max(spacing.widest / step, (early + late) / 300, stride)
+    cdef double widest = max(spacing.widest / step, (early + late) / MOST_SPARSE, stride)
     cdef Int before = spread(early, stride, spacing.growth, widest, place)
-    for k in range(before // 2 + 1):
+    for k in range(before // 2 + 1):  # mirror them, to lead up to place 0
         place[k], place[before - k] = -place[before - k], -place[k]
     for k in range(dense):
         place[before + k] = k * stride
     cdef Int used = before + dense + spread(late, stride, spacing.growth, widest, place + before + dense)
     rule.nodes = padded(max(used, 1))
     for k in range(before + dense, rule.nodes + 1):
-        place[k] = place[k] + dense * stride if k <= used else place[k - 1]
+        if k <= used:
+            place[k] += dense * stride
+        else:  # padding, which has no weight
+            place[k] = place[k - 1]
     cdef double factor = step / expm1(step) / (1 - spacing.error)  # the weights h·t form a geometric series
     for k in range(rule.nodes):
         rule.time[k] = start * exp(place[k] * step)

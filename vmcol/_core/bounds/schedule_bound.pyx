@@ -12,13 +12,14 @@ from vmcol._core.bounds.bound cimport Bound
 from vmcol._core.base.common cimport BLOCK, Int, fill
 from vmcol._core.exact.cycle cimport Cycle
 from vmcol._core.vector.kernels cimport Row
-from vmcol._core.exact.periodic cimport sold_by, units_sold
+from vmcol._core.exact.periodic cimport EMPTY_DEPTH, sold_by, units_sold
 from vmcol._core.base.tails cimport empty_from
 
 cdef enum:
-    MOST_LANES = 256
+    MOST_LANES = 256  # at the finest level; each level below has half as many
+    FINEST_LEVEL = 2
 
-cdef double FOCUS = 0.1  # pieces are shortest within this distance, in log T, of the best allocation's interval
+cdef double FOCUS = 0.005  # pieces are shortest within this distance, in log T, of the best allocation's interval
 
 
 @cython.final
@@ -38,17 +39,23 @@ cdef class ScheduleBound(Bound):
         for i in range(self.space.products):
             if self.space.rate[i]:
                 revenue += max(self.revenue(i), 0.0)
-                end = max(end, empty_from(self.space.fresh[i], self.space.rate[i], 40))
-        start = min(self.space.visit_cost / revenue, end / 2) if revenue else end / 2  # no shorter interval pays
+                end = max(end, empty_from(self.space.fresh[i], self.space.rate[i], EMPTY_DEPTH))
+        start = end / 2
+        if revenue:  # no shorter interval pays, and never visiting earns 0
+            start = min(start, self.space.visit_cost / revenue)
         centre = self.horizon = min(max(best.interval, start), end)
         low, high = asinh(log(start / centre) / FOCUS), asinh(log(end / centre) / FOCUS)
-        self.lanes = MOST_LANES >> max(2 - level, 0)
-        for k in range(self.lanes):
+        self.lanes = MOST_LANES >> (FINEST_LEVEL - level)
+        for k in range(self.lanes - 1):
             self.time[k] = centre * exp(FOCUS * sinh(low + (high - low) * k / (self.lanes - 2)))
-        self.time[0] = start
+        self.time[0], self.time[self.lanes - 1] = start, self.time[self.lanes - 2]
         for k in range(self.lanes):
-            self.lane_time[k] = self.time[min(k + k % 2, self.lanes - 2)]
+            self.lane_time[k] = self.time[self.end_of(k)]
         return 0
+
+    cdef inline Int end_of(self, Int lane) noexcept nogil:
+        # The entry of `time` at which a lane bounds the profit.
+        return min(lane + lane % 2, self.lanes - 2)
 
     cdef void set_values(self, Int product, Int low, Int high, double* out) noexcept nogil:
         cdef double sold[MOST_LANES]
@@ -61,12 +68,12 @@ cdef class ScheduleBound(Bound):
             return
         units_sold(stock, rate, self.time, self.lanes, sold, alive)
         for k in range(self.lanes):
-            middle = k | 1
-            if margin <= 0 or not stock:
-                out[k] = margin * sold[min(k + k % 2, self.lanes - 2)]
-            elif middle < self.lanes - 1:
+            middle = k // 2 * 2 + 1
+            if margin <= 0 or not stock:  # the chord
+                out[k] = margin * sold[self.end_of(k)]
+            elif middle < self.lanes - 1:  # the tangent
                 out[k] = margin * (sold[middle] + rate * alive[middle] * (self.lane_time[k] - self.time[middle]))
-            else:
+            else:  # all the stock
                 out[k] = margin * stock
 
     cdef double promise(self, Row sums, double target) noexcept nogil:

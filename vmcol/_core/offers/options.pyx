@@ -5,7 +5,8 @@ from libc.float cimport DBL_EPSILON
 
 from vmcol._core.base.common cimport fill, sort_by
 from vmcol._core.bounds.bound cimport Bound
-from vmcol._core.proof.menu cimport UNUSED
+from vmcol._core.proof.listing cimport UNUSED
+from vmcol._core.proof.widths cimport count_options, widest
 
 import numpy as np
 
@@ -54,8 +55,8 @@ cdef class Options(Arena):
         for place in range(self.space.products):
             i = self.member[place]
             if self.too_coarse[place]:
-                listed[i] = min(listed[i] + 1 + listed[i] // 2, self.menu.widest(i))
-            room -= self.menu.exact_count(i, listed[i])
+                listed[i] = min(listed[i] + 1 + listed[i] // 2, widest(self.space, i))
+            room -= count_options(self.space, i, listed[i])
         if room < 0:
             return False
         with nogil:

@@ -4,100 +4,67 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
-from vmcol._core.base.common cimport fill, sort_by
+from vmcol._core.base.common cimport fill
 from vmcol._core.vector.kernels cimport simd
-from vmcol._core.proof.menu cimport UNUSED
+
+
+cdef inline double cell_work(Int options) noexcept nogil:
+    # Of filling one lane of one state.
+    return 2 + 0.2 * options
 
 
 @cython.final
 cdef class Knapsack(Arena):
     def __init__(self, Prices prices not None):
         self.prices, self.menu, self.budget, self.resources = prices, prices.menu, prices.budget, prices.resources
+        self.windows = Windows(self.menu)
 
     cdef int build(self, double memory, double work) except -1 nogil:
-        cdef Int depth, r, states = 1, total = 0, count = self.resources
+        cdef Int depth
         self.release()
         self.lanes = self.menu.bound.lanes
-        self.order_products()
-        if not self.set_windows():
+        if not self.windows.build():
             return False
         self.choose_counted(memory, work)
         self.pay()
-        cdef Int* start = self.ints(self.depths + 2)
-        for depth in range(self.depths + 1):
-            states = 1
-            for r in range(count):
-                if self.counted[r]:
-                    self.stride[depth * count + r] = states
-                    states *= self.high[depth * count + r] - self.low[depth * count + r] + 1
-            total = start[depth + 1] = total + states
-        cdef double* cells = self.floats(total * self.lanes)
-        cdef Row* rows = <Row*> self.take(2 * self.menu.options * sizeof(Row))
-        self.table = <double**> self.take((self.depths + 1) * sizeof(double*))
-        for depth in range(self.depths + 1):
-            self.table[depth] = cells + start[depth] * self.lanes
-        fill(self.table[self.depths], states * self.lanes, 0)
-        for depth in range(self.depths - 1, -1, -1):
-            self.fill_depth(depth, rows, rows + self.menu.options)
-        return self.budget.stopped or self.rest(0, self.used) != NULL
+        self.lay_out()
+        cdef Row* taken = <Row*> self.take(self.menu.options * sizeof(Row))
+        cdef Row* after = <Row*> self.take(self.menu.options * sizeof(Row))
+        for depth in range(self.windows.depths - 1, -1, -1):
+            self.fill_depth(depth, taken, after)
+        return self.budget.stopped or self.rest(0, self.windows.used) != NULL
 
-    cdef int order_products(self) except -1 nogil:
-        cdef Int i, o, r, k, n = self.menu.space.products, count = self.resources
-        cdef double* key = self.floats(n)
-        cdef Int* by_revenue = self.ints(n)
-        self.product, self.depths = self.ints(n), 0
-        self.use = <Int*> self.take(self.menu.options * count * sizeof(Int))
-        for r in range(count):
-            self.used[r] = 0
-        for i in range(n):
-            for o in range(self.menu.first[i] * count, (self.menu.first[i] + self.menu.size[i]) * count):
-                self.use[o] = <Int> self.menu.use[o]
-            if self.menu.size[i] > 1:
-                by_revenue[self.depths], key[i] = i, self.menu.bound.revenue(i)
-                self.depths += 1
-            else:
-                for r in range(count):
-                    self.used[r] += self.use[self.menu.first[i] * count + r]
-        sort_by(by_revenue, self.depths, key)
-        for k in range(self.depths):
-            self.product[k], key[k] = k, -self.menu.space.rate[by_revenue[k]]
-        sort_by(self.product, self.depths, key)
-        for k in range(self.depths):
-            self.product[k] = by_revenue[self.product[k]]
-        return 0
-
-    cdef int set_windows(self) except -1 nogil:
-        # A use must be reachable from the start, and leave what the later products need and can take up.
-        cdef Int depth, r, o, i, low, high, at, count = self.resources, size = (self.depths + 1) * self.resources
-        cdef Int* least = self.ints(self.depths + 1)
-        cdef Int* most = self.ints(self.depths + 1)
-        self.low, self.high, self.stride = self.ints(size), self.ints(size), self.ints(size)
-        for r in range(count):
-            least[0] = most[0] = self.used[r]
-            for depth in range(self.depths):
-                i, low, high = self.product[depth], 1 << 30, 0
-                for o in range(self.menu.first[i], self.menu.first[i] + self.menu.size[i]):
-                    low, high = min(low, self.use[o * count + r]), max(high, self.use[o * count + r])
-                least[depth + 1], most[depth + 1] = least[depth] + low, most[depth] + high
-            for depth in range(self.depths + 1):
-                at = depth * count + r
-                self.low[at] = max(least[depth], self.menu.low[r] - (most[self.depths] - most[depth]))
-                self.high[at] = min(most[depth], self.menu.high[r] - (least[self.depths] - least[depth]))
-                if self.low[at] > self.high[at]:
-                    return False
-        return True
+    cdef int exact_within(self, double memory, double work) except -1 nogil:
+        cdef Int r
+        self.lanes = self.menu.bound.lanes
+        for r in range(self.resources):
+            self.counted[r] = r != self.menu.all_columns
+        return not self.windows.build() or self.fits(memory, work)
 
     cdef bint fits(self, double memory, double work) noexcept nogil:
         cdef Int depth, r
-        cdef double states
-        for depth in range(self.depths + 1):
-            states = self.lanes
+        cdef double cells
+        for depth in range(self.windows.depths + 1):
+            cells = self.lanes
             for r in range(self.resources):
                 if self.counted[r]:
-                    states *= self.high[depth * self.resources + r] - self.low[depth * self.resources + r] + 1
-            memory -= states * sizeof(double)
-            work -= states * (2 + 0.2 * self.menu.size[self.product[depth]]) if depth < self.depths else 0.0
+                    cells *= self.windows.span(depth, r)
+            memory -= cells * sizeof(double)
+            if depth < self.windows.depths:
+                work -= cells * cell_work(self.menu.size[self.windows.product[depth]])
         return memory > 0 and work > 0
+
+    cdef void count_if_it_fits(self, Int resource, double memory, double work) noexcept nogil:
+        self.counted[resource] = True
+        if not self.fits(memory, work):
+            self.counted[resource] = False
+
+    cdef bint counts_every_group(self) noexcept nogil:
+        cdef Int g
+        for g in range(self.menu.space.groups):
+            if not self.counted[g]:
+                return False
+        return True
 
     cdef void choose_counted(self, double memory, double work) noexcept nogil:
         # Count every group if they fit, and else their total. Then count whatever else fits.
@@ -107,79 +74,107 @@ cdef class Knapsack(Arena):
         cdef bint every_group = self.fits(memory, work)
         for r in range(groups):
             self.counted[r] = every_group
-        for r in range(groups + (every_group and self.menu.all_columns != UNUSED), self.resources):
-            self.counted[r] = True
-            self.counted[r] = self.fits(memory, work)
-        for r in range(0 if every_group else groups):
-            self.counted[r] = True
-            self.counted[r] = self.fits(memory, work)
+        for r in range(groups, self.resources):
+            if r != self.menu.all_columns or not every_group:
+                self.count_if_it_fits(r, memory, work)
+        if not every_group:
+            for r in range(groups):
+                self.count_if_it_fits(r, memory, work)
 
     cdef int pay(self) except -1 nogil:
-        cdef Int i, o, r, lanes = self.lanes, count = self.resources
+        cdef Int i, option, r, first, used, lanes = self.lanes, count = self.resources
         cdef double* price = self.floats(count * lanes)
         cdef double* paid
-        cdef bint any_priced = False, every_group = True
+        cdef bint priced[MOST_RESOURCES]
         for r in range(count):
-            every_group &= self.counted[r] or r >= self.menu.space.groups
-            if self.counted[r] or (r == self.menu.all_columns and every_group):
-                fill(price + r * lanes, lanes, 0)
-            else:
+            priced[r] = not (self.counted[r] or (r == self.menu.all_columns and self.counts_every_group()))
+            if priced[r]:
                 memcpy(price + r * lanes, self.prices.price + r * lanes, lanes * sizeof(double))
-                any_priced = True
+            else:
+                fill(price + r * lanes, lanes, 0)
         self.base, self.value = self.floats(lanes), <Row*> self.take(self.menu.options * sizeof(Row))
         self.prices.set_constant(price, self.base)
         for i in range(self.menu.space.products):
-            paid = self.floats(self.menu.size[i] * lanes) if any_priced else NULL
-            for o in range(self.menu.first[i], self.menu.first[i] + self.menu.size[i]):
-                self.value[o] = self.menu.value[o]
-                if any_priced:
-                    for r in range(count):
-                        simd.add(self.value[o], -self.use[o * count + r], price + r * lanes, lanes, paid)
-                        self.value[o] = paid
-                    paid += lanes
-                    self.budget.spend(lanes * (2 + 0.2 * count))
+            first = self.menu.first[i]
+            for option in range(first, first + self.menu.size[i]):
+                self.value[option], paid = self.menu.value[option], NULL
+                for r in range(count):
+                    used = self.windows.use[option * count + r]
+                    if priced[r] and used:
+                        if paid == NULL:
+                            paid = self.floats(lanes)
+                        simd.add(self.value[option], -used, price + r * lanes, lanes, paid)
+                        self.value[option] = paid
+                        self.budget.spend(lanes)
             if self.menu.size[i] == 1:
-                simd.add(self.base, 1, self.value[self.menu.first[i]], lanes, self.base)
+                simd.add(self.base, 1, self.value[first], lanes, self.base)
         return 0
 
-    cdef int fill_depth(self, Int depth, Row* left, Row* right) except -1 nogil:
-        cdef Int o, r, state, offset, ways, count = self.resources, i = self.product[depth], lanes = self.lanes
-        cdef const Int* low = self.low + depth * count
-        cdef const Int* high = self.high + depth * count
+    cdef int lay_out(self) except -1 nogil:
+        # One block of memory for all depths. After the last product nothing more is added.
+        cdef Int depth, r, states = 1, depths = self.windows.depths
+        cdef Int* start = self.ints(depths + 2)
+        self.stride = self.ints((depths + 1) * self.resources)
+        for depth in range(depths + 1):
+            states = 1
+            for r in range(self.resources):
+                if self.counted[r]:
+                    self.stride[depth * self.resources + r] = states
+                    states *= self.windows.span(depth, r)
+            start[depth + 1] = start[depth] + states
+        cdef double* cells = self.floats(start[depths + 1] * self.lanes)
+        self.table = <double**> self.take((depths + 1) * sizeof(double*))
+        for depth in range(depths + 1):
+            self.table[depth] = cells + start[depth] * self.lanes
+        fill(self.table[depths], states * self.lanes, 0)
+        return 0
+
+    cdef int fill_depth(self, Int depth, Row* taken, Row* after) except -1 nogil:
+        cdef Int option, r, ways, state, offset, count = self.resources, lanes = self.lanes
+        cdef Int product = self.windows.product[depth]
+        cdef Int first = self.menu.first[product], size = self.menu.size[product]
+        cdef const Int* low = self.windows.low + depth * count
+        cdef const Int* high = self.windows.high + depth * count
+        cdef const Int* next_low = low + count
+        cdef const Int* next_high = high + count
         cdef const Int* stride = self.stride + (depth + 1) * count
         cdef double* cell = self.table[depth]
+        cdef Row rest
         cdef Int used[MOST_RESOURCES]
         memcpy(used, low, count * sizeof(Int))
         while cell < self.table[depth + 1] and not self.budget.stopped:
             ways = 0
-            for o in range(self.menu.first[i], self.menu.first[i] + self.menu.size[i]):
+            for option in range(first, first + size):
                 offset = 0
                 for r in range(count):
-                    state = used[r] + self.use[o * count + r]
-                    if self.counted[r] and not low[count + r] <= state <= high[count + r]:
+                    state = used[r] + self.windows.use[option * count + r]
+                    if self.counted[r] and not next_low[r] <= state <= next_high[r]:
                         break
-                    offset += (state - low[count + r]) * stride[r]
+                    offset += (state - next_low[r]) * stride[r]
                 else:
-                    left[ways], right[ways] = self.value[o], self.table[depth + 1] + offset * lanes
-                    ways += right[ways][0] > -INFINITY
+                    rest = self.table[depth + 1] + offset * lanes
+                    if rest[0] != -INFINITY:
+                        taken[ways], after[ways] = self.value[option], rest
+                        ways += 1
+            self.budget.spend(size * (2 + count))
             if ways:
-                simd.max_plus(left, right, ways, lanes, cell)
+                simd.max_plus(taken, after, ways, lanes, cell)
+                self.budget.work += lanes * cell_work(ways)
             else:
                 cell[0] = -INFINITY
-            self.budget.spend(self.menu.size[i] * (2 + count) + (lanes * (2 + 0.2 * ways) if ways else 0.0))
             cell += lanes
             for r in range(count):  # the next state, like an odometer
-                if self.counted[r]:
-                    used[r] = used[r] + 1 if used[r] < high[r] else low[r]
-                    if used[r] > low[r]:
-                        break
+                if self.counted[r] and used[r] < high[r]:
+                    used[r] += 1
+                    break
+                used[r] = low[r]
         return 0
 
     cdef Row rest(self, Int depth, const Int* used) noexcept nogil:
         cdef Int r, offset = 0, at = depth * self.resources
         for r in range(self.resources):
-            if not self.low[at + r] <= used[r] <= self.high[at + r]:
+            if not self.windows.low[at + r] <= used[r] <= self.windows.high[at + r]:
                 return NULL
-            offset += (used[r] - self.low[at + r]) * self.stride[at + r]
+            offset += (used[r] - self.windows.low[at + r]) * self.stride[at + r]
         cdef Row row = self.table[depth] + offset * self.lanes
-        return row if row[0] > -INFINITY else NULL
+        return NULL if row[0] == -INFINITY else row

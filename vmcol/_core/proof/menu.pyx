@@ -1,97 +1,80 @@
 """The problem as a choice of one option for each product."""
 
 cimport cython
-from libc.math cimport INFINITY, ceil, log, sqrt
-from libc.string cimport memmove
+from libc.math cimport INFINITY
+from libc.stdint cimport INT64_MAX
+from libc.string cimport memcpy, memmove
 
 from vmcol._core.base.common cimport fill
 from vmcol._core.base.space cimport stock_of
+from vmcol._core.proof.ladder cimport climb, ladder_for
+from vmcol._core.proof.listing cimport COARSE
+from vmcol._core.proof.widths cimport count_options, fitting_groups, likely_width, widest
+from vmcol._core.vector.kernels cimport SPARE
 
-# A coarse option stands for stocks up to this many times its least. With many groups few options can be listed
-# exactly, so the first coarse ones must be finer. Later ones are less and less likely to matter.
-cdef double RUNG = 1.3
-cdef double FINE_RUNG = 1.08
+cdef Int UNBUILT = -1
+cdef double LADDER_OPTIONS = 4  # for each group, about: so few exact options are listed in place of coarse ones
+cdef double OPTION_WORK = 30
 
 
 @cython.final
-cdef class Menu(Arena):
+cdef class Menu(Resources):
     def __init__(self, Bound bound not None, Budget budget not None):
-        cdef Space space = bound.space
-        cdef Int i, g, filled = 0, n = space.products
-        cdef bint any_idle = False
-        self.space, self.bound, self.budget, self.memory = space, bound, budget, Arena()
-        self.listed, self.first, self.size = self.ints(n), self.ints(n), self.ints(n)
-        for g in range(space.groups):
-            self.add_resource(True, space.count[g], space.count[g])
-            for i in range(n):
-                filled += space.current[i, g]
-                any_idle |= space.rate[i] == 0
-        self.all_columns = self.add_resource(space.groups > 1, space.columns, space.columns)
-        self.stocked = self.add_resource(
-            space.min_products > 1 or space.max_products < min(n, space.columns), space.min_products, space.max_products
-        )
-        # Every column ends up filled, so the changes are the empty columns plus those taken from their product.
-        self.removed = self.add_resource(
-            space.max_changes < space.columns, 0, space.max_changes - (space.columns - filled)
-        )
-        self.idle = self.add_resource(any_idle and space.max_idle, 0, space.max_idle)
+        cdef Int n = bound.space.products
+        super().__init__(bound.space)
+        self.bound, self.budget, self.listing = bound, budget, Listing(bound.space)
+        self.memory, self.old_memory = Arena(), Arena()
+        self.listed, self.built, self.wish = self.ints(n), self.ints(n), self.ints(n)
+        self.first, self.size = self.ints(n), self.ints(n)
+        self.reset()
 
-    cdef Int add_resource(self, bint matters, Int low, Int high) noexcept nogil:
-        if not matters:
-            return UNUSED
-        self.low[self.resources], self.high[self.resources] = low, high
-        self.resources += 1
-        return self.resources - 1
-
-    cdef Int widest(self, Int product) noexcept nogil:
-        cdef Int g, fitting = 0, now = 0
-        for g in range(self.space.groups):
-            fitting += self.space.count[g] * (self.space.capacity[product, g] > 0)
-            now += self.space.current[product, g]
-        fitting = min(fitting, self.space.most[product], now + self.space.max_changes)
-        return fitting if self.space.rate[product] else min(fitting, self.space.max_idle)
-
-    cdef double exact_count(self, Int product, Int columns) noexcept nogil:
-        # At most this many options have up to `columns` columns.
-        cdef double simplex = 1, box = 1
-        cdef Int g, fitting = 0
-        for g in range(self.space.groups):
-            if self.space.capacity[product, g]:
-                fitting += 1
-                simplex *= (columns + fitting) / <double> fitting
-                box *= min(self.space.count[g], columns) + 1
-        return ceil(min(simplex, box))
+    cdef void reset(self) noexcept nogil:
+        cdef Int i
+        for i in range(self.space.products):
+            self.listed[i], self.built[i], self.size[i] = 0, UNBUILT, 0
 
     cdef void choose_listed(self, const Int* best, double slack, double limit) noexcept nogil:
-        cdef Int i, g, deepest, now, widest
-        cdef double demand, total = INFINITY, each = limit
-        while total > limit and each >= 1:
-            total = 0
-            for i in range(self.space.products):
-                deepest, now, widest = 1, 0, self.widest(i)
+        cdef Int i, g, held, most, n = self.space.products
+        cdef double total = INFINITY, each = limit, unlisted
+        for i in range(n):
+            self.wish[i] = 0
+            if self.built[i] == UNBUILT or self.has_coarse(i):
+                held, most = 0, widest(self.space, i)
                 for g in range(self.space.groups):
-                    deepest, now = max(deepest, self.space.capacity[i, g]), now + best[i * self.space.groups + g]
-                demand = self.space.rate[i] * self.bound.horizon if self.space.rate[i] else INFINITY
-                demand = max(slack * (demand + 3 * sqrt(demand)) / deepest + 1, now + 1.0)
-                self.listed[i] = <Int> min(demand, <double> widest)
-                while self.listed[i] and self.exact_count(i, self.listed[i]) > each:
-                    self.listed[i] -= 1 + self.listed[i] // 16
-                total += self.exact_count(i, self.listed[i])
+                    held += best[i * self.space.groups + g]
+                self.wish[i] = max(likely_width(self.space, i, self.bound.horizon, slack), min(held + 1, most))
+                unlisted = count_options(self.space, i, most) - count_options(self.space, i, self.wish[i])
+                if unlisted <= LADDER_OPTIONS * fitting_groups(self.space, i):
+                    self.wish[i] = most
+        while total > limit and each >= 1:  # cut back the products with the most options first
+            total = 0
+            for i in range(n):
+                while self.wish[i] and count_options(self.space, i, self.wish[i]) > each:
+                    self.wish[i] -= 1 + self.wish[i] // 16
+                total += count_options(self.space, i, self.wish[i])
             each /= 2
+        for i in range(n):
+            self.listed[i] = max(self.listed[i], self.wish[i])
 
     cdef bint widen(self, double limit) noexcept nogil:
-        cdef Int i, wider
-        cdef bint changed = False
+        cdef Int i, factor
+        cdef double total = self.remaining()
         for i in range(self.space.products):
-            limit -= self.exact_count(i, self.listed[i])
-        for i in range(self.space.products):
+            self.wish[i] = self.listed[i]
             if self.has_coarse(i):
-                wider = min(self.listed[i] * (2 if self.space.groups > 2 else 4) + 1, self.widest(i))
-                limit -= self.exact_count(i, wider) - self.exact_count(i, self.listed[i])
-                if limit < 0:
-                    return False
-                self.listed[i], changed = wider, True
-        return changed
+                factor = 2 if fitting_groups(self.space, i) > 2 else 4
+                self.wish[i] = min(factor * self.listed[i] + 1, widest(self.space, i))
+                total += count_options(self.space, i, self.wish[i]) - count_options(self.space, i, self.listed[i])
+        if total > limit or not self.any_coarse():
+            return False
+        memcpy(self.listed, self.wish, self.space.products * sizeof(Int))
+        return True
+
+    cdef Int remaining(self) noexcept nogil:
+        cdef Int i, total = 0
+        for i in range(self.space.products):
+            total += self.size[i]
+        return total
 
     cdef bint any_coarse(self) noexcept nogil:
         cdef Int i
@@ -101,115 +84,118 @@ cdef class Menu(Arena):
         return False
 
     cdef bint has_coarse(self, Int product) noexcept nogil:
-        return self.size[product] and self.stock[self.first[product] + self.size[product] - 1] < 0
+        return self.size[product] and self.stock[self.first[product] + self.size[product] - 1] == COARSE
+
+    cdef Span unlisted(self, Int product) noexcept nogil:
+        # A range that holds the units of every unlisted option that has not been struck out.
+        cdef Int first = self.first[product], option = first + self.size[product] - 1
+        if self.built[product] == UNBUILT:
+            return Span(0, INT64_MAX)
+        cdef Span span = self.span[option]
+        while option >= first and self.stock[option] == COARSE:
+            span.low = self.span[option].low
+            option -= 1
+        return span
+
+    cdef bint grows(self, Int product) noexcept nogil:
+        # Whether the next build lists options that coarse ones have stood for.
+        if self.built[product] == UNBUILT:
+            return True
+        return self.listed[product] > self.built[product] and self.has_coarse(product)
+
+    cdef Ladder ladder(self, Int product) noexcept nogil:
+        cdef Int columns = max(self.listed[product] + 1, self.space.least[product])
+        return ladder_for(self.space, product, columns, self.unlisted(product), self.bound.ease)
+
+    cdef Int room_for(self, Int product) noexcept nogil:
+        if not self.grows(product):
+            return self.size[product]
+        cdef Int bundles = 0, exact = <Int> count_options(self.space, product, self.listed[product])
+        cdef Ladder ladder = self.ladder(product)
+        while climb(&ladder):
+            bundles += 1
+        return exact + bundles * fitting_groups(self.space, product)
+
+    cdef int draft(self, Int product) except -1 nogil:
+        cdef Int option, first = self.first[product]
+        cdef bint grows = self.grows(product)
+        self.listing.begin(product, self.room_for(product))
+        for option in range(first, first + self.size[product]):
+            if self.stock[option] != COARSE or not grows:
+                self.listing.add(self.use + option * self.resources, self.stock[option], self.span[option])
+        if grows:
+            self.listing.add_exact(self.built[product] + 1, self.listed[product], self.unlisted(product))
+            self.listing.add_coarse(max(self.listed[product] + 1, self.space.least[product]), self.ladder(product))
+        self.listing.sort()
+        return 0
 
     cdef int build(self) except -1 nogil:
-        cdef Int i, g, room = 0, deepest = 0, units
+        # The drafts read the old arrays, so the new ones take their place only at the end.
+        cdef Int i, k, drafted, room = 0, place = 0, count = self.resources
         for i in range(self.space.products):
-            room += <Int> self.exact_count(i, self.listed[i])
-            room += self.space.groups * (2 + <Int> (log(self.space.fresh[i]) / log(FINE_RUNG)))
-            units = 0
-            for g in range(self.space.groups):
-                units = max(units, self.space.capacity[i, g] * self.listed[i])
-            deepest = max(deepest, stock_of(self.space, i, units))
-        self.memory.release()
-        self.use, self.stock = self.memory.floats(room * self.resources), <Int*> self.memory.take(room * sizeof(Int))
-        self.value, self.known = <Row*> self.memory.take(room * sizeof(Row)), <Row*> self.memory.ints(deepest + 1)
-        self.options = self.spare_rows = 0
+            room += self.room_for(i)
+        self.memory.swap(self.old_memory)
+        cdef double* use = self.memory.floats(room * count + SPARE)
+        cdef Int* stock = <Int*> self.memory.take(room * sizeof(Int))
+        cdef Span* span = <Span*> self.memory.take(room * sizeof(Span))
         for i in range(self.space.products):
-            self.first[i] = self.options
-            self.list_exact(i, 0, 0, 0, 0)
-            for g in range(self.first[i], self.options):
-                self.known[self.stock[g]] = self.known[0] if not self.stock[g] else NULL
-            self.list_coarse(i)
-            self.size[i] = self.options - self.first[i]
-            if self.budget.spend(self.bound.work + 30 * self.size[i]):
+            self.draft(i)
+            self.first[i], self.size[i], self.built[i] = place, self.listing.options, self.listed[i]
+            for k in range(self.listing.options):
+                drafted = self.listing.order[k]
+                memcpy(use + place * count, self.listing.use + drafted * count, count * sizeof(double))
+                stock[place], span[place] = self.listing.stock[drafted], self.listing.span[drafted]
+                place += 1
+            self.budget.spend(OPTION_WORK * self.size[i])
+        fill(use + place * count, SPARE, 0)
+        self.use, self.stock, self.span, self.options = use, stock, span, place
+        self.old_memory.release()
+        self.value = <Row*> self.memory.take(place * sizeof(Row))
+        for i in range(self.space.products):
+            if self.budget.spend(self.bound.take_work()):
                 break
-            self.bound.work = 0
+            self.set_values(i)
         return 0
 
-    cdef int list_exact(self, Int product, Int group, Int columns, Int added, Int removed) except -1 nogil:
-        # Tries every count for this group and the later ones.
-        cdef Int g, x, now, stock = 0
-        cdef double* use
-        if added > self.space.max_changes or (self.removed != UNUSED and removed > self.high[self.removed]):
-            return 0
-        if group < self.space.groups:
-            now = self.space.current[product, group]
-            x = min(self.space.count[group], self.listed[product] - columns) * (self.space.capacity[product, group] > 0)
-            for x in range(x + 1):
-                self.trial[group] = x
-                self.list_exact(product, group + 1, columns + x, added + max(x - now, 0), removed + max(now - x, 0))
-        elif columns >= self.space.least[product]:
-            for g in range(self.space.groups):
-                stock += self.trial[g] * self.space.capacity[product, g]
-            stock = stock_of(self.space, product, stock)
-            if self.known[stock] == NULL:
-                self.known[stock] = self.new_values(product, stock, stock)
-            use = self.append(product, columns, stock, self.known[stock])
-            for g in range(self.space.groups):
-                use[g] = self.trial[g]
-            if self.removed != UNUSED:
-                use[self.removed] = removed
+    cdef int set_values(self, Int product) except -1 nogil:
+        # Neighbours with the same range of stocks share a row.
+        cdef Int option, low, high, rows = 0, first = self.first[product], end = first + self.size[product]
+        for option in range(first, end):
+            if option == first or not same_span(self.span[option], self.span[option - 1]):
+                rows += 1
+        cdef double* row = self.memory.floats(rows * self.bound.lanes)
+        for option in range(first, end):
+            if option > first and same_span(self.span[option], self.span[option - 1]):
+                self.value[option] = self.value[option - 1]
+                continue
+            low = stock_of(self.space, product, self.span[option].low)
+            high = stock_of(self.space, product, self.span[option].high)
+            self.bound.set_values(product, low, high, row)
+            self.value[option] = row
+            row += self.bound.lanes
         return 0
 
-    cdef int list_coarse(self, Int product) except -1 nogil:
-        # Room for q units costs at least q times the least price per unit, so some group's share alone is no dearer.
-        cdef Int g, units, other, low, high, step = 0, shallowest = 1 << 30, deepest = 0, widest = self.widest(product)
-        cdef Int columns = max(self.listed[product] + 1, self.space.least[product])
-        cdef Row value
-        cdef double rung = RUNG if self.space.groups <= 2 else FINE_RUNG
-        if columns > widest:
-            return 0
-        for g in range(self.space.groups):
-            units = self.space.capacity[product, g]
-            if units:
-                shallowest, deepest, other = min(shallowest, units), max(deepest, units), units
-                while other:  # every stock is a multiple of the capacities' greatest common divisor
-                    step, other = other, step % other
-        low = columns * shallowest
-        while low <= widest * deepest:
-            high = <Int> (low * rung) // step * step
-            if self.space.groups <= 2 or low > 1.5 * columns * deepest:
-                rung += (rung - 1) * 1.5 * self.bound.ease
-            if high >= self.space.fresh[product] or high >= widest * deepest or not self.space.rate[product]:
-                high = widest * deepest
-            value = self.new_values(product, stock_of(self.space, product, low), stock_of(self.space, product, high))
-            for g in range(self.space.groups):
-                units = self.space.capacity[product, g]
-                if units:
-                    self.append(product, max(columns, low // deepest), -1, value)[g] = low / <double> units
-            low = high + step
+    cdef int copy_exact(self, Menu other) except -1 nogil:
+        cdef Int i, count = self.resources
+        self.memory.release()
+        self.options = other.options
+        self.use = <double*> self.memory.copy(other.use, (other.options * count + SPARE) * sizeof(double))
+        self.value = <Row*> self.memory.copy(other.value, other.options * sizeof(Row))
+        self.stock = <Int*> self.memory.copy(other.stock, other.options * sizeof(Int))
+        self.span = <Span*> self.memory.copy(other.span, other.options * sizeof(Span))
+        for i in range(self.space.products):
+            self.first[i], self.size[i] = other.first[i], other.size[i]
+            while self.has_coarse(i):
+                self.size[i] -= 1
         return 0
-
-    cdef double* append(self, Int product, Int columns, Int stock, Row value) noexcept nogil:
-        cdef double* use = self.use + self.options * self.resources
-        self.stock[self.options], self.value[self.options] = stock, value
-        self.options += 1
-        fill(use, self.resources, 0)
-        if self.all_columns != UNUSED:
-            use[self.all_columns] = columns
-        if self.stocked != UNUSED:
-            use[self.stocked] = columns > 0
-        if self.idle != UNUSED and not self.space.rate[product]:
-            use[self.idle] = columns
-        return use
-
-    cdef Row new_values(self, Int product, Int low, Int high) except NULL nogil:
-        if not self.spare_rows:
-            self.spare_rows = 32
-            self.spare = self.memory.floats(self.spare_rows * self.bound.lanes)
-        self.spare_rows -= 1
-        self.spare += self.bound.lanes
-        self.bound.set_values(product, low, high, self.spare - self.bound.lanes)
-        return self.spare - self.bound.lanes
 
     cdef void keep(self, Int option, Int place) noexcept nogil:
-        self.stock[place], self.value[place] = self.stock[option], self.value[option]
+        self.stock[place], self.span[place] = self.stock[option], self.span[option]
+        self.value[place] = self.value[option]
         memmove(self.use + place * self.resources, self.use + option * self.resources, self.resources * sizeof(double))
 
     cdef bint same_bundle(self, Int a, Int b) noexcept nogil:
-        return self.stock[a] < 0 and self.value[a] == self.value[b]
+        return self.stock[a] == COARSE and self.stock[b] == COARSE and same_span(self.span[a], self.span[b])
 
     cdef Int bundle_start(self, Int option, Int first) noexcept nogil:
         while option > first and self.same_bundle(option, option - 1):
@@ -220,3 +206,7 @@ cdef class Menu(Arena):
         while option + 1 < end and self.same_bundle(option, option + 1):
             option += 1
         return option + 1
+
+
+cdef inline bint same_span(Span a, Span b) noexcept nogil:
+    return a.low == b.low and a.high == b.high

@@ -1,77 +1,80 @@
-"""Prices on the resources, and the options that they rule out."""
+"""Prices on the resources, and the bounds that they give."""
 
 cimport cython
-from libc.math cimport INFINITY, fabs
-from libc.string cimport memcpy
+from libc.float cimport DBL_EPSILON
+from libc.math cimport fabs
 
 from vmcol._core.base.common cimport fill
-from vmcol._core.vector.kernels cimport simd
 from vmcol._core.proof.descent cimport begin_run, descend, point_of, run_size
+from vmcol._core.vector.kernels cimport SPARE, simd
+
+# The first price of a column and the first step, as shares of what an average product is worth when all is free.
+cdef double FIRST_PRICE = 0.6
+cdef double FIRST_STEP = 0.25
 
 
 @cython.final
 cdef class Prices(Arena):
     def __init__(self, Menu menu not None):
         self.menu, self.budget, self.resources = menu, menu.budget, menu.resources
+        self.width = (self.resources + SPARE - 1) // SPARE * SPARE
 
     cdef int begin(self) except -1 nogil:
-        cdef Int lane, r, lanes = self.menu.bound.lanes, count = self.resources
+        cdef Int lane, r, lanes = self.menu.bound.lanes, count = self.resources, groups = self.menu.space.groups
         cdef double* run
-        cdef double unit
+        cdef double worth
+        cdef double first_price = FIRST_PRICE if groups == 1 else FIRST_PRICE / 2  # half for a group, half for all
         self.release()
         self.lanes = lanes
         self.price, self.trial = self.floats(count * lanes), self.floats(count * lanes)
-        self.slope, self.runs = self.floats(count * lanes), self.floats(run_size(count) * lanes)
         self.sums, self.trial_sums = self.floats(lanes), self.floats(lanes)
-        self.which, self.row, self.others = self.floats(lanes), self.floats(lanes), self.floats(lanes)
-        self.later = self.floats(self.menu.space.products * lanes)
+        self.runs = self.floats(run_size(count) * lanes)
+        self.slope, self.which = self.floats(self.width * lanes), self.floats(lanes)
+        self.settled_value, self.settled_use = self.floats(lanes), self.floats(count)
         fill(self.price, count * lanes, 0)
         fill(self.trial, count * lanes, 0)
-        self.evaluate(self.price, self.sums)
-        for lane in range(lanes):  # start from what a product is worth when everything is free
-            run, unit = self.runs + lane * run_size(count), fabs(self.sums[lane]) / self.menu.space.products
-            begin_run(run, count, 0.25 * unit)
+        self.refresh()
+        for lane in range(lanes):
+            run = self.runs + lane * run_size(count)
+            worth = fabs(self.sums[lane]) / self.menu.space.products
+            begin_run(run, count, FIRST_STEP * worth)
             for r in range(count):
-                if r < self.menu.space.groups or r == self.menu.all_columns:
-                    run[1 + r] = self.trial[r * lanes + lane] = unit * (0.6 if self.menu.space.groups == 1 else 0.3)
+                if r < groups or r == self.menu.all_columns:
+                    point_of(run)[r] = self.trial[r * lanes + lane] = first_price * worth
         return 0
 
     cdef int refresh(self) except -1 nogil:
-        return self.evaluate(self.price, self.sums)
+        cdef Int i
+        self.set_constant(self.price, self.sums)
+        for i in range(self.menu.space.products):
+            self.add_best(self.menu.first[i], self.menu.size[i], self.sums)
+        return self.budget.spend(0)
+
+    cdef int borrow(self, Prices other) except -1 nogil:
+        self.release()
+        self.lanes, self.price, self.sums = other.lanes, other.price, self.floats(other.lanes)
+        return 0
 
     cdef void set_constant(self, const double* price, double* out) noexcept nogil:
         # The second term outweighs the rounding of sums in which large payments cancel.
         cdef Int lane, r
-        cdef double charge, rounding = 4e-16 * (self.menu.space.columns + self.menu.space.products)
+        cdef double charge, low, high
+        cdef double rounding = 2 * DBL_EPSILON * (self.menu.space.columns + self.menu.space.products)
         fill(out, self.lanes, 0)
         for r in range(self.resources):
+            low, high = self.menu.low[r], self.menu.high[r]
             for lane in range(self.lanes):
                 charge = price[r * self.lanes + lane]
-                out[lane] += charge * (self.menu.high[r] if charge > 0 else self.menu.low[r])
-                out[lane] += rounding * fabs(charge) * self.menu.high[r]
+                out[lane] += max(charge * high, charge * low) + rounding * fabs(charge) * high
 
-    cdef int evaluate(self, const double* price, double* sums) except -1 nogil:
-        # Sets the bounds, and their slopes in the prices: what is left of each resource.
-        cdef Int i, lane, r, first, count = self.resources, lanes = self.lanes
-        cdef const double* use
-        cdef double* slope = self.slope
-        cdef const double* which = self.which
-        self.set_constant(price, sums)
-        for lane in range(lanes):
-            for r in range(count):
-                slope[lane * count + r] = self.menu.high[r] if price[r * lanes + lane] >= 0 else self.menu.low[r]
-        for i in range(self.menu.space.products):
-            first = self.menu.first[i]
-            use = self.menu.use + first * count
-            self.add_best(first, self.menu.size[i], price, sums)
-            for lane in range(lanes):
-                for r in range(count):
-                    slope[lane * count + r] -= use[<Int> which[lane] * count + r]
-            self.budget.spend(lanes * (0.8 + 0.5 * count))
-        return 0
+    cdef void add_best(self, Int first, Int size, double* sums) noexcept nogil:
+        cdef const double* use = self.menu.use + first * self.resources
+        simd.choose(self.menu.value + first, use, size, self.price, self.resources, self.lanes, sums, NULL)
+        self.budget.work += self.lanes * (0.2 + size * 0.4)
 
-    cdef int improve(self, Int iterations) except -1 nogil:
+    cdef int improve(self, Int iterations, double end) except -1 nogil:
         cdef Int lane, r, _iteration
+        self.add_up_settled()
         for _iteration in range(iterations):
             if self.budget.spend(self.lanes * (20 + 3 * self.resources * self.resources)):
                 break
@@ -82,69 +85,51 @@ cdef class Prices(Arena):
                     for r in range(self.resources):
                         self.price[r * self.lanes + lane] = self.trial[r * self.lanes + lane]
                 self.move(lane)
+            if self.budget.work > end:
+                break
+        return 0
+
+    cdef void add_up_settled(self) noexcept nogil:
+        cdef Int i, r, option
+        fill(self.settled_value, self.lanes, 0)
+        fill(self.settled_use, self.resources, 0)
+        for i in range(self.menu.space.products):
+            if self.menu.size[i] == 1:
+                option = self.menu.first[i]
+                simd.add(self.settled_value, 1, self.menu.value[option], self.lanes, self.settled_value)
+                for r in range(self.resources):
+                    self.settled_use[r] += self.menu.use[option * self.resources + r]
+
+    cdef int evaluate(self, const double* price, double* sums) except -1 nogil:
+        # Sets the bounds, and their slopes in the prices: what is left of each resource.
+        cdef Int i, lane, r, first, size, limit, count = self.resources, lanes = self.lanes
+        cdef const double* use
+        self.set_constant(price, sums)
+        simd.add(sums, 1, self.settled_value, lanes, sums)
+        fill(self.slope, lanes * self.width, 0)
+        for r in range(count):
+            simd.add(sums, -self.settled_use[r], price + r * lanes, lanes, sums)
+            for lane in range(lanes):
+                limit = self.menu.high[r] if price[r * lanes + lane] >= 0 else self.menu.low[r]
+                self.slope[lane * self.width + r] = limit - self.settled_use[r]
+        for i in range(self.menu.space.products):
+            first, size = self.menu.first[i], self.menu.size[i]
+            if size > 1:
+                use = self.menu.use + first * count
+                simd.choose(self.menu.value + first, use, size, price, count, lanes, sums, self.which)
+                simd.take_chosen(use, count, self.which, lanes, self.width, self.slope)
+                self.budget.spend(lanes * (0.5 + 0.25 * self.width + size * 0.5))
         return 0
 
     cdef void move(self, Int lane) noexcept nogil:
-        # A price is the absolute value of its coordinate, except the one on products stocked, which has two limits.
+        # A price that may not be negative is the absolute value of its coordinate.
         cdef Int r, count = self.resources
         cdef double* run = self.runs + lane * run_size(count)
         cdef double* point = point_of(run)
-        cdef double* slope = self.slope + lane * count
+        cdef double* slope = self.slope + lane * self.width
         for r in range(count):
             if point[r] < 0 and r != self.menu.stocked:
                 slope[r] = -slope[r]
         descend(run, slope, count)
         for r in range(count):
             self.trial[r * self.lanes + lane] = point[r] if r == self.menu.stocked else fabs(point[r])
-
-    cdef Int eliminate(self, double target) except -1 nogil:
-        # The other products' worth is added up from both sides. Taking one product's off the total would be cheaper,
-        # but its rounding could swamp an allocation that is far smaller than that product.
-        cdef Int i, first, total = 0, lanes = self.lanes, n = self.menu.space.products
-        cdef double* later = self.later
-        fill(later + (n - 1) * lanes, lanes, 0)
-        for i in range(n - 1, 0, -1):
-            memcpy(later + (i - 1) * lanes, later + i * lanes, lanes * sizeof(double))
-            self.add_best(self.menu.first[i], self.menu.size[i], self.price, later + (i - 1) * lanes)
-        self.set_constant(self.price, self.sums)
-        for i in range(n):
-            first = self.menu.first[i]
-            if self.menu.size[i] > 1 and not self.budget.spend(self.menu.bound.work + lanes):
-                self.menu.bound.work = 0
-                simd.add(self.sums, 1, later + i * lanes, lanes, self.others)
-                self.menu.size[i] = self.sift(first, first + self.menu.size[i], first, target) - first
-            if not self.menu.size[i]:
-                return 0
-            self.add_best(first, self.menu.size[i], self.price, self.sums)
-            total += self.menu.size[i]
-        return total
-
-    cdef Int sift(self, Int first, Int end, Int kept, double target) noexcept nogil:
-        # Tests these options in two lots, so that most go at a stroke. Moves those that pass to `kept` onward, and
-        # returns where they end. The narrow options come first and are the likeliest, so their lot is the smaller.
-        cdef Int middle = self.menu.bundle_end(first + (end - first - 1) // 4, end)
-        if middle == end:
-            middle = self.menu.bundle_start(end - 1, first)
-        if middle > first:
-            kept = self.sift_lot(first, middle, kept, target)
-        return self.sift_lot(middle, end, kept, target)
-
-    cdef Int sift_lot(self, Int first, Int end, Int kept, double target) noexcept nogil:
-        # A lot is whole bundles, since a coarse option bounds nothing without the others of its bundle.
-        cdef Int option
-        memcpy(self.row, self.others, self.lanes * sizeof(double))
-        self.add_best(first, end - first, self.price, self.row)
-        if self.menu.bound.promise(self.row, target) == -INFINITY:
-            return kept
-        if self.menu.bundle_end(first, end) < end:
-            return self.sift(first, end, kept, target)
-        for option in range(first, end):
-            self.menu.keep(option, kept)
-            kept += 1
-        return kept
-
-    cdef inline void add_best(self, Int first, Int size, const double* price, double* sums) noexcept nogil:
-        cdef Int count = self.resources
-        cdef const double* use = self.menu.use + first * count
-        simd.choose(self.menu.value + first, use, size, price, count, self.lanes, sums, self.which)
-        self.budget.work += self.lanes * (0.3 + size * (0.3 + 0.1 * count))
