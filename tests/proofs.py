@@ -1,12 +1,18 @@
 """Proofs with the search off, so that a good incumbent cannot hide a step that loses the optimum."""
 
 import os
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
+from enumeration import Plans
+from tight import tight_problem
 
+from vmcol import Problem
 from vmcol._arrays import limits_of, space_of
 from vmcol._core.base.budget import Budget
 from vmcol._core.bounds.bound import Bound
+from vmcol._core.proof.probe import Probe
 from vmcol._core.proof.proof import Proof
 from vmcol._core.search.engine import Engine
 from vmcol._core.search.policies import gains_for
@@ -14,6 +20,7 @@ from vmcol.solver.strategy import bound_for
 
 SCALE = int(os.environ.get("VMCOL_TEST_SCALE", "1"))  # a factor on the number of random problems
 LEVELS = 3
+BOUNDED = ("first sell-out", "switching", "first sell-out", "fixed interval", "switching", "best interval", "lead time")
 
 
 def engine_at(problem, start):
@@ -53,3 +60,50 @@ def check_proof(plans, engine, proof, label):
     found = plans.index(engine.best())
     assert proof.upper_bound >= plans.profit[0] - 1e-11 * plans.scale[0], label
     assert not (proof.finished and len(plans.beating(found))), label
+
+
+class Step(NamedTuple):
+    """A tight problem, and a proof of it that is ready to take its steps one at a time."""
+
+    seed: int
+    problem: Problem
+    plans: Plans
+    probe: Probe
+    rivals: np.ndarray  # the rows of the plans that beat the incumbent
+    rng: np.random.Generator
+
+    def sums(self):
+        """Each plan's sum in each lane."""
+        return sum(self.values(product)[stock] for product, stock in enumerate(self.plans.stock.T))
+
+    def values(self, product):
+        """The product's values, by stock, for the stocks that it has in some plan."""
+        stocks = np.unique(self.plans.stock[:, product])
+        rows = [self.probe.values(product, stock, stock) for stock in stocks]
+        table = np.full((stocks[-1] + 1, len(rows[0])), np.nan)
+        table[stocks] = rows
+        return table
+
+    def list_all(self):
+        self.probe.list_options(self.problem.machine.columns)
+
+
+_problem = cache(tight_problem)  # the tests of the steps share their problems
+
+
+def steps(count, *, policies=BOUNDED, bound=bound_of, **kind):
+    """That many, times SCALE. The policy and the level vary. The incumbent is a hard start, middling, or the worst."""
+    for seed in range(count * SCALE):
+        problem, plans = _problem(seed, policy=policies[seed % len(policies)], **kind)
+        if plans.stock.any():
+            rng = np.random.default_rng(seed)
+            start = rng.choice([*hard_starts(plans) * 2, plans.size // 4, plans.size - 1])
+            engine = engine_at(problem, plans.allocation[start])
+            probe = Probe(engine, bound(engine), rng.choice(LEVELS, p=[0.7, 0.2, 0.1]))
+            yield Step(seed, problem, plans, probe, plans.beating(start), rng)
+
+
+def at_least(bounds, values):
+    """Whether the bounds are no lower, but for rounding. Lanes are along the last axis."""
+    size = np.abs(values).max(axis=tuple(range(np.ndim(values) - 1)), initial=1)
+    return bool((bounds >= values - 1e-11 * size).all())

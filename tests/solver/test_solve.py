@@ -114,7 +114,7 @@ def test_a_product_that_never_sells_takes_only_what_the_limits_force():
 def test_no_interval_makes_money():
     plan = solve(Problem(Products([1, 2], [1, 2]), Machine(3, 5), visit_cost=31, policy=Periodic()))
     assert (plan.profit_rate, plan.interval, plan.optimal) == (0, math.inf, True)
-    assert "No visit interval makes money: a full load earns 30.000 and a visit costs 31.000" in str(plan)
+    assert "No visit interval makes money: a full load earns 30.00 and a visit costs 31.00" in str(plan)
 
 
 @pytest.mark.parametrize("policy", [OnSellout(), Periodic(), OnSellout(sellouts=3, lead_time=1)], ids=str)

@@ -1,0 +1,97 @@
+"""The table, dominance and merged paths, each with the other steps off."""
+
+import numpy as np
+import pytest
+from enumeration import row_codes
+from proofs import at_least, steps
+from tight import LIMITS
+
+from vmcol import OnSellout
+from vmcol._core.bounds.bound import Bound
+
+
+def planted(step, *, memory=1e8, eliminating=False):
+    """The resources that the table counts, or None if no plan is left."""
+    step.list_all()
+    step.probe.price(15)
+    if eliminating and not step.probe.eliminate(step.plans.stock[0]):
+        return None
+    return step.probe.tabulate(memory)
+
+
+def rows_reached(step, **rules):
+    """The rows of the leaves. It fails if a leaf breaks a limit."""
+    flat = step.plans.allocation.reshape(step.plans.size, -1)
+    row_of = {code.tobytes(): row for row, code in enumerate(row_codes(flat))}
+    return np.array([row_of[np.array(leaf).tobytes()] for leaf in step.probe.leaves(**rules)], dtype=np.int64)
+
+
+def holds_the_best(step, rows):
+    """With substitution, likeness is made for one target. It then promises only some rival, if there is one."""
+    problem, plans = step.problem, step.plans
+    if problem.substitution and problem.policy == OnSellout() and len(set(problem.products.category)) == 1:
+        return not len(step.rivals) or (plans.profit[rows] > step.probe.target).any()
+    return len(rows) and plans.profit[rows].max() >= plans.profit[0] - 1e-12 * plans.scale[0]
+
+
+@pytest.mark.parametrize("memory", [0, 3e4, 1e8], ids=["all priced", "some priced", "all counted"])
+def test_the_table_bounds_every_plan_at_every_node_on_its_way(memory):
+    priced = 0
+    for step in steps(150):
+        counted, sums = planted(step, memory=memory), step.sums()
+        priced += not all(counted[: len(step.problem.machine.groups)])
+        for row in [0, *step.rng.integers(step.plans.size, size=6)]:
+            along = step.probe.sums_along(step.plans.allocation[row])
+            assert along is not None, step.seed
+            assert at_least(along, sums[row]), step.seed
+    assert priced > 30 if memory < 1e8 else priced == 0
+
+
+def test_a_table_that_counts_everything_is_exact():
+    for step in steps(150):
+        planted(step)
+        assert step.probe.sums_along(step.plans.allocation[0])[0] == pytest.approx(step.sums().max(axis=0), abs=1e-9)
+
+
+@pytest.mark.parametrize("memory", [0, 1e8], ids=["priced", "counted"])
+def test_the_windows_let_through_just_the_plans_within_the_limits(memory):
+    for step in steps(150):
+        planted(step, memory=memory)
+        reached = rows_reached(step, dominance=False, merging=False)
+        assert sorted(reached) == list(range(step.plans.size)), step.seed
+
+
+@pytest.mark.parametrize("limit", [None, *LIMITS])
+def test_dominance_and_merged_paths_keep_a_best_plan(limit):
+    """Alone and together, and also where elimination has fixed some of the like products."""
+    skipped = {"dominance": 0, "merging": 0}
+    for step in steps(70, shape="alike", limits=(limit,) if limit else ()):
+        for eliminating in (False, True) if len(step.rivals) else (False,):
+            assert planted(step, eliminating=eliminating), step.seed
+            every = rows_reached(step, dominance=False, merging=False)
+            dominant = rows_reached(step, dominance=True, merging=False)
+            merged = rows_reached(step, dominance=False, merging=True)
+            both = rows_reached(step, dominance=True, merging=True)
+            assert holds_the_best(step, dominant), step.seed
+            assert stocks_in(step, merged) == stocks_in(step, every), step.seed
+            assert stocks_in(step, both) == stocks_in(step, dominant), step.seed
+            skipped["dominance"] += len(every) - len(dominant)
+            skipped["merging"] += len(every) - len(merged)
+    assert min(skipped.values()) > 100
+
+
+def stocks_in(step, rows):
+    return {tuple(stock) for stock in step.plans.stock[rows].tolist()}
+
+
+def test_dominance_keeps_a_best_plan_among_products_of_several_sizes():
+    for step in steps(200):
+        planted(step)
+        assert holds_the_best(step, rows_reached(step, dominance=True, merging=True)), step.seed
+
+
+@pytest.mark.parametrize("policy", ["sell-outs", "fixed interval by category", "first sell-out by category"])
+def test_without_a_bound_only_twins_are_like(policy):
+    for step in steps(40, policies=(policy,), shape="alike", bound=lambda engine: Bound(engine.space)):
+        planted(step)
+        assert holds_the_best(step, rows_reached(step, dominance=True, merging=True)), step.seed
