@@ -29,7 +29,7 @@ $(VENV)/tools: pyproject.toml | $(BIN)/python
 	@touch $@
 
 test: build $(VENV)/tools  ## run the tests, and those of the kernels again on the portable path
-	VMCOL_PORTABLE=1 $(BIN)/pytest -q -n auto $(KERNEL_TESTS) tests/core/proof/test_enumeration.py::test_every_node_bounds_its_best_completion
+	VMCOL_PORTABLE=1 $(BIN)/pytest -q -n auto $(KERNEL_TESTS) tests/core/proof/test_bounds.py
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: build $(VENV)/tools
