@@ -26,10 +26,19 @@ def close_figures():
 
 
 @pytest.mark.parametrize("name", OF_PLANS)
-def test_each_plot_draws_on_a_given_ax(name):
-    figure, ax = pyplot.subplots()
-    assert getattr(plot, name)(PLAN, ax=ax) is ax
-    figure.canvas.draw()  # which fails if a name is read as a formula
+def test_each_plot_draws_on_a_given_ax_without_tex(name, monkeypatch):
+    def refuse(*_):
+        raise AssertionError("TeX was called")
+
+    monkeypatch.setattr(TexManager, "get_text_width_height_descent", refuse)
+    names = [r"$\broken{$", "100% juice", "_M&M緑茶"]
+    plan = vmcol.solve(Problem(Products([3, 2, 2], 5, name=names), Machine(4, 4), 5, current=[4, 0, 0]))
+    with pyplot.rc_context({"text.usetex": True}):
+        settings = dict(pyplot.rcParams)
+        figure, ax = pyplot.subplots()
+        assert getattr(plot, name)(plan, ax=ax) is ax
+        figure.canvas.draw()  # which fails if a name is read as a formula
+        assert dict(pyplot.rcParams) == settings
     assert ax.lines or ax.patches
     assert pyplot.get_fignums() == [figure.number]
 
@@ -52,19 +61,6 @@ def test_sixty_names_do_not_overlap():
     boxes = [label.get_window_extent() for label in ax.get_yticklabels()]
     assert not any(a.padded(-1).overlaps(b.padded(-1)) for a, b in itertools.pairwise(boxes))
     assert [bar.get_width() for bar in ax.patches] == pytest.approx(sorted(PLAN.cover))
-
-
-@pytest.mark.parametrize("name", OF_PLANS)
-def test_no_plot_needs_tex_or_changes_the_settings(name, monkeypatch):
-    def refuse(*_):
-        raise AssertionError("TeX was called")
-
-    monkeypatch.setattr(TexManager, "get_text_width_height_descent", refuse)
-    plan = vmcol.solve(Problem(Products([2, 1], 5, name=["100% juice", "M&M_s"]), Machine(3, 4), 5, current=[3, 0]))
-    with pyplot.rc_context({"text.usetex": True}):
-        settings = dict(pyplot.rcParams)
-        getattr(plot, name)(plan).figure.canvas.draw()
-        assert dict(pyplot.rcParams) == settings
 
 
 def test_odd_plans_are_drawn():

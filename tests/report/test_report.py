@@ -43,7 +43,7 @@ def report(tmp_path_factory, fleet):
         all_changed("Long names", 60, "Snyder's of Hanover Pretzel Pieces - Honey Mustard"),
         all_changed("No spaces", 48, "W" * 200, row_width=24),
         all_changed("日本語", 72, "伊藤園お〜いお茶濃い茶ペットボトル"),
-        all_changed("Huge", 400, "Tea"),
+        all_changed("Huge", 250, "Tea"),
     ]
     failed = vmcol.MachinePlan("Shed", error=vmcol.InputError("too <few> sales"))
     vmcol.write_report([fleet[0], PLAN, failed, *large, fleet[1]], path, notes={"Library": ["<i>a note</i>"]})

@@ -67,10 +67,7 @@ def _parse_command(name: str, words: list[str]) -> argparse.Namespace:
     module.add_options(parser)
     parser.set_defaults(command=name, run=module.run)
     _refuse_unknown(parser, words)
-    options = parser.parse_args(words)
-    if command.file == "SALES" and len(options.file) == 1:
-        options.file = options.file[0]
-    return options
+    return parser.parse_args(words)
 
 
 def _add_files(parser: _Parser, command: Command) -> None:

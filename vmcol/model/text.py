@@ -91,12 +91,12 @@ def shortened(name: str, width: int) -> str:
     name = printable(name)
     if width_of(name) <= width:
         return name
-    head = start_of(name, (width - 1) // 2)
-    tail = start_of(name[::-1], width // 2)[::-1]
+    head = _start_of(name, (width - 1) // 2)
+    tail = _start_of(name[::-1], width // 2)[::-1]
     return f"{head.rstrip()}…{tail.lstrip()}"
 
 
-def start_of(text: str, width: int) -> str:
+def _start_of(text: str, width: int) -> str:
     """As much of the text as fits in so many cells."""
     text = text[:width]
     while width_of(text) > width:

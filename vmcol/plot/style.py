@@ -10,7 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.text import Text
 
-from vmcol.model.text import shortened, start_of
+from vmcol.model.text import shortened, width_of
 
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, YELLOW = (
     "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#F0E442",
@@ -19,6 +19,7 @@ INK, GREY = "#1a1a1a", "#767676"
 SIZE = (7.0, 3.4)  # of a chart, in inches
 FONT_SIZE = 9  # points
 _POINTS_AN_INCH = 72
+_WIDE_EXTRA = 0.7  # letters by which a Japanese character is wider than one in print. A terminal gives it two.
 _CJK = (
     *("Noto Sans CJK JP", "Noto Sans JP", "Source Han Sans", "Hiragino Sans", "Yu Gothic", "Meiryo", "IPAexGothic"),
     *("IPAGothic", "PingFang SC", "Microsoft YaHei", "WenQuanYi Micro Hei", "Droid Sans Fallback"),
@@ -87,10 +88,17 @@ def wrapped(name: str, width: int, most_lines: int) -> str:
 def _lines(text: str, width: int) -> list[str]:
     lines = []
     while text:
-        line = start_of(text, width) or text[0]
+        line = _fitting(text, width) or text[0]
         inside_a_word = text[len(line) : len(line) + 1] not in ("", " ")
         if inside_a_word and " " in line:
             line = line.rpartition(" ")[0]
         lines.append(line)
         text = text[len(line) :].lstrip()
     return lines
+
+
+def _fitting(text: str, width: int) -> str:
+    text = text[:width]
+    while len(text) + _WIDE_EXTRA * (width_of(text) - len(text)) > width:
+        text = text[:-1]
+    return text

@@ -5,15 +5,13 @@ from pathlib import Path
 
 from vmcol.advice import notes, sentences, tables
 from vmcol.advice.as_json import fleet_as_dict
-from vmcol.advice.fleet import Plans, as_fleet, machine_names, planned, ranked
+from vmcol.advice.fleet import Plans, as_fleet, planned, ranked
 from vmcol.io.writers.files import check_output
 from vmcol.io.writers.tables import TABLE_SUFFIXES, write_csv, write_json
 from vmcol.io.writers.workbook import Sheet, write_workbook
 from vmcol.model.plan import Plan
 from vmcol.model.text import money_decimals
 from vmcol.outcomes import FleetPlan, MachinePlan
-
-__all__ = ["machine_names", "write_loading_sheet"]
 
 
 def write_loading_sheet(plans: Plans, path: str | os.PathLike[str]) -> None:
