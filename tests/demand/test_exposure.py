@@ -67,7 +67,7 @@ def test_a_machine_that_stopped_keeps_its_last_rates():
 
 @pytest.mark.parametrize("every", [7, 14])
 def test_a_regular_silence_is_not_a_closure(every):
-    demand = estimate_demand(daily(range(0, 30 * every, every)), half_life=None)
+    demand = estimate_demand(read_sales(daily(range(0, 30 * every, every)), period="day"), half_life=None)
     assert by_number(demand) == pytest.approx(np.array([6, 3]) / every, rel=0.05)
 
 
@@ -92,7 +92,9 @@ def test_totals_count_for_the_days_that_they_cover(half_life):
     starts, days = np.array([0, 7, 17, 45, 80, 110]), np.array([7.0, 10, 28, 5, 30, 60])  # none covers days 50 to 79
     steady = table_of(np.repeat(starts, 2), [0, 1] * 6, quantity=np.outer(days, [20, 10]).ravel())
     late = table_of(starts[3:], [2] * 3, quantity=30 * days[3:])
-    log = replace(read_sales(stacked(steady, late)), _covered_days=np.append(np.repeat(days, 2), days[3:]))
+    log = replace(
+        read_sales(stacked(steady, late), period="day"), _covered_days=np.append(np.repeat(days, 2), days[3:])
+    )
     demand = estimate_demand(log, half_life=half_life)
     assert by_number(demand, "exposure").tolist() == [140, 140, 95]
     assert by_number(demand) == pytest.approx([20, 10, 30], rel=0.03)
