@@ -37,3 +37,12 @@ def test_a_setup_is_not_written_over_its_input(run, tmp_path):
     status, _, err = run("setup", SALES, "--setup", tmp_path / "fleet", "--output", tmp_path / "fleet")
     assert status == 2
     assert "would overwrite an input" in err
+
+
+def test_a_setup_gives_the_products_of_a_log_of_slots(run, file, tmp_path):
+    log = file("date,slot,price\n" + "".join(f"2024-01-{day:02},{11 + day % 2},2\n" for day in range(1, 29)))
+    layout = file("slot,product\n11,Tea\n12,Mints\n", "layout.csv")
+    run("setup", log, "--current", layout, "--capacity", 9, "--margin", 0.5, "--output", tmp_path / "fleet")
+    status, out, err = run("plan", log, "--setup", tmp_path / "fleet", "--visit-cost", 5, "--json")
+    assert status == 0, err
+    assert [row["previous"] for row in json.loads(out)["loading_sheet"]] == ["Tea", "Mints"]

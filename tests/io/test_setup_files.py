@@ -2,7 +2,7 @@
 
 import pytest
 
-from vmcol import InputError, Setup, read_setup, write_setup
+from vmcol import InputError, Setup, TableSource, read_setup, write_setup
 
 SETUP = Setup(
     machines={
@@ -32,6 +32,11 @@ def test_cells_as_a_german_spreadsheet_saves_them(file, tmp_path):
     file("Machine;Visit cost;Margin;As of;Remarks\nA;12,50 €;55,5 %;31.03.2024;call first\n", "machines.csv", "cp1252")
     machines = read_setup(tmp_path).machines
     assert [machines["visit_cost"], machines["margin"], str(*machines["as_of"])] == [[12.5], [0.555], "2024-03-31"]
+
+
+def test_a_folders_encoding_can_be_given(file, tmp_path):
+    file("product\n绿茶\n", "products.csv", "gbk")
+    assert read_setup(TableSource(tmp_path, encoding="gbk")).products["product"] == ["绿茶"]
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,18 @@
 """The options of every command that builds a fleet's problems from a log."""
 
+import copy
 from argparse import ArgumentParser, Namespace
 
 from vmcol.cli.problems import add_limits, add_machine, add_policy, given_policy, machine_of
-from vmcol.cli.reading import add_reading, add_sales, half_life_of, read_log
+from vmcol.cli.reading import add_reading, add_sales, half_life_of, main_sources, read_log
 from vmcol.cli.values import given
 from vmcol.demand.log import SalesLog, renamed
+from vmcol.io.readers.setup import read_setup
 from vmcol.model.options import names_of, pick
+from vmcol.model.setup import Setup
 from vmcol.model.setup_rows import CANDIDATES
 from vmcol.operations.drafting import DraftOptions
+from vmcol.operations.setups.given import layout_of
 
 
 def add_fleet(parser: ArgumentParser, *, policy: bool = True, rates: bool = True) -> None:
@@ -29,13 +33,14 @@ def add_fleet(parser: ArgumentParser, *, policy: bool = True, rates: bool = True
 
 def read_fleet(options: Namespace) -> tuple[SalesLog, DraftOptions]:
     """Read the log, say what was read, and gather the keywords that were given to shape its machines' problems."""
-    log = read_log(options)
+    setup = _read_setup(options)
+    log = read_log(options, layout=None if setup is None else layout_of(setup))
     if options.name:
         log = renamed(log, options.name)
     if options.machine in log.machines:  # as `vmcol estimate` spells it
         options.only = [options.machine]
         options.machine = None
-    keywords = given(options, *names_of(DraftOptions)) | half_life_of(options)
+    keywords = given(options, *names_of(DraftOptions)) | half_life_of(options) | {"setup": setup}
     keywords.pop("policy", None)
     policy = given_policy(options) if options.has_policy else None
     if policy is not None:
@@ -44,3 +49,12 @@ def read_fleet(options: Namespace) -> tuple[SalesLog, DraftOptions]:
     if machine is not None:
         keywords |= {"machine": machine, "capacity": None, "row_width": None}
     return log, pick(DraftOptions, keywords)
+
+
+def _read_setup(options: Namespace) -> Setup | None:
+    """It is read before the log, whose products it may give."""
+    if options.setup is None:
+        return None
+    sources = copy.copy(options)
+    main_sources(sources)
+    return read_setup(sources.setup)

@@ -12,6 +12,7 @@ import numpy as np
 from vmcol.model import checks
 from vmcol.model.checks import LARGEST, MAX_STOCK, SMALLEST
 from vmcol.model.errors import suggestion
+from vmcol.model.text import spelling
 
 Reader: TypeAlias = Callable[[Any], Any]
 Capacity: TypeAlias = int | tuple[tuple[str, int], ...]  # units, or units by size
@@ -124,7 +125,7 @@ def one_of(words: Sequence[str]) -> Reader:
 
 
 def _letters(cell: object) -> str:
-    return re.sub(r"[\s_-]", "", str(cell)).casefold()
+    return re.sub(r"[\s_-]", "", spelling(str(cell)))
 
 
 def yes_or_no(cell: object) -> bool:

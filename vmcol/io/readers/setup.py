@@ -4,6 +4,7 @@ import difflib
 import os
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from vmcol.io.cells import values
 from vmcol.io.formats.sources import Source, sheet_names
-from vmcol.io.formats.table_source import TableSource
+from vmcol.io.formats.table_source import TableSource, labelled
 from vmcol.io.roles.headers import Role, key
 from vmcol.io.tables.reading import read_table
 from vmcol.io.tables.table import Table
@@ -44,17 +45,20 @@ def read_setup(source: Source) -> Setup:
 
 def _sources(source: Source) -> dict[str, Source]:
     """Where each sheet is."""
+    choices = labelled(source, "setup")  # such as the encoding, which serves all three
+    source = choices.source
     if isinstance(source, Mapping):
         return _by_sheet("the setup", {str(title): table for title, table in source.items()}, others=False)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"setup is {checks.shown(source)}; give a vmcol.Setup, a workbook, a folder or its tables")
     path = Path(source).expanduser()
     if path.is_dir():
-        files = {file.stem: file for file in sorted(path.iterdir()) if file.suffix.lower() == ".csv"}
-        return _by_sheet(f"the folder {source}", files, others=True)
+        files = [file for file in sorted(path.iterdir()) if file.suffix.lower() == ".csv"]
+        tables = {file.stem: replace(choices, source=file) for file in files}
+        return _by_sheet(f"the folder {source}", tables, others=True)
     if path.suffix.lower() == ".csv":
         raise InputError(f"{source} is one table, and a setup has three; give the folder that holds them")
-    sheets = {title: TableSource(source, sheet=title) for title in sheet_names(source)}
+    sheets = {title: replace(choices, sheet=title) for title in sheet_names(source)}
     return _by_sheet(str(source), sheets, others=True)
 
 
@@ -83,7 +87,7 @@ def _sheet(sheet: str, source: Source) -> RawSheet:
     # Roles such as "margin" would let a last row be taken for a total. A setup has none, and a machine may be Total.
     role_of = {header: header if header in KEYS[sheet] else f"setup {header}" for header in COLUMNS[sheet]}
     roles = {role: Role(key(header), required=header in KEYS[sheet]) for header, role in role_of.items()}
-    table = read_table(source, roles, allow_empty=True)
+    table = read_table(source, roles, label="setup", allow_empty=True)
     name = table.name if "sheet" in table.name else f"{table.name}, sheet {sheet!r}"
     row_numbers = table.frame["row"].to_list()
     cells = {header: _cells(table, role, COLUMNS[sheet][header]) for header, role in role_of.items() if role in table}
@@ -101,7 +105,7 @@ def _cells(table: Table, role: str, column: Column) -> list[Any]:
     if column.read in _TEXT_READERS:
         return texts
     distinct = {text for text in texts if text is not None}
-    mark = values.decimal_mark(distinct) or ("," if table.sheet.separator == ";" else ".")
+    mark = table.source.decimal or values.decimal_mark(distinct) or ("," if table.sheet.separator == ";" else ".")
     plain: dict[str | None, Any] = {}
     for text in distinct:
         with suppress(ValueError):
