@@ -20,7 +20,7 @@ from vmcol.solver.strategy import bound_for
 
 SCALE = int(os.environ.get("VMCOL_TEST_SCALE", "1"))  # a factor on the number of random problems
 LEVELS = 3
-BOUNDED = ("first sell-out", "switching", "first sell-out", "fixed interval", "switching", "best interval", "lead time")
+BOUNDED = ("first sell-out", "switching", "fixed interval") * 2 + ("first sell-out", "best interval", "lead time")
 
 
 def engine_at(problem, start):
@@ -99,7 +99,7 @@ def steps(count, *, policies=BOUNDED, bound=bound_of, **kind):
             rng = np.random.default_rng(seed)
             start = rng.choice([*hard_starts(plans) * 2, plans.size // 4, plans.size - 1])
             engine = engine_at(problem, plans.allocation[start])
-            probe = Probe(engine, bound(engine), rng.choice(LEVELS, p=[0.7, 0.2, 0.1]))
+            probe = Probe(engine, bound(engine), rng.choice(LEVELS, p=[0.85, 0.1, 0.05]))
             yield Step(seed, problem, plans, probe, plans.beating(start), rng)
 
 

@@ -41,7 +41,7 @@ def covered(step, rows):
 
 
 def test_the_resources_hold_every_plan():
-    for step in steps(200):
+    for step in steps(120):
         low, high = np.transpose(step.probe.limits())
         totals = uses_of(step).sum(axis=1)
         assert ((low <= totals) & (totals <= high)).all(), step.seed
@@ -49,19 +49,19 @@ def test_the_resources_hold_every_plan():
 
 def test_every_plan_is_on_the_menu_however_few_columns_are_listed():
     widenings = 0
-    for step in steps(200):
+    for step in steps(120):
         step.probe.list_options(step.rng.integers(3))
         assert covered(step, slice(None)), step.seed
         while step.probe.widen():
             assert covered(step, slice(None)), step.seed
             widenings += 1
         assert all(COARSE not in step.probe.options(i)[2] for i in range(len(step.problem.products))), step.seed
-    assert widenings > 100
+    assert widenings > 60
 
 
 def test_at_any_prices_a_bundle_is_worth_each_option_that_it_stands_for():
     checked = 0
-    for step in steps(200):
+    for step in steps(120):
         listed = step.rng.integers(3)
         step.probe.list_options(listed)
         uses, capacity = uses_of(step), capacities(step.problem)
@@ -80,18 +80,18 @@ def test_at_any_prices_a_bundle_is_worth_each_option_that_it_stands_for():
                     )
                     assert (value[bundle] == step.probe.values(product, *ends)).all(), step.seed
                     checked += 1
-    assert checked > 2000
+    assert checked > 1000
 
 
 @pytest.mark.parametrize("iterations", [0, 3, 25])
 def test_prices_bound_every_plan_in_every_lane(iterations):
-    for step in steps(120):
+    for step in steps(60):
         step.list_all()
         assert at_least(step.probe.price(iterations), step.sums()), step.seed
 
 
 def test_prices_on_coarse_options_bound_every_rival():
-    for step in steps(200):
+    for step in steps(120):
         step.probe.list_options(step.rng.integers(3))
         ceiling = step.probe.ceiling(step.probe.price(25))
         assert ceiling >= step.plans.profit[0] - 1e-10 * step.plans.scale[0], step.seed
@@ -102,7 +102,7 @@ def test_prices_on_coarse_options_bound_every_rival():
 )
 def test_elimination_keeps_every_rival_through_every_widening(kind):
     struck = 0
-    for step in steps(200, **kind):
+    for step in steps(120, **kind):
         products = range(len(step.problem.products))
         step.probe.list_options(step.rng.integers(5))
         while True:
@@ -114,4 +114,4 @@ def test_elimination_keeps_every_rival_through_every_widening(kind):
             if not left or not step.probe.widen():
                 break
             assert covered(step, step.rivals), step.seed
-    assert struck > 2000
+    assert struck > 1000

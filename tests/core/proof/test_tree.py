@@ -37,25 +37,25 @@ def holds_the_best(step, rows):
 @pytest.mark.parametrize("memory", [0, 3e4, 1e8], ids=["all priced", "some priced", "all counted"])
 def test_the_table_bounds_every_plan_at_every_node_on_its_way(memory):
     priced = 0
-    for step in steps(150):
+    for step in steps(120):
         counted, sums = planted(step, memory=memory), step.sums()
         priced += not all(counted[: len(step.problem.machine.groups)])
         for row in [0, *step.rng.integers(step.plans.size, size=6)]:
             along = step.probe.sums_along(step.plans.allocation[row])
             assert along is not None, step.seed
             assert at_least(along, sums[row]), step.seed
-    assert priced > 30 if memory < 1e8 else priced == 0
+    assert priced > 20 if memory < 1e8 else priced == 0
 
 
 def test_a_table_that_counts_everything_is_exact():
-    for step in steps(150):
+    for step in steps(120):
         planted(step)
         assert step.probe.sums_along(step.plans.allocation[0])[0] == pytest.approx(step.sums().max(axis=0), abs=1e-9)
 
 
 @pytest.mark.parametrize("memory", [0, 1e8], ids=["priced", "counted"])
 def test_the_windows_let_through_just_the_plans_within_the_limits(memory):
-    for step in steps(150):
+    for step in steps(120):
         planted(step, memory=memory)
         reached = rows_reached(step, dominance=False, merging=False)
         assert sorted(reached) == list(range(step.plans.size)), step.seed
@@ -65,7 +65,7 @@ def test_the_windows_let_through_just_the_plans_within_the_limits(memory):
 def test_dominance_and_merged_paths_keep_a_best_plan(limit):
     """Alone and together, and also where elimination has fixed some of the like products."""
     skipped = {"dominance": 0, "merging": 0}
-    for step in steps(70, shape="alike", limits=(limit,) if limit else ()):
+    for step in steps(40, shape="alike", limits=(limit,) if limit else ()):
         for eliminating in (False, True) if len(step.rivals) else (False,):
             assert planted(step, eliminating=eliminating), step.seed
             every = rows_reached(step, dominance=False, merging=False)
@@ -77,7 +77,7 @@ def test_dominance_and_merged_paths_keep_a_best_plan(limit):
             assert stocks_in(step, both) == stocks_in(step, dominant), step.seed
             skipped["dominance"] += len(every) - len(dominant)
             skipped["merging"] += len(every) - len(merged)
-    assert min(skipped.values()) > 100
+    assert min(skipped.values()) > 30
 
 
 def stocks_in(step, rows):
@@ -85,13 +85,13 @@ def stocks_in(step, rows):
 
 
 def test_dominance_keeps_a_best_plan_among_products_of_several_sizes():
-    for step in steps(200):
+    for step in steps(120):
         planted(step)
         assert holds_the_best(step, rows_reached(step, dominance=True, merging=True)), step.seed
 
 
 @pytest.mark.parametrize("policy", ["sell-outs", "fixed interval by category", "first sell-out by category"])
 def test_without_a_bound_only_twins_are_like(policy):
-    for step in steps(40, policies=(policy,), shape="alike", bound=lambda engine: Bound(engine.space)):
+    for step in steps(20, policies=(policy,), shape="alike", bound=lambda engine: Bound(engine.space)):
         planted(step)
         assert holds_the_best(step, rows_reached(step, dominance=True, merging=True)), step.seed

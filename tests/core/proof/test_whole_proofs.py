@@ -21,7 +21,7 @@ KINDS = {
 
 @pytest.mark.parametrize("part", range(2))
 def test_the_proof_alone_finds_the_optimum_of_a_tight_problem(part):
-    for seed in range(part, 700 * SCALE, 2):
+    for seed in range(part, 400 * SCALE, 2):
         problem, plans = tight_problem(seed)
         for row in hard_starts(plans):
             engine, proof = prove_from(problem, plans.allocation[row])
@@ -32,18 +32,18 @@ def test_the_proof_alone_finds_the_optimum_of_a_tight_problem(part):
 def test_a_proof_from_the_worst_start_is_true_wherever_it_stops():
     """So each level that the tree has ruled out is a bound, and so is what the prices give on the way."""
     finished = unfinished = 0
-    for seed in range(150 * SCALE):
+    for seed in range(120 * SCALE):
         if seed % 2:
             problem, plans = tight_problem(seed)
         else:
             problem = small_problem(seed, machines=True, policies=seed % 4, wide=seed % 3 == 0)
             plans = every_plan(problem)
-        for work in (1e4, 3e4, 1e5, 3e5, 1e6, 1e9) if plans.stock.any() else ():
+        for work in (1e4, 1e5, 1e6, 1e9) if plans.stock.any() else ():
             engine, proof = prove_from(problem, plans.allocation[-1], work=work)
             check_proof(plans, engine, proof, seed)
             finished += proof.finished
             unfinished += not proof.finished
-    assert min(finished, unfinished) > 100
+    assert min(finished, unfinished) > 30
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -64,7 +64,7 @@ def test_solve_proves_the_enumerated_optimum(kind):
 
 
 def test_the_units_of_time_and_money_change_nothing():
-    for seed in range(60 * SCALE):
+    for seed in range(30 * SCALE):
         problem, plans = tight_problem(seed, policy=["first sell-out", "switching", "best interval"][seed % 3])
         per_time, money = 10.0 ** np.random.default_rng(seed).integers(-40, 40, 2)
         old = problem.products

@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 from vmcol._core.base.common cimport fill, sort_by
 from vmcol._core.base.space cimport stock_of
 from vmcol._core.proof.ladder cimport climb
-from vmcol._core.proof.widths cimport deepest
+from vmcol._core.proof.widths cimport deepest, widest
 
 
 cdef class Resources(Arena):
@@ -52,7 +52,9 @@ cdef class Listing(Resources):
         memcpy(self.append(0, stock, span), use, self.resources * sizeof(double))
 
     cdef void add_exact(self, Int fewest, Int most, Span wanted) noexcept nogil:
-        self.fewest, self.most, self.wanted = max(fewest, self.space.least[self.product]), most, wanted
+        self.fewest = max(fewest, self.space.least[self.product])
+        self.most = min(most, widest(self.space, self.product))
+        self.wanted = wanted
         self.try_group(0, 0, 0, 0, 0)
 
     cdef void try_group(self, Int group, Int columns, Int units, Int added, Int removed) noexcept nogil:

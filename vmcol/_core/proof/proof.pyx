@@ -88,6 +88,7 @@ cdef class Proof(Arena):
                 target = self.incumbent.target
                 if not planted or self.search(target, min(GLANCE * cost, end - self.budget.work)):
                     break
+                self.lower_ceiling(self.bound.ceiling(self.tree.root(), target, self.incumbent.scale))
                 if self.scout is not None:
                     self.scout.follow_lanes(self.tree)
                 if not self.outdated(target):
@@ -124,7 +125,6 @@ cdef class Proof(Arena):
             self.lower_ceiling(target)
         elif not self.budget.stopped:
             self.tree.plant()
-            self.lower_ceiling(self.bound.ceiling(self.tree.root(), target, self.incumbent.scale))
         return self.open()
 
     cdef int shrink_menu(self, Int level, double end) except -1 nogil:
