@@ -41,9 +41,9 @@ def four(header, row, *others):
 
 NAYAX = (
     "Site ID,Transaction ID,Payment Method ID,Currency,Machine Name,Authorization Value,Transaction Duration,"
-    "Settlement Value (Vend Price),Product Selection Info,Brand,Payment Method (Source),Card Number,Product Code in Map,"
-    "Machine Authorization Time,Machine Settlement Time,Updated Date and Time (GMT),Card Type,Card BIN,"
-    "Transaction Status ID,Transaction Type ID,Refund Amount,Refund Request By,Machine Group"
+    "Settlement Value (Vend Price),Product Selection Info,Brand,Payment Method (Source),Card Number,"
+    "Product Code in Map,Machine Authorization Time,Machine Settlement Time,Updated Date and Time (GMT),"
+    "Card Type,Card BIN,Transaction Status ID,Transaction Type ID,Refund Amount,Refund Request By,Machine Group"
 )
 
 
@@ -268,7 +268,16 @@ GUESSED = {
     "packed cells under other headers": table(
         "Zeit;Auswahlinfo;Betrag", *["2025-03-{d};Cola(11  2,00);2,00", "2025-03-{d};Bar(12  1,50);1,50"] * 3
     ),
-    "dates across, with totals": "Sales by day\nProduct,Price,13/03/2025,14/03/2025,15/03/2025,Total\nCola,2,1,,2,3\nBar,1.5,-,3,0,3\nTotal,,1,3,2,6\n",
+    "dates across, with totals": "Sales by day\nProduct,Price,13/03/2025,14/03/2025,15/03/2025,Total\n"
+    "Cola,2,1,,2,3\nBar,1.5,-,3,0,3\nTotal,,1,3,2,6\n",
+    "dates over units and sums": ",,2025-03-13,,2025-03-14,\nProduct,Price,Qty,Amount,Qty,Amount\n"
+    "Cola,2,1,2,2,4\nBar,1.5,3,4.5,0,0\n",
+    "cents": table("time,item,qty,price_cents", "2025-03-{d},Cola,3,200", "2025-03-{d},Bar,3,150"),
+    "Nayax without statuses": four(
+        "Product Name,Quantity,Settlement Date and Time (GMT),Settlement Value (Vend Price),NET Price,Payment Method",
+        "{n},{q},3/{d}/2025 3:04:05 PM,{gross},{t},Cash",
+        "Cola,,3/{d}/2025 3:04:05 PM,0,0,Card",
+    ),
     "months across": "Product,Price,Feb 2025,Mar 2025\nCola,2,1,2\nBar,1.5,3,0\n",
     "slots alone": four("Time,Selection,Payment,Qty,Price", "2025-03-{d},{s},Cash,{q},{p}", "2025-03-{d},99,Cash,1,2"),
     "slots called items": four("Time,Item,Qty,Price", "2025-03-{d},{s},{q},{p}"),

@@ -46,6 +46,8 @@ QUESTIONS = {
         {},
         {"units": {"Cola": 1, "Lime": 1}},
     ),
+    "a customer's name": ("date,Name,Snack\n2025-03-13,Ann,Cola\n2025-03-13,Bo,Cola\n", {}, {"units": {"Cola": 2}}),
+    "a town": ("date,machine,Ort\n2025-03-13,A,Ulm\n2025-03-13,B,Bonn\n", {}, {"units": {"Ulm": 1, "Bonn": 1}}),
     "unknown statuses": (
         "date,item,status\n2025-03-13,Cola,Paid up\n2025-03-13,Cola,OK\n2025-03-13,Cola,Held\n",
         {},
@@ -88,7 +90,7 @@ def test_the_option_in_an_error_works(file, run, kind):
     command = ["estimate", file(log), "--json"]
     for option, content in others.items():
         command += [f"--{option}", file(content, f"{option}.csv")]
-    status, output, messages = run(*command)
+    status, _, messages = run(*command)
     assert status == 2, messages
     first, *rest = pasted(messages)
     for alternative in rest:
@@ -147,7 +149,7 @@ def test_one_of_several_logs_is_singled_out(file, run):
 def test_a_cost_files_sheet_and_columns(workbook, file, run):
     sheets = {f"Costs {year}": [["name", "cost", "landed"], ["Cola", cost, 1]] for year, cost in ((24, 0.5), (25, 0.8))}
     command = ["estimate", file(LOG), "--costs", workbook(sheets), "--json"]
-    _, output, messages = run(*command)
+    messages = run(*command)[2]
     assert "sheet 'Costs 24': name = name, cost = cost." in " ".join(messages.split())
     [note] = [note for note in re.split(r"\n(?! )", messages) if "other sheets" in note]
     assert figures(run(*command, *pasted(note)[0])[1], "margin")["Cola"] == 1.2

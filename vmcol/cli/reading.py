@@ -5,6 +5,7 @@ Each applies to the command's main file, or to another that it names first: `--s
 """
 
 import argparse
+import io
 from argparse import Namespace
 from typing import Any
 
@@ -12,11 +13,13 @@ import vmcol
 from vmcol.cli.terminal import tell
 from vmcol.cli.values import days_or, given, share
 from vmcol.demand.log import sentences_of
+from vmcol.io.formats.sources import open_file
 from vmcol.io.formats.table_source import LabelledSource, Source
 from vmcol.io.readers.layout import Layouts
 from vmcol.model.errors import InputError, suggestion
 
-_OTHER_FILES = ("costs", "current", "start", "fills", "stock", "rates", "changeover")  # options that give a table
+_LAYOUTS = ("current", "start")
+_OTHER_FILES = (*_LAYOUTS, "costs", "fills", "stock", "rates", "changeover", "setup")  # options that give a table
 _ORDERS = {"dmy": True, "mdy": False}
 
 
@@ -94,24 +97,33 @@ def read_log(options: Namespace, layout: Source | None = None) -> vmcol.SalesLog
 
 def tell_layouts(options: Namespace) -> None:
     """Say which columns and sheet were used of each layout."""
-    for source in given(options, "current", "start").values():
+    for source in given(options, *_LAYOUTS).values():
         tell(*Layouts(source).table.account())
 
 
 def main_sources(options: Namespace) -> list[LabelledSource]:
     """The main files, with how to read them. Each option that names another table is changed to such a source too."""
     paths = options.file if isinstance(options.file, list) else [options.file]
-    others = {name.replace("_", "-"): name for name in _OTHER_FILES if getattr(options, name, None) is not None}
+    others = given(options, *_OTHER_FILES)
     choices = _choices_by_file(options, labels=[*others, *paths])
-    for label, name in others.items():
+    for label, path in others.items():
         own = {"dayfirst": options.dayfirst} | choices[label]
-        setattr(options, name, LabelledSource(getattr(options, name), label=label, from_command=True, **own))
+        file = _in_memory(path) if label in _LAYOUTS else path
+        setattr(options, label, LabelledSource(file, label=label, from_command=True, **own))
     sources = []
     for path in paths:
         own = {"dayfirst": options.dayfirst} | choices[""] | choices[path]
         own["columns"] = choices[""]["columns"] | choices[path]["columns"]
         sources.append(LabelledSource(path, label=path if len(paths) > 1 else "", from_command=True, **own))
     return sources
+
+
+def _in_memory(path: str) -> io.BytesIO:
+    """A layout may be read more than once, which a pipe cannot be."""
+    with open_file(path) as file:
+        copy = io.BytesIO(file.read())
+    copy.name = path
+    return copy
 
 
 def _choices_by_file(options: Namespace, labels: list[str]) -> dict[str, dict[str, Any]]:

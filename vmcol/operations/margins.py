@@ -10,7 +10,6 @@ import polars as pl
 
 from vmcol.demand.estimate import Demand
 from vmcol.demand.log import SalesLog, coded, costs_of, margins_of, once_per_log
-from vmcol.io.cells import privacy
 from vmcol.io.formats.sources import Source
 from vmcol.io.readers.costs import read_costs
 from vmcol.io.readers.products import NO_LIMITS, margins_from
@@ -114,7 +113,7 @@ class Margins:
         nearest = {key: difflib.get_close_matches(key, wanting, n=1, cutoff=0)[0] for key in strays[:_MOST_COMPARED]}
         order = sorted(nearest, key=lambda key: -difflib.SequenceMatcher(None, key, nearest[key]).ratio())
         named = [
-            f"{privacy.quoted(self.rows[key]['name'])} (nearest: {privacy.quoted(sold[nearest[key]])})"
+            f"{checks.shown(self.rows[key]['name'])} (nearest: {checks.shown(sold[nearest[key]])})"
             for key in order[:_MOST_NAMED]
         ]
         if len(strays) > len(named):

@@ -167,7 +167,11 @@ def figures(column: pl.Series) -> Floats:
     """A column's numbers as evidence of what it holds, with NaN for every cell that is not one."""
     if column.dtype.is_numeric():
         return column.cast(pl.Float64).to_numpy()
-    codes, values = distinct(column.cast(pl.String))
+    column = column.cast(pl.String)
+    plain = column.cast(pl.Float64, strict=False)
+    if plain.null_count() == column.null_count() and not column.head(_SAMPLE).str.contains(r"\.\d{3}$").any():
+        return np.where(plain.is_finite().fill_null(False), plain, math.nan)
+    codes, values = distinct(column)
     mark = decimal_mark(values) or mark_by_size(values) or "."
     numbers = np.full(len(values), math.nan)
     for k, value in enumerate(values):

@@ -39,7 +39,7 @@ EXPORTS = (
         no_product=("Unknown",),
         packing=Packing(
             "Product Selection Info",
-            r"[\s,;]*(?P<product>.*?)\s*\((?P<slot>\w{1,6})(?:\s*=\s*|\s+)(?P<price>-?\d+[.,]\d+|(?<=[ =] )\d+)\)",
+            r"[\s,;]*(?P<product>.*?)\s*\((?P<slot>\w{1,6})(?:\s*=\s*|\s+)(?P<price>-?\d[\d.,]*)\)(?! ?\()",
         ),
         blank_is_one=True,
         free_is_failed=True,

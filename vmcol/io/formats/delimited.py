@@ -16,7 +16,7 @@ from vmcol.io.roles.headers import Roles
 from vmcol.model.errors import InputError
 
 _BLOCK = 1 << 25  # bytes
-_FIRST_LINE = 1 << 16  # bytes in which a file shows how its lines end
+_FIRST_LINE = 1 << 16  # bytes in which a file shows how its lines end, and whether they are padded
 _TOP_LINES = 200  # enough for the top rows, of which some may hold line breaks
 _LONGEST_CELL = 1000  # lines
 _PADDING = 64  # empty cells in a row, which mark a file that a spreadsheet has padded
@@ -68,7 +68,7 @@ def _read_top(lines: list[str], separator: str, roles: Roles) -> _Top | None:
 def _frames(file: BinaryIO, name: str, top: _Top) -> Iterator[pl.DataFrame]:
     separator, width, row = top.separator, len(top.heading.headers), top.heading.rows + 1
     while block := _next_block(file):
-        if separator.encode() * _PADDING in block:
+        if separator.encode() * _PADDING in block[:_FIRST_LINE]:
             block = b"\n".join(line.rstrip(separator.encode() + b"\r") for line in block.split(b"\n"))
         frame = _read_quickly(block, separator, width)
         if frame is None:

@@ -102,7 +102,7 @@ def _continues(upper: Row, lower: Row, roles: Roles) -> bool:
 
 def _groups(upper: Row, lower: Row, roles: Roles) -> bool:
     """Whether the row above the headers groups them, and names those that are in no group."""
-    if _has_figures(upper) or sum(map(bool, upper)) < 2:
+    if (_has_figures(upper) and not _has_dates_across(upper)) or sum(map(bool, upper)) < 2:
         return False
     over_gaps = [above for above, below in zip(upper, lower, strict=True) if below in ("", above)]
     repeats = len(set(filter(None, lower))) < sum(map(bool, lower))
@@ -117,6 +117,8 @@ def _joined(upper: Row, lower: Row, roles: Roles) -> list[str]:
         both = f"{group} {below}".strip()
         if below in ("", above):
             headers.append(above)
+        elif "quantity" in roles and names_a_time(group):  # of each date's columns, only the units are of use
+            headers.append(group if roles["quantity"].wording(below) else "")
         elif times_used[below] > 1 or named_in([both], roles):
             headers.append(both)
         else:

@@ -1,7 +1,6 @@
 """The price, cost and margin of a unit, in a products file or a cost file. A supplier's may be those of a case."""
 
 import math
-from typing import NoReturn
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from vmcol.io.roles.products import UNITS_IN_CASE
 from vmcol.io.tables.margins import check_margins
 from vmcol.io.tables.table import Table
 from vmcol.model.checks import Floats
-from vmcol.model.errors import InputError
 
 _PER_UNIT = "unit each piece ea 単価 单价 단가 unitario stuck unitaire шт"
 _FAR_ABOVE = 2  # times the price, at which a sum is a case's
@@ -71,14 +69,8 @@ def _has_supplier_prices(table: Table, price: Floats, units: Floats, logged: Flo
     if far_above and not has_cases:
         table.matching.refuse_without("units_in_case", "its prices are far above the log's, so they may be a case's; ")
     if far_above is None and has_cases:
-        _ask(
-            table,
-            "price",
-            "what a case costs, what a unit costs, or what a unit sells for",
-            "case_cost",
-            "cost",
-            "price",
-        )
+        problem = "could be what a case costs, what a unit costs, or what a unit sells for"
+        table.ask("price", problem, "case_cost", "cost", "price")
     return bool(far_above)
 
 
@@ -87,11 +79,13 @@ def _costs_are_by_case(table: Table, cost: Floats, units: Floats, selling: Float
     if not (units > 1).any() or "case_cost" in table:
         comparable = ~np.isnan(cost) & (selling > 0)
         if comparable.sum() > 1 and _mostly(cost > _FAR_ABOVE * selling, cost, selling):
-            _ask(table, "cost", "what a case costs, since it is far above the price, or a unit", "case_cost", "cost")
+            table.ask(
+                "cost", "is far above the price, so it could be what a case costs, or a unit", "case_cost", "cost"
+            )
         return False
     above = _mostly(cost > selling, cost, selling, np.where(units > 1, units, math.nan))
     if above is None and not has_word(table.headers["cost"], _PER_UNIT):
-        _ask(table, "cost", "what a case costs, or a unit", "case_cost", "cost")
+        table.ask("cost", "could be what a case costs, or a unit", "case_cost", "cost")
     return bool(above)
 
 
@@ -127,9 +121,3 @@ def _margins(table: Table) -> tuple[Floats, Floats]:
         table.require("margin", ~(signed & (figures > 1)), "is above 100%; give the share of the price that is profit")
         margin, share = np.where(signed, math.nan, figures), np.where(signed, figures, share)
     return margin, share
-
-
-def _ask(table: Table, role: str, meanings: str, *roles: str) -> NoReturn:
-    columns, [place] = table.matching.columns, table.matching.places[role]
-    options = table.source.column_option(*((other, columns.word(place)) for other in roles))
-    raise InputError(f"{table.name}: {columns.described(place)} could be {meanings}; say which with {options}")

@@ -16,13 +16,15 @@ from vmcol.model.checks import Floats
 NEARLY_ALL = 0.9  # of the rows
 LARGEST_CASE = 144  # units
 _LONGEST = 50  # characters of a cell that are looked at
+_FEW_ROWS = 50  # that are enough where each cell is slow to read
 _SAME_TIME = 3  # days between two dates that record one sale, such as its order and its payment
 _SAME_MONEY = 0.25  # the share by which tax, a discount or a card fee may part two prices of one sale
 
 _PAYMENT = re.compile(
     r"(cash(less)?|card|coins?|bills?|credit|debit|prepaid|visa|master ?card|amex|emv|nfc|contactless|mobile|wallet|qr|"
     r"(apple|google|samsung|ali|pay|wechat|kakao) ?pay|paypal|wechat|pix|dinheiro|cartao|de|credito|debito|efectivo|"
-    r"tarjeta|bar(geld|zahlung)|(ec|kredit)?.?karte|especes|carte|bancaire|cb|payment|"
+    r"tarjeta|bar(geld|zahlung)|(ec|kredit)?.?karte|especes|carte|bancaire|cb|payment|sale|purchase|vend|"
+    r""
     r"оплата|наличны\w*|безнал\w*|карт\w*|现金|刷卡|微信|支付宝|支付|扫码|現金|電子マネー|クレジット|カード|현금|신용|카드|\W)+"
     r"(\(.*\))?"
 )
@@ -62,7 +64,7 @@ def are_percentages(column: pl.Series) -> bool:
 
 def are_counts(column: pl.Series) -> bool:
     """Whether nearly all filled cells are whole numbers."""
-    numbers = cells.figures(column.drop_nulls())
+    numbers = cells.figures(column.drop_nulls().head(_FEW_ROWS))
     return len(numbers) > 0 and bool(np.mean(numbers % 1 == 0) >= NEARLY_ALL)
 
 
@@ -127,7 +129,7 @@ def _nearly_always(a: Floats, b: Floats, slack: float) -> bool:
 
 def same_times(a: pl.Series, b: pl.Series) -> bool:
     """Whether two columns of dates are mostly within days of each other."""
-    both = pl.DataFrame({"a": a, "b": b}).drop_nulls().head(50)
+    both = pl.DataFrame({"a": a, "b": b}).drop_nulls().head(_FEW_ROWS)
     first, second = (map(readings, date_and_clock(column)["date"]) for column in both)
     near = [
         any(abs((x - y).days) <= _SAME_TIME for x in one.values() for y in other.values())

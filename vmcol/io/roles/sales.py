@@ -7,14 +7,16 @@ from vmcol.io.roles import evidence
 from vmcol.io.roles import vocabulary as common
 from vmcol.io.roles.headers import Role, Roles
 
-STATUS_WORDS = "status result outcome 状態 結果 状态 结果 상태 결과 статус результат situacao resultado ergebnis statut"
+STATUS_WORDS = (
+    "status result outcome 状態 結果 状态 结果 상태 결과 статус состояние результат situacao resultado ergebnis statut"
+)
 TEST_WORDS = "test テスト 测试 테스트 тест teste prueba"
 COUNT_OR_MONEY = "amount sales 売上 매출 판매 продажи vendas venda ventas venta verkaufe ventes"  # whole headers
 
 QUANTITY = Role(
     "qtysold quantitysold qtydispensed unitssold itemssold sold quantity qty units count vends pieces salesvolume "
     "販売数 販売数量 売上数 売上数量 数量 個数 本数 販売本数 销量 销售数量 商品数量 件数 판매수량 판매량 수량 개수 "
-    "продано количество колво quantidadevendida quantidade qtd qtde cantidadvendida cantidad unidades uds cant "
+    "продано количество колво quantidadevendida quantidade qtd qtde quant cantidadvendida cantidad unidades uds cant "
     "verkauft absatz menge anzahl stuck stuckzahl quantitevendue quantite qte",
     words="sold dispensed vended qty quantity units vend count pieces pcs 販売数 销量 数量 個数 本数 件数 판매량 수량 "
     "количество кол-во vendida vendido quantidade qtd qtde cantidad unidades verkauft menge anzahl vendu quantite qte",
@@ -30,7 +32,8 @@ QUANTITY = Role(
 _TOTAL = Role(
     "linetotal money amount totalprice total revenue paid salesamount grosssales 金額 売上金額 販売金額 金额 销售额 "
     "销售金额 应付金额 판매금액 결제금액 매출액 금액 сумма стоимость выручка valortotal totalvenda valor importe "
-    f"monto betrag umsatz gesamtpreis gesamt summe montant subtotal {common.TOTAL} {COUNT_OR_MONEY}",
+    f"monto betrag umsatz gesamtpreis gesamt summe montant ca chiffredaffaires subtotal {common.TOTAL} "
+    f"{COUNT_OR_MONEY}",
     words="amount revenue total 金額 金额 금액 매출 сумма valor importe monto betrag umsatz montant",
     unless=f"{common.TAX} {common.DISCOUNT} {common.REFUND} {common.COST} {common.STOCK} {common.MARGIN.words} "
     "change fee tip commission balance running cumulative qty quantity units count sold vends items 手续费 余额 수수료",

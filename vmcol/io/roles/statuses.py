@@ -34,6 +34,7 @@ _FAILED = _stems(
 _SOLD = _stems(
     r"ok\b paid sold sale success succeed complet approv settled process deliver dispens vended vend\b done finish "
     r"captur authori accept confirm normal valid payment purchase closed true\b yes\b "
+    r"active inactive discontinued online offline "  # which are of the product or the machine
     r"оплачен достав выда успе заверш выполн продаж продан одобр "
     r"pag[oa] aprova conclu sucesso entreg vend[aie] efetu finaliz autoriz liquidad aproba exito venta realizad cobrad "
     r"bezahlt erfolg abgeschlossen verkauf ausgegeben genehmigt gebucht paye reussi succes termine livre vente approuv",

@@ -12,8 +12,9 @@ from vmcol.io.roles.headers import Role, Roles
 
 # Words that several roles go by, or must avoid.
 PEOPLE = (
-    "customer client user buyer member cardholder employee cashier operator driver supplier vendor mail email phone "
-    "顧客 会員 客户 用户 会员 买家 手机 고객 회원 구매자 клиент покупател оператор cliente usuario operador kunde"
+    "customer billing shipping client user buyer member cardholder employee cashier operator driver supplier vendor "
+    "mail email phone 顧客 会員 客户 用户 会员 买家 手机 고객 회원 구매자 клиент покупател оператор cliente usuario "
+    "operador kunde"
 )
 PAYMENT = (
     "payment pay card tender 支払 決済 支付 결제 카드 оплат платеж карт pagamento pago tarjeta cartao zahlung paiement"
@@ -52,8 +53,9 @@ TIME = Role(
     "日期 판매일자 판매일 거래일자 날짜 일자 датапродажи дата datadavenda data fechadeventa fecha verkaufsdatum "
     "datum datedevente time 时间 시간 время day dia tag jour month 年月 月份 월 месяц mes monat mois",
     words=f"{_DATES} sold created week month",
-    unless=f"expiry expires expiration restock refill birth last first 期限 補充 保质 유통 срок validade {REFUND}",
-    doubtful="gmt utc server updated modified settlement settle processed prcd report export printed 更新 结算 정산",
+    unless=f"expiry expires expiration birth last first next 期限 保质 유통 срок validade {REFUND}",
+    doubtful="restock refill 補充 gmt utc server updated modified settlement settle processed prcd report export "
+    "printed 更新 结算 정산",
     required=True,
     cells=could_be_dates,
     only=are_dates,
@@ -70,14 +72,14 @@ PRODUCT = Role(
     "productname product itemname item 商品名 商品名称 品名 产品名称 商品 产品 製品名 상품명 제품명 품명 품목명 "
     "상품 제품 품목 наименованиетовара названиетовара товар продукт наименование nomedoproduto produto "
     "nombredelproducto producto articulo produktname artikelname artikelbezeichnung produkt artikel nomduproduit "
-    "produit name 名前 名称 название nome nombre bezeichnung designation libelle nom productdescription "
+    "produit name 名前 名称 название nome nombre bezeichnung designation libelle nom lineitemname productdescription "
     "itemdescription description descricao descripcion article products items sku productid itemid productcode "
     "itemcode 商品コード 商品编号 商品编码 상품코드 артикул jan janコード barcode upc",
     words="product item sku article drink snack beverage coffee name 商品 产品 品名 製品 상품 제품 품목 메뉴 товар "
-    "продукт напиток produto producto articulo produkt artikel produit",
-    unless=f"{_MACHINES} {PEOPLE} {PAYMENT} {PLACE} {KIND} {STOCK} address count previous status price qty quantity "
-    "date trans transaction campaign region route company currency note comment remark day weekday modifier 機 机 "
-    "备注 비고",
+    "продукт напит produto producto articulo produkt artikel produit",
+    unless=f"{_MACHINES} {PEOPLE} {PAYMENT} {PLACE} {KIND} {STOCK} address city state zip country count previous "
+    "status price qty quantity date trans transaction campaign region route company currency note comment remark "
+    "day weekday modifier 機 机 备注 비고",
     doubtful=IDENTIFIER,
     required=True,
     cells=evidence.could_be_names,
@@ -87,10 +89,10 @@ PRODUCT = Role(
 MACHINE = Role(
     "machine machinename vendingmachine machineid machineno machinenumber machinecode 自販機 自販機名 自動販売機 "
     "自販機id 自販機番号 自販機コード 機械番号 機番 售货机 售货机名称 售货机编号 机器 机器名称 机器编号 设备 "
-    "设备名称 设备编号 자판기 자판기명 자판기번호 기기명 기기번호 автомат номеравтомата maquina automat "
+    "设备名称 设备编号 자판기 자판기명 자판기번호 기기명 기기번호 автомат номеравтомата та maquina automat "
     "automatenname distributeur device devicename deviceid asset assetid terminal terminalid vm vmid kiosk",
-    words=f"{_MACHINES} {PLACE} pdv",
-    unless=f"{KIND} {PEOPLE} model modelo status temperature capacity price time date 状态 时间",
+    words=f"{_MACHINES} {PLACE} pdv ponto",
+    unless=f"{KIND} {PEOPLE} card model modelo status temperature capacity price time date 状态 时间",
     cells=evidence.could_be_names,
 )
 CATEGORY = Role(
@@ -109,8 +111,9 @@ SLOT = Role(
 )
 PRICE = Role(
     "price unitprice sellingprice saleprice vendprice retailprice 単価 価格 販売価格 売価 单价 价格 售价 商品单价 "
-    "단가 판매가 판매단가 판매가격 가격 цена ценапродажи preco precounitario valorunitario precodevenda "
-    "precio preciounitario preciodeventa pvp preis einzelpreis verkaufspreis vk prix prixunitaire prixdevente",
+    "단가 판매가 판매단가 판매가격 가격 цена ценапродажи preco precounitario valorunitario vlrunit valorunit "
+    "precodevenda precio preciounitario preciodeventa pvp preis einzelpreis verkaufspreis vk prix prixunitaire "
+    "prixdevente pu",
     words="price 単価 価格 单价 价格 售价 단가 가격 판매가 цена preco precio preis prix",
     unless=f"{TOTAL} {COST} {CASE} {BEFORE_TAX} {DISCOUNT} purchase wholesale buy buying supplier compra 进",
     doubtful="list original old previous suggested msrp 原价",
@@ -118,7 +121,7 @@ PRICE = Role(
     agree=evidence.same_money,
 )
 NET = Role(
-    "netprice netsales netamount net netto ht 税抜 공급가액 공급가",
+    "netprice netsales netamount net netto ht puht caht 税抜 공급가액 공급가",
     words=BEFORE_TAX,
     also=f"{PRICE.words} {TOTAL} amount sales 金額 金额 금액 valor importe betrag umsatz montant",
     unless=f"{COST} {CASE} profit margin",

@@ -45,9 +45,15 @@ def _for_packed_cells(table: Table) -> Split | None:
         return partial(_unpacked, packed=roles, item=re.compile(own.item))
     if "product" in table and table.frame["product"].dtype == pl.String:
         for item in (re.compile(export.packing.item) for export in EXPORTS if export.packing):
-            if "product" in item.groupindex and cells.most(table.frame["product"], item.match):
+            if "product" in item.groupindex and cells.most(table.frame["product"], partial(_is_packed, item=item)):
                 return partial(_unpacked, packed=["product"], item=item)
     return None
+
+
+def _is_packed(cell: str, item: re.Pattern[str]) -> bool:
+    """A name such as "Water (pack 6)" has the same shape, but no sum with cents."""
+    match = item.match(cell[:_LONGEST])
+    return match is not None and not match["price"].isdigit() and any(map(str.isdigit, match["slot"]))
 
 
 def _unpacked(row: Cells, packed: list[str], item: re.Pattern[str]) -> list[Cells]:
@@ -172,7 +178,7 @@ def _split_rows(table: Table, split: Split) -> Table:
             column = column if role in table or role != "quantity" else column.fill_null("1")
             result = result.with_column(role, column[item], table.headers.get(role, packed))
     if several := int((size > 1).sum()):
-        table.notes.append(f"Split {counted(several, 'row')} that list several products.")
+        table.notes.append(f"Split the list of products in {counted(several, 'row')}.")
     return result
 
 

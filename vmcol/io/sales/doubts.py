@@ -6,17 +6,21 @@ import polars as pl
 from vmcol.io.cells.values import figures
 from vmcol.io.roles import evidence, vocabulary
 from vmcol.io.roles.headers import has_word, key
-from vmcol.io.roles.sales import COUNT_OR_MONEY, QUANTITY
+from vmcol.io.roles.sales import COUNT_OR_MONEY, QUANTITY, STATUS_WORDS
 from vmcol.io.tables.table import Table
 from vmcol.model.errors import InputError
 from vmcol.model.notes import warning
 
 _SMALL_COUNT = 10  # units that a row of a log usually stays within
+_LARGEST_COUNT = 10_000
+_SALES_A_MACHINE = 5  # that a log has at least
+_FINER = 1.5  # times as many names as there are families
 _PLAINLY_PRODUCTS = ("product", "productname", "name", "sku", "uniqueid")  # headers that are believed over their cells
 _NOT_COUNTS = (
     f"{QUANTITY.unless} {vocabulary.IDENTIFIER} {vocabulary.KIND} {vocabulary.PAYMENT} {vocabulary.PLACE} "
     "hour day weekday week month monthsort weekdaysort year quarter index size rating temp temperature row tray shelf"
 )
+_NOT_MACHINES = f"{_NOT_COUNTS} {vocabulary.PEOPLE} {STATUS_WORDS} note comment time currency weather"
 
 
 def with_quantity_settled(table: Table) -> Table:
@@ -49,9 +53,7 @@ def _with_amount_settled(table: Table) -> Table:
         table.notes.append(f"Took {header!r} as units. If it is money, give {table.option('total', 'total')}")
         return table.recast("total", "quantity")
     if "price" not in table and key(header) != "amount":
-        columns, [place] = table.matching.columns, table.matching.places["total"]
-        options = table.source.column_option(("quantity", columns.word(place)), ("total", columns.word(place)))
-        raise InputError(f"{table.name}: {columns.described(place)} could be units or money; say which with {options}")
+        table.ask("total", "could be units or money", "quantity", "total")
     return table
 
 
@@ -79,7 +81,7 @@ def count_columns(table: Table) -> list[int]:
             return False
         counts = figures(sample.drop_nulls())
         is_row_number = len(counts) > 2 and (np.diff(counts) == 1).all()
-        return bool(1 < np.nanmax(counts) < 10_000 and not is_row_number)
+        return bool(1 < np.nanmax(counts) < _LARGEST_COUNT and not is_row_number)
 
     return list(filter(could, table.matching.free))
 
@@ -91,6 +93,40 @@ def _warn_of_counts(table: Table) -> None:
         table.notes.append(warning(f"{columns.described(place)} was not used. If it is the units sold, give {option}"))
 
 
+def note_machines(table: Table) -> None:
+    """Without a machine column, name one that could be, since a fleet's sales would else pass for one machine's."""
+    if "machine" in table or table.is_given("machine") or "product" not in table.matching.places:
+        return
+    columns = table.matching.columns
+    products = columns.samples[table.matching.places["product"][0]]
+    for place in table.matching.free:
+        sample = columns.samples[place]
+        if has_word(columns.headers[place], _NOT_MACHINES) or sample.has_nulls() or not evidence.are_words(sample):
+            continue
+        repeats = 1 < sample.n_unique() <= len(sample) / _SALES_A_MACHINE
+        if repeats and evidence.could_be_names(sample) and not evidence.refines(products, sample):
+            doubt = f"If {columns.described(place)} names several, give {columns.option('machine', place)}"
+            table.notes.append(f"Took all the sales for one machine's. {doubt}")
+            return
+
+
+def _better_products(table: Table, taken: int) -> list[int]:
+    """Unused columns of names that divide the taken one's, or that say "product" where it says only "name"."""
+    columns, kind = table.matching.columns, vocabulary.PRODUCT
+    sample, is_bare_name = columns.samples[taken], key(columns.headers[taken]) == "name"
+
+    def is_better(place: int) -> bool:
+        header, cells = columns.headers[place], columns.samples[place]
+        if not kind.wording(header) or has_word(header, kind.doubtful) or not evidence.are_words(cells):
+            return False
+        if is_bare_name and not has_word(header, "sku"):
+            return not evidence.same_things(cells, sample)
+        is_finer = evidence.refines(cells, sample) and cells.n_unique() >= _FINER * sample.n_unique()
+        return is_finer and key(header).endswith(("name", "item"))
+
+    return [] if table.export.columns else list(filter(is_better, table.matching.free))
+
+
 def check_product(table: Table) -> None:
     """Ask about a guessed product column whose cells are slots or families."""
     if "product" not in table or table.is_given("product") or "product" in table.export.columns:
@@ -98,17 +134,13 @@ def check_product(table: Table) -> None:
     matching, columns = table.matching, table.matching.columns
     [place] = matching.places["product"]
     sample, header = columns.samples[place], columns.headers[place]
-    finer = [
-        k
-        for k in matching.free
-        if key(columns.headers[k]).endswith(("name", "item"))
-        and vocabulary.PRODUCT.wording(columns.headers[k])
-        and evidence.are_words(columns.samples[k])
-        and evidence.refines(columns.samples[k], sample)
-        and columns.samples[k].n_unique() >= 1.5 * sample.n_unique()
-    ]
-    if finer and not table.export.columns:
-        columns.ask("product", [*finer, place])
+    if rivals := _better_products(table, place):
+        columns.ask("product", [*rivals, place])
+    is_by_cells = not vocabulary.PRODUCT.naming(header) and not vocabulary.PRODUCT.wording(header)
+    if is_by_cells and header and "machine" in matching.places and len(sample) > 1:
+        machines = columns.samples[matching.places["machine"][0]]
+        if evidence.refines(machines, sample):  # so it says where the machine is, or what it is like
+            columns.refuse_without("product", [place], "export the sales by product; ")
     if key(header) in _PLAINLY_PRODUCTS:
         return
     keep = f"if they are products after all, give {columns.option('product', place)}"

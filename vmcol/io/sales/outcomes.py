@@ -46,7 +46,8 @@ def not_sold(table: Table, sold: Collection[str] | None) -> tuple[dict[Outcome, 
         if any(mask.any() for mask in masks.values()):
             telling.append(role)
     if table.export.free_is_failed and "total" in table:
-        unexplained = table.frame["status"].is_null().to_numpy() if "status" in table else True
+        has_status = has_word(table.headers.get("status", ""), STATUS_WORDS)
+        unexplained = table.frame["status"].is_null().to_numpy() if has_status else True
         found[Outcome.FAILED] |= (cells.figures(table.frame["total"]) == 0) & unexplained
     found[Outcome.FAILED] &= ~found[Outcome.TEST]
     return found, telling

@@ -14,8 +14,10 @@ from vmcol.io.roles import evidence
 from vmcol.io.roles.statuses import Outcome
 from vmcol.io.sales import doubts, labels
 from vmcol.io.sales.baskets import itemised
-from vmcol.io.sales.money import Ledger
+from vmcol.io.sales.costs import costs_in, margins_in
+from vmcol.io.sales.ledger import Ledger
 from vmcol.io.sales.outcomes import Mask, not_sold
+from vmcol.io.sales.prices import prices_in
 from vmcol.io.sales.timing import Timing, timing_of
 from vmcol.io.tables.periods import Period, Rule
 from vmcol.io.tables.table import Table
@@ -81,6 +83,7 @@ def sales_in(table: Table, reading: Reading) -> Part:
     if "product" not in table and "slot" not in table:
         table.matching.refuse_without("product", "export the sales by product; ")
     table = doubts.with_quantity_settled(itemised(table, reading.baskets))
+    doubts.note_machines(table)
     names = {role: labels.labels_of(table, role) for role in ("machine", "slot", "category")}
     names["product"], why_nameless = _products(table, names, reading)
     rows = _Rows(table, names)
@@ -150,14 +153,16 @@ def _log_of(rows: _Rows, reading: Reading, telling: list[str]) -> SalesLog:
         quantity = table.numbers("quantity", 1 if table.export.blank_is_one else None)
         whole = (quantity == np.floor(quantity)) & (quantity <= _MOST_UNITS)
         table.require("quantity", whole, "is not a whole number of units; correct it, or delete the row")
-    money = Ledger(table, quantity, rows.names["product"].codes).money()
+    ledger = Ledger(table, quantity, rows.names["product"].codes)
+    price = prices_in(ledger)
+    cost, margin = costs_in(ledger, price), margins_in(ledger, price)
     timing = timing_of(table, reading.period) if len(quantity) else Timing(np.empty(0, "datetime64[us]"), None)
-    used = {*_ALWAYS_USED, *money.roles, *telling}
+    used = {*_ALWAYS_USED, *ledger.used, *telling}
     known = [] if table.export is UNKNOWN else [f"Recognised the export: {table.export.name}."]
     return SalesLog(
         time=timing.time,
         quantity=quantity.astype(np.int64),
-        price=money.price,
+        price=price,
         columns={role: header for role, header in table.headers.items() if role in used},
         set_aside=rows.set_aside,
         notes=(*known, *table.notes),
@@ -165,7 +170,7 @@ def _log_of(rows: _Rows, reading: Reading, telling: list[str]) -> SalesLog:
         _machine=rows.names["machine"],
         _slot=rows.names["slot"],
         _category=rows.names["category"],
-        _cost=money.cost,
-        _margin=money.margin,
+        _cost=cost,
+        _margin=margin,
         _covered_days=timing.covered_days,
     )

@@ -7,8 +7,9 @@ import numpy as np
 import polars as pl
 
 from vmcol.io.cells import values as cells
-from vmcol.io.cells.dates import are_months, day_comes_first, month_of
+from vmcol.io.cells.dates import are_months, day_comes_first, month_of, readings
 from vmcol.io.cells.times import Times
+from vmcol.io.roles.headers import has_word
 from vmcol.io.sales.doubts import count_columns
 from vmcol.io.tables.periods import DAY, EXAMPLE, Period, Rule, period_above
 from vmcol.io.tables.table import Table
@@ -34,10 +35,14 @@ def timing_of(table: Table, period: Period | Rule | None) -> Timing:
         return _for_period(table, period if isinstance(period, Period) else _period_or_question(table))
     if are_months(table.frame["time"]):
         return _by_month(table)
+    if period in ("since-last", "until-next"):
+        _require_quantity(table)
     if "spare_time" in table:
         time = pl.coalesce(pl.col("time", "spare_time").cast(pl.String).replace("", None))
         table = replace(table, frame=table.frame.with_columns(time=time))
     times = table.times("time", any_year=True)
+    if has_word(table.headers["time"], "gmt utc"):
+        table.notes.append(f"The times in {table.headers['time']!r} are not local, so a day may begin at an odd hour.")
     if isinstance(period, Period):
         return _within(table, times, period)
     if period is None and "quantity" in table and (times == times[0]).all() and (above := period_above(table)):
@@ -49,6 +54,8 @@ def _period_or_question(table: Table) -> Period:
     matching = table.matching
     if not table.is_given("time") and len(dated := matching.alike("time")) > 1:
         matching.columns.ask("time", dated)
+    if "quantity" not in table and sum(map(_is_a_time_without_year, table.unused)) > 1:
+        raise InputError(f"{table.name} has times across with no year; write each header as 2024-03-31 or 2024-03")
     if "quantity" not in table and not count_columns(table):
         matching.refuse_without("time")
     if period := period_above(table):
@@ -61,9 +68,17 @@ def _period_or_question(table: Table) -> Period:
     )
 
 
-def _for_period(table: Table, period: Period) -> Timing:
+def _is_a_time_without_year(header: str) -> bool:
+    return bool(month_of(f"{header} 2000") or month_of(f"2000年{header}") or readings(f"{header} 2000"))
+
+
+def _require_quantity(table: Table) -> None:
     if "quantity" not in table and not table.is_given("quantity"):
         table.matching.refuse_without("quantity", "totals need one; ")
+
+
+def _for_period(table: Table, period: Period) -> Timing:
+    _require_quantity(table)
     table.notes.append(f"Each row is a total for {period}, which is {counted(period.days, 'day')}.")
     rows = len(table.frame)
     return Timing(np.full(rows, period.first, dtype="datetime64[us]"), np.full(rows, float(period.days)))

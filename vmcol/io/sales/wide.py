@@ -87,7 +87,7 @@ def _unpivoted(sheet: Sheet, source: LabelledSource, across: list[int], role: st
         counts = pl.nth(k + 1).cast(pl.String).str.strip_chars().replace(["", "-"], "0").fill_null("0")
         parts.append(wide.select("row", *others, header=pl.lit(day_in(text(sheet.headers[k]))), cell=counts))
     headers = [sheet.headers[k] if k in kept else "" for k in range(width)]
-    note = f"{sheet.name} has a column for each {'date' if role == 'time' else role}."
+    note = f"Took the headers for {'dates' if role == 'time' else 'products'}, and the cells below them for units."
     frames = [pl.concat(parts)] if parts else []
     long = sheet._replace(headers=[*headers, _HEADERS, _CELLS], frames=frames, notes=(*sheet.notes, note))
     columns = {**dict.fromkeys(_SUMS), role: _HEADERS, "quantity": _CELLS, **(source.columns or {})}

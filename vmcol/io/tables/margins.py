@@ -4,7 +4,6 @@ import numpy as np
 
 from vmcol.io.tables.table import Table
 from vmcol.model.checks import Floats
-from vmcol.model.errors import InputError
 
 _LARGE_PRICE = 20  # beside which a margin below 1 is more likely a share than money
 
@@ -20,10 +19,5 @@ def check_margins(table: Table, margin: Floats, price: Floats) -> None:
         problem = "is tiny beside the price"
     else:
         return
-    columns, [place] = table.matching.columns, table.matching.places["margin"]
-    word = columns.word(place)
-    options = table.source.column_option(("margin_share", word), ("margin", ""), ("margin", word))
-    raise InputError(
-        f"{table.name}: the margin in {columns.described(place)} {problem}; say whether it is a percentage, "
-        f"of no use, or a unit's profit after all, with {options}"
-    )
+    meanings = "so it could be a percentage, something else, or a unit's profit after all"
+    table.ask("margin", f"{problem}, {meanings}", "margin_share", "", "margin")

@@ -50,7 +50,8 @@ class Matching:
     def alike(self, role: str) -> list[int]:
         """The columns without a role that could play this one, to judge by their cells alone."""
         kind, headers, samples = self.roles[role], self.columns.headers, self.columns.samples
-        places = [k for k in self.free if kind.only and kind.only(samples[k]) and not has_word(headers[k], kind.unless)]
+        open_to_it = [k for k in self.free if not has_word(headers[k], f"{kind.unless} {kind.doubtful}")]
+        places = [k for k in open_to_it if kind.only and kind.only(samples[k])]
         return [k for k in places if self._suits(kind, k) and not self._is_another_role(k, role)]
 
     def refuse_without(self, role: str, remedy: str = "") -> NoReturn:

@@ -1,5 +1,6 @@
 """The one way in to a table: it picks the sheet, finds the columns, and leaves out the rows that are not data."""
 
+import math
 from collections.abc import Iterator, Mapping
 from itertools import chain
 from pathlib import PurePath
@@ -18,6 +19,9 @@ from vmcol.io.tables.matching import Matching
 from vmcol.io.tables.table import Table
 from vmcol.model.errors import InputError
 from vmcol.model.notes import warning
+
+_MONEY = ("price", "net", "total", "tax", "cost", "case_cost", "margin")
+_CENTS = "cents pence centavos centimes копе"
 
 
 class NoRowsError(InputError):
@@ -86,7 +90,16 @@ def table_of(sheet: Sheet, roles: Roles, source: LabelledSource, *, allow_empty:
         frame = frame.with_columns(pl.lit(sheet.title or PurePath(name_of(source.source)).stem).alias(role))
         headers[role] = SOURCE_NAME
     table = Table(sheet._replace(frames=()), matching, frame, headers, notes=[*sheet.notes, *matching.notes])
-    return totals.without_totals(totals.without_repeated_headers(table), suspects)
+    return _in_whole_money(totals.without_totals(totals.without_repeated_headers(table), suspects))
+
+
+def _in_whole_money(table: Table) -> Table:
+    """Sums in cents are divided by 100, to be in the money of a visit's cost."""
+    for role in (role for role in _MONEY if role in table and has_word(table.headers[role], _CENTS)):
+        sums = pl.Series(table.numbers(role, math.nan) / 100).fill_nan(None)
+        table = table.with_column(role, sums, table.headers[role])
+        table.notes.append(f"Divided {table.headers[role]!r} by 100, since it is in cents.")
+    return table
 
 
 def _numbered(places: Mapping[str, list[int]]) -> Iterator[tuple[str, int]]:

@@ -1,6 +1,7 @@
 """A table whose columns are known. It reads their cells, and points to bad ones."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import chain
@@ -23,6 +24,7 @@ from vmcol.model.errors import InputError, suggestion
 from vmcol.model.text import spelling
 
 FIGURES = ("rate", "margin", "cost", "case_cost", "price", "net", "total", "quantity", "shelf_life")
+_EAST_ASIAN = re.compile("[ぁ-ヶ一-鿿가-힣]")  # whose writers never use a decimal comma
 _MARK_SAMPLE = 5000  # rows in which other columns may show the decimal mark
 
 
@@ -76,6 +78,12 @@ class Table:
         """The option that gives a role to the column that now plays another, or that turns the role off."""
         place = None if column_of is None else self.matching.places[column_of][0]
         return self.matching.columns.option(role, place)
+
+    def ask(self, role: str, problem: str, *roles: str) -> NoReturn:
+        """Refuse a column that could play any of these roles, of which "" is none, with the option for each."""
+        columns, [place] = self.matching.columns, self.matching.places[role]
+        options = self.source.column_option(*((other, columns.word(place)) if other else (role, "") for other in roles))
+        raise InputError(f"{self.name}: {columns.described(place)} {problem}; say which with {options}")
 
     def account(self) -> list[str]:
         """Sentences for the user: the file, its sheet and columns, and what else the reader decided."""
@@ -198,7 +206,8 @@ class Table:
             return cells.number(value, mark)
         except cells.UnclearMarkError as error:
             # A point is a decimal mark unless something says otherwise, as a file of semicolons does.
-            usual = "." if self.sheet.separator != ";" and "," not in str(value) else None
+            is_point = self.sheet.separator != ";" and "," not in str(value)
+            usual = "." if is_point or _EAST_ASIAN.search("".join(self.headers.values())) else None
             if mark := self._mark_elsewhere or usual:
                 return cells.number(value, mark)
             raise ValueError(f"{error}; give the decimal mark with {self.source.option('decimal', '.', ',')}") from None

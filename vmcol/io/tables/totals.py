@@ -19,6 +19,7 @@ _LOOSELY = rf"(?i)^\W*(?:{_WORDS})\b|\b(?:{_WORDS})\W*$"  # as in "Total PIX:" o
 _NAMES = ("name", "product", "column", "slot")
 _NEEDED = (*_NAMES, "rate", "margin", "cost")
 _MOST_SUSPECTS = 5000  # any more are a product's sales, since a table has few totals
+_HEADERS_COMPARED = 3
 _ROUNDING = 0.005
 
 
@@ -37,7 +38,7 @@ def suspects_in(frame: pl.DataFrame, places: dict[str, list[int]]) -> dict[int, 
     if "time" in places:  # a log may be long, so only the rows that are odd in some way are searched
         time, *names = (pl.nth(places[role][0] + 1) for role in ("time", "product") if role in places)
         is_text = frame.dtypes[places["time"][0] + 1] == pl.String
-        odd = [~time.str.contains(r"^\d") if is_text else time.is_null()]
+        odd = [~time.is_between(pl.lit("0"), pl.lit(":")) if is_text else time.is_null()]  # no digit starts it
         odd += [name.cast(pl.String).str.contains(_EXACTLY) for name in names]
         frame = frame.filter(pl.any_horizontal(odd).fill_null(True))
     if pl.String not in frame.dtypes:
@@ -87,13 +88,13 @@ def _is_total(table: Table, place: int, exactly: bool, adds_up: bool) -> bool:
 
 def without_repeated_headers(table: Table) -> Table:
     """Exports that were pasted one below another have their headers in between."""
-    roles = [role for role, header in table.headers.items() if table.frame[role].dtype == pl.String and header]
+    roles = [role for role in table.headers if table.frame[role].dtype == pl.String][-_HEADERS_COMPARED:]
     if len(roles) < 2:
         return table
-    repeats = table.frame
-    for role in roles[:3]:
-        repeats = repeats.filter(pl.col(role).str.strip_chars(" \ufeff") == table.headers[role])
-    if repeats.is_empty():
+    is_header = pl.all_horizontal(pl.col(role).str.strip_chars(" \ufeff") == table.headers[role] for role in roles)
+    if not table.frame[roles[-1]].str.ends_with(table.headers[roles[-1]]).any():  # which is far quicker to see
         return table
-    table.notes.append(f"Left out {counted(len(repeats), 'row')} that repeat the headers.")
-    return table.where(~np.isin(table.frame["row"].to_numpy(), repeats["row"].to_numpy()))
+    repeats = table.frame.select(is_header.fill_null(False)).to_series().to_numpy()
+    if repeats.any():
+        table.notes.append(f"Left out the repeated headers in {counted(repeats.sum(), 'row')}.")
+    return table.where(~repeats)
