@@ -1,4 +1,4 @@
-"""The layers, what loads on import, and the examples in the manual."""
+"""What loads on import, and the examples in the manual."""
 
 import doctest
 import os
@@ -13,6 +13,7 @@ import pytest
 
 import vmcol
 from vmcol import examples
+from vmcol.cli.commands import COMMANDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -43,7 +44,7 @@ def test_every_public_name_works_and_is_in_the_manual():
 
 def test_every_option_is_in_the_manual(run, capsys):
     manual = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
-    for command in ("demo", "solve", "estimate", "plan"):
+    for command in COMMANDS:
         with pytest.raises(SystemExit):
             run(command, "--help")
         assert set(re.findall(r"--[a-z-]+", capsys.readouterr().out)) <= set(re.findall(r"--[a-z-]+", manual))
@@ -73,3 +74,21 @@ def test_the_manuals_examples_run_and_its_links_lead_somewhere(page, run, tmp_pa
         elif language == "toml":
             (tmp_path / "shown.toml").write_text(block, encoding="utf-8")
             assert vmcol.read_machine("shown.toml").columns
+
+
+def test_a_processor_that_polars_cannot_run_on_gets_a_message(tmp_path):
+    """This stand-in does as Polars does without AVX2: it warns, and then the process dies."""
+    (tmp_path / "polars.py").write_text(
+        "import os, warnings\nwarnings.warn('Missing required CPU features.', RuntimeWarning)\nos.abort()"
+    )
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), str(ROOT)])}
+    for arguments in (["-m", "vmcol", "plan", "sales.csv"], ["-c", "import vmcol; vmcol.estimate_demand"]):
+        result = subprocess.run([sys.executable, *arguments], env=environment, capture_output=True, text=True)
+        assert result.returncode in (1, 2)
+        assert "polars[rtcompat]" in result.stderr.splitlines()[-1]
+
+
+def test_polars_still_warns_in_the_words_that_are_caught():
+    import polars
+
+    assert "Missing required CPU features" in (Path(polars.__file__).parent / "_cpu_check.py").read_text("utf-8")
