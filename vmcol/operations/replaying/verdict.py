@@ -26,13 +26,12 @@ def verdict(rows: Sequence[Row]) -> list[str]:
     """Whether the plans paid, and whether their figures came true."""
     plans = [row for row in rows if row.strategy == table.PLAN]
     best = against_best_rule_of_thumb(rows)
-    lines = [_answer(best), _compared(best, f"{called(best.other)}, the better rule of thumb")]
+    others = [compare(rows, table.PLAN, table.REAL_LAYOUT), compare(rows, table.VISIT_RULE, table.FIXED_INTERVAL)]
+    decimals = money_decimals([DAYS_A_YEAR * best.base, DAYS_A_YEAR * best.gain])
+    lines = [_answer(best), _compared(best, f"{called(best.other)}, the better rule of thumb", decimals)]
     if sum(row.real_profit for row in plans) < 0:
         lines.insert(0, "Even the plans lost money on these sales: visits cost more than the machines earned.")
-    for strategy, other in ((table.PLAN, table.REAL_LAYOUT), (table.VISIT_RULE, table.FIXED_INTERVAL)):
-        comparison = compare(rows, strategy, other)
-        if comparison is not None:
-            lines.append(_compared(comparison, called(other)))
+    lines += [_compared(other, called(other.other), decimals) for other in others if other is not None]
     ranged = [row for row in plans if row.outlook_low is not None and row.outlook_high is not None]
     if ranged:
         held = sum((row.outlook_low or 0) <= row.real_profit <= (row.outlook_high or 0) for row in ranged)
@@ -89,10 +88,9 @@ def _answer(best: Comparison) -> str:
     return "These sales cannot tell the plans from a rule of thumb."
 
 
-def _compared(comparison: Comparison, other: str) -> str:
+def _compared(comparison: Comparison, other: str, decimals: int) -> str:
     gain = DAYS_A_YEAR * comparison.gain
     limits = [DAYS_A_YEAR * limit for limit in (comparison.low, comparison.high) if limit is not None]
-    decimals = money_decimals([gain, *limits])
     share = f" ({abs(comparison.gain) / comparison.base:.0%})" if comparison.base > 0 else ""
     side = "more" if gain >= 0 else "less"
     who = "The plans" if comparison.strategy == table.PLAN else called(comparison.strategy).capitalize()
