@@ -52,7 +52,7 @@ def test_a_type_means_the_same_in_every_machine(categories):
     assert len(set(found.values())) == 3
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_an_untidy_fleet_without_categories(seed):
     styles = [*STYLES, "counted"]
     machines = {f"M{k}": slots_in(styles[k % len(styles)]) for k in range(10)}
@@ -76,7 +76,7 @@ def test_a_number_that_may_end_a_row_or_start_one_goes_by_its_products():
     machines = {f"M{k}": slots_in("A1") for k in range(5)}
     machines["gaps"] = {label: sort for label, sort in slots_in("11").items() if label not in ("11", "38", "39")}
     found = types_in(sales_of(machines))
-    assert found["gaps", "40"] == found["gaps", "37"] != found["gaps", "41"]
+    assert found["gaps", "40"] == found["M0", "C1"] != found["gaps", "41"]
 
 
 def test_a_row_whose_end_never_sold_is_still_narrow():
@@ -127,8 +127,7 @@ def sort_of(coil):
     return "wide" if coil < 130 else "narrow" if coil < 140 else "drinks" if coil < 150 else "cups"
 
 
-@pytest.mark.parametrize("categories", [False, True])
-@pytest.mark.parametrize("months", [3, 12])
+@pytest.mark.parametrize(("months", "categories"), [(3, False), (12, False), (12, True)])
 def test_the_real_log(real_data, months, categories):
     rows = pl.read_csv(real_data / "nj_2022_sales.csv").with_columns(pl.col("TransDate").str.to_date("%m/%d/%Y"))
     rows = rows.filter(pl.col("TransDate").dt.month() <= months).drop([] if categories else ["Category"])

@@ -47,8 +47,8 @@ def choose(
     misfits: list[str] = []
     for row, offered, untried in zip(rows, demand.offered.tolist(), demand.untried.tolist(), strict=True):
         name = row.product
-        is_here = name in placed or (offered and not knows_layout)
-        is_wanted = is_here or untried or name in required or candidates == "all"
+        seems_here = offered and not knows_layout
+        is_wanted = seems_here or untried or name in required or candidates == "all"
         if name in placed:
             products.append(row)
         elif row.status == DISCONTINUED or (candidates == "offered" and not is_wanted):

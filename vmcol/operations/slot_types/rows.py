@@ -10,7 +10,7 @@ _LABEL = re.compile(r"(?P<prefix>.*?)(?:(?P<number>[0-9]{1,9})|(?<=[0-9])\W?(?P<
 _LONGEST_ROW = 20  # slots. A prefix with higher numbers after it names no row
 _MOST_WIDE = 6  # slots in a row of wide ones
 _FEWEST_NARROW = 9  # slots in a row that is narrow in any machine
-_NEARLY_ALL = 0.85  # of the longest row's slots, which a row of the same width has
+_NEARLY_ALL = 0.85  # of a machine's labels, or of its longest row's slots
 _NEAR = 4  # numbers, within which a slot may be the next of a row whose slots between have never sold
 _SHORT_ROW = 8  # slots in ten numbers, up to which the numbers that are skipped show a row
 
@@ -48,7 +48,7 @@ def rows_in(labels: tuple[str, ...]) -> tuple[Row, ...]:
         else:
             rows |= {f"{prefix}{row}": places for row, places in _rows_in_numbers(numbers).items()}
     lone = sum(len(places) == 1 for places in rows.values())
-    if 2 * lone >= len(rows):
+    if lone >= len(rows) / 2:  # labels such as A1, B1 and C1 only count the slots
         return ()
     first = min(1, *(place for places in rows.values() for place in places.values()))
     counts = {name: _count(list(places.values()), first) for name, places in rows.items()}
@@ -65,7 +65,8 @@ def _rows_in_numbers(numbers: _Places) -> dict[int, _Places]:
     values = set(numbers.values())
     hundreds = Counter(value // 100 for value in values)
     low_in_hundred = sum(value % 100 <= _LONGEST_ROW for value in values)
-    if sum(count > 1 for count in hundreds.values()) > 1 and low_in_hundred >= _NEARLY_ALL * len(values):
+    has_several_hundreds = sum(count > 1 for count in hundreds.values()) > 1
+    if has_several_hundreds and low_in_hundred >= _NEARLY_ALL * len(values):
         return _cut(numbers, size=100, first=0)
     first = _first_in_ten(values)
     if first is None:  # a number such as 30, which may end one row or start the next, is left to its products
