@@ -15,6 +15,7 @@ from vmcol.examples import FOLDER
 from vmcol.operations.replaying import rules_of_thumb
 from vmcol.operations.replaying.comparison import compare, student_quantile
 from vmcol.operations.replaying.table import Row
+from vmcol.operations.replaying.verdict import verdict
 
 SALES = pl.read_csv(FOLDER / "sales.csv", try_parse_dates=True)
 OPTIONS = {"margin": 0.55, "capacity": 10}
@@ -163,6 +164,24 @@ def test_the_interval_covers_the_true_gain(spacing):
         comparison = compare(rows, "ours", "theirs")
         covered += comparison.low <= 1 <= comparison.high
     assert 0.91 < covered / 300 < 0.99
+
+
+@pytest.mark.parametrize(
+    ("rule_of_thumb", "real_layout", "words"),
+    [
+        (90, 90, "would have paid"),
+        (90, 100, "cannot tell them from the real layout"),
+        (90, 110, "the layout that was really there did better"),
+        (100, 90, "cannot tell the plans from a rule of thumb"),
+        (110, 90, "a rule of thumb did better"),
+    ],
+)
+def test_the_verdict_claims_only_what_the_sales_show(rule_of_thumb, real_layout, words):
+    rows = []
+    for month, luck in zip(range(1, 5), (1, -1, 2, -2), strict=True):
+        profits = {"plan": 100 + luck, "top earners": 50, "in proportion": rule_of_thumb, "real layout": real_layout}
+        rows += [Row("m", date(2025, month, 1), name, 28, 0, profit, 0, 0, 0, 0) for name, profit in profits.items()]
+    assert words in verdict(rows)[0]
 
 
 def test_the_command(run, tmp_path):

@@ -26,9 +26,10 @@ def verdict(rows: Sequence[Row]) -> list[str]:
     """Whether the plans paid, and whether their figures came true."""
     plans = [row for row in rows if row.strategy == table.PLAN]
     best = against_best_rule_of_thumb(rows)
-    others = [compare(rows, table.PLAN, table.REAL_LAYOUT), compare(rows, table.VISIT_RULE, table.FIXED_INTERVAL)]
+    real = compare(rows, table.PLAN, table.REAL_LAYOUT)
+    others = [real, compare(rows, table.VISIT_RULE, table.FIXED_INTERVAL)]
     decimals = money_decimals([DAYS_A_YEAR * best.base, DAYS_A_YEAR * best.gain])
-    lines = [_answer(best), _compared(best, f"{called(best.other)}, the better rule of thumb", decimals)]
+    lines = [_answer(best, real), _compared(best, f"{called(best.other)}, the better rule of thumb", decimals)]
     if sum(row.real_profit for row in plans) < 0:
         lines.insert(0, "Even the plans lost money on these sales: visits cost more than the machines earned.")
     lines += [_compared(other, called(other.other), decimals) for other in others if other is not None]
@@ -78,9 +79,13 @@ def _yearly(rows: Sequence[Row], field: str) -> float | None:
     return float(DAYS_A_YEAR * sum(amounts) / sum(row.days for row in rows))
 
 
-def _answer(best: Comparison) -> str:
+def _answer(best: Comparison, real: Comparison | None) -> str:
     if best.low is None or best.high is None:
         return "There are too few dates and machines to tell whether the plans pay."
+    if real is not None and real.high is not None and real.high < 0:
+        return "The plans would not have paid: the layout that was really there did better."
+    if best.low > 0 and real is not None and (real.low is None or real.low <= 0):
+        return "The plans beat the rules of thumb, but these sales cannot tell them from the real layout."
     if best.low > 0:
         return "The plans would have paid."
     if best.high < 0:
