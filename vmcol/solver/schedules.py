@@ -8,8 +8,8 @@ from vmcol._arrays import Limits
 from vmcol._core.base.space import Space
 from vmcol._core.offers.closing import Closing
 from vmcol._core.offers.options import Options
-from vmcol._core.offers.pieces import Pieces
 from vmcol._core.offers.relaxation import Relaxation
+from vmcol._core.offers.tangents import Tangents
 from vmcol._core.search.engine import Engine
 from vmcol.model.checks import Floats
 from vmcol.model.problem import Problem
@@ -51,7 +51,7 @@ class ScheduleProof:
             engine.space,
             engine.budget,
             engine.best(),
-            cover=_cover(problem, engine),
+            cover=cover_of(problem, engine),
             room=min(_FIRST_OPTIONS * engine.space.products + 2000, _MOST_OPTIONS),
         )
         shortest = longest = engine.space.longest
@@ -99,7 +99,7 @@ class ScheduleProof:
         """Prices the resources at each end of the span, and narrows its ranges of boosts."""
         relaxations = []
         for interval in span.ends:
-            pieces = Pieces(self._options, span.boosts, span.touch, interval)
+            pieces = Tangents(self._options, span.boosts, span.touch, interval)
             if self._budget.stopped:  # the pieces are incomplete
                 return
             relaxations.append(Relaxation(pieces, self._engine.stock()))
@@ -134,7 +134,10 @@ class ScheduleProof:
             return
         pairs = zip(span.relaxations, reversed(span.relaxations), strict=True)
         closings = [Closing(relaxation, other, end) for relaxation, other in pairs]
-        ceiling = max(closing.ceiling(level, self._engine.incumbent) for closing in closings)
+        ceiling = max(closing.ceiling(level) for closing in closings)
+        for closing in closings:
+            if (allocation := closing.allocation()) is not None:
+                self._engine.offer(allocation)
         span.bound = min(span.bound, ceiling)
         if any(closing.too_coarse for closing in closings):
             self._stuck = not self._options.widen(_MOST_OPTIONS)
@@ -164,7 +167,7 @@ def _piece_error(boosts: Floats) -> float:
     return _PIECE_ERROR * float(np.sum(np.log(high / low) ** 2)) / len(boosts)
 
 
-def _cover(problem: Problem, engine: Engine) -> float:
+def cover_of(problem: Problem, engine: Engine) -> float:
     """The time for which products are likely to need stock, at their rates before substitution."""
     rate, stock = problem.products.rate, engine.stock()
     offered = rate[stock > 0].sum()

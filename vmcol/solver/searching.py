@@ -1,40 +1,44 @@
-"""The search for a plan that no proof has settled."""
+"""The search for a plan that no proof has settled: restarts, until they keep finding nothing better."""
 
 import math
 
-from vmcol._core.bounds.interval_bound import IntervalBound
-from vmcol._core.bounds.schedule_bound import ScheduleBound
-from vmcol._core.search.engine import Engine
-from vmcol._core.search.policies import gains_for
-from vmcol.evaluation import plan_for
-from vmcol.solver.proving import ENDLESS, prove
-from vmcol.solver.stand_ins import stand_ins
+from vmcol.solver.proving import ENDLESS
+from vmcol.solver.restarts import LADDER, Restarts, ruggedness
 from vmcol.solver.task import Task
 
-NODES = 32  # of the grid on which moves are scored
+# Shares of the work budget.
+_SEARCH = 0.5  # the most for the whole search
+_WALK = 0.0015  # the least for searching on from a start
+_PATIENCE = 0.015  # the least since the last gain
+_RUGGED_PATIENCE = 0.15  # more, times the cube of the ruggedness
 
-_WORK_PER_CELL = 8e-5  # the share of the budget for each product and column
-_FEWEST_CELLS = 1000
-_LARGEST_SHARE = 0.5
-_STAND_IN_TENURE = 7
+_WALK_PER_START = 1 / 3  # of the work that it took to make the start
+_GAIN = 5e-4  # a plan that is better by less than this share of the profit counts as the same
 
 
 def search(task: Task) -> bool:
     """Improves the engine's best allocation. Returns whether it stopped because more was unlikely to pay."""
-    engine = task.engine
-    cells = max(engine.space.products * engine.space.columns, _FEWEST_CELLS)
-    work = task.work * min(_WORK_PER_CELL * cells, _LARGEST_SHARE)
-    for space in stand_ins(plan_for(task.problem, engine.space, engine.best()), task.limits):
-        if engine.budget.stopped:
-            break
-        bound = ScheduleBound(space) if space.longest < math.inf else IntervalBound(space)
-        gains = gains_for(space, engine.budget.aside(), NODES)
-        helper = Engine(gains, tenure=_STAND_IN_TENURE, extended=True, seed=0)
-        helper.start(engine.best(), given=True)
-        prove(helper, bound, work / 2, None)
-        engine.try_from(helper.best())
-    if task.moves is None:
-        engine.explore(work, ENDLESS)
-    else:
+    engine, budget = task.engine, task.engine.budget
+    if budget.stopped:
+        return False
+    end = budget.work + _SEARCH * task.work
+    restarts = Restarts(task)
+    if task.moves is not None:
+        engine.try_from(restarts.start(failures=0))
         engine.explore(math.inf, task.moves)
+        return False
+    record, last_gain, failures = engine.profit, budget.work, 0
+    while budget.work < end and not budget.stopped:
+        began = budget.work
+        start = restarts.start(failures)
+        walk = max(_WALK_PER_START * (budget.work - began), _WALK * task.work)
+        engine.try_from(start, walk)
+        failures += 1
+        if failures % len(LADDER) == 0:
+            engine.explore(walk, ENDLESS)
+        if engine.profit > record + _GAIN * abs(record):
+            record, last_gain, failures = engine.profit, budget.work, 0
+        patience = _PATIENCE + _RUGGED_PATIENCE * ruggedness(task.problem, engine.stock()) ** 3
+        if failures >= len(LADDER) and budget.work - last_gain > patience * task.work:
+            return not budget.stopped
     return False

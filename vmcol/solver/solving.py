@@ -18,10 +18,9 @@ from vmcol.model.scored import Progress, StopReason, progress
 from vmcol.solver.ceilings import revenue_bound
 from vmcol.solver.interrupt import INTERRUPT
 from vmcol.solver.proving import ENDLESS
-from vmcol.solver.searching import NODES
 from vmcol.solver.start import starting_point
 from vmcol.solver.strategy import search_and_prove
-from vmcol.solver.task import Outcome, Task
+from vmcol.solver.task import NODES, Outcome, Task
 from vmcol.solver.ties import with_fewer_changes
 
 _TABU_ITERATIONS = 1000
@@ -93,7 +92,7 @@ def solve(
         engine.run_tabu(allocation, start is not None, _TABU_ITERATIONS if iterations is None else iterations)
     else:
         keep = start is not None or problem.current is not None
-        outcome = search_and_prove(Task(problem, limits, engine, effort, iterations), allocation, keep)
+        outcome = search_and_prove(Task(problem, limits, engine, seed, effort, iterations), allocation, keep)
     upper_bound = outcome.upper_bound
     if upper_bound == math.inf:  # stopped before the proof had a bound
         upper_bound = revenue_bound(problem, limits)

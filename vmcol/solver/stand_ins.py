@@ -1,30 +1,69 @@
-"""Provable problems that resemble one that is not, so that their optima make good starts for its search."""
+"""Problems that resemble a policy of sell-outs but can be solved exactly, so that their optima make good starts."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
-from vmcol._arrays import Limits, space_of
-from vmcol._core.base.space import Space
-from vmcol.evaluation import expected_interval
-from vmcol.model.plan import Plan
-from vmcol.model.policy import OnSellout, Periodic
+from vmcol._arrays import space_of
+from vmcol._core.offers.closing import Closing
+from vmcol._core.offers.extras import Extras
+from vmcol._core.offers.options import Options
+from vmcol._core.offers.relaxation import Relaxation
+from vmcol._core.search.policies import gains_for
+from vmcol.model.checks import Floats, Ints
+from vmcol.model.problem import category_codes_of
+from vmcol.solver.schedules import cover_of
+from vmcol.solver.task import NODES, Task
+
+_OPTIONS = 25  # for each product, on average
+_SPARE_OPTIONS = 2500
+_MOST_HEADROOM = 6  # stocks are listed for rates up to this many times the present ones
+_GRID_REACH = 0.3  # twice the search's, because loads far from the present ones are valued on the grid
+_COLUMN_PRICE = 0.4  # the first guess, as a share of what a column earns
+_PRICE_STEP = 0.1  # the same for the first step of the prices
+_FIRST_STRIDE = 3e-4  # below the bound, within which the optimum is sought first, relative to the scale
+_GROWTH = 2.5  # of the stride
+_LONGEST_STRIDE = 0.3
+_WORK = 6e6  # for the prices, and as much again for the optimum
 
 
-def stand_ins(plan: Plan, limits: Limits) -> Iterator[Space]:
-    """Each trades revenue against stock at about the rate that the real problem does near this plan."""
-    problem, selling = plan.problem, plan.demand > 0
-    if plan.interval == math.inf:
-        return
-    products, alike = problem.products, np.zeros(len(problem.products), dtype=np.int64)
-    if isinstance(problem.policy, OnSellout):
-        # Visits and lost sales cost about a fixed sum a cycle, and a cycle lasts a fixed time past the first sell-out.
-        first = expected_interval(plan.stock, plan.demand)
-        cost = max(plan.visit_cost_rate + plan.lost_margin_rate, 0) * first**2 / plan.interval
-        yield space_of(problem, limits, OnSellout(), visit_cost=cost, category=alike)
-    # Rates stay as they are now, and each margin pays for the customers that the product takes from the others.
-    boost = plan.demand.sum() / products.rate[selling].sum()
-    margin = products.margin - problem.substitution * plan.profit_rate / products.rate.sum()
-    visits = Periodic(min(max(plan.interval, 1e-50), 1e50))
-    yield space_of(problem, limits, visits, rate=products.rate * boost, margin=margin, substitution=0, category=alike)
+class StandIns:
+    """Each values a product by what it would add to one given machine. See extras.pyx."""
+
+    def __init__(self, task: Task) -> None:
+        problem, engine = task.problem, task.engine
+        self._engine = engine
+        # Products that do not affect one another are quickest to solve for as categories of one.
+        category = category_codes_of(problem) if problem.substitution else np.arange(len(problem.products))
+        space = space_of(problem, task.limits, category=category)
+        headroom = 1 / max(1 - problem.substitution, 1 / _MOST_HEADROOM)
+        room = _OPTIONS * space.products + _SPARE_OPTIONS
+        self._options = Options(space, engine.budget, engine.best(), headroom * cover_of(problem, engine), room)
+        self._options.drop_coarse()
+        self.boosts = self._options.boosts()  # the whole range of each category's
+        self._gains = gains_for(engine.space, engine.budget, NODES, reach=_GRID_REACH)
+        self._prices = self._options.first_prices(_COLUMN_PRICE * engine.scale / space.columns)
+
+    def optimum(self, stock: Ints, stretch: float, boosts: Floats) -> Ints | None:
+        """For a machine with `stretch` times this stock, among the plans with boosts in these ranges.
+
+        Where that takes too long it is only approximate, or None.
+        """
+        budget, scale = self._engine.budget, self._engine.scale
+        stretched = np.ceil(stock * stretch).astype(np.int64)
+        pieces = Extras(self._options, boosts, self._gains, stretched)
+        if budget.stopped:  # the pieces are incomplete
+            return None
+        relaxation = Relaxation(pieces, stock)
+        step = _PRICE_STEP * scale / self._engine.space.columns
+        relaxation.improve(self._prices, step, -math.inf, budget.work + _WORK)
+        stride, end = _FIRST_STRIDE, budget.work + _WORK
+        while stride < _LONGEST_STRIDE and relaxation.list_offers(level := relaxation.bound - stride * scale, end):
+            closing = Closing(relaxation, relaxation, end)
+            closing.ceiling(level)
+            if (allocation := closing.allocation()) is not None:
+                return allocation
+            if not closing.complete:
+                break
+            stride *= _GROWTH
+        return self._engine.allocation_near(relaxation.stock())

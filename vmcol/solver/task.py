@@ -6,6 +6,8 @@ from vmcol._arrays import Limits
 from vmcol._core.search.engine import Engine
 from vmcol.model.problem import Problem
 
+NODES = 32  # of the grid on which moves are scored
+
 _WORK = 1e9  # a second or two
 
 
@@ -15,6 +17,7 @@ class Task(NamedTuple):
     problem: Problem
     limits: Limits
     engine: Engine
+    seed: int
     effort: float
     moves: int | None  # of the long search, if the user has fixed them
 

@@ -14,7 +14,7 @@ cdef class Bids(Arena):
     cdef Options options
     cdef Pieces pieces
     cdef double price[MOST_RESOURCES]
-    cdef double constant  # what the resources are worth, less the cost of visits per unit time
+    cdef double constant  # what the resources are worth, less the fixed cost
 
     cdef double* cost  # by option
     cdef double* load_cost  # by load: that of its cheapest option,
@@ -28,4 +28,5 @@ cdef class Bids(Arena):
     cdef int set_prices(self, const double* price) except -1 nogil
     cdef void charge(self, Int place) noexcept nogil
     cdef Int limit(self, Int resource) noexcept nogil  # the end of its range at which a resource is worth most
+    cdef Int best_load(self, Int place, Int lane) noexcept nogil  # OUT if the product cannot be offered
     cdef const double* use(self, Int place, bint offered, Int lane) noexcept nogil  # by the best option; NULL if none

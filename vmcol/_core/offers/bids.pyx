@@ -28,7 +28,7 @@ cdef class Bids(Arena):
         cdef double ones[LANES]
         cdef double* inside
         fill(ones, LANES, 1)
-        self.constant = -self.options.space.visit_cost / self.pieces.interval
+        self.constant = -self.pieces.fixed_cost
         for r in range(resources):
             self.price[r] = price[r]
             self.constant += price[r] * self.limit(r)
@@ -68,10 +68,15 @@ cdef class Bids(Arena):
             elif cost < self.load_cost[load]:
                 self.load_cost[load], self.load_option[load] = cost, option
 
+    cdef Int best_load(self, Int place, Int lane) noexcept nogil:
+        if self.inside[place * LANES + lane] == -INFINITY:
+            return OUT
+        return self.options.first_load[place] + <Int> self.inside_load[place * LANES + lane]
+
     cdef const double* use(self, Int place, bint offered, Int lane) noexcept nogil:
-        cdef Int option, at = place * LANES + lane
-        if offered and self.inside[at] > -INFINITY:
-            option = self.load_option[self.options.first_load[place] + <Int> self.inside_load[at]]
+        cdef Int option, load = self.best_load(place, lane) if offered else OUT
+        if load != OUT:
+            option = self.load_option[load]
         elif self.outside[place] > -INFINITY:
             option = self.outside_option[place]
         else:

@@ -17,7 +17,8 @@ from vmcol._core.offers.offers cimport Offer, Offers
 from vmcol._core.offers.options cimport OUT, Options
 from vmcol._core.offers.relaxation cimport Relaxation
 from vmcol._core.proof.menu cimport MOST_RESOURCES, Menu
-from vmcol._core.search.incumbent cimport Incumbent
+
+import numpy as np
 
 cdef Part NOTHING = Part(0, 0, NO_TRAIL)
 
@@ -29,6 +30,8 @@ cdef class Closing(Arena):
     cdef Bids bids
     cdef Fronts fronts
     cdef readonly bint too_coarse  # whether a coarse option stood in the way
+    cdef bint found
+    cdef Part winner
 
     cdef Offer* offer  # by category, and each with its worth at its own boost
     cdef Int* first_offer
@@ -54,14 +57,30 @@ cdef class Closing(Arena):
             self.spare[k] = self.fronts.new_front()
         self.gather(relaxation.offers, other.offers)
 
-    def ceiling(self, double level, Incumbent incumbent not None):
-        """A profit from the level up that no such allocation passes. The best above the level goes to the incumbent."""
+    def ceiling(self, double level):
+        """A profit from the level up that no such allocation passes."""
         cdef double bound
         with nogil:
             bound = self.appraise_all()
             if bound > level and self.tabulate(bound - level):
-                bound -= self.least_loss(bound - level, incumbent)
+                bound -= self.least_loss(bound - level)
         return max(bound, level)
+
+    def allocation(self):
+        """The allocation that set the ceiling, or None if it was not above the level."""
+        if not self.found:
+            return None
+        cdef Int i, g, option, groups = self.options.space.groups
+        cdef Int* taken = self.ints(self.menu.options)
+        allocation = np.zeros((self.options.space.products, groups), dtype=np.int64)
+        cdef Int[:, ::1] cells = allocation
+        self.fronts.follow(self.winner.trail, taken)
+        for i in range(self.options.space.products):
+            for option in range(self.menu.first[i], self.menu.first[i] + self.menu.size[i]):
+                if taken[option]:
+                    for g in range(groups):
+                        cells[i, g] = <Int> self.menu.use[option * self.menu.resources + g]
+        return allocation
 
     @property
     def complete(self):
@@ -187,7 +206,7 @@ cdef class Closing(Arena):
         self.fronts.join(left, right, window, &out)
         return out
 
-    cdef double least_loss(self, double slack, Incumbent incumbent) except? -1 nogil:
+    cdef double least_loss(self, double slack) except? -1 nogil:
         # Of an allocation within the limits, counting what it leaves unused. 0 if that is not known.
         cdef Front whole = self.join_categories(slack)
         cdef Int k, r, best = -1
@@ -202,7 +221,7 @@ cdef class Closing(Arena):
             return 0
         if best < 0:
             return INFINITY
-        incumbent.offer(self.allocation_of(whole.part[best]))
+        self.found, self.winner = True, whole.part[best]
         return least
 
     cdef Front join_categories(self, double slack) except * nogil:
@@ -237,14 +256,3 @@ cdef class Closing(Arena):
         low[0] = max(low[0] - most, 0)
         high[0] -= least
         return high[0] >= low[0]
-
-    cdef Int* allocation_of(self, Part part) except NULL nogil:
-        cdef Int i, g, option, groups = self.options.space.groups
-        cdef Int* taken = self.ints(self.menu.options)
-        cdef Int* allocation = self.ints(self.options.space.products * groups)
-        self.fronts.follow(part.trail, taken)
-        for i in range(self.options.space.products):
-            for option in range(self.menu.first[i], self.menu.first[i] + self.menu.size[i]):
-                for g in range(groups if taken[option] else 0):
-                    allocation[i * groups + g] = <Int> self.menu.use[option * self.menu.resources + g]
-        return allocation

@@ -11,6 +11,7 @@ from vmcol._core.proof.widths cimport count_options, widest
 import numpy as np
 
 cdef double SLACK = 1.0  # options are listed up to this many times the stock that a product is likely to need
+cdef double MOST_OF_ONE = 4000  # options of one product, that are listed in order to take in a given allocation
 
 
 @cython.final
@@ -20,6 +21,18 @@ cdef class Stocks(Bound):
     cdef void set_values(self, Int product, Int low, Int high, double* out) noexcept nogil:
         fill(out, self.lanes, high)
         out[0] = low
+
+
+cdef void list_past(Menu menu, const Int* allocation) noexcept nogil:
+    # The menu's room is shared out evenly, which can leave a wide product without the columns that it has now.
+    cdef Int i, g, columns, groups = menu.space.groups
+    for i in range(menu.space.products):
+        columns = 1
+        for g in range(groups):
+            columns += allocation[i * groups + g]
+        columns = min(columns, menu.widest(i))
+        if columns > max(menu.listed[i], 1) and menu.exact_count(i, columns) <= MOST_OF_ONE:
+            menu.listed[i] = columns
 
 
 @cython.final
@@ -32,6 +45,7 @@ cdef class Options(Arena):
         self.sort_members()
         with nogil:
             self.menu.choose_listed(&best[0, 0], SLACK, room)
+            list_past(self.menu, &best[0, 0])
             self.menu.build()
             self.gather_loads()
 
@@ -63,6 +77,15 @@ cdef class Options(Arena):
             self.menu.build()
             self.gather_loads()
         return True
+
+    def drop_coarse(self):
+        """Leaves only the listed options, for a problem whose answer need not be proved."""
+        cdef Int i
+        cdef Int* size = self.menu.size
+        for i in range(0 if self.budget.stopped else self.space.products):
+            while size[i] and self.menu.stock[self.menu.first[i] + size[i] - 1] < 0:
+                size[i] -= 1
+        self.gather_loads()
 
     def first_prices(self, double column):
         """Prices for the resources that charge this much for any column."""

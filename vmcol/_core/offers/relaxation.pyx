@@ -5,9 +5,12 @@ from libc.math cimport INFINITY, fabs
 
 from vmcol._core.offers.contest cimport Ends, weight_of_high
 from vmcol._core.offers.offers cimport Offer
+from vmcol._core.offers.options cimport OUT
 from vmcol._core.offers.pieces cimport PIECES, Pieces
 from vmcol._core.proof.descent cimport begin_run, descend, point_of, run_size
 from vmcol._core.proof.menu cimport MOST_RESOURCES
+
+import numpy as np
 
 cdef double PROGRESS = 0.02  # prices are good enough when a round of steps closes less than this share of the gap
 cdef Int MOST_ROUNDS = 12
@@ -57,6 +60,19 @@ cdef class Relaxation(Arena):
                     break
             if not at_lowest:
                 self.evaluate(&price[0], slope)
+
+    def stock(self):
+        """What each product would take at the present prices. Together they may need more columns than there are."""
+        cdef Int c, place, first, load
+        cdef Offer offer
+        stock = np.zeros(self.options.space.products, dtype=np.int64)
+        for c in range(self.options.space.categories):
+            offer, first = self.offers.best[c], self.options.first_member[c]
+            for place in range(first, self.options.first_member[c + 1]):
+                load = self.bids.best_load(place, offer.piece)
+                if offer.offered[place - first] and load != OUT:
+                    stock[self.options.member[place]] = self.options.load[load].high
+        return stock
 
     def take_in(self, double[:, ::1] boosts, double level):
         """Widens each category's range to take in the boost of every allocation that may pass the level."""

@@ -11,4 +11,4 @@ cdef class Engine:
     cdef readonly Budget budget
     cdef Tabu tabu
     cdef Search search
-    cdef readonly Incumbent incumbent
+    cdef Incumbent incumbent

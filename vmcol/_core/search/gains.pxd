@@ -16,11 +16,23 @@ cdef class Gains(Arena):
     cdef int score(self, Int product, Int stock, double* profit) except -1 nogil  # one for each candidate
     cdef double profit
 
+    # After `offer`: for each of these changes, a profit that `score` will not pass. By default it is infinite.
+    cdef void set_ceilings(self, Int count, const Int* product, const Int* stock, double* ceiling) noexcept nogil
+
+    # The profit after each of these changes, if it were the only one.
+    cdef int score_alone(self, Int count, const Int* product, const Int* stock, double* profit) except -1 nogil
+    # The profit of a stock near the state's, on the state's grid. Nothing else can be scored until the next `reset`.
+    cdef double glance(self, const Int* stock) except? -1 nogil
+    # What one more product, with this rate, margin and stock, would add to the state's profit.
+    cdef double gain_of_extra(self, double rate, double margin, Int stock) noexcept nogil
+
     # What a policy implements.
     cdef void tabulate(self, double rate, Int stock, double* row) noexcept nogil  # a row of the tables
     cdef double load(self) noexcept nogil  # prepares for the state, sets `curve` and returns the profit
     cdef void prepare(self) noexcept nogil  # prepares for the candidates
     cdef void combine(self, Int product, Int stock, Row row, double* profit) noexcept nogil  # `score`, at fixed rates
+    cdef void combine_alone(self, double* profit) noexcept nogil  # the same with no other change
+    cdef double with_extra(self, double rate, double margin, Row row) noexcept nogil  # the profit with one more product
     cdef int follow_state(self) except -1 nogil  # moves the grid if it no longer suits the state
     cdef double pair_work, held_work  # the work of `combine` for each candidate and each stocked product
 
@@ -55,8 +67,20 @@ cdef class Gains(Arena):
 
     cdef int allocate(self, Space space, Budget budget, Int nodes, double reach, Int width) except -1
     cdef Row row(self, Int product, Int stock) noexcept nogil
+    cdef int take_state(self, const Int* stock) except -1 nogil
     cdef int fetch(self) except -1 nogil
     cdef void lay_grid(self, double start, double end) noexcept nogil
     cdef int measure_sensitivity(self) except -1 nogil
     cdef void add_substitution(self, Int product, Int stock, double* profit) noexcept nogil
+    cdef double effect_on_others(self, Int product, Int stock) noexcept nogil
     cdef double rate_change(self, Int category, double offered) noexcept nogil
+
+
+cdef inline double profit_rate(double earned, double cost, double interval) noexcept nogil:
+    # The grid can give a very poor move an interval of 0.
+    return (earned - cost) / (interval + 1e-200)
+
+
+cdef inline Int entering(Gains gains, Int product, Int stock) noexcept nogil:
+    # 1 if this stock brings the product into the state, −1 if it takes it out, and else 0.
+    return (stock > 0) - (gains.stock[product] > 0)

@@ -3,21 +3,29 @@
 from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy
 
-from vmcol._core.base.common cimport square
-from vmcol._core.exact.quadrature cimport all_over, set_panel
+from vmcol._core.base.common cimport BLOCK, fill, square
+from vmcol._core.exact.quadrature cimport MAX_ORDER, all_over, set_panel
 from vmcol._core.base.space cimport boost
 from vmcol._core.base.tails cimport full_until
 
 cdef double DEPTH = 14  # the grid covers the state's curve but for chances of e^(−DEPTH)
-cdef double TINY = 1e-7
+cdef double HARMLESS = 5  # a product calls no visits if it outlasts the grid but for a chance of e^(−this)
+cdef double TINY = 1e-7  # a curve has vanished where it is below this
 cdef double NUDGE = 0.02  # the change of rates by which sensitivity is measured
+cdef double ALL_GONE = 1e-12  # a category is empty when this share of its offered rate is left, which is rounding
+cdef Int ROWS_PER_CELL = 8  # in the tables, for each product and group
+cdef Int MOST_ROWS = 20_000
+cdef Int CUTS = 10  # of a new grid's end, at most
+
+cdef enum:
+    WIDEST_ROW = 2 * MAX_ORDER + BLOCK
 
 
 cdef class Gains(Arena):
     cdef int allocate(self, Space space, Budget budget, Int nodes, double reach, Int width) except -1:
         cdef Int n = space.products, most = min(n, space.columns)
         self.space, self.budget, self.nodes, self.reach = space, budget, nodes, reach
-        self.tables = Tables(min(n * 8 * space.groups, 20000) + 2 * n + 64, width)
+        self.tables = Tables(min(n * space.groups * ROWS_PER_CELL, MOST_ROWS) + 2 * n + 64, width)
         self.curve, self.rate, self.held_rate = self.floats(nodes), self.floats(n), self.floats(most)
         self.stock, self.place = self.ints(n), self.ints(n)
         self.holder, self.held_stock, self.held_rows = self.ints(most), self.ints(most), self.floats(most * width)
@@ -35,6 +43,20 @@ cdef class Gains(Arena):
         return self.profit, [profit[k] for k in range(others.shape[0])]
 
     cdef int reset(self, const Int* stock) except -1 nogil:
+        self.take_state(stock)
+        self.follow_state()
+        if self.space.substitution:
+            self.measure_sensitivity()
+        return 0
+
+    cdef double glance(self, const Int* stock) except? -1 nogil:
+        self.take_state(stock)
+        if not self.held:
+            return -INFINITY
+        self.fetch()
+        return self.profit
+
+    cdef int take_state(self, const Int* stock) except -1 nogil:
         cdef Int i, c
         if self.space.substitution:
             self.space.set_offered(stock, self.offered, self.total)
@@ -47,11 +69,7 @@ cdef class Gains(Arena):
                 self.place[i], self.holder[self.held] = self.held, i
                 self.held_stock[self.held], self.held_rate[self.held] = stock[i], self.rate[i]
                 self.held += 1
-        self.budget.spend(3 * self.space.products)
-        self.follow_state()
-        if self.space.substitution:
-            self.measure_sensitivity()
-        return 0
+        return self.budget.spend(2 * self.space.products)
 
     cdef int offer(self, Int count, const Int* product, const Int* stock) except -1 nogil:
         cdef Int k
@@ -67,6 +85,26 @@ cdef class Gains(Arena):
         if self.space.substitution:
             self.add_substitution(product, stock, profit)
         return self.budget.spend(40 + self.candidates * self.pair_work + self.held * self.held_work)
+
+    cdef void set_ceilings(self, Int count, const Int* product, const Int* stock, double* ceiling) noexcept nogil:
+        fill(ceiling, count, INFINITY)
+
+    cdef int score_alone(self, Int count, const Int* product, const Int* stock, double* profit) except -1 nogil:
+        cdef Int k
+        self.offer(count, product, stock)
+        self.combine_alone(profit)
+        if self.space.substitution:
+            for k in range(count):
+                profit[k] += self.effect_on_others(product[k], stock[k])
+        return self.budget.spend(40 + count * self.pair_work)
+
+    cdef double gain_of_extra(self, double rate, double margin, Int stock) noexcept nogil:
+        cdef double row[WIDEST_ROW]
+        if full_until(stock, rate, HARMLESS) >= self.grid.end + self.space.lead_time:
+            return rate * margin
+        self.tabulate(rate, stock, row)
+        self.budget.work += self.tables.width * (1 + 0.03 * min(stock, 300)) + self.pair_work
+        return self.with_extra(rate, margin, row) - self.profit
 
     cdef Row row(self, Int product, Int stock) noexcept nogil:
         cdef double* row
@@ -97,7 +135,7 @@ cdef class Gains(Arena):
                 return 0
         end = all_over(self.held_stock, self.held_rate, self.held, min(self.space.sellouts, self.held), DEPTH)
         end = max(min(end, limit), start)
-        for _attempt in range(10):  # that end can be far too late, so cut it to where the curve vanishes
+        for _attempt in range(CUTS):  # that end can be far too late, so cut it to where the curve vanishes
             self.lay_grid(start, end)
             self.fetch()
             k = last
@@ -134,28 +172,28 @@ cdef class Gains(Arena):
     cdef void add_substitution(self, Int product, Int stock, double* profit) noexcept nogil:
         # A product that enters or leaves scales its category's rates. The effect is added to first order, which is
         # exact for one category under the paper's policy. `reset` finds the true profit once a move is made.
-        cdef Int k, other, first = self.space.category[product], second
-        cdef Int enters = (stock > 0) - (self.stock[product] > 0), other_enters
-        cdef double own = enters * self.space.rate[product], others
-        cdef double own_effect = self.rate_change(first, own) * (
-            self.sensitivity[first] + enters * self.rate[product] * self.space.margin[product]
-        )
+        cdef Int k, other, category = self.space.category[product]
+        cdef double offered = entering(self, product, stock) * self.space.rate[product], both
+        cdef double effect = self.effect_on_others(product, stock)
         for k in range(self.candidates):
             other = self.candidate[k]
-            other_enters = (self.candidate_stock[k] > 0) - (self.stock[other] > 0)
-            second, others = self.space.category[other], other_enters * self.space.rate[other]
-            if second == first:
-                profit[k] += self.rate_change(first, own + others) * (self.sensitivity[first] + profit[k] - self.profit)
+            if self.space.category[other] == category:
+                both = offered + entering(self, other, self.candidate_stock[k]) * self.space.rate[other]
+                profit[k] += self.rate_change(category, both) * (self.sensitivity[category] + profit[k] - self.profit)
             else:
-                profit[k] += own_effect + self.rate_change(second, others) * (
-                    self.sensitivity[second] + other_enters * self.rate[other] * self.space.margin[other]
-                )
+                profit[k] += effect + self.effect_on_others(other, self.candidate_stock[k])
         self.budget.work += 6 * self.candidates
+
+    cdef double effect_on_others(self, Int product, Int stock) noexcept nogil:
+        # Of this product's entering or leaving, through the rates of its category.
+        cdef Int category = self.space.category[product], enters = entering(self, product, stock)
+        cdef double sensitivity = self.sensitivity[category] + enters * self.rate[product] * self.space.margin[product]
+        return self.rate_change(category, enters * self.space.rate[product]) * sensitivity
 
     cdef double rate_change(self, Int category, double offered) noexcept nogil:
         # The relative change in a category's rates when this much more is offered; 0 where it was or will be empty.
         cdef double before = self.offered[category], total = self.total[category]
-        if offered == 0 or before == 0 or before + offered <= 1e-12 * before:
+        if offered == 0 or before == 0 or before + offered <= ALL_GONE * before:
             return 0
         return boost(self.space, before + offered, total) / boost(self.space, before, total) - 1
 
@@ -172,3 +210,9 @@ cdef class Gains(Arena):
 
     cdef void combine(self, Int product, Int stock, Row row, double* profit) noexcept nogil:
         pass
+
+    cdef void combine_alone(self, double* profit) noexcept nogil:
+        pass
+
+    cdef double with_extra(self, double rate, double margin, Row row) noexcept nogil:
+        return 0

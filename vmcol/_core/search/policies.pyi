@@ -1,19 +1,5 @@
-from typing import final
-
 from vmcol._core.base.budget import Budget
 from vmcol._core.base.space import Space
 from vmcol._core.search.gains import Gains
 
 def gains_for(space: Space, budget: Budget, nodes: int, reach: float = 0.15) -> Gains: ...
-
-@final
-class FirstSellout(Gains):
-    def __init__(self, space: Space, budget: Budget, nodes: int, reach: float) -> None: ...
-
-@final
-class LostSales(Gains):
-    def __init__(self, space: Space, budget: Budget, nodes: int, reach: float) -> None: ...
-
-@final
-class Scheduled(Gains):
-    def __init__(self, space: Space, budget: Budget, nodes: int, reach: float) -> None: ...

@@ -5,6 +5,10 @@ from libc.math cimport INFINITY, ceil, sqrt
 from libc.string cimport memset
 
 from vmcol._core.base.common cimport fill, sort_by
+from vmcol._core.search.walk cimport NONE
+
+cdef double SLOW_SAFETY = 0.3  # units added to a standard deviation, so that slow products get safety stock too
+cdef double NEAR_ENOUGH = 0.9  # the share of a wanted stock at which a product takes no further column
 
 
 @cython.final
@@ -27,29 +31,73 @@ cdef class Starts(Arena):
         sort_by(self.group_order, groups, takes)
 
     cdef double build(self, double cover, double safety) noexcept nogil:
-        cdef Int i, g, k, n = self.space.products
+        cdef Int i, spare, n = self.space.products
+        self.clear()
+        self.rank(cover, safety)
+        for i in self.order[:n]:
+            if self.space.least[i]:
+                self.admit(i, True)
+            elif self.key[i] < 0 and self.welcome(i):
+                self.admit(i, False)
+        for i in self.order[:n]:
+            if self.called_for(i):
+                self.admit(i, True)
+        spare = self.spare
+        self.share_out()
+        return n * (50 + 10 * self.space.groups + 2 * spare)
+
+    cdef double build_to(self, const Int* stock) noexcept nogil:
+        # The products that fit the fewest groups choose first, and among them those that need most.
+        cdef Int i, g, spare, n = self.space.products
+        self.clear()
+        for i in range(n):
+            self.need[i] = NEAR_ENOUGH * stock[i]
+            self.key[i] = 1 / (2 + self.need[i])
+            for g in range(self.space.groups):
+                self.key[i] += self.space.capacity[i, g] > 0
+        sort_by(self.order, n, self.key)
+        for i in self.order[:n]:
+            while self.units[i] < self.need[i] or self.columns[i] < self.space.least[i]:
+                g = self.snuggest_group(i)
+                if g == NONE or self.columns[i] == self.space.most[i]:
+                    break
+                self.give(i, g, 1)
+        spare = self.spare
+        self.share_out()
+        return n * (50 + 10 * self.space.groups + 2 * spare)
+
+    cdef void clear(self) noexcept nogil:
+        cdef Int g, n = self.space.products
         memset(self.allocation, 0, n * self.space.groups * sizeof(Int))
         memset(self.columns, 0, n * sizeof(Int))
         memset(self.units, 0, n * sizeof(Int))
         for g in range(self.space.groups):
             self.left[g], self.served[g] = self.space.count[g], False
         self.chosen, self.spare = 0, self.space.columns
-        self.rank(cover, safety)
-        for k in range(n):
-            i = self.order[k]
-            if self.space.least[i] or (self.key[i] < 0 and self.welcome(i)):
-                self.admit(i, self.space.least[i] > 0)
-        for k in range(n):  # then whatever the limits call for, with as much stock as can be had
-            i = self.order[k]
-            if not self.columns[i] and self.space.rate[i] and self.chosen < self.space.max_products:
-                for g in range(self.space.groups):
-                    if self.space.capacity[i, g] and not self.columns[i] and (
-                        self.chosen < self.space.min_products or (self.left[g] and not self.served[g])
-                    ):
-                        self.admit(i, True)
-        k = self.spare
-        self.share_out()
-        return n * (50 + 10 * self.space.groups + 2 * k)
+
+    cdef Int snuggest_group(self, Int product) noexcept nogil:
+        # Of the groups with a column left: the shallowest that meets the product's need, or else the deepest.
+        cdef double wanted = self.need[product] - self.units[product]
+        cdef Int g, units, deepest = NONE, snug = NONE
+        for g in range(self.space.groups):
+            units = self.space.capacity[product, g]
+            if units and self.left[g]:
+                if deepest == NONE or units > self.space.capacity[product, deepest]:
+                    deepest = g
+                if units >= wanted and (snug == NONE or units < self.space.capacity[product, snug]):
+                    snug = g
+        return deepest if snug == NONE else snug
+
+    cdef bint called_for(self, Int product) noexcept nogil:
+        # Whether a product that was left out is needed to make up the number of products, or to fill a group.
+        cdef bint too_few = self.chosen < self.space.min_products
+        cdef Int g
+        if self.columns[product] or not self.space.rate[product] or self.chosen >= self.space.max_products:
+            return False
+        for g in range(self.space.groups):
+            if self.space.capacity[product, g] and (too_few or (self.left[g] and not self.served[g])):
+                return True
+        return False
 
     cdef void rank(self, double cover, double safety) noexcept nogil:
         cdef Int i
@@ -58,7 +106,7 @@ cdef class Starts(Arena):
         cdef double overhead = safety if self.space.max_products < min(self.space.products, self.space.columns) else 0.0
         for i in range(self.space.products):
             demand = self.space.rate[i] * cover
-            self.need[i] = demand + safety * (sqrt(demand) + 0.3)
+            self.need[i] = demand + safety * (sqrt(demand) + SLOW_SAFETY)
             width = max(ceil(self.need[i] / self.depth[i]), 1.0)
             self.key[i] = -self.space.rate[i] * self.space.margin[i] / (width + overhead * overhead)
             if self.space.least[i]:

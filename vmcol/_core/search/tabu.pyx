@@ -7,8 +7,8 @@ from libc.string cimport memcpy
 from vmcol._core.base.space cimport stock_of
 from vmcol._core.search.walk cimport EVERY, NONE
 
-cdef enum:
-    BARRED = -2000000000  # a change of units that stands for a move that is not allowed
+cdef Int ROLL_CALL = 16  # the extended loop looks at every product once in so many iterations, and else at the best
+cdef Int PINNED_FOR = 4  # a product that gained may not lose for the tenure divided by this
 
 
 @cython.final
@@ -18,7 +18,12 @@ cdef class Tabu(Arena):
         self.space, self.budget, self.gains, self.walk = gains.space, gains.budget, gains, Walk(gains.space)
         self.tenure, self.extended, self.best_profit = tenure, extended, -INFINITY
         self.barred, self.pinned, self.best = self.ints(n), self.ints(n), self.ints(n * self.space.groups)
-        self.takers, self.taker_stock, self.profits = self.ints(n), self.ints(n), self.floats(n)
+        self.screen, self.caller = Screen(gains, self.walk), self.ints(n)
+        self.givers, self.takers = self.new_changes(), self.new_changes()
+
+    cdef Changes new_changes(self) except *:
+        cdef Int n = self.space.products
+        return Changes(0, self.ints(n), self.ints(n), self.floats(n))
 
     def trail(self, const Int[:, ::1] start, Int iterations):
         """Every allocation on the way, flattened. For tests of the loop."""
@@ -60,94 +65,133 @@ cdef class Tabu(Arena):
             made += 1
 
     cdef int step(self, Int giver) except -1 nogil:
-        cdef Int g, back, a, b, had_a, had_b
+        cdef Int g, back, a, giver_had, taker_had
         self.move.giver, self.move_profit = NONE, -INFINITY
+        self.call_up()
         for g in range(self.space.groups):
             self.scan(giver, g, NONE)
-            for back in range(g if giver == NONE else 0):
-                self.scan(giver, g, back)
-        for a in range(self.space.products if self.extended and giver == NONE else 0):
-            if self.walk.columns[a] > 1 and not self.space.least[a] and self.pinned[a] < self.iteration:
-                self.scan_replacements(a)
-        a, b = self.move.giver, self.move.taker
-        if a != NONE:
-            had_a, had_b = self.walk.units[a], self.walk.units[b]
+            if giver == NONE:
+                for back in range(g):
+                    self.scan(giver, g, back)
+        if self.extended and giver == NONE:
+            for a in self.caller[:self.callers]:
+                if self.walk.columns[a] > 1 and not self.space.least[a] and self.pinned[a] < self.iteration:
+                    self.scan_replacements(a)
+        if self.extended:
+            self.screen.choose(&self.move)
+        if self.move.giver != NONE:
+            giver_had, taker_had = self.walk.units[self.move.giver], self.walk.units[self.move.taker]
             self.walk.make(self.move)
-            self.start_life_span(a, had_a)
-            self.start_life_span(b, had_b)
+            self.start_life_span(self.move.giver, giver_had)
+            self.start_life_span(self.move.taker, taker_had)
             self.arrive()
         self.iteration += 1
         self.budget.steps += 1
         self.budget.report()
-        return a != NONE
+        return self.move.giver != NONE
+
+    cdef void call_up(self) noexcept nogil:
+        cdef bint everyone = not self.extended or self.iteration % ROLL_CALL == 0
+        cdef Int i
+        self.callers = 0
+        for i in range(self.space.products):
+            if self.walk.columns[i]:
+                self.screen.promising[i] = True
+            if everyone or self.screen.promising[i]:
+                self.caller[self.callers] = i
+                self.callers += 1
 
     cdef inline void start_life_span(self, Int product, Int had) noexcept nogil:
         if self.walk.units[product] < had:
             self.barred[product] = self.iteration + self.tenure
         elif self.extended:
-            self.pinned[product] = max(self.pinned[product], self.iteration + self.tenure // 4)
+            self.pinned[product] = max(self.pinned[product], self.iteration + self.tenure // PINNED_FOR)
 
-    cdef inline Int change(self, Int product, Int gets, Int gives) noexcept nogil:
-        # The units gained by getting a column of one group and giving one of another, or BARRED.
+    cdef inline void add_change(self, Changes* changes, Int product, Int gets, Int gives) noexcept nogil:
+        # Lists the product, if it may get a column of one group and give one of another. Either may be NONE.
         cdef Int units = 0
-        if gets != NONE:
-            units = self.space.capacity[product, gets]
-            if not units or (gives == NONE and self.walk.columns[product] >= self.space.most[product]):
-                return BARRED
         if gives != NONE:
             if not self.walk.allocation[product * self.space.groups + gives]:
-                return BARRED
+                return
             units -= self.space.capacity[product, gives]
-        if units and (self.barred if units > 0 else self.pinned)[product] >= self.iteration:
-            return BARRED
-        return units
+        elif self.walk.columns[product] >= self.space.most[product]:
+            return
+        if gets != NONE:
+            if not self.space.capacity[product, gets]:
+                return
+            units += self.space.capacity[product, gets]
+        if units > 0 and self.barred[product] >= self.iteration:
+            return
+        if units < 0 and self.pinned[product] >= self.iteration:
+            return
+        append(changes, product, stock_of(self.space, product, self.walk.units[product] + units))
 
     cdef int scan(self, Int giver, Int group, Int back) except -1 nogil:
-        # Scores every move of a column of `group`, in exchange for one of `back` unless that is NONE.
-        cdef Int i, units, takers = 0
-        for i in range(self.space.products):
-            units = self.change(i, group, back)
-            if units != BARRED:
-                self.takers[takers], self.taker_stock[takers] = i, stock_of(self.space, i, self.walk.units[i] + units)
-                takers += 1
-        if self.budget.spend(6 * self.space.products) or not takers:
+        # Looks at every move of a column of `group`, in exchange for one of `back` unless that is NONE.
+        cdef Int i
+        self.givers.count = self.takers.count = 0
+        for i in self.caller[:self.callers]:
+            self.add_change(&self.takers, i, group, back)
+            if giver == NONE or giver == i:
+                self.add_change(&self.givers, i, back, group)
+        if self.budget.spend(4 * self.callers) or not self.givers.count or not self.takers.count:
             return 0
-        self.gains.offer(takers, self.takers, self.taker_stock)
-        for i in range(max(giver, 0), self.space.products if giver == NONE else giver + 1):
-            units = self.change(i, back, group)
-            if units != BARRED and not self.budget.stopped:
-                self.consider(Move(i, NONE, group, back), self.walk.units[i] + units, takers)
-        return 0
+        if self.extended:
+            return self.screen.rank(Move(NONE, NONE, group, back), self.givers, self.takers)
+        return self.score_pairs(Move(NONE, NONE, group, back))
 
     cdef int scan_replacements(self, Int giver) except -1 nogil:
-        # Scores giving all of a product's columns to one that has none. By single moves that passes through poor plans.
-        cdef Int i, g, units, takers = 0, groups = self.space.groups
-        cdef const Int* held = self.walk.allocation + giver * groups
-        for i in range(self.space.products):
+        # Looks at giving all a product's columns to one that has none. By single moves that passes through poor plans.
+        cdef Int i, units
+        self.givers.count = self.takers.count = 0
+        append(&self.givers, giver, 0)
+        for i in self.caller[:self.callers]:
             if not self.walk.columns[i] and self.barred[i] < self.iteration:
-                units = 0
-                for g in range(groups):
-                    units += held[g] * self.space.capacity[i, g] if self.space.capacity[i, g] or not held[g] else BARRED
-                if units > 0:
-                    self.takers[takers], self.taker_stock[takers] = i, stock_of(self.space, i, units)
-                    takers += 1
-        if self.budget.spend(self.space.products * (1 + groups)) or not takers:
+                units = self.walk.units_in_place_of(i, giver)
+                if units:
+                    append(&self.takers, i, stock_of(self.space, i, units))
+        if self.budget.spend(self.callers * (1 + self.space.groups)) or not self.takers.count:
             return 0
-        self.gains.offer(takers, self.takers, self.taker_stock)
-        return self.consider(Move(giver, NONE, EVERY, NONE), 0, takers)
+        return self.screen.rank(Move(NONE, NONE, EVERY, NONE), self.givers, self.takers)
 
-    cdef int consider(self, Move move, Int units, Int takers) except -1 nogil:
-        # The limits are checked only for a move that would be the best so far.
-        cdef Int k, stock = stock_of(self.space, move.giver, units)
-        cdef bint same = stock == self.walk.stock[move.giver]
-        cdef const double* profits = self.profits
-        cdef double top = self.move_profit
-        self.gains.score(move.giver, stock, self.profits)
-        for k in range(takers):
-            if profits[k] > top:
-                move.taker = self.takers[k]
-                self.budget.work += 8 + 2 * self.space.groups
-                if not (same and self.taker_stock[k] == self.walk.stock[move.taker]) and self.walk.allows(move):
-                    self.move, top = move, profits[k]
-        self.move_profit = top
+    cdef int score_pairs(self, Move move) except -1 nogil:
+        # The giver with the highest ceiling goes first, since a good move lets most of the others be passed over.
+        cdef double* ceiling = self.givers.profit
+        cdef Int a, first = 0
+        self.gains.offer(self.takers.count, self.takers.product, self.takers.stock)
+        self.gains.set_ceilings(self.givers.count, self.givers.product, self.givers.stock, ceiling)
+        for a in range(self.givers.count):
+            if ceiling[a] > ceiling[first]:
+                first = a
+        self.score_giver(move, first)
+        for a in range(self.givers.count):
+            if a != first and ceiling[a] > self.move_profit and not self.budget.stopped:
+                self.score_giver(move, a)
         return 0
+
+    cdef int score_giver(self, Move move, Int place) except -1 nogil:
+        # The limits are checked only for a move that would be the best so far.
+        cdef const double* profit = self.takers.profit
+        cdef Int b, count = self.takers.count, stock = self.givers.stock[place]
+        move.giver = self.givers.product[place]
+        self.gains.score(move.giver, stock, self.takers.profit)
+        b = next_above(profit, 0, count, self.move_profit)
+        while b < count:
+            move.taker = self.takers.product[b]
+            self.budget.work += 8 + 2 * self.space.groups
+            if self.walk.alters(move, stock, self.takers.stock[b]) and self.walk.allows(move):
+                self.move, self.move_profit = move, profit[b]
+            b = next_above(profit, b + 1, count, self.move_profit)
+        return 0
+
+
+cdef inline Int next_above(const double* value, Int first, Int end, double level) noexcept nogil:
+    while first < end and not value[first] > level:
+        first += 1
+    return first
+
+
+cdef inline void append(Changes* changes, Int product, Int stock) noexcept nogil:
+    changes.product[changes.count] = product
+    changes.stock[changes.count] = stock
+    changes.count += 1

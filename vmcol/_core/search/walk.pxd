@@ -30,6 +30,8 @@ cdef class Walk(Arena):
     cdef bint legal(self) noexcept nogil  # whether what was placed fills every column within the limits
     cdef bint counted_right(self) noexcept nogil  # whether the number of products is within its limits
     cdef bint allows(self, Move move) noexcept nogil  # whether it can be made within the limits
+    cdef bint alters(self, Move move, Int giver_stock, Int taker_stock) noexcept nogil  # whether either stock is new
+    cdef Int units_in_place_of(self, Int product, Int other) noexcept nogil  # in the other's columns; 0 if one is unfit
     cdef void make(self, Move move) noexcept nogil
     cdef Int handed(self, Move move, Int group) noexcept nogil  # columns from the giver to the taker
     cdef void add(self, Int product, Int group, Int columns) noexcept nogil

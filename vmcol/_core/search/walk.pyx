@@ -57,6 +57,18 @@ cdef class Walk(Arena):
             and changes <= self.space.max_changes and idle <= self.space.max_idle
         )
 
+    cdef bint alters(self, Move move, Int giver_stock, Int taker_stock) noexcept nogil:
+        return giver_stock != self.stock[move.giver] or taker_stock != self.stock[move.taker]
+
+    cdef Int units_in_place_of(self, Int product, Int other) noexcept nogil:
+        cdef const Int* held = self.allocation + other * self.space.groups
+        cdef Int g, units = 0
+        for g in range(self.space.groups):
+            if held[g] and not self.space.capacity[product, g]:
+                return 0
+            units += held[g] * self.space.capacity[product, g]
+        return units
+
     cdef void make(self, Move move) noexcept nogil:
         cdef Int g, moved
         for g in range(self.space.groups):
