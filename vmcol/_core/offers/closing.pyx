@@ -16,7 +16,8 @@ from vmcol._core.offers.fronts cimport NO_TRAIL, Front, Fronts, Part, Window, so
 from vmcol._core.offers.offers cimport Offer, Offers
 from vmcol._core.offers.options cimport OUT, Options
 from vmcol._core.offers.relaxation cimport Relaxation
-from vmcol._core.proof.menu cimport MOST_RESOURCES, Menu
+from vmcol._core.proof.listing cimport COARSE, MOST_RESOURCES
+from vmcol._core.proof.menu cimport Menu
 
 import numpy as np
 
@@ -191,7 +192,7 @@ cdef class Closing(Arena):
             if offered != (load != OUT):
                 continue
             loss = self.best[place] - ((self.value[load] if offered else 0.0) - self.bids.cost[option])
-            if loss < slack and self.menu.stock[option] < 0:
+            if loss < slack and self.menu.stock[option] == COARSE:
                 self.too_coarse = self.options.too_coarse[place] = True
             elif loss < slack:
                 parts[front.size] = self.fronts.part_for(option, loss)

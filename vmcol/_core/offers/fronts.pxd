@@ -4,7 +4,8 @@ from libc.stdint cimport int32_t, uint64_t
 from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport Int
-from vmcol._core.proof.menu cimport MOST_RESOURCES, Menu
+from vmcol._core.proof.listing cimport MOST_RESOURCES
+from vmcol._core.proof.menu cimport Menu
 
 cdef enum:
     NO_TRAIL = 0  # a trail below this is the option ~trail, and one above it is a fork

@@ -6,7 +6,7 @@ from libc.string cimport memcpy, memset
 
 from vmcol._core.offers.contest cimport Entrant, after_toll, larger_end, weight_of_high
 from vmcol._core.offers.pieces cimport LANES, PIECES
-from vmcol._core.proof.menu cimport UNUSED
+from vmcol._core.proof.listing cimport UNUSED
 
 cdef Int MOST_LISTED = 100_000
 cdef Int NODES_PER_PRODUCT = 40  # in a walk that may be cut short, because the piece's own bound can stand in

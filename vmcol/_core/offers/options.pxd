@@ -29,7 +29,7 @@ cdef class Options(Arena):
     cdef double* share  # by place: δλ/Λ. A category's rates rise by the boost 1/(1 − δ + the shares on offer).
     cdef Int* held  # by place: the product's columns today, where changes are limited
 
-    cdef readonly Int loads
+    cdef Int loads
     cdef Load* load
     cdef Int* first_load  # by place, and one more
     cdef Int* load_of  # by option

@@ -4,23 +4,15 @@ cimport cython
 from libc.float cimport DBL_EPSILON
 
 from vmcol._core.base.common cimport fill, sort_by
+from vmcol._core.base.space cimport stock_of
 from vmcol._core.bounds.bound cimport Bound
-from vmcol._core.proof.listing cimport UNUSED
+from vmcol._core.proof.listing cimport COARSE, UNUSED
 from vmcol._core.proof.widths cimport count_options, widest
 
 import numpy as np
 
 cdef double SLACK = 1.0  # options are listed up to this many times the stock that a product is likely to need
 cdef double MOST_OF_ONE = 4000  # options of one product, that are listed in order to take in a given allocation
-
-
-@cython.final
-cdef class Stocks(Bound):
-    """Makes the menu note, as an option's values, the least and the most stock that it stands for."""
-
-    cdef void set_values(self, Int product, Int low, Int high, double* out) noexcept nogil:
-        fill(out, self.lanes, high)
-        out[0] = low
 
 
 cdef void list_past(Menu menu, const Int* allocation) noexcept nogil:
@@ -30,8 +22,8 @@ cdef void list_past(Menu menu, const Int* allocation) noexcept nogil:
         columns = 1
         for g in range(groups):
             columns += allocation[i * groups + g]
-        columns = min(columns, menu.widest(i))
-        if columns > max(menu.listed[i], 1) and menu.exact_count(i, columns) <= MOST_OF_ONE:
+        columns = min(columns, widest(menu.space, i))
+        if columns > max(menu.listed[i], 1) and count_options(menu.space, i, columns) <= MOST_OF_ONE:
             menu.listed[i] = columns
 
 
@@ -39,9 +31,9 @@ cdef void list_past(Menu menu, const Int* allocation) noexcept nogil:
 cdef class Options(Arena):
     def __init__(self, Space space not None, Budget budget not None, const Int[:, ::1] best, double cover, double room):
         """Lists about `room` options at most: those of `best`, and those with stock for a time of `cover`."""
-        cdef Stocks stocks = Stocks(space)
-        stocks.horizon = cover
-        self.space, self.budget, self.menu, self.memory = space, budget, Menu(stocks, budget), Arena()
+        cdef Bound valueless = Bound(space)
+        valueless.horizon = cover
+        self.space, self.budget, self.menu, self.memory = space, budget, Menu(valueless, budget), Arena()
         self.sort_members()
         with nogil:
             self.menu.choose_listed(&best[0, 0], SLACK, room)
@@ -82,8 +74,10 @@ cdef class Options(Arena):
         """Leaves only the listed options, for a problem whose answer need not be proved."""
         cdef Int i
         cdef Int* size = self.menu.size
-        for i in range(0 if self.budget.stopped else self.space.products):
-            while size[i] and self.menu.stock[self.menu.first[i] + size[i] - 1] < 0:
+        if self.budget.stopped:  # the menu may be incomplete
+            return
+        for i in range(self.space.products):
+            while self.menu.has_coarse(i):
                 size[i] -= 1
         self.gather_loads()
 
@@ -123,12 +117,13 @@ cdef class Options(Arena):
         return 0
 
     cdef int gather_loads(self) except -1 nogil:
-        cdef Int place, option, first, key, deepest = 0, n = self.space.products
+        cdef Int place, i, option, key, deepest = 0, n = self.space.products
         cdef Load load
         if self.budget.stopped:  # the menu may be incomplete
             return 0
-        for option in range(self.menu.options):
-            deepest = max(deepest, <Int> self.menu.value[option][1])
+        for i in range(n):
+            for option in range(self.menu.first[i], self.menu.first[i] + self.menu.size[i]):
+                deepest = max(deepest, stock_of(self.space, i, self.menu.span[option].high))
         self.memory.release()
         cdef Int* latest = self.memory.ints(2 * deepest + 2)  # by stock and coarseness: the last such load, plus 1
         self.load = <Load*> self.memory.take(self.menu.options * sizeof(Load))
@@ -136,10 +131,11 @@ cdef class Options(Arena):
         self.first_load, self.too_coarse = self.memory.ints(n + 1), self.memory.ints(n)
         self.loads = 0
         for place in range(n):
-            first = self.menu.first[self.member[place]]
-            for option in range(first, first + self.menu.size[self.member[place]]):
-                load.low, load.high = <Int> self.menu.value[option][0], <Int> self.menu.value[option][1]
-                load.coarse = self.menu.stock[option] < 0
+            i = self.member[place]
+            for option in range(self.menu.first[i], self.menu.first[i] + self.menu.size[i]):
+                load.low = stock_of(self.space, i, self.menu.span[option].low)
+                load.high = stock_of(self.space, i, self.menu.span[option].high)
+                load.coarse = self.menu.stock[option] == COARSE
                 if not load.high:
                     self.load_of[option] = OUT
                     continue

@@ -8,7 +8,7 @@ from vmcol._core.offers.offers cimport Offer
 from vmcol._core.offers.options cimport OUT
 from vmcol._core.offers.pieces cimport PIECES, Pieces
 from vmcol._core.proof.descent cimport begin_run, descend, point_of, run_size
-from vmcol._core.proof.menu cimport MOST_RESOURCES
+from vmcol._core.proof.listing cimport MOST_RESOURCES
 
 import numpy as np
 

@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 from vmcol._core.base.space cimport stock_of
 from vmcol._core.search.walk cimport EVERY, NONE
 
-cdef Int ROLL_CALL = 16  # the extended loop looks at every product once in so many iterations, and else at the best
+cdef Int ROLL_CALL = 16  # iterations between the extended loop's looks at products that are not promising
 cdef Int PINNED_FOR = 4  # a product that gained may not lose for the tenure divided by this
 
 
