@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 from baselines import numpy_tabu
+from operators import operated
 from threadpoolctl import threadpool_limits
 from workloads import grouped, plain
 
@@ -17,6 +18,11 @@ METHODS = {
     '`"tabu"`': lambda problem: vmcol.solve(problem, method="tabu").columns,
     "NumPy baseline": numpy_tabu,
     "One column for each top seller": top_sellers,
+}
+OPERATED = {
+    "Weekly, substitution 0.3 to 0.9": ("weekly", None),
+    "Best interval, substitution 0.3 to 0.9": ("best interval", None),
+    "Lead time of 0.5 to 2 days": ("lead time", 0),
 }
 
 
@@ -52,10 +58,22 @@ def reach_of_proofs():
         layouts = [vmcol.solve(twin, effort=0.01).allocation for twin in twins]
         capped = [problem.replace(current=x, max_changes=6) for problem, x in zip(free, layouts, strict=True)]
         for suffix, problems in (("", free), (", 6 changes", capped)):
-            plans, times = zip(*(timed(partial(vmcol.solve, problem)) for problem in problems), strict=True)
-            proved, gap = sum(plan.optimal for plan in plans), max(plan.gap for plan in plans)
-            name = f"{sum(counts)} columns, {len(counts)} groups{suffix}"
-            row(name, f"{proved} of {len(plans)}", f"{np.median(times):,.0f} ms", f"{max(times):,.0f} ms", f"{gap:.2%}")
+            row_of_proofs(f"{sum(counts)} columns, {len(counts)} groups{suffix}", problems)
+
+
+def reach_of_operators_policies():
+    row("40 to 300 products, 30 to 60 columns", "Proved", "Median time", "Longest", "Largest gap")
+    row(*["---"] * 5)
+    for name, (kind, substitution) in OPERATED.items():
+        for groups in (2, 3, 6):
+            problems = [operated(kind, seed, groups=groups, substitution=substitution) for seed in SEEDS]
+            row_of_proofs(f"{name}, {groups} groups", problems)
+
+
+def row_of_proofs(name, problems):
+    plans, times = zip(*(timed(partial(vmcol.solve, problem)) for problem in problems), strict=True)
+    proved, gap = sum(plan.optimal for plan in plans), max(plan.gap for plan in plans)
+    row(name, f"{proved} of {len(plans)}", f"{np.median(times):,.0f} ms", f"{max(times):,.0f} ms", f"{gap:.2%}")
 
 
 def other_rates(products):
@@ -67,3 +85,5 @@ if __name__ == "__main__":
         compare_methods()
         print()
         reach_of_proofs()
+        print()
+        reach_of_operators_policies()

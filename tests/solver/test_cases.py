@@ -9,6 +9,7 @@ from vmcol.model.limits import broken_limits
 from vmcol.model.problem import category_codes_of
 
 CASES = {case["name"]: case for kind in ("base", "machines", "policies", "wide") for case in cases(kind)}
+REALISTIC = {case["name"]: case for case in cases("realistic")}
 
 
 def must_be_proved(problem):
@@ -16,7 +17,7 @@ def must_be_proved(problem):
         return True
     if problem.policy == vmcol.OnSellout():
         return len(problem.machine.groups) <= 3 and not (problem.substitution and category_codes_of(problem).any())
-    return isinstance(problem.policy, vmcol.Periodic) and not problem.substitution
+    return isinstance(problem.policy, vmcol.Periodic) and (not problem.substitution or len(problem.machine.groups) <= 2)
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -36,6 +37,25 @@ def test_case(name):
     if plan.upper_bound is not None:
         assert plan.upper_bound >= max(known * (1 - 1e-10), plan.profit_rate)
         assert plan.gap < 0.02
+
+
+@pytest.mark.parametrize("name", REALISTIC)
+def test_realistic_case(name):
+    case = REALISTIC[name]
+    problem, known = problem_of(case), case["profit_rate"]
+    assert vmcol.evaluate(problem, case["allocation"]).profit_rate == pytest.approx(known, rel=1e-9)
+    lead_time_alone = problem.policy == vmcol.OnSellout(lead_time=getattr(problem.policy, "lead_time", 0) or 1)
+    bounded = isinstance(problem.policy, vmcol.Periodic) or (lead_time_alone and not problem.substitution)
+    plan = vmcol.solve(problem, effort=0.3 if bounded else 1)  # the rest of the budget would only lower the bound
+    assert not broken_limits(problem, plan.allocation)
+    assert plan.optimal or not must_be_proved(problem)
+    assert plan.profit_rate >= known - (0.01 if name.startswith("rugged") else 0.001) * abs(known)
+    assert (plan.upper_bound is not None) == bounded
+    if bounded:
+        assert plan.upper_bound >= max(known * (1 - 1e-10), plan.profit_rate)
+        assert plan.gap <= 0.015 or len(problem.machine.groups) > 2
+    else:
+        assert plan.stop_reason == "converged"
 
 
 @pytest.mark.parametrize("unit", [1e-30, 1e-6, 86400, 1e30])

@@ -99,6 +99,18 @@ cdef class Relaxation(Arena):
                 complete = complete and self.offers.list_above(c, self.floor(c, level), end)
         return complete
 
+    def listed(self):
+        """Each listed offer, as its category and the set of its products. For tests of the listing."""
+        cdef Offer offer
+        cdef Int k, first, size
+        offers = []
+        for offer in self.offers.listed[:self.offers.count]:
+            first = self.options.first_member[offer.category]
+            size = self.options.first_member[offer.category + 1] - first
+            products = [self.options.member[first + k] for k in range(size) if offer.offered[k]]
+            offers.append((offer.category, frozenset(products)))
+        return offers
+
     cdef double floor(self, Int category, double level) noexcept nogil:
         return self.top[category] - (self.bound - level)
 
