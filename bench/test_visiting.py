@@ -22,8 +22,8 @@ def test_a_fleets_visits(race, hold, timed, tmp_path):
     machines = 1000 if timed else 10
     write_log(path := tmp_path / "sales.csv", 2_000 * machines, machines=machines)
     log = vmcol.read_sales(path)
-    # Every ten days, and so that the last fills were from one to ten days ago.
-    days = np.arange(355, 0, -10) + np.arange(machines)[:, None] % 10
+    # Every 40 days, and so that the last fills were from 4 to 40 days ago.
+    days = np.arange(325, 0, -40) + 4 * (np.arange(machines)[:, None] % 10)
     fills = {"machine": np.repeat(log.machines, days.shape[1]), "time": np.datetime64("2024-01-01") + days.ravel()}
     options = {"capacity": 10, "margin": 0.5, "fills": fills}
 

@@ -62,7 +62,7 @@ def test_the_verdict_is_that_of_the_machines_visit_rule(days):
     rule = vmcol.visit_rule(outcome.plan, lead_time=1)
     stock, table = {"Cola": 20 - 3 * days, "Tea": 10 - days}, visits(fills=fills).table()
     assert table["due"] == [rule.due(stock)] == [days == 5]
-    assert table["cost_of_waiting"][0] == pytest.approx(rule.cost_of_waiting(stock), abs=2e-5 * rule.profit_rate)
+    assert table["cost_of_waiting"][0] == pytest.approx(rule.cost_of_waiting(stock), abs=2e-4 * rule.profit_rate)
 
 
 def test_machines_are_ranked_and_limited_and_the_unknown_are_never_full():

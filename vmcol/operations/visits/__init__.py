@@ -21,10 +21,12 @@ from vmcol.operations.visits.machine import Round
 from vmcol.operations.visits.records import Restockings
 
 
-def plan_visits(
+def plan_visits(  # type: ignore[misc]  # `fills` and `stock` are DraftOptions too, and are named here for readers
     log: SalesLog | Source,
     visit_cost: float | None = None,
     *,
+    fills: Source | None = None,
+    stock: Source | None = None,
     today: date | np.datetime64 | str | None = None,
     lead_time: float = 1,
     max_interval: float | None = None,
@@ -70,7 +72,9 @@ def plan_visits(
     limit = None if limit is None else checks.count("limit", limit)
     log = as_log(log, layout=options.get("current"))
     clock = clock_for(log, today, options.get("until"))
-    options["until"] = clock.until
+    options.update(until=clock.until, fills=fills, stock=stock)
+    if stock is None and changeover is None:  # nothing can name a product that is not on sale, so none need be rated
+        options["candidates"] = options.get("candidates") or "offered"
     drafter = Drafter(log, visit_cost, **options)
     restockings = Restockings(drafter, clock)
     catalogue = drafter.full.catalogue
@@ -79,10 +83,10 @@ def plan_visits(
 
     machines = []
     for name in drafter.machines:
-        fills, counts = restockings.of(name)
+        times, counts = restockings.of(name)
         try:
-            if len(fills) or counts:
-                machines.append(this_round.visit(drafter.draft(name), fills, counts))
+            if len(times) or counts:
+                machines.append(this_round.visit(drafter.draft(name), times, counts))
             else:
                 machines.append(MachineVisit(name=name, status=Status.UNKNOWN))
         except InputError as error:

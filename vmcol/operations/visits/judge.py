@@ -18,7 +18,7 @@ from vmcol.operations.visits.columns import Columns
 from vmcol.visiting.thresholds import Effort, best_rule
 from vmcol.visiting.watch import Watch
 
-_EFFORT = Effort(tolerance=1e-5, work=2e7)  # rates that come from a log are far less sure than this
+_EFFORT = Effort(tolerance=1e-4, work=1e7)  # rates that come from a log are far less sure than this
 _FIRST_TRIAL = 4  # reviews ahead, where the search for a due date starts
 
 _NO_AGE = warning("Without a fill, the time since the last visit is unknown, so the longest interval was not applied.")
@@ -58,6 +58,8 @@ class Judge:
 
     def verdict(self, stock: Sequence[int], uncounted: Sequence[int]) -> Verdict | None:
         """What holds whether the uncounted columns are empty or full, if anything does."""
+        if not uncounted:
+            return self._verdict(stock)
         most = list(stock)
         for place in uncounted:
             most[place] = self.columns.load[place]

@@ -1,6 +1,7 @@
 """One machine's sales, added up by column over a stretch of time."""
 
 from collections import Counter
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -46,10 +47,7 @@ class MachineSales:
         slot_and_product = labels.slot.codes[rows].astype(np.int64) * products + labels.product.codes[rows]
         pairs, which = np.unique(slot_and_product, return_inverse=True)
         totals = np.rint(np.bincount(which, units)).astype(np.int64).tolist()
-        places: list[int | None] = [None] * len(pairs)
-        if self.by_slot and len(labels.slot.names) > 1:
-            slots = [labels.slot.names[code] for code in (pairs // products).tolist()]
-            places = places_of(self.columns.problem.machine, slots)
+        places = [self._places.get(slot) for slot in (pairs // products).tolist()]
 
         sold = Sold(Counter(), Counter())
         for place, product, total in zip(places, (pairs % products).tolist(), totals, strict=True):
@@ -58,6 +56,16 @@ class MachineSales:
             else:
                 sold.in_column[place] += total
         return sold
+
+    @cached_property
+    def _places(self) -> dict[int, int | None]:
+        """The machine's column for each slot's code in the log."""
+        if not self.by_slot:
+            return {}
+        slots = coded(self.log).slot
+        codes = np.unique(slots.codes[self.rows]).tolist()
+        places = places_of(self.columns.problem.machine, [slots.names[code] for code in codes])
+        return dict(zip(codes, places, strict=True))
 
     def splits_a_total(self, moment: np.datetime64) -> bool:
         """Whether some row covers time on both sides of the moment."""

@@ -14,7 +14,7 @@ from vmcol.operations.visits.columns import Columns, share_out
 from vmcol.operations.visits.counts import Seen
 from vmcol.operations.visits.sales import MachineSales
 
-_CYCLES_CHECKED = 8  # before the present one, for whether selling more than fits is usual
+_CYCLES_CHECKED = 6  # before the present one, for whether selling more than fits is usual
 _USUAL = 1 / 3  # of them
 
 _SPLIT_TOTAL = "The log has totals, not times, so a total that spans a fill or a count was split in proportion to time."
