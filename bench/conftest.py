@@ -51,6 +51,12 @@ def hold(timed):
     return check
 
 
+@pytest.fixture
+def report(timed):
+    """Records a line that has no floor."""
+    return RESULTS.append if timed else lambda line: None
+
+
 def pytest_terminal_summary(terminalreporter):
     if RESULTS:
         from vmcol._core.vector import kernels
