@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from vmcol import read_sales
+from vmcol.io.exports.known import EXPORTS
 
 FOLDER = Path(__file__).parent / "exports"
 CASES = [json.loads(line) for line in (FOLDER / "expected.jsonl").read_text("utf-8").splitlines()]
@@ -45,3 +46,8 @@ def test_case(case, run, monkeypatch):
     checked = found.keys() & case.keys()
     assert checked
     assert {key: case[key] for key in checked} == {key: found[key] for key in checked}
+
+
+def test_the_manual_lists_every_known_export():
+    manual = (Path(__file__).parents[2] / "docs" / "exports.md").read_text("utf-8")
+    assert [export.name for export in EXPORTS if f"| {export.name} |" not in manual] == []

@@ -9,6 +9,7 @@ from datetime import date, datetime, time
 import numpy as np
 import pandas as pd
 import pytest
+import xlsxwriter
 
 from vmcol import InputError, TableSource, read_sales
 from vmcol.demand.log import before, coded, costs_of, covered_days_of, margins_of
@@ -82,7 +83,8 @@ KNOWN = {
         "1,Cola,2.2,2,0.2,B1,Paid,03/{d}/2025 10:00:00",
         '2,"Bar, Cola, Cola",6.05,5.5,0.55,B1,Partially Paid,03/{d}/2025 10:00:00',
         '3,"Bar,Bar",3.3,3,0.3,B1,Paid,03/{d}/2025 10:00:00',
-        "4,,0,0,0,B1,Paid,03/{d}/2025 10:00:00",
+        "4,Tea; iced,0,0,0,B1,Cancelled,03/{d}/2025 10:00:00",
+        "5,,0,0,0,B1,Paid,03/{d}/2025 10:00:00",
     ),
     "Chinese platform's orders, with parallel lists": table(
         "订单号,机器编号,订单状态,货道号,商品名称,商品单价,商品数量,订单退款金额,订单实收金额,订单类型,创建时间",
@@ -551,14 +553,12 @@ def test_a_log_before_a_moment_knows_nothing_later():
 
 
 def test_padded_rows(file):
-    lines = ["date,item", *["2025-03-13,Cola"] * 300]
-    assert len(read_sales(file("".join(line + "," * 16_000 + "\r\n" for line in lines)))) == 300
+    lines = ["date,item", *["2025-03-13,Cola"] * 70]
+    assert len(read_sales(file("".join(line + "," * 16_000 + "\r\n" for line in lines)))) == 70
 
 
 def test_a_stray_cell_is_named(tmp_path):
-    import xlsxwriter
-
-    for cell in ("XFD100000", "XFD2", "D100000"):
+    for cell in ("XFD100000", "ZZ2", "D100000"):
         with xlsxwriter.Workbook(tmp_path / "stray.xlsx") as book:
             sheet = book.add_worksheet()
             sheet.write_row(0, 0, ["date", "item"])

@@ -30,7 +30,7 @@ class Export:
     no_product: tuple[str, ...] = ()  # what stands in a product's place where there is none
     plain_variant: str = ""  # the variant of a product that has no others
     packing: Packing | None = None
-    baskets: bool = False  # whether a product cell may list several products
+    basket_separator: str = ""  # between the products of a cell that may list several
     blank_is_one: bool = False  # whether a blank quantity is one unit
     free_is_failed: bool = False  # whether a row with no status and a total of 0 is a failed vend
     dayfirst: bool | None = None

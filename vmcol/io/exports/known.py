@@ -74,7 +74,7 @@ EXPORTS = (
         marks=(("Product details", "Items subtotal"), ("Product details", "Amount Received")),
         columns={**_HAHA_COLUMNS, "product": ("Product details",)},
         sold=("Paid", "Partially Paid"),
-        baskets=True,
+        basket_separator=",",
         dayfirst=False,
     ),
     Export(

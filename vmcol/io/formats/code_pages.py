@@ -47,19 +47,29 @@ def likely_pages(sample: bytes) -> list[str]:
     scores = {page: score(text) for page, score in _PAGES.items() if (text := decoded(sample, page))}
     least = max(_LIKELY, max(scores.values(), default=0) - _CLOSE)
     likely = sorted((page for page in scores if scores[page] >= least), key=lambda page: -scores[page])
-    return _east_asian(sample) if likely == ["gb18030"] else likely
+    shares = _everyday_shares(sample)
+    alike = sorted(shares, key=lambda page: -shares[page])
+    best, second = [*sorted(shares.values(), reverse=True), 0, 0][:2]
+    if best >= max(_CLEAR_SHARE, _CLEAR_LEAD * second):
+        alike = alike[:1]
+    if "gb18030" in likely:
+        return [*(alike or ["gb18030"]), *(page for page in likely if page != "gb18030")]
+    # A few bytes of any of the three may also spell half-width kana.
+    return [*likely, *alike] if likely == ["cp932"] and best >= _CLEAR_SHARE and _is_half_width(sample) else likely
 
 
-def _east_asian(sample: bytes) -> list[str]:
+def _is_half_width(sample: bytes) -> bool:
+    return not re.search("[^\x00-\x7f｡-ﾟ]", sample.decode("cp932"))
+
+
+def _everyday_shares(sample: bytes) -> dict[str, float]:
+    """For each of the three pages that reads the sample, the share of its letters that are everyday ones."""
     shares = {}
     for page, everyday in _EVERYDAY.items():
         letters = "".join(re.findall(r"[^\W\x00-\x7f]", decoded(sample, page) or ""))
         if letters and _is_well_formed(page, letters):
             shares[page] = len(everyday.findall(letters)) / len(letters)
-    pages = sorted(shares, key=lambda page: -shares[page]) or ["gb18030"]
-    if len(pages) > 1 and shares[pages[0]] >= max(_CLEAR_SHARE, _CLEAR_LEAD * shares[pages[1]]):
-        return pages[:1]
-    return pages
+    return shares
 
 
 def _is_well_formed(page: str, letters: str) -> bool:

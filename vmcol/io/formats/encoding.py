@@ -22,7 +22,7 @@ _MARKS = {
 }
 _HEAD = 4096  # bytes
 _BLOCK = 1 << 20
-_SAMPLE_LINES = 2000
+_SAMPLE_LINES = 600
 # What charset-normalizer must find, and in how many bytes beyond ASCII, to be believed.
 _MOST_CHAOS = 0.1
 _LEAST_COHERENCE = 0.3

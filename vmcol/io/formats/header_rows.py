@@ -13,7 +13,7 @@ from vmcol.io.roles.headers import Roles, key
 Row: TypeAlias = Sequence[str]
 
 TOP_ROWS = 60  # among which the headers are sought
-_SPARE_COLUMNS = 200  # kept beyond the last that has both a header and data. Some files are padded with thousands.
+SPARE_COLUMNS = 200  # kept beyond the last that has both a header and data. Some files are padded with thousands.
 _FIGURE = re.compile(r"(?=[^\d]*\d)[\W\dT]*")
 
 
@@ -60,7 +60,7 @@ def find_heading(rows: Sequence[Row], roles: Roles) -> Heading:
 
 def named_in(row: Row, roles: Roles) -> int:
     """The number of roles that a row has a usual header for, and of other headers that known exports have."""
-    keys = set(map(key, row[:_SPARE_COLUMNS]))
+    keys = set(map(key, row[:SPARE_COLUMNS]))
     of_roles = [keys & role.ranks.keys() for role in roles.values()]
     return sum(map(bool, of_roles)) + len((keys & KNOWN_HEADERS).difference(*of_roles))
 
@@ -83,7 +83,7 @@ def _has_dates_across(cells: Row) -> bool:
 def _width(headers: Row, below: Sequence[Row]) -> int:
     has_data = {k for row in below if any(row) for k, cell in enumerate(row) if cell}
     in_use = [k + 1 for k, header in enumerate(headers) if header and k in has_data]
-    return min(len(headers), max(in_use, default=0) + _SPARE_COLUMNS)
+    return min(len(headers), max(in_use, default=0) + SPARE_COLUMNS)
 
 
 def _padded(row: Row, width: int) -> list[str]:

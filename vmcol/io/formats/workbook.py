@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import polars as pl
 
 from vmcol._extras import require
-from vmcol.io.formats.header_rows import TOP_ROWS, find_heading
+from vmcol.io.formats.header_rows import SPARE_COLUMNS, TOP_ROWS, find_heading
 from vmcol.io.formats.sheet import Sheet
 from vmcol.io.formats.table_source import LabelledSource
 from vmcol.io.formats.xlsx_details import Details, Package
@@ -58,7 +58,7 @@ class Workbook:
         if not loaded.width or (loaded.visible != "visible" and not even_hidden):
             return None
         first_column = loaded.selected_columns[0].absolute_index
-        grid = _with_details(loaded.to_polars(), details, first_column)
+        grid = _with_details(_up_to_a_gulf(loaded.to_polars()), details, first_column)
         heading = find_heading([[cell or "" for cell in row] for row in grid.head(TOP_ROWS).rows()], roles)
         body = [column.str.replace(_DAY_ZERO, "") for column in grid[heading.rows :, : len(heading.headers)]]
         frame = pl.DataFrame(body).with_row_index("row", heading.rows + 1)
@@ -75,6 +75,17 @@ class Workbook:
             raise InputError(
                 f"{self.name} is not a workbook that can be read ({problem}); save it as xlsx or CSV"
             ) from None
+
+
+def _up_to_a_gulf(grid: pl.DataFrame) -> pl.DataFrame:
+    """The columns before any long run of empty ones, beyond which a cell is a stray."""
+    last_filled = 0
+    for place, nulls in enumerate(grid.null_count().row(0)):
+        if nulls < len(grid):
+            last_filled = place
+        elif place - last_filled > SPARE_COLUMNS:
+            return grid[:, : last_filled + 1]
+    return grid
 
 
 def _with_details(grid: pl.DataFrame, details: Details, first_column: int) -> pl.DataFrame:

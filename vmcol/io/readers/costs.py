@@ -45,6 +45,8 @@ def read_costs(source: Source, limits: Mapping[str, float], prices: Mapping[str,
     table = read_table(source, roles, label="costs", about=_ABOUT)
     _check_for_costs(table)
     named = np.array([name is not None for name in table.texts("name")])
+    if not named.any():
+        table.refuse("name", 0, "is not a name; name the products")
     if not named.all():
         table.notes.append(f"Left out {counted(int((~named).sum()), 'row')} with no name.")
     # A product may be listed for each machine or supplier, so long as the rows agree.
@@ -52,7 +54,8 @@ def read_costs(source: Source, limits: Mapping[str, float], prices: Mapping[str,
     table = table.where(named & is_new)
     fields = product_fields(table, limits)
     keys = list(map(spelling, fields["name"]))
-    fields |= money_fields(table, logged_price=np.array([prices.get(key, math.nan) for key in keys]))
+    money = money_fields(table, logged_price=np.array([prices.get(key, math.nan) for key in keys]))
+    fields |= {field: sums.tolist() for field, sums in money.items()}
     fields["units_in_case"] = [None if math.isnan(units) else int(units) for units in fields["units_in_case"]]
     rows = {key: {field: values[k] for field, values in fields.items()} for k, key in enumerate(keys)}
     return Costs(rows, table.account())

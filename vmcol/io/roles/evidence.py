@@ -75,11 +75,12 @@ def are_fractional(column: pl.Series) -> bool:
 
 
 def could_be_names(column: pl.Series) -> bool:
-    """Whether the cells could name products or machines, and are not ways to pay, cards or e-mail addresses."""
+    """Whether the cells could name products or machines, and are not sums, ways to pay, cards or e-mail addresses."""
 
     def is_something_else(cell: object) -> object:
         text = cells.text(cell)[:_LONGEST]
-        return _PRIVATE.fullmatch(text) or (not text.isdigit() and _PAYMENT.fullmatch(folded(text)))
+        is_a_sum = re.fullmatch(r"\W?\d+[.,](?:\d\d|[1-9])", text)
+        return is_a_sum or _PRIVATE.fullmatch(text) or (not text.isdigit() and _PAYMENT.fullmatch(folded(text)))
 
     return not column.dtype.is_temporal() and not cells.most(column, is_something_else)
 

@@ -77,9 +77,9 @@ PRODUCT = Role(
     "itemcode 商品コード 商品编号 商品编码 상품코드 артикул jan janコード barcode upc",
     words="product item sku article drink snack beverage coffee name 商品 产品 品名 製品 상품 제품 품목 메뉴 товар "
     "продукт напит produto producto articulo produkt artikel produit",
-    unless=f"{_MACHINES} {PEOPLE} {PAYMENT} {PLACE} {KIND} {STOCK} address city state zip country count previous "
-    "status price qty quantity date trans transaction campaign region route company currency note comment remark "
-    "day weekday modifier 機 机 备注 비고",
+    unless=f"{_MACHINES} {PEOPLE} {PAYMENT} {PLACE} {KIND} {STOCK} {TOTAL} amount address city state zip country "
+    "count previous status price qty quantity date trans transaction campaign region route company currency note "
+    "comment remark day weekday modifier 機 机 备注 비고",
     doubtful=IDENTIFIER,
     required=True,
     cells=evidence.could_be_names,

@@ -34,7 +34,7 @@ def itemised(table: Table, baskets: bool | None) -> Table:
     """The table with a row for each item. `baskets` says whether product cells are lists, where the user has."""
     split = _for_packed_cells(table)
     if split is None and baskets is not False:
-        split = _for_lists(table, is_said=baskets or table.export.baskets)
+        split = _for_lists(table, is_said=bool(baskets or table.export.basket_separator))
     return table if split is None else _split_rows(table, split)
 
 
@@ -71,7 +71,9 @@ def _for_lists(table: Table, is_said: bool) -> Split | None:
     if "product" not in table or table.frame["product"].dtype != pl.String:
         return None
     rows = dict(table.frame["product"].drop_nulls().value_counts().iter_rows())
-    for separator in (separator for separator in SEPARATORS if any(separator in cell.strip() for cell in rows)):
+    possible = [table.export.basket_separator] if table.export.basket_separator else SEPARATORS
+    cells_with = Counter(separator for cell in rows for separator in possible if separator in cell.strip())
+    for separator, _ in cells_with.most_common():
         lists = Lists(rows, separator, least_repeats=2 if is_said else 1)
         if _has_parallel_lists(table, lists):
             return partial(_in_parallel, lists=lists)

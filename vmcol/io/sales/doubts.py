@@ -83,7 +83,7 @@ def count_columns(table: Table) -> list[int]:
         is_row_number = len(counts) > 2 and (np.diff(counts) == 1).all()
         return bool(1 < np.nanmax(counts) < _LARGEST_COUNT and not is_row_number)
 
-    return list(filter(could, table.matching.free))
+    return [place for place in table.matching.free if place in columns.filled and could(place)]
 
 
 def _warn_of_counts(table: Table) -> None:

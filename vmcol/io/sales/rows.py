@@ -141,7 +141,7 @@ def _drop_failures(rows: _Rows, sold: Collection[str] | None) -> list[str]:
 
 def _is_negative(column: pl.Series) -> Mask | bool:
     """Most logs have no sign at all, which is quick to see."""
-    if column.dtype == pl.String and not column.str.contains("[-−－(▲△]").any():
+    if column.dtype == pl.String and not column.str.contains_any(list("-−－(▲△")).any():
         return False
     return cells.figures(column) < 0
 
