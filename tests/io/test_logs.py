@@ -355,6 +355,9 @@ def test_dates_down_and_products_across(file):
         ("Snack Bar", 0),
         ("Snack Bar", 2),
     ]
+    log = read_sales(file("Date,Cola Zero No Sugar,Tea,Cash\n2025-03-13,1,2,3\n"))
+    assert log.product.tolist() == ["Cola Zero No Sugar", "Tea"]
+    assert "Did not take 'Cash' for a product" in str(log)
     with pytest.raises(InputError, match="no product column"):
         read_sales(file("Date,Cash,Card,Transactions\n2025-03-13,1,2,3\n2025-03-14,2,2,4\n"))
 

@@ -165,11 +165,11 @@ def complaint(cell: str) -> str:
 
 def figures(column: pl.Series) -> Floats:
     """A column's numbers as evidence of what it holds, with NaN for every cell that is not one."""
-    if column.dtype.is_numeric():
-        return column.cast(pl.Float64).to_numpy()
-    column = column.cast(pl.String)
+    if not column.dtype.is_numeric():
+        column = column.cast(pl.String)
     plain = column.cast(pl.Float64, strict=False)
-    if plain.null_count() == column.null_count() and not column.head(_SAMPLE).str.contains(r"\.\d{3}$").any():
+    may_have_thousands = column.dtype == pl.String and column.head(_SAMPLE).str.contains(r"\.\d{3}$").any()
+    if plain.null_count() == column.null_count() and not may_have_thousands:
         return np.where(plain.is_finite().fill_null(False), plain, math.nan)
     codes, values = distinct(column)
     mark = decimal_mark(values) or mark_by_size(values) or "."

@@ -21,7 +21,12 @@ _HAHA_COLUMNS = {
 EXPORTS = (
     Export(
         name="Nayax Dynamic Transactions Monitor",
-        marks=(("Settlement Value (Vend Price)",), ("Product Selection Info",), ("Machine Authorization Time",)),
+        marks=(
+            ("Settlement Value (Vend Price)",),
+            ("Product Selection Info",),
+            ("Machine Authorization Time",),
+            ("Machine Name", "Transaction Status ID"),
+        ),
         columns={
             "time": ("Machine Authorization Time", *_NAYAX_TIMES),
             "spare_time": _NAYAX_TIMES,

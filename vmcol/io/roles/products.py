@@ -73,7 +73,7 @@ PRODUCTS: Roles = {
     "rate": Role(
         "rate demand demandrate dailydemand salesrate unitsperday salesperday dailysales lambda λ "
         "需要 需要率 日販 販売数 日销量 日均销量 销量 需求 需求率 수요 일판매량 спрос demanda nachfrage demande",
-        words=f"rate demand daily lambda 需要 日販 需求 day {QUANTITY.words} volume",
+        words=f"rate demand daily lambda 需要 日販 需求 day {QUANTITY.words} volume sales vendas ventas ventes продажи",
         unless=f"low high tax fill {QUANTITY.unless}",
         required=True,
         agree=evidence.same_counts,

@@ -6,6 +6,7 @@ from itertools import chain
 import polars as pl
 
 from vmcol.io.cells.dates import could_be_dates, day_in, names_a_time
+from vmcol.io.cells.privacy import quoted
 from vmcol.io.cells.values import text
 from vmcol.io.formats.sheet import Sheet
 from vmcol.io.formats.table_source import LabelledSource
@@ -13,8 +14,11 @@ from vmcol.io.roles import evidence, vocabulary
 from vmcol.io.roles.headers import has_word
 from vmcol.io.roles.sales import SALES
 from vmcol.io.tables.totals import without_blanks
+from vmcol.model.notes import warning
+from vmcol.model.text import listed
 
 _HEADERS, _CELLS = "the headers", "the cells"
+_WORDS_OF_A_NAME = 3
 _SUMS = ("total", "net", "tax", "refund", "margin", "first_day", "last_day")  # roles that would be of a whole row
 _ASIDES = "note comment remark day weekday week month year weather temp temperature 曜日 備考 备注 星期 요일 비고"
 _NOT_PRODUCTS = (
@@ -42,20 +46,26 @@ def lengthened(sheet: Sheet, source: LabelledSource) -> tuple[Sheet, LabelledSou
     if first is None:
         return sheet, source
     sheet = sheet._replace(frames=chain([first], blocks))
-    products = _products_across(sheet.headers, without_blanks(first))
+    products, left_out = _products_across(sheet.headers, without_blanks(first))
+    if products and left_out:
+        doubt = warning(f"Did not take {listed(list(map(quoted, left_out)))} for a product. If one is, rename it.")
+        sheet = sheet._replace(notes=(*sheet.notes, doubt))
     return _unpivoted(sheet, source, products, "product") if products else (sheet, source)
 
 
 def _could_be_a_product(header: str) -> bool:
+    """A long header is a name whatever its words, as "Cola Zero No Sugar" is."""
+    if len(header.split()) >= _WORDS_OF_A_NAME and not has_word(header, vocabulary.TOTAL):
+        return True
     roles = (kind for role, kind in SALES.items() if role != "product")
     has_role = any(kind.naming(header) or kind.wording(header) for kind in roles)
     return bool(header) and not has_role and not has_word(header, _NOT_PRODUCTS)
 
 
-def _products_across(headers: list[str], rows: pl.DataFrame) -> list[int]:
-    """The columns of a table that has a row for each date, and counts under the products' names."""
+def _products_across(headers: list[str], rows: pl.DataFrame) -> tuple[list[int], list[str]]:
+    """In a table with a row for each date, the columns of products, and the headers of its other figures."""
     columns = rows.drop("row").get_columns()
-    products, keys, other_figures = [], [], 0
+    products, keys, others = [], [], []
     for place, (header, column) in enumerate(zip(headers, columns, strict=True)):
         if SALES["machine"].naming(header) or SALES["machine"].wording(header):
             keys.append(column)
@@ -64,13 +74,13 @@ def _products_across(headers: list[str], rows: pl.DataFrame) -> list[int]:
         elif could_be_dates(column):
             keys.append(column)
         elif evidence.are_words(column) and not has_word(header, _ASIDES):
-            return []  # which is likely the product, under a header that is not known
-        elif evidence.are_figures(column) and not has_word(header, f"{_ASIDES} {vocabulary.TOTAL}"):
-            other_figures += 1
-    if len(products) < max(2, other_figures + 1) or not any(map(could_be_dates, keys)):
-        return []
+            return [], []  # which is likely the product, under a header that is not known
+        elif evidence.are_figures(column) and column.count() and not has_word(header, vocabulary.TOTAL):
+            others.append(header)
+    if len(products) < max(2, len(others) + 1) or not any(map(could_be_dates, keys)):
+        return [], []
     has_a_row_a_date = pl.DataFrame(keys).n_unique() >= evidence.NEARLY_ALL * len(keys[0])
-    return products if has_a_row_a_date else []
+    return (products, others) if has_a_row_a_date else ([], [])
 
 
 def _unpivoted(sheet: Sheet, source: LabelledSource, across: list[int], role: str) -> tuple[Sheet, LabelledSource]:
