@@ -355,11 +355,12 @@ def test_dates_down_and_products_across(file):
         ("Snack Bar", 0),
         ("Snack Bar", 2),
     ]
-    log = read_sales(file("Date,Cola Zero No Sugar,Tea,Cash\n2025-03-13,1,2,3\n"))
-    assert log.product.tolist() == ["Cola Zero No Sugar", "Tea"]
+    log = read_sales(file("Date,Cola Zero No Sugar,Tea,Gum,Cash\n2025-03-13,1,2,0,3\n"))
+    assert log.product.tolist() == ["Cola Zero No Sugar", "Tea", "Gum"]
     assert "Did not take 'Cash' for a product" in str(log)
-    with pytest.raises(InputError, match="no product column"):
-        read_sales(file("Date,Cash,Card,Transactions\n2025-03-13,1,2,3\n2025-03-14,2,2,4\n"))
+    for other in ("Date,Cash,Card,Transactions\n2025-03-13,1,2,3\n", "Tid,Vare,Antal\n2025-03-13 10:15,7,2\n"):
+        with pytest.raises(InputError, match="no product column"):
+            read_sales(file(other))
 
 
 @pytest.mark.parametrize(

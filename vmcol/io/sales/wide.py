@@ -5,7 +5,7 @@ from itertools import chain
 
 import polars as pl
 
-from vmcol.io.cells.dates import could_be_dates, day_in, names_a_time
+from vmcol.io.cells.dates import could_be_dates, date_and_clock, day_in, names_a_time
 from vmcol.io.cells.privacy import quoted
 from vmcol.io.cells.values import text
 from vmcol.io.formats.sheet import Sheet
@@ -54,12 +54,21 @@ def lengthened(sheet: Sheet, source: LabelledSource) -> tuple[Sheet, LabelledSou
 
 
 def _could_be_a_product(header: str) -> bool:
-    """A long header is a name whatever its words, as "Cola Zero No Sugar" is."""
-    if len(header.split()) >= _WORDS_OF_A_NAME and not has_word(header, vocabulary.TOTAL):
-        return True
     roles = (kind for role, kind in SALES.items() if role != "product")
     has_role = any(kind.naming(header) or kind.wording(header) for kind in roles)
     return bool(header) and not has_role and not has_word(header, _NOT_PRODUCTS)
+
+
+def _is_a_long_name(header: str) -> bool:
+    """Among products, a header such as "Cola Zero No Sugar" is one more, whatever its words."""
+    return len(header.split()) >= _WORDS_OF_A_NAME and not has_word(header, vocabulary.TOTAL)
+
+
+def _are_days(column: pl.Series) -> bool:
+    """A log's times are unique too, so a time of day rules a column out."""
+    if not could_be_dates(column):
+        return False
+    return not date_and_clock(column)["clock"].str.contains("[1-9]").any()
 
 
 def _products_across(headers: list[str], rows: pl.DataFrame) -> tuple[list[int], list[str]]:
@@ -67,9 +76,10 @@ def _products_across(headers: list[str], rows: pl.DataFrame) -> tuple[list[int],
     columns = rows.drop("row").get_columns()
     products, keys, others = [], [], []
     for place, (header, column) in enumerate(zip(headers, columns, strict=True)):
+        has_counts = evidence.are_counts(column) or not column.count()
         if SALES["machine"].naming(header) or SALES["machine"].wording(header):
             keys.append(column)
-        elif _could_be_a_product(header) and (evidence.are_counts(column) or not column.count()):
+        elif (_could_be_a_product(header) or _is_a_long_name(header)) and has_counts:
             products.append(place)
         elif could_be_dates(column):
             keys.append(column)
@@ -77,7 +87,7 @@ def _products_across(headers: list[str], rows: pl.DataFrame) -> tuple[list[int],
             return [], []  # which is likely the product, under a header that is not known
         elif evidence.are_figures(column) and column.count() and not has_word(header, vocabulary.TOTAL):
             others.append(header)
-    if len(products) < max(2, len(others) + 1) or not any(map(could_be_dates, keys)):
+    if len(products) < max(2, len(others) + 1) or not any(map(_are_days, keys)):
         return [], []
     has_a_row_a_date = pl.DataFrame(keys).n_unique() >= evidence.NEARLY_ALL * len(keys[0])
     return (products, others) if has_a_row_a_date else ([], [])

@@ -56,9 +56,13 @@ class Matching:
 
     def refuse_without(self, role: str, remedy: str = "") -> NoReturn:
         """Refuse for want of a role's column, and show those whose cells would do."""
-        kind, samples = self.roles[role], self.columns.samples
+        kind, headers, samples = self.roles[role], self.columns.headers, self.columns.samples
         suits = kind.only or kind.cells or evidence.are_figures
-        places = [k for k in self.free if k in self.columns.filled and suits(samples[k]) and self._suits(kind, k)]
+        worded = [k for k in self.free if has_word(headers[k], kind.words)]
+        unknown = [k for k in self.free if k not in worded and not has_word(headers[k], kind.unless)]
+        places = [
+            k for k in worded + unknown if k in self.columns.filled and suits(samples[k]) and self._suits(kind, k)
+        ]
         self.columns.refuse_without(role, places, remedy)
 
     def _own_name(self, role: str) -> str:
@@ -169,7 +173,9 @@ class Matching:
         elif not all(agree(samples[taken], samples[k]) for k in rivals):
             columns.ask(role, tied)
         others = " or ".join(repr(columns.label(k)) for k in tied if k not in self.places[role])
-        self.notes.append(f"Took {columns.label(self.places[role][0])!r} as the {role}, not {others}.")
+        self.notes.append(
+            f"Took {columns.label(self.places[role][0])!r} as the {role.replace('_', ' ')}, not {others}."
+        )
 
     def _suits(self, kind: Role, place: int) -> bool:
         return kind.cells is None or kind.cells(self.columns.samples[place])
