@@ -10,7 +10,7 @@ from vmcol.model.plan import Plan
 from vmcol.model.policy import Periodic, Policy
 from vmcol.model.products import Products
 from vmcol.model.setup_rows import policy_in
-from vmcol.operations.problems import Draft
+from vmcol.operations.drafting import Draft
 
 SWITCHING = 0.7  # of a missing product's customers: near the top of published estimates, which run from 3% to 75%
 

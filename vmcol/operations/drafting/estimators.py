@@ -11,7 +11,7 @@ from vmcol.demand.estimate import HALF_LIFE
 from vmcol.demand.log import SalesLog
 from vmcol.demand.restocks import Counts, Fills
 from vmcol.model.setup_rows import MachineRow
-from vmcol.operations.candidates import RECENT_DAYS
+from vmcol.operations.drafting.candidates import RECENT_DAYS
 from vmcol.operations.estimating import Estimator
 
 

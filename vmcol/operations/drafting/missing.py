@@ -6,8 +6,8 @@ import numpy as np
 
 from vmcol.model.errors import InputError
 from vmcol.model.setup_rows import MachineRow, SlotRow
+from vmcol.operations.drafting.pricing import has_profit
 from vmcol.operations.margins import has_costs
-from vmcol.operations.pricing import has_profit
 from vmcol.operations.setups import FullSetup
 
 _NO_SLOTS = "a machine (--machine, or --columns with --capacity)"

@@ -14,9 +14,9 @@ from vmcol.model.policy import OnSellout
 from vmcol.model.problem import Problem
 from vmcol.model.products import Products
 from vmcol.model.setup_rows import ANY_TYPE, DISCONTINUED, EMPTY, MUST_STOCK, MachineRow, ProductRow, SlotRow, policy_in
-from vmcol.operations.candidates import Choice
-from vmcol.operations.columns import columns_for
-from vmcol.operations.pricing import known_margins
+from vmcol.operations.drafting.candidates import Choice
+from vmcol.operations.drafting.columns import columns_for
+from vmcol.operations.drafting.pricing import known_margins
 from vmcol.operations.setups.products import Catalogue
 from vmcol.operations.slot_types import slot_types_of
 

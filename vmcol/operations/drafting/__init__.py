@@ -21,11 +21,11 @@ from vmcol.model.errors import InputError
 from vmcol.model.notes import warning
 from vmcol.model.setup_rows import DISCONTINUED, EMPTY, MachineRow, SlotRow
 from vmcol.model.text import counted, listed
-from vmcol.operations.candidates import choose, products_in
-from vmcol.operations.estimators import Estimators
-from vmcol.operations.missing import refuse_missing, refuse_unknown_slots
-from vmcol.operations.pricing import margins_in
-from vmcol.operations.problems import Draft, problem_for
+from vmcol.operations.drafting.candidates import choose, products_in
+from vmcol.operations.drafting.estimators import Estimators
+from vmcol.operations.drafting.missing import refuse_missing, refuse_unknown_slots
+from vmcol.operations.drafting.pricing import margins_in
+from vmcol.operations.drafting.problems import Draft, problem_for
 from vmcol.operations.setups import FullSetup
 from vmcol.operations.setups.fit import room_for
 from vmcol.operations.setups.given import SetupOptions, by_machine, read_given
