@@ -83,6 +83,16 @@ def test_the_loop_takes_the_same_steps_as_a_plain_one(policy, tenure):
     assert (plan.optimal, plan.upper_bound, plan.stop_reason) == (False, None, "iterations")
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_passing_over_givers_changes_no_step(seed):
+    """A longest interval that is never reached is the same policy, but its gains give no ceilings."""
+    problem = machine(seed, n=40, columns=24).replace(visit_cost=[50, 400, 2000, 8000][seed])
+    twin = problem.replace(policy=OnSellout(max_interval=1e6))
+    start = np.random.default_rng(seed).multinomial(24, np.full(40, 1 / 40))[:, None].copy()
+    quick, full = (Tabu(gains_for(space_of(p), Budget(), 64), 6, False).trail(start, 100) for p in (problem, twin))
+    assert quick == full
+
+
 def test_tabu_makes_exactly_its_iterations():
     for options, count in (({}, 1000), ({"iterations": 17}, 17), ({"iterations": 0}, 0)):
         seen = []

@@ -15,6 +15,7 @@ cdef double NUDGE = 0.02  # the change of rates by which sensitivity is measured
 cdef double ALL_GONE = 1e-12  # a category is empty when this share of its offered rate is left, which is rounding
 cdef Int ROWS_PER_CELL = 8  # in the tables, for each product and group
 cdef Int MOST_ROWS = 20_000
+cdef Int MEASUREMENTS = 12  # of sensitivity, at most
 cdef Int CUTS = 10  # of a new grid's end, at most
 
 cdef enum:
@@ -58,13 +59,15 @@ cdef class Gains(Arena):
 
     cdef int take_state(self, const Int* stock) except -1 nogil:
         cdef Int i, c
+        cdef double offered
         if self.space.substitution:
             self.space.set_offered(stock, self.offered, self.total)
         self.held = 0
         for i in range(self.space.products):
             self.stock[i], self.rate[i], c = stock[i], self.space.rate[i], self.space.category[i]
-            if self.space.substitution and self.rate[i]:  # the first product of its category would be alone in it
-                self.rate[i] *= boost(self.space, self.offered[c] or self.rate[i], self.total[c])
+            if self.space.substitution and self.rate[i]:
+                offered = self.offered[c] if self.offered[c] else self.rate[i]  # the first product in would be alone
+                self.rate[i] *= boost(self.space, offered, self.total[c])
             if stock[i]:
                 self.place[i], self.holder[self.held] = self.held, i
                 self.held_stock[self.held], self.held_rate[self.held] = stock[i], self.rate[i]
@@ -126,23 +129,27 @@ cdef class Gains(Arena):
     cdef int follow_state(self) except -1 nogil:
         cdef Int k, _attempt, last = self.nodes - 1
         cdef double limit = self.space.longest - self.space.lead_time, start = INFINITY, end, room
+        cdef bint long_enough, short_enough
         for k in range(self.held):
             start = min(start, full_until(self.held_stock[k], self.held_rate[k], DEPTH))
         start = min(max(start - self.space.lead_time, 0.0), limit)
         if self.grid.order and start >= self.start:
             self.fetch()
-            if (self.curve[last] < 100 * TINY or self.grid.end == limit) and self.curve[last * 2 // 5] > TINY:
+            long_enough = self.curve[last] < 100 * TINY or self.grid.end == limit
+            short_enough = self.curve[last * 2 // 5] > TINY
+            if long_enough and short_enough:
                 return 0
         end = all_over(self.held_stock, self.held_rate, self.held, min(self.space.sellouts, self.held), DEPTH)
         end = max(min(end, limit), start)
         for _attempt in range(CUTS):  # that end can be far too late, so cut it to where the curve vanishes
             self.lay_grid(start, end)
-            self.fetch()
+            if self.fetch():  # the budget has stopped, and this grid will do
+                return 0
             k = last
             while k > 0 and self.curve[k - 1] < TINY:
                 k -= 1
             end = self.grid.time[k] if self.curve[k] < TINY else end
-            if k > last // 3:
+            if k > last // 3:  # enough nodes lie on the curve to trust that end
                 break
         room = self.reach * (sqrt(end) - sqrt(start))
         self.lay_grid(square(max(sqrt(start) - room, 0.0)), min(square(sqrt(end) + room), limit))
@@ -156,17 +163,26 @@ cdef class Gains(Arena):
         self.tables.clear()
 
     cdef int measure_sensitivity(self) except -1 nogil:
-        cdef Int c, k
-        cdef double profit = self.profit
-        for c in range(self.space.categories):
-            self.sensitivity[c] = 0
-            if self.offered[c]:
-                for k in range(self.held):
-                    self.rate[self.holder[k]] *= 1 + NUDGE * (self.space.category[self.holder[k]] == c)
-                self.fetch()
-                self.sensitivity[c] = (self.profit - profit) / NUDGE
-                for k in range(self.held):
-                    self.rate[self.holder[k]] = self.held_rate[k]
+        # Each measurement costs as much as scoring the state. So where there are many categories, several are nudged
+        # together, and share the effect by their offered rates.
+        cdef Int c, k, first, categories = self.space.categories
+        cdef Int together = (categories + MEASUREMENTS - 1) // MEASUREMENTS
+        cdef double offered, profit = self.profit
+        fill(self.sensitivity, categories, 0)
+        for first from 0 <= first < categories by together:
+            offered = 0
+            for c in range(first, min(first + together, categories)):
+                offered += self.offered[c]
+            if not offered or self.budget.stopped:
+                continue
+            for k in range(self.held):
+                if first <= self.space.category[self.holder[k]] < first + together:
+                    self.rate[self.holder[k]] *= 1 + NUDGE
+            self.fetch()
+            for c in range(first, min(first + together, categories)):
+                self.sensitivity[c] = (self.profit - profit) / NUDGE * (self.offered[c] / offered)
+            for k in range(self.held):
+                self.rate[self.holder[k]] = self.held_rate[k]
         return self.fetch()
 
     cdef void add_substitution(self, Int product, Int stock, double* profit) noexcept nogil:

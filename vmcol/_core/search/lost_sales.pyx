@@ -1,6 +1,7 @@
 """The move gains of the policies that let products run out."""
 
 cimport cython
+from libc.string cimport memcpy
 
 from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport BLOCK, Int, fill
@@ -81,7 +82,7 @@ cdef class LostSales(Gains):
 
     cdef inline void pass_on(self, const double* tally, Int k, Int changed, double* out) noexcept nogil:
         if self.holder[k] == changed:
-            simd.add(tally, 0, tally, self.size, out)
+            memcpy(out, tally, self.size * sizeof(double))
         else:
             self.add(tally, self.holder[k], 1, self.held_row(k), out)
 

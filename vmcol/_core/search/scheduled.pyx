@@ -24,6 +24,7 @@ cdef class Scheduled(Gains):
 
     cdef double* profits  # at each node
     cdef double* changes  # that each candidate makes to them
+    cdef double* held_margin
     cdef double endless  # an interval in which anything sells out
 
     def __init__(self, Space space, Budget budget, Int nodes, double reach):
@@ -31,33 +32,42 @@ cdef class Scheduled(Gains):
         nodes = nodes if space.longest == INFINITY else BLOCK
         self.allocate(space, budget, nodes, reach, nodes)
         self.profits, self.changes = self.floats(nodes), self.floats(space.products * nodes)
+        self.held_margin = self.floats(space.products)
         self.pair_work = 3 + nodes / 8.0
         for i in range(space.products):
             if space.rate[i]:
                 self.endless = max(self.endless, empty_from(space.fresh[i], space.rate[i], SOLD_OUT_DEPTH))
 
     cdef int follow_state(self) except -1 nogil:
-        cdef Int k, best = 0
+        cdef Int k
         cdef double centre = self.space.longest, spread = 1
         if self.grid.order:
             self.fetch()
-            for k in range(self.nodes):
-                best = k if self.profits[k] > self.profits[best] else best
-            if centre < INFINITY or (self.profit > 0 and self.nodes // 4 <= best < 3 * self.nodes // 4):
+            if centre < INFINITY or self.well_centred():
                 return 0
         if centre == INFINITY:
             for k in range(self.held):
-                self.changes[k] = self.space.margin[self.holder[k]]
+                self.held_margin[k] = self.space.margin[self.holder[k]]
             centre = best_interval(
-                self.held_stock, self.held_rate, self.changes, self.held, self.space.visit_cost, self.budget
+                self.held_stock, self.held_rate, self.held_margin, self.held, self.space.visit_cost, self.budget
             )
-            # Where no interval pays, one very long one steers the search toward the most valuable load.
-            centre, spread = (centre, 1 + 4 * self.reach) if centre < INFINITY else (self.endless, 1.0)
+            if centre < INFINITY:
+                spread = 1 + 4 * self.reach
+            else:  # no interval pays, so one very long one steers the search toward the most valuable load
+                centre = self.endless
         self.grid.order = self.nodes
         for k in range(self.nodes):
             self.grid.time[k] = centre * pow(spread, <double> k / self.nodes - 0.5)
         self.tables.clear()
         return self.fetch()
+
+    cdef bint well_centred(self) noexcept nogil:
+        # Whether the state makes a profit, and does best in the middle half of the grid.
+        cdef Int k, best = 0
+        for k in range(self.nodes):
+            if self.profits[k] > self.profits[best]:
+                best = k
+        return self.profit > 0 and self.nodes // 4 <= best < 3 * self.nodes // 4
 
     cdef void tabulate(self, double rate, Int stock, double* row) noexcept nogil:
         cdef double alive[MAX_ORDER]

@@ -82,7 +82,7 @@ cdef class Screen(Arena):
             memcpy(self.trial_stock, self.walk.stock, self.space.products * sizeof(Int))
             self.trial_stock[entry.move.giver] = entry.giver_stock
             self.trial_stock[entry.move.taker] = entry.taker_stock
-            profit = self.gains.glance(self.trial_stock)
+            profit = -INFINITY if self.gains.budget.stopped else self.gains.glance(self.trial_stock)
             if profit > best or move.giver == NONE:
                 move[0], best = entry.move, profit
         self.finalists = 0

@@ -62,7 +62,8 @@ cdef class Search(Arena):
         for rung in range(-2, 3):
             for safety in SAFETIES[:2]:
                 self.try_start(best * pow(FINE_RUNG, rung), safety)
-        self.climb(self.tabu.best, 1)
+        if not self.budget.stopped:
+            self.climb(self.tabu.best, 1)
         return 0
 
     cdef double climb(self, const Int* allocation, Int patience) except? -1 nogil:

@@ -103,12 +103,13 @@ cdef class Starts(Arena):
         cdef Int i
         cdef double demand, width
         # Where products are scarcer than columns, a place in the assortment has a price too.
-        cdef double overhead = safety if self.space.max_products < min(self.space.products, self.space.columns) else 0.0
+        cdef bint scarce = self.space.max_products < min(self.space.products, self.space.columns)
+        cdef double overhead = safety * safety if scarce else 0.0  # in columns
         for i in range(self.space.products):
             demand = self.space.rate[i] * cover
             self.need[i] = demand + safety * (sqrt(demand) + SLOW_SAFETY)
             width = max(ceil(self.need[i] / self.depth[i]), 1.0)
-            self.key[i] = -self.space.rate[i] * self.space.margin[i] / (width + overhead * overhead)
+            self.key[i] = -self.space.rate[i] * self.space.margin[i] / (width + overhead)
             if self.space.least[i]:
                 self.key[i] = -INFINITY
             elif width > self.space.most[i] or self.need[i] > self.space.fresh[i]:

@@ -4,6 +4,8 @@ cimport cython
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
+cdef uint64_t GOLDEN = 0x9E3779B97F4A7C15ULL  # 2⁶⁴ over the golden ratio, for Fibonacci hashing
+
 
 @cython.final
 cdef class Tables(Arena):
@@ -18,8 +20,9 @@ cdef class Tables(Arena):
     cdef bint find(self, double rate, Int stock, double** row) noexcept nogil:
         cdef uint64_t key
         memcpy(&key, &rate, sizeof(key))
-        key = ((key ^ (key >> 29)) + <uint64_t> stock) * 0x9E3779B97F4A7C15ULL
-        cdef Int slot = <Int> (key >> 40) & self.mask
+        key ^= key >> 29  # so that the exponent reaches the low bits
+        key = (key + <uint64_t> stock) * GOLDEN
+        cdef Int slot = <Int> (key >> 40) & self.mask  # the high bits are the best mixed
         while self.entries[slot].epoch == self.epoch:
             if self.entries[slot].rate == rate and self.entries[slot].stock == stock:
                 row[0] = self.entries[slot].row
