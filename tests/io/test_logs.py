@@ -274,6 +274,18 @@ GUESSED = {
     "Cola,2,1,,2,3\nBar,1.5,-,3,0,3\nTotal,,1,3,2,6\n",
     "dates over units and sums": ",,2025-03-13,,2025-03-14,\nProduct,Price,Qty,Amount,Qty,Amount\n"
     "Cola,2,1,2,2,4\nBar,1.5,3,4.5,0,0\n",
+    "statuses under an unknown header": four(
+        "Date,Item,Qty,Price,Auth,Verkaufsart",
+        "2025-03-{d},{n},{q},{p},Approved,Normal",
+        "2025-03-{d},Cola,1,2,Declined,Normal",
+        "2025-03-{d},Cola,1,2,Approved,Testverkauf",
+    ),
+    "a list of prices alone": table("Date,Product,Price", *['2025-03-{d},"Cola, Bar","2.00, 1.50"'] * 3),
+    "blank headers in another order": four(
+        "Timestamp,Location,Machine,,,Price,Quantity,Total", "2025-03-{d},A,A,D{q},{n},{p},{q},{t}"
+    ),
+    "totals with a footer": "с 01.03.2025 по 30.03.2025\nТовар;Продано, шт;Выручка\n"
+    "Cola;3;6\nBar;3;4,5\nИтого;6;10,5\nСформирован: 01.04.2025\n",
     "cents": table("time,item,qty,price_cents", "2025-03-{d},Cola,3,200", "2025-03-{d},Bar,3,150"),
     "Nayax without statuses": four(
         "Product Name,Quantity,Settlement Date and Time (GMT),Settlement Value (Vend Price),NET Price,Payment Method",
@@ -345,6 +357,12 @@ def test_a_name_with_a_comma_stays_whole_in_a_basket():
     log = read_sales({"date": ["2025-03-13"] * 4, "items": items})
     assert log.product.tolist() == ["Chips, Sea Salt", "Cola", "Chips, Sea Salt", "Cola", "Чай 0,5 л", "Cola"]
     assert read_sales({"date": ["2025-03-13"] * 4, "items": items}, baskets=False).product.tolist() == items
+
+
+def test_units_that_a_basket_does_not_assign_are_counted():
+    log = read_sales({"date": ["2025-03-13"] * 3, "item": ["a", "b", "a, b"], "qty": [1, 1, 3], "total": [1, 2, 4]})
+    assert log.product.tolist() == ["a", "b", "a", "b"]
+    assert "Warning: Left out 1 unit that baskets assign to no product." in log.notes
 
 
 def test_dates_down_and_products_across(file):

@@ -25,7 +25,7 @@ class Export:
     marks: tuple[tuple[str, ...], ...]  # a table is this export if it has all the headers of one of these sets
     # Each role's headers. The first that is there and not empty is used, or all of them for a role such as `status`.
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    unnamed: tuple[str, ...] = ()  # the roles of the columns whose headers are blank, in order
+    unnamed: tuple[str, ...] = ()  # the roles of the columns whose headers are blank, the wordiest first
     sold: tuple[str, ...] = ()  # statuses that are sales. Where they are codes, no other code is.
     no_product: tuple[str, ...] = ()  # what stands in a product's place where there is none
     plain_variant: str = ""  # the variant of a product that has no others

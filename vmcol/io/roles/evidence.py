@@ -11,9 +11,12 @@ from vmcol.io.cells import values as cells
 from vmcol.io.cells.dates import are_dates, date_and_clock, readings
 from vmcol.io.cells.privacy import E_MAIL, STARRED_CARD
 from vmcol.io.roles.headers import folded
+from vmcol.io.roles.statuses import Outcome, outcome_of
 from vmcol.model.checks import Floats
 
 NEARLY_ALL = 0.9  # of the rows
+_MOSTLY = 0.75
+MOST_STATUSES = 12  # in a column that says how sales ended. One with more holds something else.
 LARGEST_CASE = 144  # units
 _LONGEST = 50  # characters of a cell that are looked at
 _FEW_ROWS = 50  # that are enough where each cell is slow to read
@@ -45,6 +48,11 @@ def are_words(column: pl.Series) -> bool:
 def are_varied_words(column: pl.Series) -> bool:
     """The same, where they also differ from row to row, as a currency or a company's name does not."""
     return are_words(column) and (column.n_unique() > 1 or len(column) < 3)
+
+
+def letters_in(column: pl.Series) -> float:
+    """How many letters the cells have in all."""
+    return float(column.cast(pl.String).str.count_matches(r"\p{L}").sum())
 
 
 def are_figures(column: pl.Series) -> bool:
@@ -83,6 +91,19 @@ def could_be_names(column: pl.Series) -> bool:
         return is_a_sum or _PRIVATE.fullmatch(text) or (not text.isdigit() and _PAYMENT.fullmatch(folded(text)))
 
     return not column.dtype.is_temporal() and not cells.most(column, is_something_else)
+
+
+def are_outcomes(column: pl.Series) -> bool:
+    """Whether the cells say how sales ended or were paid for, which is where failures and tests are marked."""
+    if column.dtype != pl.String or column.n_unique() > MOST_STATUSES:
+        return False
+    usual = known = 0
+    for cell, rows in column.drop_nulls().value_counts().iter_rows():
+        text = cells.text(cell)[:_LONGEST]
+        outcome = Outcome.SOLD if _PAYMENT.fullmatch(folded(text)) else outcome_of(text)
+        usual += rows if text and outcome is Outcome.SOLD else 0
+        known += rows if text and outcome is not Outcome.UNKNOWN else 0
+    return usual > 0 and known > _MOSTLY * len(column)
 
 
 def are_families(column: pl.Series) -> bool:

@@ -12,7 +12,7 @@ import polars as pl
 Test: TypeAlias = Callable[[pl.Series], bool]  # of a sample of a column's cells
 
 _SHORTEST_STEM = 5  # letters of a word that counts at either end of a longer one, as "preis" does in "Verkaufspreis"
-_BRACKETS = re.compile(r"(?<=.)[(\[].*?[)\]]")
+_BRACKETS = re.compile(r"(?<=.)[(\[].*?[)\]]|, ?(?:шт|руб|р|₽)\.?$")  # or a unit after a comma, as in Russian
 _WITH_TAX = re.compile(
     r"(?i)\b(?:in[ck]l?\w*|with|after|mit|co[mn]|с)[\W_]*(?:tax(?:es)?|vat|gst|mwst|ust|iva|impostos?|ндс)\b|"
     r"\b(?:tax|vat)[\W_]*incl\w*|\bttc\b|税込み?|(?<!不)含税|부가세 ?포함"

@@ -14,12 +14,13 @@ TEST_WORDS = "test テスト 测试 테스트 тест teste prueba"
 COUNT_OR_MONEY = "amount sales 売上 매출 판매 продажи vendas venda ventas venta verkaufe ventes"  # whole headers
 
 QUANTITY = Role(
-    "qtysold quantitysold qtydispensed unitssold itemssold sold quantity qty units count vends pieces salesvolume "
-    "販売数 販売数量 売上数 売上数量 数量 個数 本数 販売本数 销量 销售数量 商品数量 件数 판매수량 판매량 수량 개수 "
-    "продано количество колво quantidadevendida quantidade qtd qtde quant cantidadvendida cantidad unidades uds cant "
-    "verkauft absatz menge anzahl stuck stuckzahl quantitevendue quantite qte",
+    "qtysold quantitysold qtydispensed unitssold itemssold sold quantity quantities qty units count vends pieces "
+    "salesvolume 販売数 販売数量 売上数 売上数量 数量 個数 本数 販売本数 销量 销售数量 商品数量 件数 판매수량 "
+    "판매량 수량 개수 продано количество колво quantidadevendida quantidade qtd qtde quant cantidadvendida cantidad "
+    "unidades uds cant verkauft absatz menge anzahl stuck stuckzahl quantitevendue quantite qte",
     words="sold dispensed vended qty quantity units vend count pieces pcs 販売数 销量 数量 個数 本数 件数 판매량 수량 "
-    "количество кол-во vendida vendido quantidade qtd qtde cantidad unidades verkauft menge anzahl vendu quantite qte",
+    "продано количество кол-во vendida vendido quantidade qtd qtde cantidad unidades verkauft menge anzahl vendu "
+    "quantite qte",
     unless=f"{common.STOCK} {common.CASE} {common.REFUND} {common.COST} {common.DISCOUNT} left remaining capacity "
     "package fill filled refill restock restocked loaded added waste expired price amount revenue value "
     "label name account counter country county id at on 残 補充 补货",
@@ -49,6 +50,7 @@ _STATUS = Role(
     unless=f"{common.REFUND} {common.STOCK} machine device product item network online sync invoice 设备 机器 提现 "
     "开票",
     many=True,
+    only=evidence.are_outcomes,
 )
 
 SALES: Roles = {

@@ -33,12 +33,12 @@ _FAILED = _stems(
 )
 _SOLD = _stems(
     r"ok\b paid sold sale success succeed complet approv settled process deliver dispens vended vend\b done finish "
-    r"captur authori accept confirm normal valid payment purchase closed true\b yes\b "
+    r"captur authori accept confirm regular normal valid payment purchase closed true\b yes\b "
     r"active inactive discontinued online offline "  # which are of the product or the machine
-    r"оплачен достав выда успе заверш выполн продаж продан одобр "
+    r"обычн оплачен достав выда успе заверш выполн продаж продан одобр "
     r"pag[oa] aprova conclu sucesso entreg vend[aie] efetu finaliz autoriz liquidad aproba exito venta realizad cobrad "
     r"bezahlt erfolg abgeschlossen verkauf ausgegeben genehmigt gebucht paye reussi succes termine livre vente approuv",
-    "完了 成功 正常 販売 売上 済 出货 支付 付款 完成 완료 성공 정상 승인 결제 판매 배출",
+    "通常 常规 일반 完了 成功 正常 販売 売上 済 出货 支付 付款 完成 완료 성공 정상 승인 결제 판매 배출",
 )
 _NOT = (
     r"(?:\b(?:not|no|non|without|не|без|nao|sem|sin|nicht|kein\w*|ohne|pas|sans)[\W_]+|\b(?:un|не)|[未无無没不非미]有?)"

@@ -19,6 +19,7 @@ from vmcol.io.exports.known import EXPORTS
 from vmcol.io.roles.headers import key
 from vmcol.io.sales.lists import SEPARATORS, Lists, item_of
 from vmcol.io.tables.table import Table
+from vmcol.model.notes import warning
 from vmcol.model.text import counted
 
 Cells: TypeAlias = dict[str, Any]  # by role
@@ -27,7 +28,7 @@ Split: TypeAlias = Callable[[Cells], list[Cells]]  # a row's cells to those of i
 _OF_AN_ITEM = ("product", "slot", "category", "quantity", "price", "cost", "margin")
 _PLURAL_HEADERS = ("products", "items", "productdetails", "basket", "itemlist", "商品明细", "商品列表", "商品详情")
 _LONGEST = 5000  # characters of a packed cell
-_BASKET_PRICE = 0.2  # the share by which a basket's total may differ from the sum of its items' usual prices
+_BASKET_PRICE = 0.2  # the share by which a basket's total may fall short of the sum of its items' usual prices
 
 
 def itemised(table: Table, baskets: bool | None) -> Table:
@@ -96,9 +97,10 @@ def _is_a_list(role: str, cell: object) -> bool:
     if not isinstance(cell, str) or len(_entries(cell)) < 2 or not re.search(r"\d", cell):
         return False
     try:
-        return role == "quantity" and bool((cells.number(cell, ".") or 0) % 1)
+        number = cells.number(cell, ".") or 0
     except ValueError:
         return True
+    return role == "quantity" and bool(number % 1)
 
 
 def _has_parallel_lists(table: Table, lists: Lists) -> bool:
@@ -139,7 +141,8 @@ def _are_baskets(table: Table, lists: Lists, is_said: bool) -> bool:
     usual = dict(sums.drop_nulls().group_by("product").median().iter_rows())
     parts = [sum(usual.get(item.product, np.nan) * item.units for item in lists.items(cell)) for cell in known]
     wholes = [usual.get(cell, np.nan) for cell in known]
-    return 2 * int(np.isclose(parts, wholes, rtol=_BASKET_PRICE).sum()) >= len(known)
+    adds_up = np.array(wholes) >= (1 - _BASKET_PRICE) * np.array(parts)  # or to more, if a product was bought twice
+    return 2 * int(adds_up.sum()) >= len(known)
 
 
 def _listed(row: Cells, lists: Lists) -> list[Cells]:
@@ -179,6 +182,11 @@ def _split_rows(table: Table, split: Split) -> Table:
         if role in table or column.count():
             column = column if role in table or role != "quantity" else column.fill_null("1")
             result = result.with_column(role, column[item], table.headers.get(role, packed))
+    if "quantity" in table:
+        stated = np.nan_to_num(cells.figures(table.frame["quantity"]))
+        assigned = np.bincount(old_row, np.nan_to_num(cells.figures(result.frame["quantity"])))
+        if lost := (stated - assigned)[(size > 1) & (stated > assigned) & (stated % 1 == 0)].sum():
+            table.notes.append(warning(f"Left out {counted(lost, 'unit')} that baskets assign to no product."))
     if several := int((size > 1).sum()):
         table.notes.append(f"Split the list of products in {counted(several, 'row')}.")
     return result

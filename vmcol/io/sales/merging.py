@@ -66,8 +66,8 @@ def _stacked_if_any(logs: list[SalesLog], columns: list[Floats | None]) -> Float
 def _columns_used(logs: list[SalesLog]) -> dict[str, str]:
     headers: dict[str, dict[str, None]] = {}
     for role, header in chain.from_iterable(log.columns.items() for log in logs):
-        headers.setdefault(role, {})[header] = None
-    return {role: " or ".join(own) for role, own in headers.items()}
+        headers.setdefault(role.partition(" ")[0], {})[header] = None  # "status 2" is a status too
+    return {role: " and ".join(own) for role, own in headers.items()}
 
 
 def _sources_read(parts: Sequence[Part]) -> list[str]:

@@ -11,6 +11,7 @@ from vmcol.io.cells import values as cells
 from vmcol.io.cells.dates import are_dates
 from vmcol.io.formats.table_source import shell_word
 from vmcol.io.roles import statuses
+from vmcol.io.roles.evidence import MOST_STATUSES
 from vmcol.io.roles.headers import has_word
 from vmcol.io.roles.sales import STATUS_WORDS
 from vmcol.io.roles.statuses import Outcome
@@ -22,7 +23,6 @@ from vmcol.model.text import counted, listed, spelling
 Mask: TypeAlias = NDArray[np.bool_]
 
 _FEW = 0.02  # the share of rows whose status may be unknown without a question
-_MOST_STATUSES = 12  # in a column that says how sales ended. One with more holds something else.
 _WHOLE_REFUND = 0.99  # of what the row cost
 _AMOUNT_WORDS = "amount value sum 金額 金额 금액 сумма valor importe betrag montant"
 
@@ -63,7 +63,7 @@ def _chosen_columns(table: Table, sold: Collection[str]) -> list[str]:
         table.matching.refuse_without("status")
     chosen = [role for role in values if not wanted.isdisjoint(map(spelling, values[role]))]
     if not chosen:
-        there = listed([privacy.quoted(status) for own in values.values() for status in own], most=_MOST_STATUSES)
+        there = listed([privacy.quoted(status) for own in values.values() for status in own], most=MOST_STATUSES)
         raise InputError(f"{table.name} has no row with the status {' or '.join(map(repr, sold))}; choose from {there}")
     return chosen
 
@@ -74,7 +74,7 @@ def _by_status(table: Table, role: str, sold: Collection[str] | None) -> dict[Ou
     says_how_it_ended = has_word(table.headers[role], f"{STATUS_WORDS} success vended") or table.is_given("status")
     outcomes = [_outcome(name, table, sold, says_how_it_ended) for name in names]
     unknown = np.array([outcome is Outcome.UNKNOWN for outcome in outcomes])
-    if says_how_it_ended and unknown.any() and 1 < len(set(filter(None, names))) <= _MOST_STATUSES:
+    if says_how_it_ended and unknown.any() and 1 < len(set(filter(None, names))) <= MOST_STATUSES:
         _ask_about(table, role, dict(zip(names, outcomes, strict=True)), rows=int(unknown[codes].sum()))
     return {kind: np.array([own is kind for own in outcomes])[codes] for kind in (Outcome.FAILED, Outcome.TEST)}
 

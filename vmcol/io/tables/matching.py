@@ -83,7 +83,8 @@ class Matching:
             role: [k for header in headers for k in columns.headed(header)[:1] if k in columns.filled]
             for role, headers in export.columns.items()
         }
-        described |= {role: [place] for role, place in zip(export.unnamed, self._unnamed, strict=False)}
+        unnamed = sorted(self._unnamed, key=lambda place: -evidence.letters_in(columns.samples[place]))
+        described |= {role: [place] for role, place in zip(export.unnamed, unnamed, strict=False)}
         for name, there in described.items():
             role = self._own_name(name)
             if role not in self.roles or role in self._settled:
@@ -99,12 +100,12 @@ class Matching:
             self._by_header(role, kind, kind.naming)
         for role, kind in guessed.items():
             # An export's other headers are its own business, unless the entry has missed something that is needed.
-            if self.export is UNKNOWN or not self.export.columns or kind.only:
+            if self.export is UNKNOWN or not self.export.columns or (kind.only and not kind.many):
                 self._by_header(role, kind, kind.wording)
         for role, kind in guessed.items():
             self._by_proof(role, kind)
         for role, kind in guessed.items():
-            if kind.only and role not in self.places:
+            if kind.only and (kind.many or role not in self.places):
                 self._by_cells(role, kind)
         for role, rivals in self._rivals.items():
             self._settle(role, rivals)
@@ -146,9 +147,11 @@ class Matching:
 
     def _by_cells(self, role: str, kind: Role) -> None:
         alike = self.alike(role)
-        if len(alike) > 1 and kind.required:
+        if kind.many:
+            self._take(role, self.places.get(role, []) + alike)
+        elif len(alike) > 1 and kind.required:
             self.columns.ask(role, alike)
-        if len(alike) == 1:
+        elif len(alike) == 1:
             self._take(role, alike)
             self.notes.append(f"Took {self.columns.described(alike[0])} as the {role}, from its cells alone.")
 

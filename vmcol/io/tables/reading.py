@@ -90,7 +90,8 @@ def table_of(sheet: Sheet, roles: Roles, source: LabelledSource, *, allow_empty:
         frame = frame.with_columns(pl.lit(sheet.title or PurePath(name_of(source.source)).stem).alias(role))
         headers[role] = SOURCE_NAME
     table = Table(sheet._replace(frames=()), matching, frame, headers, notes=[*sheet.notes, *matching.notes])
-    return _in_whole_money(totals.without_totals(totals.without_repeated_headers(table), suspects))
+    table = totals.without_footer(totals.without_repeated_headers(table))
+    return _in_whole_money(totals.without_totals(table, suspects))
 
 
 def _in_whole_money(table: Table) -> Table:

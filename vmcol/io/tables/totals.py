@@ -1,6 +1,7 @@
 """Rows that are not data: blank ones, totals, and the headers over again."""
 
 import math
+import re
 
 import numpy as np
 import polars as pl
@@ -84,6 +85,21 @@ def _is_total(table: Table, place: int, exactly: bool, adds_up: bool) -> bool:
     if not could_be_dates(table.frame["time"][place : place + 1]):
         return True
     return exactly and adds_up
+
+
+def without_footer(table: Table) -> Table:
+    """Sales may end in remarks such as "Printed: 1 April". Without a time column they would pass for products."""
+    if "quantity" not in table or "time" in table:
+        return table
+    last = len(table.frame)
+    while last > 1:
+        filled = [text for cell in table.frame.select(list(table.headers)).row(last - 1) if (text := cells.text(cell))]
+        if len(filled) > 1 or not re.search(r"[:：]|\b20\d\d\b", "".join(filled)):
+            break
+        last -= 1
+    if last < len(table.frame):
+        table.notes.append(f"Left out the remarks from row {table.frame['row'][last]} on.")
+    return table.where(np.arange(len(table.frame)) < last)
 
 
 def without_repeated_headers(table: Table) -> Table:
