@@ -9,7 +9,7 @@ from vmcol.solver.searching import search
 from vmcol.solver.task import Outcome, Task
 
 _WIDE_GAP = 0.01  # a gap of this share of the profit gets the whole budget, and a narrower one gets its proportion
-_LEAST_SHARE = 0.2  # of the budget, which any gap gets for the sake of a proof
+_LEAST_SHARE = 0.35  # of the budget, which any gap gets for the sake of a proof
 _GROWTH = 3  # of each round's work, so that little is lost on rounds that fail
 _FINEST_LEVEL = 2
 

@@ -24,8 +24,10 @@ class Span:
     boosts: Floats  # for each category, the least and the most by which such a plan raises its rates
     bound: float  # none of them earns more
     touch: float  # the interval at which the tangents to sales touch
+    stride: float = math.inf  # by which the next closing tries to lower the bound
     relaxations: list[Relaxation] = field(default_factory=list)  # one for each end, once there are prices
     nearly_closed: bool = False  # whether only the tangents of a wider span kept its bound above the best plan
+    stuck: bool = False  # whether no more work can lower its bound
 
     @property
     def ends(self) -> list[float]:
@@ -43,7 +45,8 @@ class Span:
         return _CURVATURE * math.log(max(self.high / self.touch, self.touch / self.low)) ** 2
 
     def divided(self, focus: float) -> list["Span"]:
-        """Spans that together cover this one. They are narrowest at `focus`, the best plan's interval."""
+        """Spans that cover this one. The narrowest, at `focus`, the best plan's interval, come first."""
+        focus = min(focus, 2 * self.high)  # it is infinite where no interval pays
         cuts = [math.sqrt(self.low) * math.sqrt(self.high)]
         if self.low < focus < self.high and self.nearly_closed and self.touch != focus:
             cuts = []  # the best plan has changed, and the tangents need only follow it

@@ -12,15 +12,13 @@ from vmcol._core.offers.relaxation import Relaxation
 from vmcol._core.search.policies import gains_for
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.problem import category_codes_of
-from vmcol.solver.schedules import cover_of
+from vmcol.solver.guesses import first_prices, likely_cover, price_step
 from vmcol.solver.task import NODES, Task
 
 _OPTIONS = 25  # for each product, on average
 _SPARE_OPTIONS = 2500
 _MOST_HEADROOM = 6  # stocks are listed for rates up to this many times the present ones
 _GRID_REACH = 0.3  # twice the search's, because loads far from the present ones are valued on the grid
-_COLUMN_PRICE = 0.4  # the first guess, as a share of what a column earns
-_PRICE_STEP = 0.1  # the same for the first step of the prices
 _FIRST_STRIDE = 3e-4  # below the bound, within which the optimum is sought first, relative to the scale
 _GROWTH = 2.5  # of the stride
 _LONGEST_STRIDE = 0.3
@@ -38,11 +36,11 @@ class StandIns:
         space = space_of(problem, task.limits, category=category)
         headroom = 1 / max(1 - problem.substitution, 1 / _MOST_HEADROOM)
         room = _OPTIONS * space.products + _SPARE_OPTIONS
-        self._options = Options(space, engine.budget, engine.best(), headroom * cover_of(problem, engine), room)
+        self._options = Options(space, engine.budget, engine.best(), headroom * likely_cover(problem, engine), room)
         self._options.drop_coarse()
         self.boosts = self._options.boosts()  # the whole range of each category's
         self._gains = gains_for(engine.space, engine.budget, NODES, reach=_GRID_REACH)
-        self._prices = self._options.first_prices(_COLUMN_PRICE * engine.scale / space.columns)
+        self._prices = first_prices(self._options, engine)
 
     def optimum(self, stock: Ints, stretch: float, boosts: Floats) -> Ints | None:
         """For a machine with `stretch` times this stock, among the plans with boosts in these ranges.
@@ -55,10 +53,12 @@ class StandIns:
         if budget.stopped:  # the pieces are incomplete
             return None
         relaxation = Relaxation(pieces, stock)
-        step = _PRICE_STEP * scale / self._engine.space.columns
-        relaxation.improve(self._prices, step, -math.inf, budget.work + _WORK)
+        relaxation.improve(self._prices, price_step(scale, self._engine), target=-math.inf, end=budget.work + _WORK)
         stride, end = _FIRST_STRIDE, budget.work + _WORK
-        while stride < _LONGEST_STRIDE and relaxation.list_offers(level := relaxation.bound - stride * scale, end):
+        while stride < _LONGEST_STRIDE:
+            level = relaxation.bound - stride * scale
+            if not relaxation.list_offers(level, end):
+                break
             closing = Closing(relaxation, relaxation, end)
             closing.ceiling(level)
             if (allocation := closing.allocation()) is not None:

@@ -2,6 +2,7 @@
 
 cimport cython
 from libc.float cimport DBL_EPSILON
+from libc.string cimport memcpy
 
 from vmcol._core.base.common cimport fill, sort_by
 from vmcol._core.base.space cimport stock_of
@@ -57,14 +58,17 @@ cdef class Options(Arena):
     def widen(self, double room):
         """Lists more options of the products whose coarse ones were in the way. False if there is no room."""
         cdef Int place, i
-        cdef Int* listed = self.menu.listed
+        cdef Int* wider = self.memory.ints(self.space.products)
         for place in range(self.space.products):
             i = self.member[place]
+            wider[i] = self.menu.listed[i]
             if self.too_coarse[place]:
-                listed[i] = min(listed[i] + 1 + listed[i] // 2, widest(self.space, i))
-            room -= count_options(self.space, i, listed[i])
+                wider[i] = min(wider[i] + 1 + wider[i] // 2, widest(self.space, i))
+            self.too_coarse[place] = False
+            room -= count_options(self.space, i, wider[i])
         if room < 0:
             return False
+        memcpy(self.menu.listed, wider, self.space.products * sizeof(Int))
         with nogil:
             self.menu.build()
             self.gather_loads()
