@@ -135,6 +135,28 @@ def test_min_gain_keeps_the_steps_before_the_first_small_one(seed):
     assert (shorter.optimal, shorter.upper_bound) == (False, plan.upper_bound)
 
 
+@pytest.mark.parametrize("seed", range(16))
+def test_min_gain_keeps_no_small_step_and_leaves_out_no_large_one(seed):
+    problem, _ = drawn(seed)
+    plan = solve(problem, effort=0.001)
+    least = max(np.median([step.gain for step in plan.steps]), 0) + 1e-6
+    shorter = worth_at_least(plan, least)
+    assert set(shorter.changes) <= set(plan.changes)
+    assert all(step.gain >= least for step in shorter.steps)
+    for change in set(plan.changes) - set(shorter.changes):
+        assert evaluate(problem, after(problem, shorter.layout, change)).profit_rate - shorter.profit_rate < least
+
+
+def test_min_gain_keeps_a_small_step_that_makes_room_for_a_large_one():
+    groups = [ColumnGroup("bars", 2, {"bar": 99}), ColumnGroup("cans", 2, {"can": 99})]
+    products = Products([1, 0.2, 0.1, 9], 1, name=["bar", "slow", "can", "fast"], size=["bar", "bar", "can", "can"])
+    today = ["bar", "slow", "can", "can"]
+    problem = Problem(products, Machine.from_groups(groups), 1, policy=Periodic(1), current=today, max_products=3)
+    plan = evaluate(problem, ["bar", "bar", "can", "fast"])
+    assert [step.gain for step in worth_at_least(plan, 2).steps] == pytest.approx([-0.2, 9])
+    assert worth_at_least(plan, 5).changes == ()
+
+
 def test_min_gain_keeps_what_the_limits_demand():
     products = Products([1, 1, 1, 0.1, 1.1, 1.2], 1, name=["a", "b", "gone", "must", "x", "y"])
     limited = Products(products.rate, 1, name=products.name, min_columns=[0, 0, 0, 1, 0, 0])

@@ -10,7 +10,6 @@ import math
 from vmcol.evaluation import evaluate
 from vmcol.model import checks
 from vmcol.model.plan import Plan
-from vmcol.model.planogram import current_layout
 from vmcol.model.scored import Scored, Step
 from vmcol.steps.limits import Limits
 from vmcol.steps.walk import Walk
@@ -30,25 +29,29 @@ def ranked_steps(plan: Scored) -> tuple[Step, ...]:
 
 
 def worth_at_least(plan: Plan, min_gain: float) -> Plan:
-    """The plan cut short before its first step that gains less than `min_gain` per unit time.
+    """The plan without the changes that gain less than `min_gain` per unit time.
 
-    Changes that the limits demand, such as loading a product that must be stocked, stay whatever they gain. The result
-    keeps the plan's upper bound, which shows what was given up.
+    No change that is left out would gain that much if it were made too. A smaller step stays only for a limit's sake:
+    to meet one, or to make room under one for a step that pays for both. The result keeps the plan's upper bound,
+    which shows what was given up.
     """
     min_gain = checks.number("min_gain", min_gain)
-    before = current_layout(plan.problem)
-    if before is None or not plan.changes:
+    if plan.gain is None or not plan.changes:
         return plan
     walk = Walk(plan)
     allowed_excess = Limits(plan.problem, plan.allocation).excess
-    layout = dict(zip(plan.problem.machine.labels, before, strict=True))
     while walk.waiting:
         move, gain = walk.best_allowed()
         if gain < min_gain:
-            if walk.limits.excess <= allowed_excess:
-                shorter = evaluate(plan.problem, list(layout.values()))
-                return dataclasses.replace(shorter, upper_bound=plan.upper_bound)
-            move, gain = walk.best_needed()
-        step = walk.make(move, gain)
-        layout[step.column] = step.after
+            move, gain = walk.best_of_all_allowed()
+        if gain >= min_gain:
+            walk.make(move, gain)
+        elif walk.limits.excess > allowed_excess:
+            walk.make(*walk.best_needed())
+        elif pair := walk.best_making_room(least=2 * min_gain):
+            for move in pair:
+                walk.make(*walk.best([move]))
+        else:
+            shorter = evaluate(plan.problem, list(walk.layout.values()))
+            return dataclasses.replace(shorter, upper_bound=plan.upper_bound)
     return plan

@@ -50,6 +50,19 @@ class Limits:
         added = self._added_by(moves)
         return list(compress(moves, added == added.min()))
 
+    def making_room(self, moves: list[Move]) -> list[tuple[Move, Move]]:
+        """Each move that would add to the excess, after each one that lets it add nothing."""
+        blocked = list(compress(moves, self._added_by(moves) > 0))
+        if not blocked:
+            return []
+        pairs: list[tuple[Move, Move]] = []
+        for first in moves:
+            if first not in blocked:
+                self.make(first)
+                pairs += [(first, second) for second in compress(blocked, self._added_by(blocked) <= 0)]
+                self.make(first._replace(giver=first.taker, taker=first.giver))  # and back
+        return pairs
+
     def make(self, move: Move) -> None:
         self.columns[move.giver] -= 1
         self.columns[move.taker] += 1
