@@ -50,12 +50,8 @@ class MachinePlan:
         Money a day gained over today's layout, when each is visited at its own best fixed interval and 70% of the
         customers of a missing product pick another. A policy or a substitution that was given is used instead.
         None where today's layout is unknown.
-    cautious_terms
-        The policy and the substitution that `cautious_gain` assumes.
     outlook
         What to expect of the plan, with the variability that the log shows.
-    last_sold
-        For each product, the day of its last sale `here` and `anywhere` in the fleet.
     """
 
     name: str
@@ -64,9 +60,14 @@ class MachinePlan:
     notes: tuple[str, ...] = ()
     error: Exception | None = None
     cautious_gain: float | None = None
-    cautious_terms: tuple[Policy, float] | None = None
     outlook: Outlook | None = None
-    last_sold: tuple[LastSold, ...] = field(default=(), repr=False)
+    _cautious_terms: tuple[Policy, float] | None = field(default=None, repr=False)
+    _last_sold: tuple[LastSold, ...] = field(default=(), repr=False)  # in the order of the products
+
+
+def cautious_terms_of(outcome: MachinePlan) -> tuple[Policy, float] | None:
+    """The policy and the substitution that its cautious gain assumes."""
+    return outcome._cautious_terms  # noqa: SLF001
 
 
 class FleetPlan(list[MachinePlan]):
@@ -124,7 +125,7 @@ def _step_rows(outcome: MachinePlan) -> Iterator[dict[str, Any]]:
     rate = _by_name(names, outcome.plan.problem.products.rate.tolist())
     units = _by_name(names, [] if outcome.demand is None else outcome.demand.units.tolist())
     untried = _by_name(names, [] if outcome.demand is None else outcome.demand.untried.tolist())
-    last_sold = _by_name(names, outcome.last_sold)
+    last_sold = _by_name(names, outcome._last_sold)  # noqa: SLF001
     for number, step in enumerate(outcome.plan.steps, start=1):
         last = last_sold.get(step.after, LastSold())
         yield {

@@ -10,6 +10,7 @@ from logs import log_of
 import vmcol
 from vmcol import plan_sales, read_sales
 from vmcol.examples import FOLDER
+from vmcol.outcomes import cautious_terms_of
 
 
 def untidy_machine():
@@ -158,7 +159,7 @@ def test_the_cautious_gain(given, policy, substitution):
     problem = vmcol.Problem(products, plan.problem.machine, 15, policy=policy, substitution=substitution)
     new, old = (vmcol.evaluate(problem, plan.loading_sheet()[header]) for header in ("product", "previous"))
     assert outcome.cautious_gain == pytest.approx(new.profit_rate - old.profit_rate)
-    assert outcome.cautious_terms == (policy, substitution)
+    assert cautious_terms_of(outcome) == (policy, substitution)
 
 
 def test_min_gain_leaves_the_plan_of_the_kept_steps():
@@ -175,6 +176,38 @@ def test_min_gain_leaves_the_plan_of_the_kept_steps():
     assert (whole.plan.optimal, cut.plan.optimal) == (True, False)
     [nothing] = plan_sales(log, **options, min_gain=1e6)
     assert (nothing.plan.gain, nothing.cautious_gain) == (0, 0)
+
+
+def test_min_gain_names_a_large_change_that_needs_a_small_one():
+    spells = [
+        (f"A{s}", name, "", rate, 0, 90) for s, (name, rate) in enumerate(zip("abcd", (9, 9, 0.1, 0.1), strict=True))
+    ]
+    options = {"margin": 0.5, "capacity": 10, "rates": {"product": list("abcd"), "rate": [9, 9, 0.1, 0.1]}}
+    [whole] = plan_sales(log_of(spells), 20, **options)
+    small, large = (step.gain for step in whole.plan.steps)
+    [cut] = plan_sales(log_of(spells), 20, **options, min_gain=(small + large) / 2)
+    assert (small < large, cut.plan.changes) == (True, ())
+    assert any(note.startswith("Warning: The change to") for note in cut.notes)
+
+
+def test_limits_that_recent_products_cannot_meet_bring_in_others():
+    spells = [("A1", "cola", "", 2, 0, 200), ("A2", "old", "", 1, 0, 50), ("A2", "cola", "", 2, 50, 200)]
+    spells += [("A3", "water", "", 1, 0, 200)]
+    for limit in ({"max_columns": 1}, {"min_products": 3}):
+        [outcome] = plan_sales(log_of(spells), 20, margin=0.5, machine=vmcol.Machine(3, 10), **limit)
+        assert sorted(outcome.plan.layout) == ["cola", "old", "water"]
+        assert any("cannot hold with recent products" in note for note in outcome.notes)
+        [chosen] = plan_sales(
+            log_of(spells), 20, margin=0.5, machine=vmcol.Machine(3, 10), candidates="recent", **limit
+        )
+        assert isinstance(chosen.error, vmcol.InfeasibleError)
+
+
+def test_a_misspelt_product_in_a_forecast_is_named():
+    rates = {"product": ["Mintz", "Cola"], "rate": [3, 3]}
+    [outcome] = plan_sales(FOLDER / "sales.csv", 15, margin=0.5, capacity=10, only="Library", rates=rates)
+    assert any("used for 1 product," in note for note in outcome.notes)
+    assert any(note.startswith("Warning") and note.endswith("Did you mean 'Mints'?") for note in outcome.notes)
 
 
 def test_the_fleets_tables():

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
@@ -137,6 +138,22 @@ def test_every_slot_of_a_large_machine_can_be_locked():
     assert list(outcome.plan.layout) == setup.slots["product"]
 
 
+@pytest.mark.parametrize("locked", [0, 0.5, 1])
+def test_no_mix_of_locks_capacities_and_products_is_refused(locked):
+    log = sales_of({"Big": slots_in("110") | slots_in("A1")})
+    setup = infer_setup(log, **OPTIONS)
+    random, count = np.random.default_rng(0), len(setup.slots["slot"])
+    setup.slots["lock"] = (random.random(count) < locked).tolist()
+    setup.slots["capacity"] = random.integers(6, 30, count).tolist()
+    setup.slots["product"] = random.choice(setup.products["product"], count).tolist()
+    [outcome] = plan_sales(log, setup=setup, effort=0.001)
+    assert any("stay as they are" in note for note in outcome.notes)
+    sheet = outcome.plan.loading_sheet()
+    for slot, lock, capacity in zip(*(setup.slots[header] for header in ("slot", "lock", "capacity")), strict=True):
+        assert not (lock and cell(sheet, "changed", column=slot))
+        assert cell(sheet, "units", column=slot) <= capacity
+
+
 def test_a_slot_that_is_deleted_or_locked_empty_is_out_of_use(setup):
     edit(setup.slots, {"slot": "A1"}, product="-", lock=True)
     setup = Setup(setup.machines, rows_where(setup.slots, lambda row: row["slot"] != "A2"), setup.products)
@@ -182,7 +199,7 @@ def test_last_months_setup_serves_this_months_log(setup):
 def test_a_product_that_is_tried_in_another_type_after_the_setup_fits_it(setup):
     name = cell(setup.slots, "product", slot="C1")
     later = infer_setup(with_sales(SALES, 5, DAYS + 3, machine="Gym", slot="A1", product=name), setup=setup)
-    assert cell(later.products, "fits", product=name) == "narrow Snack; wide Snack"
+    assert cell(later.products, "fits", product=name) == "narrow snack; wide snack"
 
 
 def test_a_layout_makes_a_product_fit_that_slot_and_no_other(setup):

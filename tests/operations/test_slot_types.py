@@ -111,11 +111,13 @@ def test_slots_that_nothing_tells_apart_are_assumed_alike_and_it_is_said():
     assert any(note.startswith("Warning: Slots 1 to 40 are assumed to be alike") for note in outcome.notes)
 
 
-def test_no_machine_has_too_many_types():
+def test_too_many_types_are_neither_refused_nor_mixed():
     rows = [("2024-01-01", f"{row}-{place}", f"p{row} {place}") for row in range(1, 41) for place in (1, 2)]
     [outcome] = plan_sales(pl.DataFrame(rows, schema=["date", "slot", "product"], orient="row"), **OPTIONS, price=2)
-    assert outcome.plan
-    assert any("too many types" in note for note in outcome.notes)
+    assert any("stay as they are" in note for note in outcome.notes)
+    sheet = outcome.plan.loading_sheet()
+    for label, product in zip(sheet["column"], sheet["product"], strict=True):
+        assert product.startswith(f"p{label.split('-')[0]} ")
 
 
 def test_a_large_fleet_has_the_same_few_types():

@@ -10,7 +10,7 @@ from vmcol.model.policy import Periodic, Policy
 from vmcol.model.problem import Problem
 from vmcol.model.summary import few_bring_most
 from vmcol.model.text import DAYS_A_YEAR, counted, figure, listed, money, money_column, yearly
-from vmcol.outcomes import FleetPlan, MachinePlan
+from vmcol.outcomes import FleetPlan, MachinePlan, cautious_terms_of
 
 
 def in_brief(fleet: Sequence[MachinePlan], *, explain: bool = True) -> list[str]:
@@ -35,9 +35,9 @@ def particulars(fleet: Sequence[MachinePlan]) -> list[str]:
 def two_gains(fleet: Sequence[MachinePlan]) -> list[str]:
     """What the cautious gain assumes, where it differs from the model's."""
     terms = {
-        outcome.cautious_terms
+        own
         for outcome, plan in planned(fleet)
-        if outcome.cautious_terms and plan.changes and outcome.cautious_terms != _terms_of(plan.problem)
+        if (own := cautious_terms_of(outcome)) and plan.changes and own != _terms_of(plan.problem)
     }
     if not terms:
         return []

@@ -96,8 +96,8 @@ def plan_sales(
     current, start
         Tables that `read_layout` takes. By default the current layout is each slot's latest product.
     min_gain
-        Money a day, like every gain in Python. Each plan stops before its first step that gains less, and is then no
-        longer `optimal`.
+        Money a day, like every gain in Python. A plan leaves out the changes that gain less, and is then no longer
+        `optimal`.
     options
         Any other keyword of `Problem` or `solve_many`.
 
@@ -151,9 +151,9 @@ def plan_sales(
 
 
 def _solve(drafts: list[Draft], options: FleetOptions) -> list[Plan | Exception]:
-    start = drafts[0].start if drafts else None
-    if start is not None and len(drafts) > 1:  # each has its own
+    if len(drafts) > 1 and any(draft.start is not None for draft in drafts):  # each has its own
         return [result for draft in drafts for result in _solve([draft], options)]
+    start = drafts[0].start if drafts else None
     try:
         return solve_each([draft.problem for draft in drafts], start=start, **options)
     except InputError as error:
@@ -162,7 +162,7 @@ def _solve(drafts: list[Draft], options: FleetOptions) -> list[Plan | Exception]
 
 def _outcome(drafter: Drafter, draft: Draft, best: Plan, min_gain: float | None) -> MachinePlan:
     plan = best if min_gain is None else worth_at_least(best, min_gain)
-    notes = (*draft.notes, *_left_out(best, plan), *drafter.untried_note(draft), *_slow_stock(plan))
+    notes = (*draft.notes, *_left_out(best, plan, min_gain), *drafter.untried_note(draft), *_slow_stock(plan))
     gain = cautious_gain(draft, plan)
     return MachinePlan(
         draft.name,
@@ -170,9 +170,9 @@ def _outcome(drafter: Drafter, draft: Draft, best: Plan, min_gain: float | None)
         draft.demand,
         notes,
         cautious_gain=gain,
-        cautious_terms=None if gain is None else cautious_terms(draft),
+        _cautious_terms=None if gain is None else cautious_terms(draft),
         outlook=outlook(plan, draft.demand),
-        last_sold=_last_sold(draft, drafter.estimators.last_sold),
+        _last_sold=_last_sold(draft, drafter.estimators.last_sold),
     )
 
 
@@ -180,12 +180,19 @@ def _last_sold(draft: Draft, anywhere: Mapping[str, date]) -> tuple[LastSold, ..
     return tuple(map(LastSold, draft.demand.last_sold.tolist(), map(anywhere.get, draft.demand.name)))
 
 
-def _left_out(best: Plan, plan: Plan) -> list[str]:
-    if plan is best:
+def _left_out(best: Plan, plan: Plan, min_gain: float | None) -> list[str]:
+    if plan is best or min_gain is None:
         return []
     changes = counted(len(best.changes) - len(plan.changes), "change")
     worth = money((best.profit_rate - plan.profit_rate) * DAYS_A_YEAR)
-    return [f"--min-gain left out {changes}, worth {worth} a year in all."]
+    notes = [f"--min-gain left out {changes}, worth {worth} a year in all."]
+    kept = {change.column for change in plan.changes}
+    if large := [step for step in best.steps if step.gain >= min_gain and step.column not in kept]:
+        step = max(large, key=lambda step: step.gain)
+        gain = money(step.gain * DAYS_A_YEAR)
+        text = f"The change to {step.after} in column {step.column} would gain {gain} a year, but only after smaller"
+        notes.append(warning(f"{text} changes that --min-gain left out. A lower --min-gain keeps them."))
+    return notes
 
 
 def _slow_stock(plan: Plan) -> list[str]:

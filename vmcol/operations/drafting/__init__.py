@@ -9,6 +9,7 @@ from typing import Unpack
 
 import numpy as np
 
+from vmcol._core.base.budget import Budget
 from vmcol.demand.estimate import Demand, joined, selected, with_rates
 from vmcol.demand.history import refuse_too_many_products
 from vmcol.demand.log import SalesLog, rows_by_machine
@@ -17,9 +18,10 @@ from vmcol.io.readers.layout import Layouts
 from vmcol.io.readers.rates import read_rates
 from vmcol.io.readers.restocks import read_fills
 from vmcol.model.checks import MAX_PRODUCTS
-from vmcol.model.errors import InputError
+from vmcol.model.errors import InfeasibleError, InputError
 from vmcol.model.notes import warning
-from vmcol.model.setup_rows import DISCONTINUED, EMPTY, MachineRow, SlotRow
+from vmcol.model.problem import Problem
+from vmcol.model.setup_rows import DISCONTINUED, EMPTY, Candidates, MachineRow, SlotRow
 from vmcol.model.text import counted, listed
 from vmcol.operations.drafting.candidates import choose, products_in
 from vmcol.operations.drafting.estimators import Estimators
@@ -30,10 +32,15 @@ from vmcol.operations.setups import FullSetup
 from vmcol.operations.setups.fit import room_for
 from vmcol.operations.setups.given import SetupOptions, by_machine, read_given
 from vmcol.operations.setups.today import layout_in
+from vmcol.solver.start import starting_point
 
 __all__ = ["Draft", "DraftOptions", "Drafter"]
 
 _FEW = 3  # untried products that a note names
+_MORE_CANDIDATES: dict[Candidates, str] = {
+    "all": "those that have not sold lately",
+    "fleet": "other machines' products",
+}
 
 
 class DraftOptions(SetupOptions, total=False):
@@ -80,22 +87,37 @@ class Drafter:
         return past
 
     def draft(self, name: str, start: Layouts | None = None) -> Draft:
-        """One machine's problem, in which `start` fits too. An InputError here concerns that machine alone."""
+        """One machine's problem, in which `start` fits too. An InputError here concerns that machine alone.
+
+        Where nobody chose the candidates, and the limits cannot hold with the usual ones, it has more.
+        """
         if name not in rows_by_machine(self.full.log):
             raise InputError(f"{name!r} has no sales before {self.estimators.until}; give a later until")
         refuse_too_many_products(self.full.log, name)
+        chosen = self.full.machines.row(name).candidates
+        draft = self._draft(name, start, chosen or "recent")
+        if chosen is None and _cannot_hold(draft.problem):
+            for candidates, words in _MORE_CANDIDATES.items():
+                wider = self._draft(name, start, candidates)
+                if not _cannot_hold(wider.problem):
+                    note = f"The limits cannot hold with recent products alone, so {words} are candidates too."
+                    return wider._replace(notes=(*wider.notes, warning(note)))
+        return draft
+
+    def _draft(self, name: str, start: Layouts | None, candidates: Candidates) -> Draft:
         catalogue = self.full.catalogue
         machine, slots, assumed = self.full.of(name)
+        machine = machine._replace(candidates=candidates)
         refuse_unknown_slots(slots)
         begun = {} if start is None else layout_in(start, name, slots, catalogue)
         placed = dict.fromkeys([*products_in(slots), *(product for product in begun.values() if product != EMPTY)])
         estimator = self.estimators.of(machine)
         must_stock = [row.product for row in catalogue.must_stock]
         forecast = self._forecast(name)
-        hoped = [] if machine.candidates == "offered" else [product for product, rate in forecast.items() if rate]
+        hoped = [] if candidates == "offered" else [product for product, rate in forecast.items() if rate]
         untried = [*placed, *must_stock, *hoped]
         demand = estimator.demand(name, untried=untried, loads=self._loads(slots))
-        if machine.candidates == "fleet":
+        if candidates == "fleet":
             others, best = self._others(machine, slots, demand)
             demand = joined(demand, selected(others, best[: MAX_PRODUCTS - len(demand)]))
         demand, forecast_notes = self._with_forecast(demand, forecast)
@@ -106,7 +128,7 @@ class Drafter:
             demand,
             slots,
             catalogue,
-            candidates=machine.candidates or "recent",
+            candidates=candidates,
             recent=self.estimators.recent,
             placed=placed,
             required=required,
@@ -160,8 +182,27 @@ class Drafter:
         if self.forecasts is None:
             return demand, []
         known = {name: forecast[name] for name in demand.name if name in forecast}
-        note = f"The given rates are used for {counted(len(known), 'product')}, and the log's for any others."
-        return with_rates(demand, known), [note if known else warning(note)]
+        catalogue = self.full.catalogue
+        strangers = [name for name in forecast if not catalogue.knows(name)]
+        used = len(known.keys() - strangers)
+        note = f"The given rates are used for {counted(used, 'product')}, and the log's for any others."
+        notes = [note if used else warning(note)]
+        if strangers:
+            text = f"The given rates name products that are in neither the log nor the setup: {listed(strangers)}."
+            notes.append(warning(text + catalogue.hint_for(strangers[0])))
+        return with_rates(demand, known), notes
+
+
+def _cannot_hold(problem: Problem) -> bool:
+    """Whether a problem has limits that more products might meet, and cannot meet them."""
+    needs_variety = bool(problem.min_products) or bool(np.isfinite(problem.products.max_columns).any())
+    if not needs_variety:
+        return False
+    try:
+        starting_point(problem, None, Budget())
+    except InputError as error:
+        return isinstance(error, InfeasibleError)  # and not merely undecided
+    return False
 
 
 def _rates_note(half_life: float | None, *, has_slots: bool) -> str:

@@ -66,7 +66,7 @@ def choose(
             "--candidates all takes them in."
         )
     if misfits:
-        text = f"Left out what is not known to fit any of its slots: {listed(misfits)}. A setup says what fits."
+        text = f"Left out what is not known to fit any slot: {listed(misfits)}. A setup says what fits."
         notes.append(text if set(misfits).isdisjoint(required) else warning(text))
     usable, left_out = _usable(slots, products, catalogue)
     return Choice(products, usable, notes + left_out)

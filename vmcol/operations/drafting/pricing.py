@@ -1,9 +1,9 @@
 """What each of a machine's products earns."""
 
-import difflib
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -38,15 +38,16 @@ def known_margins(demand: Demand, machine: MachineRow, catalogue: Catalogue) -> 
     """Every product's margin, and notes. Only a product that the machine has never sold may go without one."""
     margins = margins_in(demand, machine, catalogue)
     unknown = np.isnan(margins)
-    lacking = np.flatnonzero(unknown & ~demand.untried) if not unknown.all() else [0]
-    if len(lacking):
-        name = demand.name[lacking[0]]
+    lacking = unknown if unknown.all() else unknown & ~demand.untried
+    if lacking.any():
+        name = demand.name[lacking.argmax()]
         raise InputError(
             f"{name!r} has no margin; list it in the cost file or the setup, or give its price and --margin"
         )
     notes = _sources([catalogue.row(name) for name in demand.name], machine, catalogue)
-    for i in np.flatnonzero(unknown):
-        notes.append(_no_price(demand.name[i], catalogue))
+    for name in compress(demand.name, unknown):
+        text = f"Nothing gives {name!r} a margin, so it has the machine's middle one."
+        notes.append(warning(text + catalogue.hint_for(name)))
     if losing := [demand.name[i] for i in np.flatnonzero(margins < 0)]:
         notes.append(
             warning(f"The cost is more than the price for {counted(len(losing), 'product')}: {listed(losing)}.")
@@ -74,10 +75,3 @@ def _sources(rows: Sequence[ProductRow], machine: MachineRow, catalogue: Catalog
     if unlisted and catalogue.in_costs:  # a misspelt name would else go unseen
         notes.append(f"The cost file does not list {counted(len(unlisted), 'product')}: {listed(unlisted, most=5)}.")
     return notes
-
-
-def _no_price(name: str, catalogue: Catalogue) -> str:
-    text = f"Nothing gives {name!r} a margin, so it has the machine's middle one."
-    if name not in catalogue.logged and (close := difflib.get_close_matches(name, catalogue.logged, n=1)):
-        text += f" It is not in the log; did you mean {close[0]!r}?"
-    return warning(text)

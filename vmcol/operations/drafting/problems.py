@@ -89,7 +89,7 @@ def problem_for(
         machine=machine,
         slots=slots,
         observed=observed,
-        start=_in_order({**start, **locked}, columns.machine.labels) if start else None,
+        start=_in_order({**start, **locked}, columns.machine.labels) if start and columns.takes_start else None,
     )
 
 
@@ -122,10 +122,10 @@ def _slots_notes(
         tells_apart = len({row.size for row in products}) > 1
         if tells_apart or len(set(slot_types_of(catalogue.log).types[name].values())) < 2:
             return []
-        return [warning("The log shows several types of slot, but this machine takes any product in any column.")]
+        return [warning("The log shows several types of slot, but the given machine takes any product in any column.")]
     types = ", ".join(f"{count} {known}" for known, count in Counter(slot.type for slot in slots).items())
     if catalogue.in_setup:
         rule = "A product goes only in the types of slot that the setup says it fits."
     else:
         rule = "A product goes only in the types of slot that it has sold from. `vmcol setup` lets you correct both."
-    return [f"Its {len(slots)} slots are of these types: {types}.", rule]
+    return [f"Slots per machine, by type: {types}.", rule]

@@ -1,5 +1,6 @@
 """Each product's row: what the cost file and the setup say, and what it fits."""
 
+import difflib
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -44,6 +45,15 @@ class Catalogue:
     def name_of(self, name: str) -> str:
         """The one spelling of a product's name: the log's, or else the first that was met."""
         return name if name in self.logged else self.spellings.setdefault(spelling(name), name)
+
+    def knows(self, name: str) -> bool:
+        """Whether the log, the setup or the cost file has a product."""
+        return name in self.logged or name in self.in_setup or name in self.in_costs
+
+    def hint_for(self, name: str) -> str:
+        """A sentence to add to a note about a product, if its name looks like a slip for one of the log's."""
+        close = [] if name in self.logged else difflib.get_close_matches(name, self.logged, n=1)
+        return f" Did you mean {close[0]!r}?" if close else ""
 
     def row(self, name: str) -> ProductRow:
         """A product's row, also for one that only a layout or a forecast names."""

@@ -63,7 +63,7 @@ class Slots:
     def _of_setup_or_log(self, name: str, sold: Placements) -> list[SlotRow]:
         rows = [row._replace(machine=name) for row in self.listed.get(spelling(name), ())]
         if not rows and not sold and self.listed:
-            self.notes[name].append("Neither the setup nor the log has its slots, so they are as in most others.")
+            self.notes[name].append("Neither the setup nor the log gives slots, so they are as in most others.")
             return [SlotRow(name, *slot) for slot in self._usual_slots]
         if not rows:
             rows = [SlotRow(name, label) for label in sold]

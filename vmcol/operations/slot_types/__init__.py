@@ -11,7 +11,6 @@ from typing import NamedTuple, TypeAlias
 
 from vmcol.demand.log import SalesLog, once_per_log
 from vmcol.model.notes import warning
-from vmcol.model.text import listed
 from vmcol.operations.kinds import kinds_of
 from vmcol.operations.placements import placements_of, slotted
 from vmcol.operations.slot_types.clusters import clusters_of
@@ -22,7 +21,6 @@ from vmcol.operations.slot_types.without_rows import homes_in, stretches_without
 
 _Type: TypeAlias = list[Stretch]
 
-_MOST_TYPES = 16  # in one machine, which leaves room under the limit on groups for locks and capacities
 _NARROWEST_FIRST = (Width.NARROW, Width.MEDIUM, Width.WIDE, None)
 
 
@@ -51,8 +49,6 @@ def slot_types_of(log: SalesLog) -> SlotTypes:
     for stretch in rest:
         if stretch.assumed:
             notes[stretch.machine].append(_assumed(stretch))
-    for machine, own in named.items():
-        notes[machine] += _pool_rarest(machine, own, fleet[machine])
     return SlotTypes(named, notes)
 
 
@@ -112,24 +108,29 @@ def _homes(types: Sequence[_Type]) -> dict[str, list[int]]:
 
 
 def _names(types: Sequence[_Type]) -> list[str]:
-    """Such as "wide Snack", "narrow drinks" or "narrow 2"."""
+    """Such as "wide snack", "narrow drinks" or "narrow 2"."""
     seen = Counter[str]()
     names: list[str] = []
     for alike in types:
-        kind = kind_in([slot for stretch in alike for slot in stretch.slots])
-        width = alike[0].width
-        words = [] if width is None else [width.value]
-        if kind is not None:
-            words.append(
-                "drinks" if is_drink(kind) and (width is not None or " / " in kind) else kind.replace(";", ",")
-            )
-        stem = name = " ".join(words) or "slot"
+        stem = name = _stem(alike)
         while name in seen:
             seen[stem] += 1
             name = f"{stem} {seen[stem]}"
         seen[name] = 1
         names.append(name)
     return names
+
+
+def _stem(alike: _Type) -> str:
+    kind = kind_in([slot for stretch in alike for slot in stretch.slots])
+    width = alike[0].width
+    if kind is None:
+        return "slot" if width is None else width.value
+    is_one_category = width is None and " / " not in kind
+    if is_drink(kind) and not is_one_category:
+        kind = "drinks"
+    kind = kind.lower().replace(";", ",")  # semicolons part the types that a product fits
+    return kind if width is None else f"{width.value} {kind}"
 
 
 def _notes_on_signs(stretches: Iterable[Stretch]) -> dict[str, list[str]]:
@@ -148,16 +149,3 @@ def _assumed(stretch: Stretch) -> str:
         f"Slots {stretch.slots[0].label} to {stretch.slots[-1].label} are assumed to be alike, since their labels "
         "show no rows and nothing else tells them apart. If they differ, give their types in a setup."
     )
-
-
-def _pool_rarest(machine: str, types: dict[str, str], slots: Mapping[str, Slot]) -> list[str]:
-    """Leaves a machine with few enough types to be planned, and warns if that took an assumption."""
-    counts = Counter(types.values())
-    if len(counts) <= _MOST_TYPES:
-        return []
-    kept = {name for name, _ in counts.most_common(_MOST_TYPES - 2)}
-    pooled = [label for label, name in types.items() if name not in kept]
-    for label in pooled:
-        sort = "drinks" if is_drink(slots[label].kind) else "slots"
-        types[label] = f"other {sort} of {machine.replace(';', ',')}"
-    return [warning(f"Slots {listed(pooled)} look like too many types to plan, so they are assumed to be alike.")]
