@@ -13,7 +13,7 @@ from vmcol._core.exact.cycle import Cycle
 from vmcol._core.exact.quadrature import first_sellout
 from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike, Layout
-from vmcol.model.checks import MAX_STOCK, Ints
+from vmcol.model.checks import MAX_PRODUCTS, MAX_STOCK, Ints
 from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem, allocation_for, demand_of, stock_of
 from vmcol.model.scored import StopReason
@@ -38,10 +38,12 @@ def expected_interval(stock: ArrayLike, rate: ArrayLike) -> float:
     >>> round(expected_interval([4, 4], [0.5, 0.5]), 10)
     5.8125
     """
-    given = checks.same_length(stock=stock, rate=rate)
-    interval = first_sellout(checks.floats(given["stock"]), checks.floats(given["rate"]), MAX_STOCK)
-    if math.isnan(interval):  # the core checks faster than NumPy can, and this finds the words
-        checks.stocks_and_rates(given)
+    interval = first_sellout(stock, rate, MAX_STOCK, MAX_PRODUCTS)
+    if math.isnan(interval):  # the core takes only plain arrays, and has no words for what is wrong with them
+        given = checks.same_length(stock=stock, rate=rate)
+        interval = first_sellout(checks.floats(given["stock"]), checks.floats(given["rate"]), MAX_STOCK, MAX_PRODUCTS)
+        if math.isnan(interval):
+            checks.stocks_and_rates(given)
     return interval
 
 

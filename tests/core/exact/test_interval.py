@@ -127,3 +127,13 @@ def test_bad_input(stock, rate, message):
     for function in (expected_interval, reference.exact_interval, reference.simpson_interval):
         with pytest.raises(InputError, match=message):
             function(stock, rate)
+
+
+def test_every_kind_of_array_gives_the_same_interval():
+    stock, rate = np.array([4, 9, 4, 9]), np.array([0.5, 7, 0.5, 7])
+    unaligned = np.frombuffer(b"\0" + stock[::2].tobytes(), dtype=np.int64, offset=1)
+    for units in (stock[::2], stock[::2].copy(), stock[::2].astype(">i8"), np.float32([4, 4]), unaligned, np.array(4)):
+        assert expected_interval(units, rate[::2].copy()) == pytest.approx(93 / 16, rel=1e-12)
+    for units in (stock, stock[:0], stock.reshape(2, 2), np.array([True, True])):
+        with pytest.raises(InputError):
+            expected_interval(units, rate[:2])

@@ -1,12 +1,18 @@
 """Gauss–Legendre panels, and the mean time to the first sell-out."""
 
+from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY, NAN, ceil, cos, log, pi, sqrt
+from libc.string cimport memcpy
 
 from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport BLOCK, padded, square
 from vmcol._core.vector.kernels cimport Row, simd
 from vmcol._core.base.tails cimport empty_from, full_until
+
+import numpy as np
+
+cdef object ndarray = np.ndarray, INTS = np.dtype(np.int64), FLOATS = np.dtype(np.float64)
 
 cdef double NOTHING = 1e-14  # ΠG is log-concave, so once it is this small, so is the rest of its integral
 cdef double SLOWEST = 1e-100  # relative to the fastest: a product slower than this never sells out first
@@ -96,28 +102,64 @@ cdef double all_over(const Int* stock, const double* rate, Int count, Int sellou
     return end
 
 
-def first_sellout(const double[::1] stock, const double[::1] rate, double most_stock):
-    """E = ∫ΠG. It is NaN unless stocks are whole, rates finite, neither is negative, and some product has both."""
+def first_sellout(stock, rate, double most_stock, Int most_products):
+    """E = ∫ΠG, for two plain arrays of one length.
+
+    It is NaN unless they are that, stocks are whole, rates finite, neither is negative, and some product has both.
+    """
     cdef Arena arena = Arena()
-    cdef Budget budget = Budget()
-    cdef Int* units = arena.ints(stock.shape[0])
-    cdef double* scaled = arena.floats(stock.shape[0])
+    cdef Int i, length, other_length, count = 0
+    cdef double* units = plain_numbers(stock, most_products, arena, &length)
+    cdef double* rates = plain_numbers(rate, most_products, arena, &other_length)
     cdef double fastest = 0, area
-    cdef Int i, count = 0
-    for i in range(stock.shape[0]):
-        if not (0 <= stock[i] <= most_stock and stock[i] == <Int> stock[i] and 0 <= rate[i] < INFINITY):
+    if units == NULL or rates == NULL or length != other_length:
+        return NAN
+    for i in range(length):
+        if not (0 <= units[i] <= most_stock and units[i] == <Int> units[i] and 0 <= rates[i] < INFINITY):
             return NAN
-        if stock[i]:
-            fastest = max(fastest, rate[i])
+        if units[i]:
+            fastest = max(fastest, rates[i])
     if not fastest:
         return NAN
+    cdef Int* selling = arena.ints(length)
+    cdef Budget budget = Budget()
     with nogil:
-        for i in range(stock.shape[0]):  # in a time unit in which the largest rate is 1
-            if stock[i] and rate[i] / fastest > SLOWEST:
-                units[count], scaled[count] = <Int> stock[i], rate[i] / fastest
+        for i in range(length):  # in a time unit in which the largest rate is 1
+            if units[i] and rates[i] / fastest > SLOWEST:
+                selling[count], rates[count] = <Int> units[i], rates[i] / fastest
                 count += 1
-        area = integrate(units, scaled, count, budget)
+        area = integrate(selling, rates, count, budget)
     return area / fastest
+
+
+cdef double* plain_numbers(values, Int most, Arena arena, Int* length) except? NULL:
+    # A copy of a contiguous 1-d array of at most `most` 64-bit numbers, or NULL for anything else. NumPy's own checks
+    # and conversions would take as long as the integral.
+    cdef Py_buffer view
+    cdef double* numbers = NULL
+    cdef Int i
+    if type(values) is not ndarray:
+        return NULL
+    cdef bint whole = values.dtype == INTS
+    if not (whole or values.dtype == FLOATS):
+        return NULL
+    PyObject_GetBuffer(values, &view, PyBUF_STRIDES)
+    try:
+        if view.ndim == 1 and view.shape[0] <= most and (view.strides[0] == view.itemsize or view.shape[0] == 1):
+            length[0] = view.shape[0]
+            numbers = <double*> arena.copy(view.buf, view.len)
+            if whole:
+                for i in range(length[0]):
+                    numbers[i] = whole_at(<char*> view.buf + i * view.itemsize)
+    finally:
+        PyBuffer_Release(&view)
+    return numbers
+
+
+cdef inline Int whole_at(const char* address) noexcept nogil:
+    cdef Int number
+    memcpy(&number, address, sizeof(Int))  # an array need not be aligned
+    return number
 
 
 cdef double integrate(const Int* stock, const double* rate, Int count, Budget budget) except -1 nogil:
