@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
-from enumeration import row_codes
-from proofs import at_least, steps
+from enumeration import every_plan, row_codes
+from proofs import at_least, bound_of, engine_at, steps
 from tight import LIMITS
 
-from vmcol import OnSellout
+from vmcol import ColumnGroup, Machine, OnSellout, Problem, Products
 from vmcol._core.bounds.bound import Bound
+from vmcol._core.proof.probe import Probe
 
 
 def planted(step, *, memory=1e8, eliminating=False):
@@ -27,10 +28,10 @@ def rows_reached(step, **rules):
 
 
 def holds_the_best(step, rows):
-    """With substitution, likeness is made for one target. It then promises only some rival, if there is one."""
-    problem, plans = step.problem, step.plans
-    if problem.substitution and problem.policy == OnSellout() and len(set(problem.products.category)) == 1:
-        return not len(step.rivals) or (plans.profit[rows] > step.probe.target).any()
+    """With substitution, likeness holds from the anchor up. So it keeps the best plan only if that is a rival."""
+    plans = step.plans
+    if step.problem.substitution and step.problem.policy == OnSellout() and not len(step.rivals):
+        return True
     return len(rows) and plans.profit[rows].max() >= plans.profit[0] - 1e-12 * plans.scale[0]
 
 
@@ -95,3 +96,24 @@ def test_without_a_bound_only_twins_are_like(policy):
     for step in steps(20, policies=(policy,), shape="alike", bound=lambda engine: Bound(engine.space)):
         planted(step)
         assert holds_the_best(step, rows_reached(step, dominance=True, merging=True)), step.seed
+
+
+CROSSED = Machine.from_groups([ColumnGroup("A", 1, {"a": 4, "b": 9}), ColumnGroup("B", 1, {"a": 6, "b": 1})])
+
+
+@pytest.mark.parametrize(
+    ("fields", "machine"),
+    [({"max_columns": [2, None]}, Machine(5, 4)), ({"size": ["a", "b"]}, CROSSED)],
+    ids=["max_columns", "capacity"],
+)
+def test_a_slower_product_may_have_more_stock_than_an_unlike_one(fields, machine):
+    """Chance seldom draws products that differ in only these ways."""
+    problem = Problem(Products([1.1, 1], 50, **fields), machine, visit_cost=10)
+    plans = every_plan(problem)
+    assert 0 < plans.stock[0, 0] < plans.stock[0, 1]
+    engine = engine_at(problem, plans.allocation[-1])
+    probe = Probe(engine, bound_of(engine), 0)
+    probe.list_options(machine.columns)
+    probe.price(0)
+    probe.tabulate(1e8)
+    assert plans.allocation[0].ravel().tolist() in probe.leaves(dominance=True, merging=False)

@@ -70,7 +70,7 @@ cdef class Tree(Arena):
             if self.incumbent.offer(self.allocation):
                 target = max(target, self.incumbent.target)
                 self.budget.report()
-                if self.bound.anchored:  # its likeness holds only for the target that it was made for
+                if self.bound.anchored:  # the lanes must be made again for the new target
                     outdated, end = True, min(end, self.budget.work + LOOK_FURTHER)
 
     cdef int begin(self, double target, double work) except -1 nogil:
