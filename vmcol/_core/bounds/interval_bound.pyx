@@ -57,6 +57,8 @@ cdef class IntervalBound(Bound):
     cdef int fit(self, Cycle best, double target, Int level) except -1 nogil:
         cdef Level chosen = level_at(level)
         cdef Int i
+        if level == 0:  # a second near price seldom pays for its lanes
+            chosen.near = 1
         self.release()
         self.anchor, self.total_rate, self.least_rate = target, 0, INFINITY
         self.exchanges, self.anchored = True, self.space.substitution > 0
