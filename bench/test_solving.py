@@ -27,6 +27,20 @@ def against_numpy(problems, **options):
     ]
 
 
+def slotted(seed):
+    """A machine with several types of slot, in which each product fits one type, or two neighbouring ones."""
+    problem, rng = plain(50, 36, seed), np.random.default_rng([seed, 2])
+    types = 3 + seed % 4
+    counts, depths = 2 + rng.multinomial(36 - 2 * types, np.full(types, 1 / types)), rng.integers(8, 21, types)
+    sizes = [f"{k % types}+" if rng.random() < 0.25 else f"{k % types}" for k in range(50)]
+    groups = [
+        vmcol.ColumnGroup(f"T{t}", counts[t], dict.fromkeys([f"{t}", f"{t}+", f"{t - 1}+"], depths[t]))
+        for t in range(types)
+    ]
+    products = vmcol.Products(problem.products.rate, problem.products.margin, size=sizes)
+    return vmcol.Problem(products, vmcol.Machine.from_groups(groups), problem.visit_cost / 2)
+
+
 def test_expected_interval(race, hold):
     stock, rate = np.full(30, 26), np.random.default_rng(0).uniform(1, 3, 30)
 
@@ -35,20 +49,20 @@ def test_expected_interval(race, hold):
 
     [results], [ratio] = race([(many, partial(quad_interval, stock, rate))], rounds=50)
     assert results[0] == pytest.approx(quad_interval(stock, rate), rel=1e-10)
-    hold("expected_interval, 30 products", 100 * ratio, 200)
+    hold("expected_interval, 30 products", 100 * ratio, 350)
 
 
 def test_tabu(race, hold):
     _, ratios = race(against_numpy([plain(60, 36, seed) for seed in range(5)], method="tabu"))
-    hold("1,000 tabu iterations, 60 × 36", geometric_mean(ratios), 6)
+    hold("1,000 tabu iterations, 60 × 36", geometric_mean(ratios), 10)
 
 
 def test_proof(race, hold):
     problems = [problem_of(case) for case in cases("base") if 30 <= case["columns"] <= 60]
     plans, ratios = race(against_numpy(problems), rounds=3)
     assert all(plan.optimal for plan in plans)
-    hold("proved solve, base cases of 30 to 60 columns, geometric mean", geometric_mean(ratios), 40)
-    hold("the same, slowest case", min(ratios), 10)
+    hold("proved solve, base cases of 30 to 60 columns, geometric mean", geometric_mean(ratios), 65)
+    hold("the same, slowest case", min(ratios), 12)
 
 
 @pytest.mark.parametrize(("products", "columns", "floor", "megabytes"), [(200, 100, 5, 200), (600, 360, 0.5, 1000)])
@@ -67,7 +81,13 @@ def test_large_machines(race, hold, timed, products, columns, floor, megabytes):
 def test_three_groups(race, hold):
     plans, ratios = race(against_numpy([grouped(60, (8, 12, 16), seed) for seed in range(5)]), rounds=3)
     assert all(plan.optimal for plan in plans)
-    hold("proved solve, 60 × 36 in three groups, slowest of five", min(ratios), 1 / 5)
+    hold("proved solve, 60 × 36 in three groups, slowest of five", min(ratios), 5)
+
+
+def test_slot_types(race, hold):
+    plans, ratios = race(against_numpy([slotted(seed) for seed in range(10)]), rounds=3)
+    assert all(plan.optimal for plan in plans)
+    hold("proved solve, 50 × 36 in 3 to 6 slot types, geometric mean", geometric_mean(ratios), 10)
 
 
 def test_policies(race, hold):

@@ -12,7 +12,7 @@ from vmcol._arrays import limits_of
 from vmcol._core.proof.probe import lattice
 from vmcol.solver.ceilings import revenue_bound
 
-POLICIES = ["first sell-out", "switching", "fixed interval", "best interval"]
+POLICIES = ["first sell-out", "switching", "fixed interval", "best interval", "lead time"]
 
 
 @pytest.mark.parametrize("level", range(LEVELS))

@@ -19,14 +19,20 @@ KINDS = {
 }
 
 
-@pytest.mark.parametrize("part", range(2))
-def test_the_proof_alone_finds_the_optimum_of_a_tight_problem(part):
-    for seed in range(part, 400 * SCALE, 2):
+def test_the_proof_alone_finds_the_optimum_of_a_tight_problem():
+    for seed in range(400 * SCALE):
         problem, plans = tight_problem(seed)
         for row in hard_starts(plans):
             engine, proof = prove_from(problem, plans.allocation[row])
             check_proof(plans, engine, proof, seed)
             assert proof.finished, seed
+
+
+def test_the_proof_alone_is_true_with_a_lead_time():
+    for seed in range(30 * SCALE):
+        problem, plans = tight_problem(seed, policy="lead time")
+        for row in hard_starts(plans):
+            check_proof(plans, *prove_from(problem, plans.allocation[row], work=1e8), seed)
 
 
 def test_a_proof_from_the_worst_start_is_true_wherever_it_stops():
