@@ -20,7 +20,7 @@ def shortfall(plan, case):
 
 
 def test_median_time(race, hold, timed):
-    chosen = CASES if timed else CASES[::8]
+    chosen = CASES if timed else CASES[::11]
     baseline = partial(numpy_tabu, plain(60, 36))
     _, ratios = race([(partial(vmcol.solve, problem_of(case)), baseline) for case in chosen], rounds=2)
     hold("realistic cases, median, against numpy_tabu at 60 × 36", median(ratios), 1)
