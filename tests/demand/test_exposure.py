@@ -45,6 +45,41 @@ def test_a_silent_machine_is_closed(slots, closed):
     assert (demand.last_sold == day(34 + closed)).all()
 
 
+@pytest.mark.parametrize("broken", [3, 6])
+def test_a_busy_machines_breakdown_is_a_closure(broken):
+    traffic = np.repeat([1, 0, 1], [80, broken, 2])
+    demand = estimate_demand(table_of(*customers(np.random.default_rng(0), [20, 10], traffic)))
+    assert by_number(demand) == pytest.approx([20, 10], rel=0.06)
+    assert demand.exposure == pytest.approx([82, 82])
+
+
+@pytest.mark.parametrize("open_days", [1, 2, 4])
+def test_days_that_are_closed_every_week_are_no_breakdown(open_days):
+    traffic = np.arange(84) % 7 < open_days
+    demand = estimate_demand(table_of(*customers(np.random.default_rng(0), [70, 35], traffic)))
+    assert by_number(demand) == pytest.approx(open_days * np.array([10, 5]), rel=0.1)
+    assert not any("closed" in note for note in demand.notes)
+
+
+@pytest.mark.parametrize("days", [[0], [0, 150], [0, 1, 150]])
+def test_a_few_sales_do_not_make_the_time_between_them_a_closure(days):
+    log = stacked(table_of(np.add(days, 0.5), [0] * len(days)), table_of([150.5], [0], "other"))
+    demand = estimate_demand(log, machine="m")
+    assert demand.rate[0] < 0.2
+    assert not any("sold nothing" in note for note in demand.notes)
+
+
+def test_a_day_without_times_counts_whole_wherever_it_is_cut():
+    assert by_number(estimate_demand(daily(range(30)), until=day(2.04))) == pytest.approx([6, 3], rel=0.1)
+
+
+def test_an_outsized_row_is_named():
+    table = daily(range(60))
+    assert not any("One row" in note for note in estimate_demand(table).notes)
+    table["quantity"][100] = 600
+    assert "One row, on 2024-02-20, has 600 units of p0" in estimate_demand(table).notes[-1]
+
+
 def test_several_closures_are_all_found():
     days = [start + offset for start in range(0, 400, 40) for offset in range(10)]
     assert estimate_demand(daily(days)).exposure == pytest.approx([100, 100])

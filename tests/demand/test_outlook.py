@@ -203,3 +203,8 @@ def test_a_short_log_says_that_variability_is_assumed():
     assert demand.drift > 0
     assert demand.traffic_drift > 0
     assert "an outlook partly assumes it" in demand.notes[0]
+
+
+def test_a_lone_product_has_no_share_to_drift():
+    demand = estimate_demand(table_of(*customers(np.random.default_rng(0), [5], np.ones(300))))
+    assert (demand.drift, demand.notes) == (0, ())

@@ -4,12 +4,14 @@ import numpy as np
 
 from vmcol.demand.evidence import Items
 from vmcol.demand.history import History
+from vmcol.demand.log import SalesLog, coded
 from vmcol.demand.restocking import Restocking
 from vmcol.demand.timeline import ratio
 from vmcol.model.notes import warning
 from vmcol.model.text import counted
 
 _SUBSTANTIAL = 0.2  # of a machine's days, for the time before its first fill or after its last to be worth a word
+_MANY_UNITS, _MANY_ROWS = 50, 20  # in a row, and of its product, for the row to seem out of place
 
 TOO_SHORT = "The log holds too little to measure how much sales vary, so an outlook partly assumes it."
 
@@ -29,6 +31,26 @@ def about_closures(history: History) -> list[str]:
         lack = "sold nothing" if history.covered is None else "has no totals"
         notes.append(f"The machine {lack} from {first} to {after - 1}{more}. It is taken to have been closed.")
     return notes
+
+
+def about_outsized_rows(log: SalesLog, history: History) -> list[str]:
+    """A warning if one row, such as a slip of the keys or a bulk order, all but sets its product's rate."""
+    row = history.quantity.argmax()
+    units = int(history.quantity[row])
+    if units < _MANY_UNITS or history.covered is not None:
+        return []
+    own = history.quantity[history.product == history.product[row]]
+    others = int(own.sum()) - units
+    if len(own) < _MANY_ROWS or units <= others:
+        return []
+    name = coded(log).product.names[history.products[history.product[row]]]
+    day = history.first_day + int(history.time[row])
+    return [
+        warning(
+            f"One row, on {day}, has {units:,} units of {name}, and its other {len(own) - 1:,} rows have {others:,} in "
+            "all. It counts in full toward the rate, so take it out of the log if it is a slip or a bulk order."
+        )
+    ]
 
 
 def about_sellouts(history: History, restocking: Restocking, items: Items) -> list[str]:

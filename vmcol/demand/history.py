@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vmcol.demand.log import SalesLog, coded, covered_days_of, once_per_log, rows_by_machine, span_of
+from vmcol.demand.weekdays import WEEK
 from vmcol.model import checks
 from vmcol.model.checks import MAX_PRODUCTS, Floats, Ints
 from vmcol.model.errors import InputError, suggestion
@@ -13,7 +14,9 @@ from vmcol.model.text import spelling
 DAY = np.timedelta64(1, "D")
 UNLIKELY = 8  # sales that would have come in a silence, for it to be no accident
 _MIDDAY = 0.5
-_SHORTEST_CLOSURE = 7  # days; a shorter silence may be part of every week
+_BREAKDOWN_DAYS = 3  # silent days that are usually busy, which make a closure of less than a week …
+_BREAKDOWN_SALES = 20  # … if they would have had this many sales
+_USUALLY = 0.8  # the share of weeks in which a weekday has sales, for it to count as busy
 _LONGER_THAN_USUAL = 3  # times the usual step between days with sales, so that a monthly market is not a closure
 
 
@@ -59,6 +62,8 @@ def history_of(log: SalesLog, machine: str | None, until: np.datetime64 | None =
     if covered is None:
         end = span_of(log)[1].astype("datetime64[D]") + DAY
         days = float(((end if until is None else min(end, until)) - first_day) / DAY)
+        if dated:  # the log has all of a day's sales or none
+            days = float(np.ceil(days))
         closures = _long_silences(time[quantity > 0], days)
     else:
         covered = covered[rows]
@@ -72,7 +77,7 @@ def history_of(log: SalesLog, machine: str | None, until: np.datetime64 | None =
         closures=closures,
         dated=dated,
         products=np.flatnonzero(present),
-        time=np.minimum(time + _MIDDAY, days) if dated else time,
+        time=time + _MIDDAY if dated else time,
         covered=covered,
         product=(np.cumsum(present) - 1)[codes],
         slot=coded(log).slot.codes[rows].astype(np.int64),
@@ -99,12 +104,22 @@ def _long_silences(time: Floats, days: float) -> Ints:
     selling = day[np.append(True, day[1:] != day[:-1])]
     start, end = np.append(0, selling + 1), np.append(selling, int(np.ceil(days)))
     silent = end - start
+    if silent.max() < _BREAKDOWN_DAYS:
+        return np.zeros((0, 2), dtype=np.int64)
     closed = np.zeros(len(silent), dtype=bool)
     for _ in range(2):  # the second pass leaves the closures that the first found out of the machine's usual pace
-        rest = days - silent[closed].sum() - silent
-        unlikely = silent * len(time) >= UNLIKELY * rest
+        rest = np.maximum(days - silent[closed].sum() - silent, 1)
+        # The log of the odds against all the sales missing the silence, but for the one that started the watch. With
+        # many sales that is the number expected in it. With few it is less, since they say little of the pace.
+        surprise = (len(time) - 1) * np.log1p(silent / rest)
         unusual = silent * max(len(selling) - 1, 1) >= _LONGER_THAN_USUAL * rest
-        closed |= (silent >= _SHORTEST_CLOSURE) & unlikely & unusual
+        closed |= (silent >= WEEK) & (surprise >= UNLIKELY) & unusual
+    short = (silent >= _BREAKDOWN_DAYS) & (silent < WEEK) & (surprise >= _BREAKDOWN_SALES)
+    if short.any():  # a silence of less than a week may be part of every week
+        open_weeks = (days - silent[closed].sum()) / WEEK
+        is_busy = np.bincount(selling % WEEK, minlength=WEEK) >= _USUALLY * open_weeks
+        busy_before = np.append(0, np.cumsum(np.resize(is_busy, end[-1])))
+        closed |= short & (busy_before[end] - busy_before[start] >= _BREAKDOWN_DAYS)
     return np.column_stack([start[closed], end[closed]])
 
 
@@ -113,6 +128,15 @@ def _uncovered(time: Floats, covered: Floats) -> Ints:
     start = np.ceil(np.maximum.accumulate(time + covered)[:-1])
     end = np.floor(time[1:])
     return np.column_stack([start, end])[end > start].astype(np.int64)
+
+
+def starts_and_lengths(history: History) -> tuple[Floats, Floats]:
+    """The time within which each row's units came. It has no length where the log gives the time of day."""
+    if history.covered is not None:
+        return history.time, history.covered
+    if history.dated:
+        return history.time - _MIDDAY, np.ones(len(history.time))
+    return history.time, np.zeros(len(history.time))
 
 
 def open_time(history: History, time: Floats) -> Floats:

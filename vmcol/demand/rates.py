@@ -55,7 +55,7 @@ class FleetRates:
         self._first_item = np.append(0, np.cumsum(self._machines.items))
         sums = gathered([part.sums for part in parts])
         self._dispersion = sums.dispersion
-        self._variability = variability_of(sums)
+        self._variability = variability_of(sums, has_shares=bool(self._machines.items.max() > 1))
         self._appeal = Appeal(
             np.repeat(np.arange(len(self._place)), self._machines.items),
             self._items.product,
@@ -170,7 +170,10 @@ class FleetRates:
             if self._restocked
         ]
         evidence = evidence_of(histories, self._keep, restocking)
-        notes = [assumptions.about_closures(history) for history in histories]
+        notes = [
+            assumptions.about_closures(history) + assumptions.about_outsized_rows(self._log, history)
+            for history in histories
+        ]
         first_item = np.append(0, np.cumsum(evidence.machines.items))
         for m, record in enumerate(restocking):
             items = part_of(evidence.items, slice(first_item[m], first_item[m + 1]))

@@ -65,13 +65,13 @@ def sums_of(timeline: Timeline, spells: Spells, traffic: Traffic, level: Floats,
     )
 
 
-def variability_of(sums: Sums) -> Variability:
-    """Pool the machines."""
+def variability_of(sums: Sums, *, has_shares: bool) -> Variability:
+    """Pool the machines. Unless one of them `has_shares`, each sells one product, and only its traffic can drift."""
     total = Sums(*(part.sum(keepdims=True) for part in sums))
     bunching = max(ratio(total.daily_excess, total.daily_poisson).item(), 1.0)
 
     drift = ratio(total.weekly_error - bunching * total.weekly_poisson, total.weekly_square).item()
-    known = min(total.weeks.item() / _ENOUGH_WEEKS, 1.0)
+    known = min(total.weeks.item() / _ENOUGH_WEEKS, 1.0) if has_shares else 1.0
     drift = known * max(drift, 0.0) + (1 - known) * _TYPICAL_DRIFT
 
     # The mean absolute error heeds a freak month less than the mean square does, which suits an 80% range.
