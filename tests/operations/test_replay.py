@@ -41,6 +41,7 @@ def test_nothing_after_a_date_reaches_its_plan(played):
         product=pl.Series(rng.choice([*later["product"].unique().sort(), "A novelty"], len(later))),
         category=pl.lit("Other"),
     )
+    changed = changed.vstack(later.head(40).with_columns(time=pl.lit(CUT)))  # the date's very first moment
     newcomer = changed.with_columns(machine=pl.lit("Annex"))
     other = table_of(pl.concat([SALES.filter(pl.col("time") < CUT), changed, changed, newcomer]), cuts=[CUT])
     assert other.select(STATED).equals(played.select(STATED))
@@ -92,6 +93,37 @@ def test_the_dates_are_a_horizon_apart_and_end_with_the_log():
     assert set(table_of(SALES, cuts="2025-06-20")["days"]) == {9}
 
 
+def test_closed_days_are_not_played():
+    """Or else a schedule would visit a machine that sells nothing, and the visit rule would seem far better."""
+    station = SALES.filter(pl.col("machine") == "Station")
+    closes = CUT + timedelta(10)
+    paused = station.with_columns(pl.col("time") + pl.duration(days=12 * (pl.col("time") >= closes).cast(int)))
+    stopped = SALES.filter((pl.col("machine") == "Library") | (pl.col("time") < closes))
+    for sales, days in ((paused, 16), (stopped, 10)):
+        result = replay(sales, 15, cuts=[CUT], **OPTIONS)
+        table = pl.DataFrame(result.table()).filter(pl.col("machine") == "Station")
+        unbroken = sales.filter(pl.col("time") < CUT).vstack(station.filter(pl.col("time") >= CUT))
+        expected = table_of(unbroken, cuts=[CUT], horizon=days, only="Station")
+        assert set(table["days"]) == {days}
+        assert table["real_profit"].to_list() == pytest.approx(expected["real_profit"].to_list())
+        assert any("closed were not played, for Station" in note for note in result.notes)
+
+
+def test_each_date_spreads_its_totals_afresh():
+    weeks = [date(2024, 1, 1) + timedelta(7 * week) for week in range(12)]
+    log = vmcol.read_sales({"date": weeks, "product": ["Tea"] * 12, "quantity": [70] * 12}, period="until-next")
+    options = {"machine": Machine(1, 10), "price": 1, "margin": 1, "policy": vmcol.Periodic(1)}
+    table = pl.DataFrame(replay(log, 1, horizon=7, **options).table())
+    assert table.filter(pl.col("strategy") == "plan")["real_lost_sales"].n_unique() > 1
+
+
+def test_plans_that_lose_money_are_not_said_to_have_paid():
+    profits = {"plan": -5, "top earners": -50, "in proportion": -90}
+    rows = [Row(name, CUT.date(), key, 28, 0, profits[key], 0, 0, 0, 0) for name in "abc" for key in profits]
+    assert "lost money" in verdict(rows)[0]
+    assert "paid" not in " ".join(verdict(rows))
+
+
 def test_a_log_without_slots_or_times():
     sales = SALES.drop("slot").with_columns(pl.col("time").dt.date())
     result = replay(sales, 15, margin=0.55, machine=Machine(17, 10), cuts=[CUT])
@@ -109,6 +141,7 @@ def test_a_log_without_slots_or_times():
         ({"cuts": ["soon"]}, "give a date such as"),
         ({"cuts": []}, "cuts is empty"),
         ({"cuts": 0}, "cuts is 0"),
+        ({"seed": -1}, "seed is -1"),
         ({"horizon": 100}, "the log covers 120 days"),
         ({"candidates": "fleet"}, "on offer"),
         ({"rates": {"machine": ["Station"], "product": ["Cola"], "rate": [1]}}, "later sales"),

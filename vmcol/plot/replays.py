@@ -52,7 +52,7 @@ def _running_gain(rows: Sequence[Row], other: str) -> tuple[list[date], list[flo
     for row in rows:
         if row.strategy == other:
             gains[row.date].append((plans[row.machine, row.date].real_profit - row.real_profit) / row.days)
-            ends[row.date] = row.date + timedelta(row.days)
+            ends[row.date] = max(ends.get(row.date, row.date), row.date + timedelta(row.days))
     starts = sorted(gains)
     days: list[date] = []
     totals: list[float] = []

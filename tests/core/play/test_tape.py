@@ -66,35 +66,51 @@ def test_a_tiny_interval_takes_no_time():
     assert (visits, lost) == (pytest.approx(3e31), 0)
 
 
-@pytest.mark.parametrize("policy", [OnSellout(), OnSellout(sellouts=2, lead_time=1, max_interval=6), Periodic(5)])
-def test_poisson_sales_give_the_exact_figures(policy):
-    plan = vmcol.evaluate(Problem(PRODUCTS, Machine(4, 6), 5, policy=policy), [2, 1, 1, 0])
+def under_policy(plan, tape):
+    policy = plan.problem.policy
     if isinstance(policy, Periodic):
-        visits = {"sellouts": 0, "lead_time": 0, "longest": policy.interval}
-    else:
-        visits = {
-            "sellouts": policy.sellouts,
-            "lead_time": policy.lead_time,
-            "longest": policy.max_interval or math.inf,
-        }
-    played = Tape(*poisson_sales(50_000, 1), PRODUCTS.margin, 50_000).play(plan.stock, **visits)
-    exact = [plan.gross_profit_rate, 1 / plan.interval, plan.lost_sales.sum()]
-    assert np.array(played) / 50_000 == pytest.approx(exact, rel=0.015)
+        return tape.play(plan.stock, sellouts=0, lead_time=0, longest=policy.interval)
+    longest = policy.max_interval or math.inf
+    return tape.play(plan.stock, sellouts=policy.sellouts, lead_time=policy.lead_time, longest=longest)
 
 
-@pytest.mark.parametrize("timing", [{}, {"lead_time": 1.5}, {"lead_time": 1, "max_interval": 4}, {"review": 0.5}])
-def test_poisson_sales_give_the_visit_rules_figures(timing):
-    plan = vmcol.evaluate(Problem(PRODUCTS, Machine(4, 6), 9), [2, 1, 1, 0])
-    rule = vmcol.visit_rule(plan, **timing)
+def under_rule(rule, tape):
     trigger = trigger_of(rule)
-    gross, visits, _ = Tape(*poisson_sales(50_000, 2), PRODUCTS.margin, 50_000).play_rule(
-        plan.stock,
+    return tape.play_rule(
+        rule.plan.stock,
         worth=trigger.worth,
         first=trigger.start,
         threshold=trigger.threshold,
         review=rule.review,
         lead_time=rule.lead_time,
         longest=trigger.longest_interval,
+        usual_gross=rule.profit_rate * rule.interval + rule.plan.problem.visit_cost,
     )
+
+
+@pytest.mark.parametrize("policy", [OnSellout(), OnSellout(sellouts=2, lead_time=1, max_interval=6), Periodic(5)])
+def test_poisson_sales_give_the_exact_figures(policy):
+    plan = vmcol.evaluate(Problem(PRODUCTS, Machine(4, 6), 5, policy=policy), [2, 1, 1, 0])
+    played = under_policy(plan, Tape(*poisson_sales(50_000, 1), PRODUCTS.margin, 50_000))
+    exact = [plan.gross_profit_rate, 1 / plan.interval, plan.lost_sales.sum()]
+    assert np.array(played) / 50_000 == pytest.approx(exact, rel=0.015)
+
+
+@pytest.mark.parametrize("timing", [{}, {"lead_time": 1.5}, {"lead_time": 1, "max_interval": 4}, {"review": 0.5}])
+def test_poisson_sales_give_the_visit_rules_figures(timing):
+    rule = vmcol.visit_rule(vmcol.evaluate(Problem(PRODUCTS, Machine(4, 6), 9), [2, 1, 1, 0]), **timing)
+    gross, visits, _ = under_rule(rule, Tape(*poisson_sales(50_000, 2), PRODUCTS.margin, 50_000))
     assert (gross - 9 * visits) / 50_000 == pytest.approx(rule.profit_rate, rel=0.01)
     assert 50_000 / visits == pytest.approx(rule.interval, rel=0.01)
+
+
+@pytest.mark.parametrize("days", [7, 14, 28])
+@pytest.mark.parametrize("lead_time", [0, 4])
+def test_a_short_tape_favours_no_way_of_visiting(days, lead_time):
+    """Cycles last 10 to 16 days here, so the unfinished one is much of the tape."""
+    problem = Problem(PRODUCTS, Machine(9, 12), 15, policy=OnSellout(lead_time=lead_time))
+    plan = vmcol.evaluate(problem, [3, 2, 1, 3])
+    rule = vmcol.visit_rule(plan, lead_time=lead_time)
+    tapes = [Tape(*poisson_sales(days, seed), PRODUCTS.margin, days) for seed in range(200)]
+    assert np.mean([under_rule(rule, tape)[1] for tape in tapes]) == pytest.approx(days / rule.interval, abs=0.05)
+    assert np.mean([under_policy(plan, tape)[1] for tape in tapes]) == pytest.approx(days / plan.interval, abs=0.05)

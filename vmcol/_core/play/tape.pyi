@@ -23,4 +23,5 @@ class Tape(Arena):
         review: float,
         lead_time: float,
         longest: float,
+        usual_gross: float,
     ) -> tuple[float, float, int]: ...

@@ -1,7 +1,8 @@
 """Recorded sales, played unit by unit against a machine that starts full.
 
 Sales end before the last cycle does. That cycle is charged the share of a visit that it has used up, or else a machine
-that is nearly empty at the end would look better than one that was just filled.
+that is nearly empty at the end would look better than one that was just filled. That share is the cycle's age over the
+length that it is heading for, so that on steady sales a short tape has about the visits a day of a long one.
 """
 
 cimport cython
@@ -9,6 +10,10 @@ from libc.math cimport INFINITY, floor
 
 from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.common cimport Int, sort_by
+
+
+cdef double time_for_all(double time, double share_done) noexcept nogil:
+    return time / share_done if share_done > 0 else INFINITY
 
 
 @cython.final
@@ -25,13 +30,15 @@ cdef class Tape(Arena):
     cdef const double[::1] worth  # by product and units left
     cdef const Int[::1] first  # where each product's part of `worth` begins
     cdef double threshold, lead_time, longest
+    cdef double usual_gross  # of a whole cycle under the reviews
 
     # The machine.
     cdef const Int[::1] stock
     cdef Int* left
     cdef Int sold_out, sold
     cdef double filled, next_review, next_visit
-    cdef double visits, gross
+    cdef bint called
+    cdef double visits, gross, gross_at_fill
     cdef Int lost
 
     cdef Int* order  # scratch
@@ -53,11 +60,12 @@ cdef class Tape(Arena):
 
     def play_rule(
         self, const Int[::1] stock, *, const double[::1] worth, const Int[::1] first, double threshold, double review,
-        double lead_time, double longest,
+        double lead_time, double longest, double usual_gross,
     ):
-        """The same, with visits called at reviews of the stock."""
+        """The same, with visits called at reviews of the stock. A cycle earns `usual_gross` on average."""
         self.sellouts, self.review = 0, review
         self.worth, self.first, self.threshold = worth, first, threshold
+        self.usual_gross = usual_gross
         self.stock, self.lead_time, self.longest = stock, lead_time, longest
         with nogil:
             self.run()
@@ -79,7 +87,8 @@ cdef class Tape(Arena):
         for i in range(self.stock.shape[0]):
             self.left[i] = self.stock[i]
         self.sold_out = self.sold = 0
-        self.filled = now
+        self.called = False
+        self.filled, self.gross_at_fill = now, self.gross
         self.next_visit = now + self.longest
         # With a lead time, a full machine can be due at once.
         self.next_review = now if self.review < INFINITY and self.lead_time else now + self.review
@@ -117,6 +126,7 @@ cdef class Tape(Arena):
     cdef void call(self, double now) noexcept nogil:
         self.next_visit = min(self.next_visit, now + self.lead_time)
         self.next_review = INFINITY
+        self.called = True
 
     cdef double worth_of(self, const Int* units) noexcept nogil:
         cdef double total = 0
@@ -126,21 +136,30 @@ cdef class Tape(Arena):
         return total
 
     cdef double share_used(self) noexcept nogil:
-        # How far the unfinished cycle has come toward its visit, by the clock or by the stock.
-        cdef double by_clock = (self.end - self.filled) / self.longest, room
+        cdef double age = self.end - self.filled, length = self.next_visit - self.filled
+        if not age:
+            return 0
+        if not self.called:
+            length = min(length, self.length_by_sales(age))
+        return age / length
+
+    cdef double length_by_sales(self, double age) noexcept nogil:
+        # Of a cycle whose visit has not been called, if its sales keep the pace that they have had.
+        cdef double soonest
         cdef Int i, units = 0
         if self.sellouts:
-            return max(by_clock, self.share_toward_sellouts())
+            return time_for_all(age, self.share_toward_sellouts()) + self.lead_time
         if self.review < INFINITY:
-            room = self.worth_of(&self.stock[0]) - self.threshold
-            if room <= 0:  # due when full, so the cycle is one lead time or one review long
-                return min((self.end - self.filled) / (self.lead_time or self.review), 1.0)
-            return max(by_clock, min((self.worth_of(&self.stock[0]) - self.worth_of(self.left)) / room, 1.0))
+            # The worth of waiting hardly falls until a cycle is nearly over, so the margin earned measures the pace.
+            soonest = self.next_review - self.filled + self.lead_time
+            if self.worth_of(self.left) <= self.threshold:
+                return soonest
+            return max(time_for_all(age, (self.gross - self.gross_at_fill) / self.usual_gross), soonest)
         if self.longest < INFINITY:
-            return by_clock
+            return self.longest
         for i in range(self.stock.shape[0]):  # no visit is ever due, but the load that was sold took one to bring
             units += self.stock[i]
-        return self.sold / <double> max(units, 1)
+        return time_for_all(age, self.sold / <double> max(units, 1))
 
     cdef double share_toward_sellouts(self) noexcept nogil:
         # The share sold of the product that would be the last of the sell-outs that call a visit.

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vmcol.model.checks import Ints
 from vmcol.operations.replaying.table import IN_PROPORTION, PLAN, TOP_EARNERS, Row
 
 CONFIDENCE = 0.95
@@ -34,19 +35,24 @@ def compare(rows: Sequence[Row], strategy: str, other: str) -> Comparison | None
     base = np.array([theirs[row.machine, row.date].real_profit for row in ours])
     gains = np.array([row.real_profit for row in ours]) - base
     days = np.array([row.days for row in ours])
-    gain = float(gains.sum() / days.sum())
-    dates = np.unique([row.date.toordinal() for row in ours], return_inverse=True)[1]
-    machines = np.unique([row.machine for row in ours], return_inverse=True)[1]
-    samples, worth = dates, (dates.max() + 1) * _share_of_new_days(ours)
+    gain, base_rate = float(gains.sum() / days.sum()), float(base.sum() / days.sum())
+    samples = _numbered([row.date.toordinal() for row in ours])
+    worth = int(samples.max() + 1) * _share_of_new_days(ours)
     if worth < _FEWEST_SAMPLES:
-        samples, worth = machines, machines.max() + 1
+        samples = _numbered([row.machine for row in ours])
+        worth = int(samples.max() + 1)
     if worth < _FEWEST_SAMPLES:
-        return Comparison(strategy, other, gain, None, None, float(base.sum() / days.sum()))
+        return Comparison(strategy, other, gain, low=None, high=None, base=base_rate)
     # The standard error of a ratio of two sums, from samples that count as `worth` independent ones.
     residuals = np.bincount(samples, gains - gain * days)
     variance = residuals @ residuals * len(residuals) / (worth - 1) / days.sum() ** 2
     margin = student_quantile((1 + CONFIDENCE) / 2, worth - 1) * math.sqrt(variance)
-    return Comparison(strategy, other, gain, gain - margin, gain + margin, float(base.sum() / days.sum()))
+    return Comparison(strategy, other, gain, low=gain - margin, high=gain + margin, base=base_rate)
+
+
+def _numbered(labels: Sequence[int] | Sequence[str]) -> Ints:
+    """Equal labels get equal numbers, from 0 up."""
+    return np.unique(labels, return_inverse=True)[1]
 
 
 def against_best_rule_of_thumb(rows: Sequence[Row]) -> Comparison:
@@ -59,7 +65,8 @@ def _share_of_new_days(rows: Sequence[Row]) -> float:
     """Below 1 where the dates are less than a horizon apart, so that some days are played more than once."""
     days: dict[int, int] = defaultdict(int)
     for row in rows:
-        days[row.date.toordinal()] = row.days
+        first = row.date.toordinal()
+        days[first] = max(days[first], row.days)
     played = {day for first, count in days.items() for day in range(first, first + count)}
     return len(played) / sum(days.values())
 

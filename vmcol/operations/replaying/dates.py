@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from vmcol.demand.history import DAY
 from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.model.text import counted
@@ -14,7 +15,6 @@ from vmcol.model.text import counted
 Date: TypeAlias = date | np.datetime64 | str
 Cuts: TypeAlias = int | Date | Iterable[Date] | None
 
-DAY = np.timedelta64(1, "D")
 USUAL_CUTS = 12
 LEAST_HISTORY = 28  # days of sales before the first date that is chosen
 

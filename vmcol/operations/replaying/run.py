@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from functools import cached_property
 from typing import Unpack
 
 import numpy as np
 
 from vmcol._progress import progress_bar
-from vmcol.demand.log import SalesLog, before, covered_days_of, span_of
+from vmcol.demand.history import DAY
+from vmcol.demand.log import SalesLog, before, covered_days_of
 from vmcol.fleet import FleetOptions, solve_each
 from vmcol.io.formats.sources import Source
 from vmcol.io.readers.sales import as_log
@@ -20,7 +22,7 @@ from vmcol.model.plan import Plan
 from vmcol.model.policy import Periodic
 from vmcol.model.text import counted, listed
 from vmcol.operations.drafting import Draft, Drafter, DraftOptions
-from vmcol.operations.replaying.dates import DAY, Cuts, cut_dates
+from vmcol.operations.replaying.dates import Cuts, cut_dates
 from vmcol.operations.replaying.result import Replay
 from vmcol.operations.replaying.sales import RealSales
 from vmcol.operations.replaying.table import Row
@@ -43,7 +45,7 @@ class ReplayOptions(DraftOptions, FleetOptions, total=False):
 
 
 def replay(
-    log: SalesLog | Source,
+    log: SalesLog | Source | Sequence[Source],
     visit_cost: float | None = None,
     *,
     horizon: int = 28,
@@ -80,7 +82,9 @@ def replay(
     drafting = pick(DraftOptions, options)
     drafting["candidates"] = "offered"
     player = _Player(sales, Drafter(sales, visit_cost, **drafting), horizon, pick(FleetOptions, options))
-    dates = cut_dates(cuts, first=span_of(sales)[0].astype("datetime64[D]"), end=player.end, horizon=horizon)
+    if not player.sales:
+        raise _nothing_to_replay(player.skipped)
+    dates = cut_dates(cuts, first=player.first_day, end=player.end, horizon=horizon)
     rows: list[Row] = []
     progress = options.get("progress")
     with progress_bar("Replaying", False if callable(progress) else progress) as draw:
@@ -88,14 +92,13 @@ def replay(
         for done, cut in enumerate(dates, 1):
             rows += player.play(cut)
             advance(done, len(dates))
-    left_out = _left_out(player.skipped)
     if not rows:
-        raise InputError(f"there is nothing to replay. {' '.join(left_out)}")
+        raise _nothing_to_replay(player.skipped)
     rows.sort(key=lambda row: row.machine)
     notes = [*map(Note, _BLIND_SPOTS), *player.notes()]
     if options.get("setup") is not None or options.get("costs") is not None:
         notes.append(Note("The costs, prices and slot types in your own files were taken to hold at every date."))
-    return Replay(notes=(*notes, *map(warning, left_out)), _rows=tuple(rows))
+    return Replay(notes=(*notes, *map(warning, _left_out(player.skipped))), _rows=tuple(rows))
 
 
 def _refuse_hindsight(options: ReplayOptions) -> None:
@@ -114,9 +117,25 @@ class _Player:
     def __init__(self, log: SalesLog, drafter: Drafter, horizon: int, solving: FleetOptions) -> None:
         self.log, self.drafter, self.horizon = log, drafter, horizon
         self.solving: FleetOptions = {**solving, "progress": False}
-        self.sales = {name: RealSales(log, name) for name in drafter.machines}
-        self.end = max(sales.end for sales in self.sales.values())
+        self.seed = checks.count("seed", solving.get("seed", 0))
         self.skipped: dict[str, list[str]] = defaultdict(list)  # machines and dates, by the reason
+        self.closed: set[str] = set()  # the machines that were closed on some of the days to be played
+        self.sales: dict[str, RealSales] = {}
+        for name in drafter.machines:
+            try:
+                self.sales[name] = RealSales(log, name)
+            except InputError as error:
+                self.skipped[str(error)].append(name)
+
+    @property
+    def first_day(self) -> np.datetime64:
+        """Of any of the machines."""
+        return min(sales.first_day for sales in self.sales.values())
+
+    @cached_property
+    def end(self) -> np.datetime64:
+        """The day after the last on which any of them was open."""
+        return max(sales.end for sales in self.sales.values())
 
     def play(self, cut: np.datetime64) -> list[Row]:
         """Every machine's rows for one date."""
@@ -135,6 +154,8 @@ class _Player:
 
     def notes(self) -> Iterator[str]:
         """What had to be assumed about the times of sales."""
+        if self.closed:
+            yield Note(f"Days on which a machine was closed were not played, for {listed(sorted(self.closed))}.")
         covered = covered_days_of(self.log)
         if covered is not None:
             yield warning(
@@ -146,33 +167,33 @@ class _Player:
 
     def _trials(self, cut: np.datetime64) -> Iterator[tuple[Draft, Trial]]:
         days = min(self.horizon, int((self.end - cut) / DAY))
-        running = [name for name, sales in self.sales.items() if sales.origin < cut < sales.end]
+        running = [name for name, sales in self.sales.items() if sales.first_day < cut < sales.end]
         if not running:
             return
         earlier = self.drafter.at(cut)
         for name in running:
+            sales = self.sales[name]
+            open_days = sales.open_days(cut, days)
+            if open_days < days:
+                self.closed.add(name)
+            if not open_days:
+                continue
             try:
                 draft = earlier.draft(name)
                 products = draft.problem.products
-                tape = self.sales[name].tape(cut, days, products, self.solving.get("seed", 0))
+                tape = sales.tape(cut, days, products, self.seed)
             except InputError as error:
                 self._skip(name, cut, error)
                 continue
-            if tape is None:
-                self._skip(name, cut, "it sold nothing in the days that followed")
-                continue
-            recent = self.sales[name].units_before(cut, _RECENT, products.name)
-            yield (
-                draft,
-                Trial(
-                    machine=name,
-                    date=date.fromisoformat(str(cut)),
-                    days=days,
-                    tape=tape,
-                    demand=draft.demand,
-                    recent_units=recent,
-                ),
+            trial = Trial(
+                machine=name,
+                date=date.fromisoformat(str(cut)),
+                days=open_days,
+                tape=tape,
+                demand=draft.demand,
+                recent_units=sales.units_before(cut, _RECENT, products.name),
             )
+            yield draft, trial
 
     def _best_schedules(self, plans: Sequence[Plan | Exception]) -> dict[int, Plan]:
         """The columns for the best fixed interval, by the place of the plan. Free visits have no best interval."""
@@ -185,6 +206,11 @@ class _Player:
 
     def _skip(self, machine: str, cut: np.datetime64, reason: object) -> None:
         self.skipped[str(reason)].append(f"{machine} at {cut}")
+
+
+def _nothing_to_replay(skipped: Mapping[str, Sequence[str]]) -> InputError:
+    reasons = " ".join(_left_out(skipped)) or "No machine has sales on both sides of a date; give other cuts."
+    return InputError(f"there is nothing to replay. {reasons}")
 
 
 def _left_out(skipped: Mapping[str, Sequence[str]]) -> list[str]:

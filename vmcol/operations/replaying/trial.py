@@ -53,16 +53,19 @@ class Trial:
         """The best schedule in whole days, and the visit rule with a review each night, on the schedule's columns."""
         policy = plan.problem.policy
         waits = policy if isinstance(policy, OnSellout) else OnSellout()
-        interval = min(scheduled.interval, waits.max_interval or math.inf)
+        longest = waits.max_interval or math.inf
+        interval = min(scheduled.interval, longest)
         if not _REVIEW <= interval < math.inf:  # no schedule pays, or a night is too long to wait
             return []
-        whole_days = min(round(interval), waits.max_interval or math.inf)
-        problem = scheduled.problem.replace(policy=Periodic(whole_days))
-        timing = Timing.checked(review=_REVIEW, lead_time=waits.lead_time, max_interval=waits.max_interval)
-        return [
-            self._played(table.FIXED_INTERVAL, evaluate(problem, scheduled.allocation)),
-            self._ruled(scheduled, timing),
+        nearest = {math.floor(interval), math.ceil(interval)}
+        schedules = [
+            evaluate(scheduled.problem.replace(policy=Periodic(days)), scheduled.allocation)
+            for days in sorted(nearest)
+            if days <= longest
         ]
+        best = max(schedules, key=lambda schedule: schedule.profit_rate)
+        timing = Timing.checked(review=_REVIEW, lead_time=waits.lead_time, max_interval=waits.max_interval)
+        return [self._played(table.FIXED_INTERVAL, best), self._ruled(scheduled, timing)]
 
     def _ruled(self, plan: Plan, timing: Timing) -> Row:
         watch = Watch(plan.stock, plan.demand, plan.problem.products.margin, plan.problem.visit_cost, timing)
@@ -79,6 +82,7 @@ class Trial:
                 review=timing.review,
                 lead_time=timing.lead_time,
                 longest=trigger.longest_interval,
+                usual_gross=rule.profit_rate * rule.interval + plan.problem.visit_cost,
             )
         return self._row(table.VISIT_RULE, played, profit_rate=rule.profit_rate, interval=rule.interval, plan=plan)
 

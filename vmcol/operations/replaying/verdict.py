@@ -29,14 +29,18 @@ def verdict(rows: Sequence[Row]) -> list[str]:
     real = compare(rows, table.PLAN, table.REAL_LAYOUT)
     others = [real, compare(rows, table.VISIT_RULE, table.FIXED_INTERVAL)]
     decimals = money_decimals([DAYS_A_YEAR * best.base, DAYS_A_YEAR * best.gain])
-    lines = [_answer(best, real), _compared(best, f"{called(best.other)}, the better rule of thumb", decimals)]
+    answer = _answer(best, real)
     if sum(row.real_profit for row in plans) < 0:
-        lines.insert(0, "Even the plans lost money on these sales: visits cost more than the machines earned.")
+        answer = "The plans lost money on these sales: visits cost more than the machines earned."
+    lines = [answer, _compared(best, f"{called(best.other)}, the better rule of thumb", decimals)]
     lines += [_compared(other, called(other.other), decimals) for other in others if other is not None]
-    ranged = [row for row in plans if row.outlook_low is not None and row.outlook_high is not None]
-    if ranged:
-        held = sum((row.outlook_low or 0) <= row.real_profit <= (row.outlook_high or 0) for row in ranged)
-        lines.append(f"Real profit fell in the outlook's 80% range for {held} of {counted(len(ranged), 'plan')}.")
+    held = [
+        row.outlook_low <= row.real_profit <= row.outlook_high
+        for row in plans
+        if row.outlook_low is not None and row.outlook_high is not None
+    ]
+    if held:
+        lines.append(f"Real profit fell in the outlook's 80% range for {sum(held)} of {counted(len(held), 'plan')}.")
     return lines
 
 
