@@ -5,7 +5,7 @@ from datetime import date
 from typing import TypeAlias
 
 from vmcol.model.text import counted, listed, money_column, shortened, width_of
-from vmcol.model.visits import MachineVisit, Pick, Status, VisitTables
+from vmcol.model.visits import MachineVisit, Pick, Status, VisitList
 
 Texts: TypeAlias = dict[str, list[str]]  # a table to show
 
@@ -21,7 +21,7 @@ def day(when: date) -> str:
     return f"{_DAYS[when.weekday()]} {when:%Y-%m-%d}"
 
 
-def headline(visits: VisitTables) -> str:
+def headline(visits: VisitList) -> str:
     """How many machines are due."""
     due, stops = len(visits.having(Status.DUE)), visits.stops
     known = due + len(visits.having(Status.NOT_DUE))
@@ -42,7 +42,7 @@ def headline(visits: VisitTables) -> str:
     return f"{text} Visit {which} on {day(visits.arrival)}, with {units}."
 
 
-def others(visits: VisitTables) -> list[str]:
+def others(visits: VisitList) -> list[str]:
     """Sentences on the machines that neither table has."""
     groups = {
         "Due, but past the limit: {}.": visits.having(Status.DUE)[len(visits.stops) :],
@@ -56,7 +56,7 @@ def others(visits: VisitTables) -> list[str]:
     ]
 
 
-def stops(visits: VisitTables) -> Texts:
+def stops(visits: VisitList) -> Texts:
     """The machines to visit."""
     machines, period = visits.stops, "a day" if visits.review == 1 else counted(visits.review, "day")
     table = {
@@ -70,7 +70,7 @@ def stops(visits: VisitTables) -> Texts:
     return _without_blank_columns(table)
 
 
-def waiting(visits: VisitTables) -> Texts:
+def waiting(visits: VisitList) -> Texts:
     """The machines that are not due."""
     machines = visits.having(Status.NOT_DUE)
     table = {
@@ -82,9 +82,9 @@ def waiting(visits: VisitTables) -> Texts:
     return _without_blank_columns(table)
 
 
-def van(visits: VisitTables) -> Texts:
+def van(visits: VisitList) -> Texts:
     """What to load."""
-    load = visits.van()
+    load = visits.van_for(visits.stops)
     cases = zip(load["cases"], load["units_in_case"], strict=True)
     table = {
         "product": load["product"],

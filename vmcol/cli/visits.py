@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from vmcol.advice.visits import failures, warnings_among
+from vmcol.advice.visits import failures, list_in, warnings_among
 from vmcol.cli.fleet import add_fleet, read_fleet
 from vmcol.cli.outputs import inputs_of
 from vmcol.cli.terminal import tell, tell_error
@@ -37,7 +37,7 @@ def run(options: Namespace) -> int:
     log, keywords = read_fleet(options)
     own = given(options, "today", "limit", "lead_time", "max_interval", "review", "changeover")
     visits = plan_visits(log, options.visit_cost, **own, **keywords)
-    tell(*(note for note in visits.fleet_notes if as_note(note).level is Level.ASSUMPTION))
+    tell(*(note for note in list_in(visits).fleet_notes if as_note(note).level is Level.ASSUMPTION))
     for path in given(options, "output", "report").values():
         write_visits(visits, path)
         tell(f"Wrote {path}.")
@@ -46,7 +46,7 @@ def run(options: Namespace) -> int:
         print(json_text(visits.to_dict()), end="")
     else:
         print(visits)
-    errors = failures(visits)
+    errors = failures(list_in(visits))
     for error in errors:
         tell_error(error)
     return 2 if errors else 0

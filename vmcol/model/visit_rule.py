@@ -152,7 +152,8 @@ def _units_left(plan: Plan, stock: StockLike) -> Ints:
     if not good.all():
         first = int(good.argmin())
         value = "missing" if given[first] is None else checks.shown(given[first])
-        raise InputError(
-            f"stock of {names[first]!r} is {value}; give a whole number from 0 to the plan's {plan.stock[first]:,}"
-        )
+        fix = f"give a whole number from 0 to the plan's {plan.stock[first]:,}"
+        if units[first] > plan.stock[first]:
+            fix += ". If the count is right, call it full: np.minimum(stock, plan.stock)"
+        raise InputError(f"stock of {names[first]!r} is {value}; {fix}")
     return units.astype(np.int64)

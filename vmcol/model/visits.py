@@ -1,14 +1,12 @@
-"""The machines to visit and what to bring them, as values and tables."""
+"""The machines to visit and what to bring them."""
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from enum import StrEnum
 from typing import Any, NamedTuple
-
-from vmcol.model.errors import InputError, suggestion
 
 
 class Status(StrEnum):
@@ -68,9 +66,9 @@ def ranked(machines: Iterable[MachineVisit]) -> tuple[MachineVisit, ...]:
     return tuple(sorted(machines, key=rank))
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class VisitTables:
-    """The figures of `Visits`, which documents them. They stand apart so that they can be put in words."""
+@dataclass(frozen=True, kw_only=True)
+class VisitList:
+    """The package's own view of `Visits`."""
 
     today: date
     lead_time: float
@@ -94,59 +92,18 @@ class VisitTables:
         """The machines to visit: those that are due, up to the limit."""
         return self.having(Status.DUE)[: self.limit]
 
-    def table(self) -> dict[str, list[Any]]:
-        """A row for each machine: those that are due by their cost of waiting, and then the others by `due_date`.
-
-        `due` is None where the stock is unknown. `visit` is whether the machine is due and within the limit.
-        `cost_of_waiting` is the money that putting the call off by one review would lose.
-        """
-        machines, stops = self.machines, len(self.stops)
-        return {
-            "machine": [machine.name for machine in machines],
-            "due": [machine.due for machine in machines],
-            "due_date": [machine.due_date for machine in machines],
-            "cost_of_waiting": [machine.cost_of_waiting for machine in machines],
-            "visit": [place < stops for place in range(len(machines))],
-            "status": [machine.status.value for machine in machines],
-            "last_fill": [machine.last_fill for machine in machines],
-            "sold_out": ["; ".join(machine.sold_out) or None for machine in machines],
-            "error": [machine.error and str(machine.error) for machine in machines],
-        }
-
-    def pick_list(self, machines: Iterable[str] | None = None) -> dict[str, list[Any]]:
-        """A row for each column of the machines to visit, or of the `machines` that are named.
-
-        `on_hand` is the product's stock now, and `bring` allows for the sales until the driver comes, who fills the
-        column to `fill_to`. A column that is `changed` loses the product `take_out`, about `take_out_units` of it.
-        """
-        rows = [(machine.name, *pick) for machine in self._chosen(machines) for pick in machine.picks]
-        return {header: [row[k] for row in rows] for k, header in enumerate(("machine", *Pick._fields))}
-
-    def van(self, machines: Iterable[str] | None = None) -> dict[str, list[Any]]:
-        """The pick list by product: its `units`, and the whole `cases` that cover them, where their size is known."""
+    def van_for(self, machines: Iterable[MachineVisit]) -> dict[str, list[Any]]:
+        """What these machines need, as `Visits.van` gives it."""
         units = Counter[str]()
-        for machine in self._chosen(machines):
+        for machine in machines:
             for pick in machine.picks:
                 if pick.product is not None and pick.bring:
                     units[pick.product] += pick.bring
         products = sorted(units, key=lambda product: (-units[product], product))
-        sizes = [self.case_sizes.get(product) for product in products]
+        cases = {name: math.ceil(units[name] / size) for name, size in self.case_sizes.items()}
         return {
             "product": products,
             "units": [units[product] for product in products],
-            "cases": [size and math.ceil(units[product] / size) for product, size in zip(products, sizes, strict=True)],
-            "units_in_case": sizes,
+            "cases": [cases.get(product) for product in products],
+            "units_in_case": [self.case_sizes.get(product) for product in products],
         }
-
-    def _chosen(self, names: Iterable[str] | None) -> Sequence[MachineVisit]:
-        if names is None:
-            return self.stops
-        by_name = {machine.name: machine for machine in self.machines}
-        chosen = []
-        for name in dict.fromkeys([names] if isinstance(names, str) else names):
-            if name not in by_name:
-                raise InputError(f"there is no machine {name!r}; {suggestion(name, by_name)}")
-            if not by_name[name].picks:
-                raise InputError(f"the stock of {name!r} is unknown; give a fill or a count for it")
-            chosen.append(by_name[name])
-        return chosen

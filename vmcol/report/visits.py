@@ -1,18 +1,18 @@
 """Writing a list of visits: the driver's page, or tables."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from vmcol._extras import require
 from vmcol.advice import visit_words
-from vmcol.advice.visits import Visits, warnings_among
+from vmcol.advice.visits import Visits, list_in, warnings_among
 from vmcol.io.writers.files import check_output, write_whole
 from vmcol.io.writers.tables import TABLE_SUFFIXES
 from vmcol.io.writers.visits import write_visit_tables
 from vmcol.model import checks
 from vmcol.model.plan import rows_of
-from vmcol.model.visits import MachineVisit
+from vmcol.model.visits import MachineVisit, VisitList
 
 PAGE_SUFFIXES = (".html", ".htm")
 
@@ -33,12 +33,12 @@ def write_visits(visits: Visits, path: str | os.PathLike[str]) -> None:
     check_output(path, TABLE_SUFFIXES + PAGE_SUFFIXES)
     if Path(path).suffix.lower() in PAGE_SUFFIXES:
         check_page(path)
-        write_whole(path, _page(visits).encode())
+        write_whole(path, _page(list_in(visits), visits.notes).encode())
     else:
         write_visit_tables(visits, path)
 
 
-def _page(visits: Visits) -> str:
+def _page(visits: VisitList, notes: Sequence[str]) -> str:
     from vmcol.report.templates import fill
 
     values = {
@@ -50,7 +50,7 @@ def _page(visits: Visits) -> str:
         "waiting": _narrow(visit_words.waiting(visits)),
         "others": visit_words.others(visits),
         "stops": [_stop(visits, machine, number) for number, machine in enumerate(visits.stops, start=1)],
-        "notes": visits.notes,
+        "notes": notes,
         "words": visit_words.WORDS,
     }
     return fill("visits.html", values)
@@ -61,7 +61,7 @@ def _narrow(table: visit_words.Texts) -> visit_words.Texts:
     return {header: cells for header, cells in table.items() if header not in ("last fill", "sold out")}
 
 
-def _stop(visits: Visits, machine: MachineVisit, number: int) -> dict[str, object]:
+def _stop(visits: VisitList, machine: MachineVisit, number: int) -> dict[str, object]:
     picks, jobs = visit_words.picks(machine), visit_words.jobs(machine)
     return {
         "id": f"stop-{number}",

@@ -111,6 +111,17 @@ def test_a_machine_that_does_not_pay_is_never_due():
     assert "No way of visiting makes money" in str(result)
 
 
+def test_a_longest_interval_that_loses_money_is_blamed_for_it():
+    result = visits(visit_cost=15, fills=filled(A=0), max_interval=2)
+    assert has_note(result, "Allow a longer one")
+    assert not has_note(result, "a full load earns less")
+
+
+def test_a_machine_that_had_not_started_on_a_past_day_is_unknown():
+    log = steady("AB").filter((pl.col("machine") == "A") | (pl.col("time") > START + timedelta(days=54)))
+    assert visits(log, fills=filled(A=5, B=5), today=TODAY - timedelta(days=4)).table()["status"][1] == "unknown"
+
+
 def test_a_product_map_gives_the_layout_the_loads_and_the_stock(file):
     text = "Product,Product Group,PA Code,MDB Code,PAR,On Hand,Missing,Cash Price\n"
     path = file(text + "Tea,Drinks,2,2562,12,4,8,2.00\nCola,Drinks,1,2561,8,0,8,2.00\n")
@@ -183,6 +194,12 @@ def test_a_setup_gives_the_longest_interval_and_what_is_discontinued():
     assert has_note(result, "discontinued: Tea")
 
 
+def test_a_setups_other_lead_time_is_named():
+    setup = vmcol.infer_setup(LOG, visit_cost=6, margin=0.5, capacity=10, policy=vmcol.OnSellout(lead_time=3))
+    assert has_note(plan_visits(LOG, setup=setup, fills=filled(A=2)), "lead time of 3 days, but this list allows 1 day")
+    assert not has_note(plan_visits(LOG, setup=setup, fills=filled(A=2), lead_time=3), "lead time of")
+
+
 def test_the_van_is_loaded_in_whole_cases():
     costs = {"product": ["Cola", "Tea"], "cost": [1, 1], "units in case": [24, None]}
     result = visits(steady("AB"), fills=filled(A=5, B=5), costs=costs)
@@ -231,7 +248,7 @@ def test_an_unknown_layout_is_assumed_and_said():
 
 def test_today_is_the_day_after_the_log_and_a_stale_log_is_warned_of():
     default = visits(fills=filled(A=2), today=None)
-    assert (default.today, default.arrival) == (TODAY, TODAY + timedelta(days=1))
+    assert (default.today, default.to_dict()["arrival"]) == (TODAY, "2025-04-29")
     assert has_note(default, "The log is stale")
     assert not has_note(visits(fills=filled(A=2)), "stale")
     late = visits(fills=filled(A=2), today=TODAY + timedelta(days=4), lead_time=0)

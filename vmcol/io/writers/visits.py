@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from vmcol.advice import visit_words
-from vmcol.advice.visits import Visits
+from vmcol.advice.visits import Visits, list_in
 from vmcol.io.writers.tables import write_csv, write_json
 from vmcol.io.writers.workbook import Sheet, write_workbook
 
@@ -28,8 +28,8 @@ def _sheets(visits: Visits) -> list[Sheet]:
             "machines",
             visits.table(),
             formats={"cost_of_waiting": "#,##0.00"},
-            heading=[visit_words.headline(visits)],
-            marked=range(len(visits.stops)),
+            heading=[visit_words.headline(list_in(visits))],
+            marked=range(len(list_in(visits).stops)),
         ),
         Sheet("pick list", picks, formats={"column": "@"}, marked=changed, page_for_each="machine"),
         Sheet("van", visits.van()),

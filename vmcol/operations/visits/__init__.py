@@ -1,19 +1,20 @@
 """From a sales log, and fills or counts of stock, to the machines that are due and what to bring them."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Unpack
 
 import numpy as np
 
 from vmcol.advice.visits import Visits
-from vmcol.demand.log import SalesLog
+from vmcol.demand.log import SalesLog, rows_by_machine
 from vmcol.io.formats.sources import Source
 from vmcol.io.readers.sales import as_log
 from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.model.options import refuse_unknown
 from vmcol.model.timing import Timing
-from vmcol.model.visits import MachineVisit, Status, ranked
+from vmcol.model.visits import MachineVisit, Status, VisitList, ranked
 from vmcol.operations.drafting import Drafter, DraftOptions
 from vmcol.operations.visits.changeover import Changeover
 from vmcol.operations.visits.clock import FURTHEST, clock_for, date_of
@@ -22,7 +23,7 @@ from vmcol.operations.visits.records import Restockings
 
 
 def plan_visits(  # type: ignore[misc]  # `fills` and `stock` are DraftOptions too, and are named here for readers
-    log: SalesLog | Source,
+    log: SalesLog | Source | Sequence[Source],
     visit_cost: float | None = None,
     *,
     fills: Source | None = None,
@@ -81,17 +82,18 @@ def plan_visits(  # type: ignore[misc]  # `fills` and `stock` are DraftOptions t
     sheet = None if changeover is None else Changeover(changeover, drafter.machines, catalogue)
     this_round = Round(clock=clock, timing=timing, changeover=sheet)
 
+    selling = rows_by_machine(clock.log)  # on a past day, some machines may not have started
     machines = []
     for name in drafter.machines:
         times, counts = restockings.of(name)
         try:
-            if len(times) or counts:
+            if name in selling and (len(times) or counts):
                 machines.append(this_round.visit(drafter.draft(name), times, counts))
             else:
                 machines.append(MachineVisit(name=name, status=Status.UNKNOWN))
         except InputError as error:
             machines.append(MachineVisit(name=name, status=Status.FAILED, error=error))
-    return Visits(
+    visits = VisitList(
         today=date_of(clock.today),
         lead_time=timing.lead_time,
         review=timing.review,
@@ -100,3 +102,4 @@ def plan_visits(  # type: ignore[misc]  # `fills` and `stock` are DraftOptions t
         case_sizes={name: row.units_in_case for name, row in catalogue.rows.items() if row.units_in_case},
         fleet_notes=(*clock.notes, *restockings.notes),
     )
+    return Visits(visits)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vmcol.demand.history import DAY
 from vmcol.demand.log import SalesLog, before, covered_days_of, span_of
 from vmcol.demand.weekdays import WEEK, daily_factors
 from vmcol.model import checks
@@ -13,7 +14,6 @@ from vmcol.model.errors import InputError
 from vmcol.model.notes import warning
 from vmcol.model.text import counted
 
-DAY = np.timedelta64(1, "D")
 FURTHEST = 3650  # days from the log, beyond which nothing is forecast
 _SECOND = np.timedelta64(1, "s")
 _FRESH = 2 * DAY  # by which a log may lag behind the calendar without being called stale
@@ -39,15 +39,15 @@ def clock_for(log: SalesLog, today: object, until: object) -> Clock:
     """The clock for a caller's dates. Either may be None."""
     cut = None if until is None else checks.moment("until", until)
     known = log if cut is None else before(log, cut)
-    day = _end_of(known) if today is None else checks.moment("today", today).astype("datetime64[D]")
+    end = _end_of(known)
+    day = end if today is None else checks.moment("today", today).astype("datetime64[D]")
     first_sale = span_of(known)[0].astype("datetime64[D]")
     if day <= first_sale:
         raise InputError(f"today is {day}, but the log starts on {first_sale}; give a later date")
-    if day > _end_of(known) + FURTHEST * DAY:
-        raise InputError(f"today is {day}, years after the log ends on {_end_of(known) - DAY}; check the date")
+    if day > end + FURTHEST * DAY:
+        raise InputError(f"today is {day}, years after the log ends on {end - DAY}; check the date")
 
     notes = []
-    end = _end_of(known)
     if day < end:
         cut, known = day, before(known, day)
         notes.append(warning(f"The sales from {day} on were left out, since stock is judged at the start of today."))

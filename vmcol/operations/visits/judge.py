@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol.demand.history import DAY
 from vmcol.model.checks import Ints
 from vmcol.model.notes import warning
 from vmcol.model.problem import demand_of
 from vmcol.model.timing import Timing
-from vmcol.operations.visits.clock import DAY, FURTHEST, Week, date_of
+from vmcol.operations.visits.clock import FURTHEST, Week, date_of
 from vmcol.operations.visits.columns import Columns
 from vmcol.visiting.thresholds import Effort, best_rule
 from vmcol.visiting.watch import Watch
@@ -23,6 +24,7 @@ _FIRST_TRIAL = 4  # reviews ahead, where the search for a due date starts
 
 _NO_AGE = warning("Without a fill, the time since the last visit is unknown, so the longest interval was not applied.")
 _DOES_NOT_PAY = warning("No way of visiting makes money: a full load earns less than a visit costs.")
+_TOO_OFTEN = warning("Visits within the longest interval cost more than the machine earns. Allow a longer one.")
 _NOT_PROVED = "A product sells at a loss, so the rule for calling a visit is not proved best."
 
 
@@ -84,7 +86,8 @@ class Judge:
         """What the rule cannot promise."""
         notes: list[str] = []
         if self.rule.profit_rate <= 0:
-            notes.append(_DOES_NOT_PAY)
+            load_pays = self.full @ self.columns.problem.products.margin > self.watch.visit_cost
+            notes.append(_TOO_OFTEN if load_pays and self.timing.max_interval is not None else _DOES_NOT_PAY)
         if self.watch.has_losers:
             notes.append(_NOT_PROVED)
         if self.age == -math.inf and self.trigger.longest_age < math.inf:

@@ -6,17 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol.demand.history import DAY
 from vmcol.demand.restocks import Count
 from vmcol.model.errors import InputError
 from vmcol.model.notes import warning
 from vmcol.model.policy import OnSellout
 from vmcol.model.problem import given_layout_of
-from vmcol.model.text import listed
+from vmcol.model.text import counted, listed
 from vmcol.model.timing import Timing
 from vmcol.model.visits import MachineVisit, Status
 from vmcol.operations.drafting import Draft
 from vmcol.operations.visits.changeover import Changeover
-from vmcol.operations.visits.clock import DAY, Clock, Week, date_of
+from vmcol.operations.visits.clock import Clock, Week, date_of
 from vmcol.operations.visits.columns import Columns, assumed_layout
 from vmcol.operations.visits.counts import Counts
 from vmcol.operations.visits.judge import Judge
@@ -40,10 +41,10 @@ class Round:
     timing: Timing
     changeover: Changeover | None
 
-    def visit(self, draft: Draft, fills: NDArray[np.datetime64], counted: Sequence[Count]) -> MachineVisit:
+    def visit(self, draft: Draft, fills: NDArray[np.datetime64], records: Sequence[Count]) -> MachineVisit:
         """One machine's row. An InputError here concerns that machine alone."""
-        columns, sales, stock = self._take_stock(draft, fills, counted)
-        notes = [*draft.notes, *stock.notes]
+        columns, sales, stock = self._take_stock(draft, fills, records)
+        notes = [*draft.notes, *stock.notes, *self._other_lead_time(draft)]
         if not stock.known_from:
             return MachineVisit(name=draft.name, status=Status.UNKNOWN, notes=tuple(notes))
         discontinued = columns.stop_loading_discontinued()
@@ -83,15 +84,15 @@ class Round:
         )
 
     def _take_stock(
-        self, draft: Draft, fills: NDArray[np.datetime64], counted: Sequence[Count]
+        self, draft: Draft, fills: NDArray[np.datetime64], records: Sequence[Count]
     ) -> tuple[Columns, MachineSales, Stock]:
         """The slots in an assumed layout are not the real ones, so its counts and sales go by product."""
         problem, by_slot = draft.problem, _knows_layout(draft)
         layout, notes = given_layout_of(problem), list[str]()
         if layout is None:
-            layout = assumed_layout(draft, [count.product for count in counted if count.product])
+            layout = assumed_layout(draft, [count.product for count in records if count.product])
             notes.append(_ASSUMED_LAYOUT)
-        counts = Counts(counted, problem.machine, self.clock.last_news, by_slot=by_slot)
+        counts = Counts(records, problem.machine, self.clock.last_news, by_slot=by_slot)
         columns = Columns(problem, layout, counts.loads())
         sales = MachineSales(self.clock.log, draft.name, columns, by_slot=by_slot)
         seen, misfits = counts.latest(columns)
@@ -110,6 +111,14 @@ class Round:
         if not _knows_layout(draft):
             raise InputError("a changeover needs today's layout, which is unknown; give it with --current")
         return self.changeover.columns_for(draft, today)
+
+    def _other_lead_time(self, draft: Draft) -> list[str]:
+        """One van serves the whole list, so a machine cannot keep a lead time of its own."""
+        own = draft.machine.lead_time
+        if not own or own == self.timing.lead_time:
+            return []
+        theirs, ours = counted(own, "day"), counted(self.timing.lead_time, "day")
+        return [warning(f"The setup has a lead time of {theirs}, but this list allows {ours}. Check --lead-time.")]
 
     def _timing_for(self, draft: Draft) -> Timing:
         """Without a longest interval for the fleet, a machine keeps the one that its setup gives."""

@@ -78,13 +78,12 @@ def _sold_since(
     columns: Columns, sales: MachineSales, time: np.datetime64, most: Sequence[int]
 ) -> tuple[list[int], set[str]]:
     """Units by column, and the products that have none. Sales that name no column are spread over their product's."""
-    sold = sales.since(time)
-    units = [sold.in_column.get(place, 0) for place in range(len(most))]
+    units, of_product = sales.since(time)
     unplaced = set()
-    for name, total in sold.of_product.items():
+    for name, total in of_product.items():
         places = columns.holding(name)
         if not places:
-            unplaced |= {name} if total else set()
+            unplaced.add(name)
             continue
         shares = share_out(total, [max(most[place] - units[place], 0) for place in places])
         shares[0] += total - sum(shares)
