@@ -1,7 +1,7 @@
 """A gain that can be believed.
 
-The model's own gain is an upper end. By default it has every customer of a missing product walk away, and the operator
-drive out at each sell-out, and both make today's layout look worse than it is.
+The model's own gain is usually an upper end. By default it has every customer of a missing product walk away, and the
+operator drive out at each sell-out, and both make today's layout look worse than it is.
 """
 
 from vmcol.demand.estimate import without_switchers

@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from vmcol.model.checks import Floats
 from vmcol.model.notes import warning
 from vmcol.model.text import counted, listed, spelling
 
-_MONEY = ("margin", "margin_share", "cost", "price")
+MONEY = ("margin", "margin_share", "cost", "price")  # what a table may state of a product
 _RECENT_SALES = 9  # whose median is a product's figure in a log, so that an odd row does not set it
 _MOST_NAMED = 5
 _MOST_COMPARED = 200  # rows of a cost file for which the nearest name is sought
@@ -37,71 +37,39 @@ class Margins:
         limits: Mapping[str, float] = NO_LIMITS,
         *,
         price: float | None = None,
-        log: SalesLog | None = None,
+        log: SalesLog,
     ) -> None:
         self.share = None if share is None else checks.number("margin, a share of the price,", share, most=1)
-        self.price = math.nan if price is None else checks.number("price", price, positive=True)
-        self.log = log if log is not None and has_costs(log) else None
-        self.defaults = {**dict.fromkeys(_MONEY, math.nan), **limits}
+        self.price = None if price is None else checks.number("price", price, positive=True)
+        self.log = log
+        self.defaults = {**dict.fromkeys(MONEY, math.nan), **limits}
         self.rows: dict[str, dict[str, Any]] = {}
         self.notes: list[str] = []
         if costs is not None:
-            self.rows, self.notes = read_costs(costs, limits, prices={} if log is None else _usual_prices(log))
-            self.notes += [] if log is None else self._unmatched(log)
+            self.rows, self.notes = read_costs(costs, limits, prices=_usual_prices(log))
+            self.notes += self._unmatched(log)
 
     def field(self, demand: Demand, name: str) -> list[Any]:
         """Each product's value in the cost file, or else the default."""
-        return [self.listed(product, name) for product in demand.name]
-
-    def listed(self, product: str, field: str) -> Any:
-        """One product's value in the cost file, or else the default."""
-        row = self.rows.get(spelling(product), {}) if self.rows else {}
-        return row.get(field, self.defaults.get(field))
+        rows = (self.rows.get(spelling(product), {}) for product in demand.name)
+        return [row.get(name, self.defaults.get(name)) for row in rows]
 
     def prices(self, demand: Demand) -> Floats:
         """Each product's price, or NaN where nothing gives one."""
-        price = np.array(self.field(demand, "price"), dtype=float)
-        price = np.where(np.isnan(price), demand.price, price)
-        return np.where(np.isnan(price), self.price, price)
+        return prices_of(demand, np.array(self.field(demand, "price"), dtype=float), self.price)
 
     def of(self, demand: Demand) -> Floats:
         """Each product's margin, or NaN where nothing gives one."""
-        price = self.prices(demand)
-        margin = margins_from({name: np.array(self.field(demand, name), dtype=float) for name in _MONEY}, price, None)
-        logged = {
-            "margin": np.where(np.isnan(margin), self._logged(demand, _usual_margins), margin),
-            "margin_share": np.full(len(price), math.nan),
-            "cost": self._logged(demand, _usual_costs),
-        }
-        return margins_from(logged, price, self.share)
+        stated = {name: np.array(self.field(demand, name), dtype=float) for name in MONEY}
+        return margins_for(demand, stated, self.log, share=self.share, price=self.price)
 
-    def warnings(self, demand: Demand) -> list[str]:
-        """A warning about the products that cost more than they sell for."""
-        losing = [name for name, margin in zip(demand.name, self.of(demand), strict=True) if margin < 0]
-        if not losing:
-            return []
-        names = listed(losing, most=_MOST_NAMED)
-        return [warning(f"The cost is more than the price for {counted(len(losing), 'product')}: {names}.")]
-
-    def unlisted(self, demand: Demand) -> list[str]:
-        """A note on the products that a cost file leaves out, since a misspelt name would else go unseen."""
-        names = [name for name in demand.name if self.rows and spelling(name) not in self.rows]
-        if not names:
-            return []
-        return [f"The cost file does not list {counted(len(names), 'product')}: {listed(names, most=_MOST_NAMED)}."]
+    def notes_on(self, demand: Demand) -> list[str]:
+        """On the products that the cost file leaves out, and those that lose money."""
+        unlisted = [name for name in demand.name if self.rows and spelling(name) not in self.rows]
+        return [*unlisted_note(unlisted), *losing_note(demand.name, self.of(demand))]
 
     def __str__(self) -> str:
-        sources = ["from the cost file"] if self.rows else []
-        if self.log is not None:
-            sources.append("from the log's own " + ("costs" if margins_of(self.log) is None else "margins"))
-        if self.share is not None:
-            sources.append(f"{self.share * 100:g}% of the usual price")
-        return f"Margin is {', or else '.join(sources)}."
-
-    def _logged(self, demand: Demand, usual_in: Callable[[SalesLog], "_Usual"]) -> Floats:
-        """Each product's figure in this machine, or else in the fleet."""
-        usual = {} if self.log is None else usual_in(self.log)
-        return np.array([usual.get((demand.machine, name), usual.get((None, name), math.nan)) for name in demand.name])
+        return sources_note("the cost file" if self.rows else None, self.log, self.share)
 
     def _unmatched(self, log: SalesLog) -> list[str]:
         """A warning about the rows that match no product. Those most like a product without a row come first."""
@@ -122,12 +90,67 @@ class Margins:
         return [warning(f"No product in the log matches {rows} of the cost file: {', '.join(named)}.")]
 
 
+def prices_of(demand: Demand, stated: Floats, price: float | None) -> Floats:
+    """Each product's stated price, or else the log's, or else `price`. NaN is unknown."""
+    return _or_else(stated, _or_else(demand.price, price or math.nan))
+
+
+def margins_for(
+    demand: Demand, stated: Mapping[str, Floats], log: SalesLog, *, share: float | None, price: float | None
+) -> Floats:
+    """Each product's margin: from the `MONEY` that is stated, or else the log's own, or else `share` of its price."""
+    prices = prices_of(demand, stated["price"], price)
+    if not has_costs(log):
+        return margins_from(stated, prices, share)
+    logged = {
+        "margin": _logged(demand, _usual_margins(log)),
+        "margin_share": np.full(len(prices), math.nan),
+        "cost": _logged(demand, _usual_costs(log)),
+    }
+    return _or_else(margins_from(stated, prices, None), margins_from(logged, prices, share))
+
+
+def _or_else(first: Floats, second: Floats | float) -> Floats:
+    return np.where(np.isnan(first), second, first)
+
+
+def sources_note(table: str | None, log: SalesLog, share: float | None) -> str:
+    """Where margins come from. `table` names the one that states some."""
+    sources = [] if table is None else [f"from {table}"]
+    if has_costs(log):
+        sources.append("from the log's own " + ("costs" if margins_of(log) is None else "margins"))
+    if share is not None:
+        sources.append(f"{share * 100:g}% of the usual price")
+    return f"Margin is {', or else '.join(sources)}."
+
+
+def unlisted_note(names: Sequence[str]) -> list[str]:
+    """On the products that a cost file leaves out, since a misspelt name would else go unseen."""
+    if not names:
+        return []
+    return [f"The cost file does not list {counted(len(names), 'product')}: {listed(names, most=_MOST_NAMED)}."]
+
+
+def losing_note(names: Sequence[str], margins: Floats) -> list[str]:
+    """A warning about the products that cost more than they sell for."""
+    losing = [names[i] for i in np.flatnonzero(margins < 0).tolist()]
+    if not losing:
+        return []
+    named = listed(losing, most=_MOST_NAMED)
+    return [warning(f"The cost is more than the price for {counted(len(losing), 'product')}: {named}.")]
+
+
 def has_costs(log: SalesLog) -> bool:
     """Whether the log has its own costs or margins."""
     return costs_of(log) is not None or margins_of(log) is not None
 
 
 _Usual = dict[tuple[str | None, str], float]  # by machine and product. The machine None is the whole fleet.
+
+
+def _logged(demand: Demand, usual: _Usual) -> Floats:
+    """Each product's figure in this machine, or else in the fleet."""
+    return np.array([usual.get((demand.machine, name), usual.get((None, name), math.nan)) for name in demand.name])
 
 
 def _usual(log: SalesLog, figures: Floats | None) -> _Usual:

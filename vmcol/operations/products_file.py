@@ -12,8 +12,8 @@ from vmcol.io.writers.tables import stacked
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Note, as_note
 from vmcol.operations.estimating import Estimator
-from vmcol.operations.margins import Margins
-from vmcol.operations.slots import sizes_in
+from vmcol.operations.margins import Margins, has_costs
+from vmcol.operations.sizes import sizes_in
 
 _ALWAYS = ("name", "rate", "margin")
 
@@ -46,10 +46,10 @@ def estimate_products(
     if failures and (only is not None or not demands):
         raise failures[0]
     notes = [*estimator.notes, *margins.notes, *(f"Left out a machine: {error}." for error in failures)]
-    if margins.log is not None:
+    if has_costs(estimator.log):
         notes.append(str(margins))
     for demand in demands:
-        own = map(as_note, [*margins.unlisted(demand), *margins.warnings(demand), *demand.notes])
+        own = map(as_note, [*margins.notes_on(demand), *demand.notes])
         notes += [Note(f"{demand.machine}: {note.text}", note.level) if len(names) > 1 else note for note in own]
     tables = [_table_of(demand, margins, estimator.log, is_named=len(names) > 1) for demand in demands]
     whole = {header: list(map(_rounded, cells)) for header, cells in stacked(tables).items()}
