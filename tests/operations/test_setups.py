@@ -202,6 +202,26 @@ def test_a_product_that_is_tried_in_another_type_after_the_setup_fits_it(setup):
     assert cell(later.products, "fits", product=name) == "narrow snack; wide snack"
 
 
+def test_one_later_sale_updates_its_slot_but_shows_nothing_of_others(setup):
+    name = cell(setup.slots, "product", slot="C1")
+    later = infer_setup(with_sales(SALES, 1, DAYS + 3, machine="Gym", slot="A1", product=name), setup=setup)
+    assert cell(later.slots, "product", slot="A1") == name
+    assert cell(later.products, "fits", product=name) == "narrow snack"
+
+
+def test_a_product_fits_the_type_that_a_new_machine_sells_it_from(setup):
+    name = cell(setup.slots, "product", slot="C1")
+    log = with_sales(
+        sales_of(MACHINES | {"New": slots_in("101")}, categories=True),
+        5,
+        DAYS + 3,
+        machine="New",
+        slot="101",
+        product=name,
+    )
+    assert cell(infer_setup(log, setup=setup).products, "fits", product=name) == "narrow snack; wide snack"
+
+
 def test_a_layout_makes_a_product_fit_that_slot_and_no_other(setup):
     sheet = rows_where(setup.slots, lambda row: row["machine"] == "Gym")
     crisps = sheet["product"][0]

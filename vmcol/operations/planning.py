@@ -191,7 +191,7 @@ def _left_out(best: Plan, plan: Plan, min_gain: float | None) -> list[str]:
         step = max(large, key=lambda step: step.gain)
         gain = money(step.gain * DAYS_A_YEAR)
         text = f"The change to {step.after} in column {step.column} would gain {gain} a year, but only after smaller"
-        notes.append(warning(f"{text} changes that --min-gain left out. A lower --min-gain keeps them."))
+        notes.append(warning(f"{text} changes that --min-gain left out. The whole plan has them."))
     return notes
 
 

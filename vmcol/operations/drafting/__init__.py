@@ -9,7 +9,6 @@ from typing import Unpack
 
 import numpy as np
 
-from vmcol._core.base.budget import Budget
 from vmcol.demand.estimate import Demand, joined, selected, with_rates
 from vmcol.demand.history import refuse_too_many_products
 from vmcol.demand.log import SalesLog, rows_by_machine
@@ -18,21 +17,19 @@ from vmcol.io.readers.layout import Layouts
 from vmcol.io.readers.rates import read_rates
 from vmcol.io.readers.restocks import read_fills
 from vmcol.model.checks import MAX_PRODUCTS
-from vmcol.model.errors import InfeasibleError, InputError
+from vmcol.model.errors import InputError
 from vmcol.model.notes import warning
-from vmcol.model.problem import Problem
 from vmcol.model.setup_rows import DISCONTINUED, EMPTY, Candidates, MachineRow, SlotRow
 from vmcol.model.text import counted, listed
 from vmcol.operations.drafting.candidates import choose, products_in
 from vmcol.operations.drafting.estimators import Estimators
 from vmcol.operations.drafting.missing import refuse_missing, refuse_unknown_slots
 from vmcol.operations.drafting.pricing import margins_in
-from vmcol.operations.drafting.problems import Draft, problem_for
+from vmcol.operations.drafting.problems import Draft, lacks_variety, problem_for
 from vmcol.operations.setups import FullSetup
 from vmcol.operations.setups.fit import room_for
 from vmcol.operations.setups.given import SetupOptions, by_machine, read_given
 from vmcol.operations.setups.today import layout_in
-from vmcol.solver.start import starting_point
 
 __all__ = ["Draft", "DraftOptions", "Drafter"]
 
@@ -96,10 +93,10 @@ class Drafter:
         refuse_too_many_products(self.full.log, name)
         chosen = self.full.machines.row(name).candidates
         draft = self._draft(name, start, chosen or "recent")
-        if chosen is None and _cannot_hold(draft.problem):
+        if chosen is None and lacks_variety(draft.problem):
             for candidates, words in _MORE_CANDIDATES.items():
                 wider = self._draft(name, start, candidates)
-                if not _cannot_hold(wider.problem):
+                if not lacks_variety(wider.problem):
                     note = f"The limits cannot hold with recent products alone, so {words} are candidates too."
                     return wider._replace(notes=(*wider.notes, warning(note)))
         return draft
@@ -191,18 +188,6 @@ class Drafter:
             text = f"The given rates name products that are in neither the log nor the setup: {listed(strangers)}."
             notes.append(warning(text + catalogue.hint_for(strangers[0])))
         return with_rates(demand, known), notes
-
-
-def _cannot_hold(problem: Problem) -> bool:
-    """Whether a problem has limits that more products might meet, and cannot meet them."""
-    needs_variety = bool(problem.min_products) or bool(np.isfinite(problem.products.max_columns).any())
-    if not needs_variety:
-        return False
-    try:
-        starting_point(problem, None, Budget())
-    except InputError as error:
-        return isinstance(error, InfeasibleError)  # and not merely undecided
-    return False
 
 
 def _rates_note(half_life: float | None, *, has_slots: bool) -> str:

@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from vmcol._core.base.budget import Budget
 from vmcol.demand.estimate import Demand, selected, without_switchers
 from vmcol.model.allocation import Layout
-from vmcol.model.errors import InputError
+from vmcol.model.errors import InfeasibleError, InputError
 from vmcol.model.notes import warning
 from vmcol.model.policy import OnSellout
 from vmcol.model.problem import Problem
@@ -19,6 +20,7 @@ from vmcol.operations.drafting.columns import columns_for
 from vmcol.operations.drafting.pricing import known_margins
 from vmcol.operations.setups.products import Catalogue
 from vmcol.operations.slot_types import slot_types_of
+from vmcol.solver.start import starting_point
 
 
 class Draft(NamedTuple):
@@ -91,6 +93,18 @@ def problem_for(
         observed=observed,
         start=_in_order({**start, **locked}, columns.machine.labels) if start and columns.takes_start else None,
     )
+
+
+def lacks_variety(problem: Problem) -> bool:
+    """Whether a problem has limits that more products might meet, and cannot meet them."""
+    needs_variety = bool(problem.min_products) or problem.products.max_columns.min() < math.inf
+    if not needs_variety:
+        return False
+    try:
+        starting_point(problem, None, Budget())
+    except InputError as error:
+        return isinstance(error, InfeasibleError)  # and not merely undecided
+    return False
 
 
 def _limits(product: ProductRow, machine: MachineRow, locked: int) -> tuple[int, float, float]:

@@ -121,8 +121,9 @@ class Catalogue:
     def _tried_since_setup(self) -> set[tuple[str, str | None]]:
         """Products, and the types of the slots that they were put in after the setup's day."""
         tried: set[tuple[str, str | None]] = set()
+        latest = max(filter(None, self.slots.as_of.values()), default=None)  # which serves the machines that are new
         for row, placement in self._placed():
-            as_of = self.slots.as_of.get(spelling(row.machine))
+            as_of = self.slots.as_of.get(spelling(row.machine), latest)
             is_later = as_of is not None and placement.last_day > as_of
             if is_later and self.name_of(row.product or "") != placement.product and self.is_credible(row, placement):
                 tried.add((placement.product, row.type))

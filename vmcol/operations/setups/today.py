@@ -40,7 +40,7 @@ def with_todays_products(
     rows: list[SlotRow] = []
     sources: dict[str, list[str]] = defaultdict(list)
     for row in slots:
-        latest = _latest(row, sold.get(row.slot, ()), catalogue)
+        latest = _latest(row, sold.get(row.slot, ()), catalogue, as_of)
         stated = catalogue.name_of(row.product) if row.product and trust_setup else None
         count = counted.get(label_key(row.slot)) if counted else None
         product: str | None
@@ -69,11 +69,12 @@ def _day_of(count: Count) -> date | None:
     return None if count.time is None else count.time.astype("datetime64[D]").item()
 
 
-def _latest(slot: SlotRow, placed: Sequence[Placement], catalogue: Catalogue) -> Placement | None:
-    """A slot's latest product, passing over sales that cannot have come from it."""
+def _latest(slot: SlotRow, placed: Sequence[Placement], catalogue: Catalogue, as_of: date | None) -> Placement | None:
+    """A slot's latest product, passing over sales that look misfiled. One since the setup may be a product's first."""
     for placement in reversed(placed):
         product = catalogue.row(placement.product)
-        if fits(product, slot) or (takes_size(slot, product) and catalogue.is_credible(slot, placement)):
+        is_believed = _has_sold_since(placement, as_of) or catalogue.is_credible(slot, placement)
+        if fits(product, slot) or (is_believed and takes_size(slot, product)):
             return placement
     return None
 
