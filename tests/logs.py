@@ -1,6 +1,6 @@
 """Generated sales logs with known rates."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 import polars as pl
@@ -13,13 +13,11 @@ START = datetime(2024, 1, 1)
 def log_of(spells, seed=0, slots=True, bunch=1):
     """Poisson sales for each (slot, product, category, rate, first day, last day)."""
     rng = np.random.default_rng(seed)
-    rows = sorted(
-        (START + timedelta(days=day), slot, product, category, bunch, 2.0)
-        for slot, product, category, rate, first, last in spells
-        for day in rng.uniform(first, last, rng.poisson(rate * (last - first) / bunch))
-    )
-    columns = dict(zip(("time", "slot", "product", "category", "qty", "price"), zip(*rows, strict=True), strict=True))
-    columns["time"] = pl.Series(columns["time"])
+    days = [rng.uniform(first, last, rng.poisson(rate * (last - first) / bunch)) for *_, rate, first, last in spells]
+    spell = np.repeat(np.arange(len(spells)), [len(own) for own in days])
+    labels = pl.DataFrame([row[:3] for row in spells], schema=["slot", "product", "category"], orient="row")
+    time = np.datetime64(START, "us") + np.rint(np.concatenate(days) * 86400e6).astype("timedelta64[us]")
+    columns = labels[spell].with_columns(time=time, qty=bunch, price=2.0).sort("time")
     return read_sales(columns, columns=None if slots else {"slot": None})
 
 
