@@ -19,8 +19,6 @@ from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout, Periodic
 from vmcol.model.text import spelling
 
-__all__ = ["HORIZON", "Outlook", "outlook"]
-
 _Z_80 = 1.281552
 _LEAST_VARIANCE, _MOST_VARIANCE = 1e-9, 1.0  # relative, of four weeks' customers; between them 1 is inside its range
 

@@ -22,6 +22,7 @@ from vmcol.model.errors import InputError
 
 _BATCH = 50_000  # rows and days on one timeline: enough to pay for NumPy's calls, and few enough to stay in the cache
 _NO_UNITS = 1e-12  # stands for none, so that no scale is 0
+_UNNAMED = -1  # the code of any product that the log does not name, which is the last in each table
 
 
 class FleetRates:
@@ -60,7 +61,7 @@ class FleetRates:
             np.repeat(np.arange(len(self._place)), self._machines.items),
             self._items.product,
             *self._discounted(self._items.recent_units, self._items.recent_traffic),
-            products=len(coded(log).product.names) + 1,  # the last stands for any that the log does not name
+            products=len(coded(log).product.names) + 1,  # with `_UNNAMED`
         )
 
     def demand(self, name: str, categories: Mapping[int, str], loads: Mapping[str, int]) -> Demand:
@@ -71,7 +72,9 @@ class FleetRates:
         rows = slice(self._first_item[m], self._first_item[m + 1])
         items, machine, notes = part_of(self._items, rows), part_of(self._machines, slice(m, m + 1)), self._notes[m]
         if loads and name in self._fills:
-            (items, machine, _), [notes] = self._weigh([history_of(self._log, name, self._until)], loads)
+            # Loads show sell-outs that the fleet's fit could not know of, so this machine is weighed again.
+            evidence, [notes] = self._weigh([history_of(self._log, name, self._until)], loads)
+            items, machine = evidence.items, evidence.machines
         appeal = self._appeal.prior(rows).after(*self._discounted(items.recent_units, items.recent_traffic))
         rate, low, high = _rates(appeal, machine)
         names, codes = coded(self._log).product.names, items.product.tolist()
@@ -98,7 +101,7 @@ class FleetRates:
     def untried(self, own: Demand, names: Sequence[str], categories: Mapping[int, str]) -> Demand:
         """The rates in `own`'s machine of products that it never sold. Any that no machine sold is taken as typical."""
         m, count = self._place[own.machine], len(names)
-        codes = [self._codes.get(name, -1) for name in names]
+        codes = [self._codes.get(name, _UNNAMED) for name in names]
         index = np.array(codes, dtype=np.int64)
         rate, low, high = _rates(self._appeal.untried(m, index), part_of(self._machines, slice(m, m + 1)))
         return replace(

@@ -50,7 +50,7 @@ def restocking_of(
             if product is not None:
                 stocked[product] |= count.on_hand != 0  # a blank is not known to be none
                 full[product] += count.load or 0
-        known |= +full
+        known |= {product: load for product, load in full.items() if load}
         if 0 <= time <= history.days + _STILL_NEWS:
             empty += [(product, min(time, history.days)) for product, some in stocked.items() if not some]
 

@@ -82,14 +82,18 @@ def _cycles_of(timeline: Timeline, sales: Ints, restocking: Sequence[Restocking]
 
     most = np.zeros(timeline.items)
     np.maximum.at(most, item, units)
-    hours = _trading_hours(timeline, sales[(units < most[item])[which]])
-    silence = Spells(item, *(_in_trade(hours, machine, time) for time in (timeline.time[sales[last]], end)))
+    surely_in_stock = units < most[item]
+    hours = _trading_hours(timeline, sales[surely_in_stock[which]])
+    last_sale = timeline.time[sales[last]]
+    silence = Spells(item, start=_in_trade(hours, machine, last_sale), end=_in_trade(hours, machine, end))
     loads = np.concatenate([record.loads for record in restocking])
     return _Cycles(silence=silence, at_load=units == loads[item], plateau=_plateaus(item, units))
 
 
 def _plateaus(item: Ints, units: Floats) -> Ints:
+    """Numbers the cycles as `_Cycles.plateau` says."""
     order = np.lexsort((units, item))
+    # An item's cycles with equal units are now neighbours, in order of time. This is the most from each to the next.
     most_until_next = np.maximum.reduceat(units, order)
     passed = np.roll(most_until_next > units[order], 1)
     plateau = np.empty(len(item), dtype=np.int64)

@@ -10,7 +10,8 @@ from vmcol._arrays import visits_of
 from vmcol._core.base.kind import Kind
 from vmcol._core.play.tape import Tape
 from vmcol.demand.estimate import Demand
-from vmcol.demand.outlook import HORIZON, outlook
+from vmcol.demand.outlook import outlook
+from vmcol.demand.variability import HORIZON
 from vmcol.evaluation import evaluate
 from vmcol.model.checks import Floats
 from vmcol.model.plan import Plan

@@ -33,10 +33,10 @@ def picks_for(
     picks = []
     for place, label in enumerate(today.problem.machine.labels):
         old, new = today.layout[place], after.layout[place]
+        pick = Pick(column=label, product=new, on_hand=on_hand[place], bring=bring[place], fill_to=after.load[place])
         if old != new:
-            left = None if on_hand[place] is None else on_arrival[place]
-            take_out = None if old is None else left
-            picks.append(Pick(label, new, 0, bring[place], after.load[place], True, old, take_out))
+            left = None if old is None or on_hand[place] is None else on_arrival[place]
+            picks.append(pick._replace(on_hand=0, changed=True, take_out=old, take_out_units=left))
         elif new is not None:
-            picks.append(Pick(label, new, on_hand[place], bring[place], after.load[place]))
+            picks.append(pick)
     return tuple(picks)
