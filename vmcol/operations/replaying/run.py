@@ -209,7 +209,7 @@ class _Player:
 
 
 def _nothing_to_replay(skipped: Mapping[str, Sequence[str]]) -> InputError:
-    reasons = " ".join(_left_out(skipped)) or "No machine has sales on both sides of a date; give other cuts."
+    reasons = " ".join(_left_out(skipped)) or "No machine was open in the days to be played; give other cuts."
     return InputError(f"there is nothing to replay. {reasons}")
 
 
