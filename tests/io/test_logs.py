@@ -420,7 +420,7 @@ def test_totals_for_the_period_in_the_title(file, title, first, days):
     assert (log.time.tolist(), covered_days_of(log).tolist()) == ([datetime.fromisoformat(first)] * 2, [days] * 2)
 
 
-@pytest.mark.parametrize("title", ["", "Jan - Mar 2025", "Printed 04/30/2025", "1 - 15 March 2025"])
+@pytest.mark.parametrize("title", ["", "Jan, Mar 2025", "Printed 04/30/2025", "1 - 15 March 2025"])
 def test_a_title_that_gives_no_period(file, title):
     with pytest.raises(InputError, match="--period"):
         read_sales(file(f"{title}\n{TOTALS}"))

@@ -15,7 +15,7 @@ _MONTHS = [
     *("jul|juil|июл", "aug|ao[uû]|ago|авг", "se[pt]|сен", "o[cku]t|окт", "nov|ноя", "d[eé][cz]|dic|дек"),
 ]
 _FILLERS = (  # weekdays, and the small words and endings between a date's parts
-    r"\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|at|of|de|à|às|um|г|года)\b|(?<=\d)(?:st|nd|rd|th|t$|г)|"
+    r"\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|at|of|de|à|às|um|г|года)\b|(?<=\d)(?:st|nd|rd|th|er|t$|г)|"
     r"\([月火水木金土日월화수목금토일]\)|[月火水木金土日]曜日?|(?:星期|周).|.요일"
 )
 _REIWA = 2018  # the year before the Japanese era's first

@@ -10,7 +10,7 @@ from vmcol.io.sales import dating
 from vmcol.io.sales.merging import merged
 from vmcol.io.sales.rows import Reading, sales_in
 from vmcol.io.sales.sheets import tables_in
-from vmcol.io.tables.periods import Day, as_period
+from vmcol.io.tables.periods import Day, Period, as_period
 from vmcol.model import checks
 from vmcol.model.errors import InputError
 
@@ -75,7 +75,8 @@ def read_sales(
         labelled(each, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal, dayfirst=dayfirst)
         for each in sources
     ]
-    log = merged([sales_in(table, reading) for table in tables_in(choices)])
+    tables = tables_in(choices, reading.period if isinstance(reading.period, Period) else None)
+    log = merged([sales_in(table, reading) for table in tables])
     if covered_days_of(log) is not None:
         return log
     log = dating.without_far_dates(log)

@@ -11,7 +11,7 @@ from vmcol.io.cells import values as cells
 from vmcol.io.cells.dates import are_dates, date_and_clock, readings
 from vmcol.io.cells.privacy import E_MAIL, STARRED_CARD
 from vmcol.io.roles.headers import folded
-from vmcol.io.roles.statuses import Outcome, outcome_of
+from vmcol.io.roles.statuses import Outcome, outcome_of, says_no, says_yes
 from vmcol.model.checks import Floats
 
 NEARLY_ALL = 0.9  # of the rows
@@ -27,7 +27,6 @@ _PAYMENT = re.compile(
     r"(cash(less)?|card|coins?|bills?|credit|debit|prepaid|visa|master ?card|amex|emv|nfc|contactless|mobile|wallet|qr|"
     r"(apple|google|samsung|ali|pay|wechat|kakao) ?pay|paypal|wechat|pix|dinheiro|cartao|de|credito|debito|efectivo|"
     r"tarjeta|bar(geld|zahlung)|(ec|kredit)?.?karte|especes|carte|bancaire|cb|payment|sale|purchase|vend|"
-    r""
     r"оплата|наличны\w*|безнал\w*|карт\w*|现金|刷卡|微信|支付宝|支付|扫码|現金|電子マネー|クレジット|カード|현금|신용|카드|\W)+"
     r"(\(.*\))?"
 )
@@ -104,6 +103,18 @@ def are_outcomes(column: pl.Series) -> bool:
         usual += rows if text and outcome is Outcome.SOLD else 0
         known += rows if text and outcome is not Outcome.UNKNOWN else 0
     return usual > 0 and known > _MOSTLY * len(column)
+
+
+def are_answers(column: pl.Series) -> bool:
+    """Whether every cell says yes or no, or is 1 or 0."""
+    answers = map(cells.text, column.unique())
+    return all(answer == "1" or says_yes(answer) or says_no(answer) for answer in answers)
+
+
+def are_faults(column: pl.Series) -> bool:
+    """The same, or whether most cells say no or are blank, as in a column of error codes."""
+    without = sum(rows for cell, rows in column.value_counts().iter_rows() if says_no(cells.text(cell)))
+    return 2 * without > len(column) or are_answers(column)
 
 
 def are_families(column: pl.Series) -> bool:

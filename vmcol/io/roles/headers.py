@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import TypeAlias
 
@@ -29,6 +29,7 @@ class Role:
     unless: str = ""  # if it has none of these,
     also: str = ""  # and one of these, where there are any
     doubtful: str = ""  # words that make a header the last resort
+    beside: Mapping[str, str] = field(default_factory=dict)  # vaguer names, by the role whose column settles them
     required: bool = False
     many: bool = False  # every column that fits plays the role
     cells: Test | None = None  # what the cells must be like

@@ -12,9 +12,15 @@ from vmcol.io.roles.headers import Role, Roles
 from vmcol.io.roles.sales import QUANTITY
 
 _COLUMNS = "column col slot facing coil lane コラム 货道 슬롯 컬럼 ячее ячейк mola espiral columna fach facher colonne"
+_STOCK = common.STOCK.replace(" par ", " ")  # which is French for "per"
 DAILY = "rate demand daily day lambda λ 需要 日 需求 일 день сут dia diaria diario tag jour"
-# The count at the start of a cell such as "24", "24 x 330 ml" or "12 ct", but not of "330 ml" or "12 oz".
-UNITS_IN_CASE = re.compile(r"(?i)(\d{1,6})(?:\.0+)?\s*(?:[x×*/].*|ct|count|pk|-?pack|pcs|units?|un|[本個入个瓶개]+)?")
+# The count in a cell such as "24", "24 x 330 ml", "12 ct" or "box of 12", but not in "330 ml" or "12 oz".
+UNITS_IN_CASE = re.compile(
+    r"(?i)(?:[^\W\d]+ (?:of|de|com|à) )?(\d{1,6})(?:\.0+)?\s*"
+    r"(?:[x×*/].*|ct|count|pk|-?pack|pcs|units?|cans|bottles|bags|bars|per \w+|un|uds|stk|stück|шт|"
+    r"[本個入个瓶개입]+)?\.?"
+)
+_CURRENCIES = "$ € £"
 
 
 def _are_case_sizes(column: pl.Series) -> bool:
@@ -29,12 +35,13 @@ _FIELDS: Roles = {
     "units_in_case": Role(
         "unitsincase unitspercase casesize casepack packsize caseqty packqty pack 入数 箱规 입수 vpe colisage",
         words=common.CASE,
-        unless=f"{common.COST} {common.PRICE.words} {common.STOCK} ordered weight",
+        unless=f"{common.COST} {common.PRICE.words} {_CURRENCIES} {_STOCK} cases boxes cartons ordered bought weight",
+        beside={"case_cost": "units count pieces pcs ct unidades unites stuck штук"},
         cells=_are_case_sizes,
     ),
     "case_cost": Role(
         "casecost caseprice",
-        words=f"{common.COST} {common.PRICE.words}",
+        words=f"{common.COST} {common.PRICE.words} {_CURRENCIES}",
         also=common.CASE,
         cells=evidence.are_figures,
         agree=evidence.same_counts,

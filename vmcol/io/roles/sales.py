@@ -17,10 +17,10 @@ QUANTITY = Role(
     "qtysold quantitysold qtydispensed unitssold itemssold sold quantity quantities qty units count vends pieces "
     "salesvolume 販売数 販売数量 売上数 売上数量 数量 個数 本数 販売本数 销量 销售数量 商品数量 件数 판매수량 "
     "판매량 수량 개수 продано количество колво quantidadevendida quantidade qtd qtde quant cantidadvendida cantidad "
-    "unidades uds cant verkauft absatz menge anzahl stuck stuckzahl quantitevendue quantite qte",
+    "unidades uds cant verkauft absatz menge anzahl stuck stuckzahl stk quantitevendue quantite qte dispensed",
     words="sold dispensed vended qty quantity units vend count pieces pcs 販売数 销量 数量 個数 本数 件数 판매량 수량 "
-    "продано количество кол-во vendida vendido quantidade qtd qtde cantidad unidades verkauft menge anzahl vendu "
-    "quantite qte",
+    "개수 продано количество кол-во vendida vendido quantidade qtd qtde cantidad unidades verkauft menge anzahl stk "
+    "vendu quantite qte",
     unless=f"{common.STOCK} {common.CASE} {common.REFUND} {common.COST} {common.DISCOUNT} left remaining capacity "
     "package fill filled refill restock restocked loaded added waste expired price amount revenue value "
     "label name account counter country county id at on 残 補充 补货",
@@ -33,7 +33,7 @@ QUANTITY = Role(
 _TOTAL = Role(
     "linetotal money amount totalprice total revenue paid salesamount grosssales 金額 売上金額 販売金額 金额 销售额 "
     "销售金额 应付金额 판매금액 결제금액 매출액 금액 сумма стоимость выручка valortotal totalvenda valor importe "
-    f"monto betrag umsatz gesamtpreis gesamt summe montant ca chiffredaffaires subtotal {common.TOTAL} "
+    f"monto betrag umsatz erlos gesamtpreis gesamt summe montant ca chiffredaffaires subtotal {common.TOTAL} "
     f"{COUNT_OR_MONEY}",
     words="amount revenue total 金額 金额 금액 매출 сумма valor importe monto betrag umsatz montant",
     unless=f"{common.TAX} {common.DISCOUNT} {common.REFUND} {common.COST} {common.STOCK} {common.MARGIN.words} "
@@ -43,7 +43,7 @@ _TOTAL = Role(
     agree=evidence.same_money,
 )
 _STATUS = Role(
-    "type transactiontype transtype ordertype eventtype saletype vendtype state estado etat success successful vended "
+    "type transactiontype transtype ordertype eventtype saletype vendtype state estado etat vended "
     "paymentmethod paymenttype payment 取引区分 区分 種別 订单类型 交易类型 支付方式 거래구분 구분 거래유형 결제수단 "
     "типзаказа типоперации тип ресурсзаказа tipo tipodevenda tipodeventa typ art vorgang",
     words=f"{STATUS_WORDS} estado etat",
@@ -92,6 +92,14 @@ SALES: Roles = {
     "total": _TOTAL,
     "takings": Role("", many=True),  # the parts of a total, by way of paying
     "quantity": QUANTITY,
+    "success": Role(
+        "success successful issuccess succeeded vendsuccess approved authorized authorised settled delivered completed "
+        "dispensed paid ispaid 是否成功 성공여부 успешно оплачен sucesso aprovado exito aprobado erfolgreich reussi",
+        cells=evidence.are_answers,
+    ),
+    "failure": Role(
+        "failed isfailed vendfailed declined isdeclined error venderror errorcode", cells=evidence.are_faults
+    ),
     "machine": common.MACHINE,
     "variant": Role(""),
     "product": replace(common.PRODUCT, required=False),

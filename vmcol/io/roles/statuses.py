@@ -20,16 +20,17 @@ def _stems(apart: str, anywhere: str) -> str:
     return rf"(?:(?<![^\W\d_])(?:{'|'.join(apart.split())})[^\W\d]*|{'|'.join(anywhere.split())})"
 
 
-_TEST = _stems("test prueba essai probe тест", "テスト 试机 测试 테스트")
+_TEST = _stems("test service.vend maintenance prueba essai probe тест", "テスト 试机 测试 테스트")
 _FAILED = _stems(
-    r"refund return void cancel fail declin revers reject denied error abort timeout timed.out expired chargeback "
-    r"jam insufficient unpaid unsuccess undeliver unsettled unauthori incomplete "
+    r"refund return void cancel fail declin revers reject denied error abort timeout timed.out expir chargeback "
+    r"jam insufficient unpaid unsuccess undeliver unsettled unauthori incomplete sold.?out out.of.stock "
+    r"do.not.hono "
     r"возвра отмен ошибк отклон отказ сбой неудач неуспе "
-    r"estorn reembols devol devuel recus negad falh erro\b rechaz deneg fall[oia] anul "
-    r"storn erstatt ruckerstatt abgelehnt abgebrochen abbruch fehl unbezahlt "
-    r"rembours annul refus rejet echec echou erreur impaye",
-    "返金 返品 取消 失敗 キャンセル エラー 退款 退货 失败 异常 故障 超时 关闭 卡货 待支付 待付款 "
-    "환불 취소 실패 거절 오류 반품",
+    r"estorn reembols devol devuel recus negad falh erro\b rechaz deneg fall[oia] anul [ae]s?gotad sin.stock "
+    r"storn erstatt ruckerstatt abgelehnt abgebrochen abbruch fehl unbezahlt ausverkauft "
+    r"rembours annul refus rejet echec echou erreur impaye epuise",
+    "返金 返品 取消 失敗 キャンセル エラー 売り?切 品切 退款 退货 失败 异常 故障 超时 关闭 卡货 缺货 售罄 "
+    "환불 취소 실패 거절 오류 반품 품절",
 )
 _SOLD = _stems(
     r"ok\b paid sold sale success succeed complet approv settled process deliver dispens vended vend\b done finish "
@@ -37,7 +38,8 @@ _SOLD = _stems(
     r"active inactive discontinued online offline "  # which are of the product or the machine
     r"обычн оплачен достав выда успе заверш выполн продаж продан одобр "
     r"pag[oa] aprova conclu sucesso entreg vend[aie] efetu finaliz autoriz liquidad aproba exito venta realizad cobrad "
-    r"bezahlt erfolg abgeschlossen verkauf ausgegeben genehmigt gebucht paye reussi succes termine livre vente approuv",
+    r"bezahlt erfolg abgeschlossen verkauf ausgegeben genehmigt gebucht paye reussi succes termine livre vente "
+    r"approuv distribue",
     "通常 常规 일반 完了 成功 正常 販売 売上 済 出货 支付 付款 完成 완료 성공 정상 승인 결제 판매 배출",
 )
 _NOT = (
@@ -46,7 +48,10 @@ _NOT = (
 _IN_PART = r"(?:\b(?:partial\w*|partly|частичн\w*|teil\w*?)[\W_]*|部分|一部|부분 ?)"
 _AFTERWARD = r"(?:なし|無し| ?없음| parcial\w*| partiel\w*)"
 _HARMLESS = re.compile(f"(?:{_NOT}|{_IN_PART}){_FAILED}|{_FAILED}{_AFTERWARD}")
-_NOT_SOLD = re.compile(f"{_FAILED}|{_NOT}{_SOLD}")
+_WAITING = _stems("pending awaiting waiting ожида aguard penden pendien esperando ausstehend attente", "待 대기")
+_PAYMENT = _stems("pay оплат pag zahlung paiement", "支付 付款 支払 決済 결제")
+_NOT_YET_PAID = f"{_WAITING}.{{0,5}}{_PAYMENT}|{_PAYMENT}.?{_WAITING}"
+_NOT_SOLD = re.compile(f"{_FAILED}|{_NOT}{_SOLD}|{_NOT_YET_PAID}")
 
 _NO = re.compile(r"|no?|false|f|0|none|null|n/?a|-|nao|nein|non|нет|否|无|無|なし|いいえ|없음|아니오")
 _YES = re.compile(r"y(es)?|true|t|x|sim?|ja|oui|да|是|有|あり|はい|예")

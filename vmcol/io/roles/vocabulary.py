@@ -28,7 +28,8 @@ TAX = "tax vat gst hst 税 부가세 세금 세액 ндс налог imposto icm
 BEFORE_TAX = "net excl ex pretax 税抜 不含税 未税 税前 공급가 세전 без liquido sem neto sin netto ohne ht hors"
 COST = "cost cogs 原価 仕入 成本 进价 进货 원가 매입 себестоим закуп custo costo coste einkauf ek cout achat"
 CASE = (
-    "case pack box carton pkg ケース 箱 入数 박스 입수 упаков короб caixa fardo caja paquete karton gebinde vpe colis"
+    "case cs pack box carton crate pkg ケース 箱 入数 박스 입수 упаков короб caixa fardo caja paquete karton kasten "
+    "kiste gebinde vpe colis"
 )
 REFUND = (
     "refund refunded return returned void voided cancel cancelled canceled 返金 返品 退款 退货 환불 취소 возврат "
@@ -104,7 +105,7 @@ CATEGORY = Role(
 SLOT = Role(
     "slot column coil spiral selection lane slotid slotno columnno label position コラム コラム番号 スロット "
     "货道 货道号 货道编号 슬롯 컬럼 칼럼 ячейка спираль слот mola canaleta selecao espiral seleccion carril columna "
-    "fach schacht spirale anwahl wahl colonne spire",
+    "fach schacht spirale anwahl wahl colonne spire motor motorno motornumber pacode mdbcode",
     words="slot coil column spiral selection lane コラム スロット 货道 슬롯 컬럼 칼럼 ячейк спирал mola selecao "
     "espiral seleccion carril fach schacht anwahl colonne",
     unless="time capacity count price name type min max minimum maximum 容量 库存",
@@ -129,7 +130,8 @@ NET = Role(
     agree=evidence.same_money,
 )
 UNIT_COST = Role(
-    "cost unitcost costperunit costprice purchaseprice wholesaleprice cogs 原価 仕入値 仕入単価 成本 进价 成本价 "
+    "costexvat costexclvat costextax costexcltax netcost cost unitcost costperunit costprice purchaseprice "
+    "wholesaleprice buyprice buyingprice supplierprice cogs 原価 仕入値 仕入単価 成本 进价 成本价 "
     "원가 매입가 매입단가 себестоимость закупочнаяцена custo custounitario precodecusto costo coste costounitario "
     "preciodecompra einkaufspreis ek kosten cout prixdachat",
     words=f"{COST} wholesale",

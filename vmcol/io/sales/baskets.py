@@ -17,7 +17,7 @@ import polars as pl
 from vmcol.io.cells import values as cells
 from vmcol.io.exports.known import EXPORTS
 from vmcol.io.roles.headers import key
-from vmcol.io.sales.lists import SEPARATORS, Lists, item_of
+from vmcol.io.sales.lists import JOINERS, SEPARATORS, Lists, item_of
 from vmcol.io.tables.table import Table
 from vmcol.model.notes import warning
 from vmcol.model.text import counted
@@ -74,7 +74,10 @@ def _for_lists(table: Table, is_said: bool) -> Split | None:
     rows = dict(table.frame["product"].drop_nulls().value_counts().iter_rows())
     possible = [table.export.basket_separator] if table.export.basket_separator else SEPARATORS
     cells_with = Counter(separator for cell in rows for separator in possible if separator in cell.strip())
-    for separator, _ in cells_with.most_common():
+    separators = [separator for separator, _ in cells_with.most_common()]
+    if not table.export.basket_separator:
+        separators += [joiner for joiner in JOINERS if any(joiner in cell for cell in rows)]
+    for separator in separators:
         lists = Lists(rows, separator, least_repeats=2 if is_said else 1)
         if _has_parallel_lists(table, lists):
             return partial(_in_parallel, lists=lists)
@@ -87,7 +90,7 @@ def _for_lists(table: Table, is_said: bool) -> Split | None:
 
 def _entries(cell: object) -> list[str]:
     """The entries of a list of figures. A comma before a space parts them, and failing that any comma does."""
-    text = str(cell or "").strip()
+    text = str(cell or "").strip().strip("[]")
     entries = re.split(r"\s*(?:[;；|、，+/\n]|,\s)\s*", text)
     return entries if len(entries) > 1 else text.split(",")
 
@@ -128,11 +131,12 @@ def _in_parallel(row: Cells, lists: Lists) -> list[Cells]:
 
 def _are_baskets(table: Table, lists: Lists, is_said: bool) -> bool:
     """Whether the pieces are sold alone too, at prices that add up. Without that, a name stays whole."""
-    is_usual = not lists.separator.startswith(" ")  # "Coffee + Milk" is most likely one product
+    is_usual = lists.separator not in JOINERS
+    has_one_slot = "slot" in table and not any(_is_a_list("slot", cell) for cell in table.frame["slot"].unique())
     if is_usual and (is_said or key(table.headers["product"]) in _PLURAL_HEADERS or lists.in_either_order()):
-        return is_said or "slot" not in table
+        return is_said or not has_one_slot
     known = lists.of_known_products()
-    if not known or "slot" in table:
+    if not known or has_one_slot:
         return False
     role = next((role for role in ("net", "total", "price") if role in table), None)
     if role is None or lists.counts_all:

@@ -6,11 +6,13 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
-SEPARATORS = ("\n", ";", "；", "|", "、", "，", ",", " + ", " / ")
+SEPARATORS = ("\n", ";", "；", "|", "、", "，", ",")
+JOINERS = (" + ", " / ", " & ", " and ", "+", "/")  # which more often stand in one name, as in "Coffee + Milk"
 _TIMES = re.compile(
-    r"(?i)(?P<early>\d{1,3}) ?[x×*] +(?P<after>\D.*)|"
-    r"(?P<before>.+?)(?: ?[×*] ?| x ?|(?<![ -~])x| ?\((?:[x×*] ?)?(?=\d+\)))(?P<late>\d{1,3})\)?"
+    r"(?i)(?P<early>\d{1,3}) ?(?:[x×*] +|(?-i:[x×*](?![a-z])))(?P<after>\D.*)|"
+    r"(?P<before>.+?)(?: ?[×*:] ?| x ?|(?<![ -~])x| ?\((?:[x×*] ?)?(?=\d+\)))(?P<late>\d{1,3})\)?"
 )
+_QUOTED_LIST = re.compile(r"""\[['"].*['"]\]""")  # as JSON and Python write one
 _SIZE = re.compile(r"(?i)[\d.,]+ ?(?:fl\.? ?)?(?:oz|ml|cl|l|g|kg|ct|pk)\b.{0,8}")
 
 
@@ -23,6 +25,8 @@ class Item(NamedTuple):
 
 def pieces_of(cell: str, separator: str) -> list[str]:
     """The text between separators, other than those inside brackets or a number such as 0,5."""
+    if _QUOTED_LIST.fullmatch(cell):
+        return re.split(r"""['"], ?['"]""", cell[2:-2])
     inside_a_number = r"(?!(?<=\d,)\d\d? ?(?:[lLлgг%]|ml|kg|oz))" if separator == "," else ""
     pieces = re.split(rf"{re.escape(separator)}{inside_a_number}(?![^(（]*[)）])", cell)
     return [piece for piece in pieces if piece.strip()]

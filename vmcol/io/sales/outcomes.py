@@ -24,6 +24,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 _FEW = 0.02  # the share of rows whose status may be unknown without a question
 _WHOLE_REFUND = 0.99  # of what the row cost
+_FLAGS = ("test", "success", "failure")  # the roles whose cells say yes or no
 _AMOUNT_WORDS = "amount value sum 金額 金额 금액 сумма valor importe betrag montant"
 
 
@@ -33,12 +34,11 @@ def not_sold(table: Table, sold: Collection[str] | None) -> tuple[dict[Outcome, 
     found = {Outcome.FAILED: np.zeros(rows, dtype=bool), Outcome.TEST: np.zeros(rows, dtype=bool)}
     chosen = _chosen_columns(table, sold) if sold is not None else []
     telling = []
-    for role in [*table.all_of("status"), *table.all_of("refund"), *table.all_of("test")]:
+    for role in [*table.all_of("status"), *table.all_of("refund"), *(flag for flag in _FLAGS if flag in table)]:
         if role.startswith("status"):
             masks = _by_status(table, role, sold if role in chosen else None)
-        elif role == "test":
-            codes, values = cells.distinct(table.frame[role])
-            masks = {Outcome.TEST: np.array([not statuses.says_no(cells.text(value)) for value in values])[codes]}
+        elif role in _FLAGS:
+            masks = _by_flag(table, role)
         else:
             masks = {Outcome.FAILED: _refunded(table, role)}
         for outcome, mask in masks.items():
@@ -51,6 +51,20 @@ def not_sold(table: Table, sold: Collection[str] | None) -> tuple[dict[Outcome, 
         found[Outcome.FAILED] |= (cells.figures(table.frame["total"]) == 0) & unexplained
     found[Outcome.FAILED] &= ~found[Outcome.TEST]
     return found, telling
+
+
+def _by_flag(table: Table, role: str) -> dict[Outcome, Mask]:
+    """A blank marks nothing. Beside several units, a figure under "Failed" is a count and does not undo them."""
+    codes, values = cells.distinct(table.frame[role])
+    answers = list(map(cells.text, values))
+    is_no = np.array([statuses.says_no(answer) for answer in answers])[codes]
+    if role == "test":
+        return {Outcome.TEST: ~is_no}
+    if role == "success":
+        return {Outcome.FAILED: is_no & np.array([answer != "" for answer in answers])[codes]}
+    has_several = "quantity" in table and (cells.figures(table.frame["quantity"]) > 1).any()
+    is_count = has_several and any(map(str.isdigit, answers))
+    return {} if is_count else {Outcome.FAILED: ~is_no}
 
 
 def _chosen_columns(table: Table, sold: Collection[str]) -> list[str]:

@@ -10,7 +10,6 @@ import polars as pl
 from vmcol.demand.log import Labels, SalesLog, SetAside
 from vmcol.io.cells import values as cells
 from vmcol.io.exports.export import UNKNOWN
-from vmcol.io.roles import evidence
 from vmcol.io.roles.statuses import Outcome
 from vmcol.io.sales import doubts, labels
 from vmcol.io.sales.baskets import itemised
@@ -25,6 +24,7 @@ from vmcol.model.machine import label_key
 
 _ONE_MACHINE = "machine"
 _MOST_UNITS = 1e9
+_LONGEST_SLOT = 4  # characters
 _ALWAYS_USED = (
     "time",
     "first_day",
@@ -101,7 +101,7 @@ def _with_slots_settled(table: Table, reading: Reading) -> Table:
     if reading.layout is None or "product" not in table or table.is_given("product"):
         return table
     products = table.frame["product"]
-    if not evidence.are_poor_names(products.head(1000)):
+    if not cells.most(products, lambda cell: len(cells.text(cell)) <= _LONGEST_SLOT):
         return table
     layout = reading.layout(cells.text(table.frame["machine"][0]) or None if "machine" in table else None)
     are_slots = cells.most(products, lambda cell: label_key(cells.text(cell)) in layout)

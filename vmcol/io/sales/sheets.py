@@ -9,8 +9,9 @@ from vmcol.io.formats.sources import open_sheets
 from vmcol.io.formats.table_source import LabelledSource
 from vmcol.io.roles.headers import has_word, key
 from vmcol.io.roles.sales import SALES
+from vmcol.io.sales.partial_dates import with_dates_joined, with_years
 from vmcol.io.sales.wide import lengthened
-from vmcol.io.tables.periods import dates_above
+from vmcol.io.tables.periods import Period, dates_above
 from vmcol.io.tables.reading import NoRowsError, fit_of, table_of
 from vmcol.io.tables.table import Table
 from vmcol.model.text import listed
@@ -23,9 +24,9 @@ _NOT_SALES = (
 _SAME_HEADERS = 0.75  # the share of their headers that two sheets of one log have in common
 
 
-def tables_in(sources: Sequence[LabelledSource]) -> list[Table]:
+def tables_in(sources: Sequence[LabelledSource], period: Period | None) -> list[Table]:
     """Every table of sales, each knowing what the others with its headers show of the order of day and month."""
-    tables = [table for source in sources for table in _tables_in(source)]
+    tables = [table for source in sources for table in _tables_in(source, period)]
     orders: dict[frozenset[str], set[bool | None]] = {}
     for table in tables:
         shown = orders.setdefault(_keys(table.sheet), set())
@@ -36,13 +37,13 @@ def tables_in(sources: Sequence[LabelledSource]) -> list[Table]:
     return [replace(table, likely_dayfirst=agreed.get(_keys(table.sheet))) for table in tables]
 
 
-def _tables_in(source: LabelledSource) -> list[Table]:
+def _tables_in(source: LabelledSource, period: Period | None) -> list[Table]:
     with open_sheets(source, SALES) as sheets:
         likely = [sheet for sheet in sheets if _has_a_likely_title(sheet)] or sheets
         best = max(likely, key=lambda sheet: (_has_times(sheet), fit_of(sheet, SALES)))
         tables, errors = [], []
         for sheet in (sheet for sheet in likely if _are_alike(sheet, best)):
-            long, choices = lengthened(sheet, source)
+            long, choices = lengthened(*with_dates_joined(with_years(sheet, period), source))
             try:
                 tables.append(table_of(long, SALES, choices))
             except NoRowsError as error:  # a month that is still to come

@@ -55,7 +55,10 @@ def _period_or_question(table: Table) -> Period:
     if not table.is_given("time") and len(dated := matching.alike("time")) > 1:
         matching.columns.ask("time", dated)
     if "quantity" not in table and sum(map(_is_a_time_without_year, table.unused)) > 1:
-        raise InputError(f"{table.name} has times across with no year; write each header as 2024-03-31 or 2024-03")
+        raise InputError(
+            f"{table.name} has times across with no year; write each header as 2024-03-31 or 2024-03, "
+            f"or give days within one year, as in {EXAMPLE}"
+        )
     if "quantity" not in table and not count_columns(table):
         matching.refuse_without("time")
     if period := period_above(table):

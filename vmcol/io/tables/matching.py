@@ -19,7 +19,7 @@ from vmcol.io.tables.columns import Columns
 from vmcol.model.errors import InputError, suggestion
 
 _SYNONYMS = {"product": "name", "name": "product", "slot": "column", "column": "slot"}
-_PROVED = 0.5  # the least that a role's `proof` must give
+_PROVED = 0.5  # what a role's `proof` must exceed
 
 
 class Matching:
@@ -103,6 +103,9 @@ class Matching:
             if self.export is UNKNOWN or not self.export.columns or (kind.only and not kind.many):
                 self._by_header(role, kind, kind.wording)
         for role, kind in guessed.items():
+            for other in (other for other in kind.beside if other in self.places and role not in self.places):
+                self._by_header(role, kind, Role(kind.beside[other]).naming)
+        for role, kind in guessed.items():
             self._by_proof(role, kind)
         for role, kind in guessed.items():
             if kind.only and (kind.many or role not in self.places):
@@ -141,7 +144,7 @@ class Matching:
         candidates = current + [k for k in self.free if k in self.columns.filled]
         proofs = {k: kind.proof(samples[k], others) for k in candidates}
         best = max(proofs, key=proofs.__getitem__, default=None)
-        if best is not None and proofs[best] >= _PROVED:
+        if best is not None and proofs[best] > _PROVED:
             self._take(role, [best])
             self._rivals.pop(role, None)
 

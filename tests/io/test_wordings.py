@@ -1,0 +1,142 @@
+"""The many ways of wording a basket, a status, a period, a case and a date."""
+
+import io
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from vmcol import InputError, read_sales
+from vmcol.demand.log import covered_days_of
+from vmcol.io.readers.costs import read_costs
+from vmcol.io.roles.statuses import Outcome, outcome_of
+
+
+def read(text, **options):
+    return read_sales(io.StringIO(text), **options)
+
+
+def daily(header, *rows):
+    return f"Date,{header}\n" + "".join(f"2025-03-{day},{row}\n" for day, row in enumerate(rows, 13))
+
+
+def units(log):
+    return Counter(np.repeat(log.product, log.quantity).tolist())
+
+
+def days(log):
+    return sorted(set(log.time.astype("datetime64[D]").astype(str)))
+
+
+@pytest.mark.parametrize(
+    "basket", ["Cola+Bar", "Cola/Bar", "Cola & Bar", "Cola and Bar", "['Cola', 'Bar']", "Cola:1;Bar:1", "1xCola, 1xBar"]
+)
+def test_a_basket_is_split_where_its_prices_add_up(basket):
+    assert units(read(daily("Item,Total", "Cola,2", "Bar,1.5", f'"{basket}",3.5'))) == {"Cola": 2, "Bar": 2}
+
+
+def test_a_name_with_a_joiner_stays_whole():
+    names = ["Gin", "Tonic", "Gin & Tonic", "Vitamin C+", "Half/Half", "2XL Bar"]
+    assert units(read(daily("Item,Total", *(f"{name},2" for name in names)))) == Counter(names)
+
+
+def test_a_basket_may_list_its_slots():
+    log = read(daily("Item,Slot,Total", "Cola,11,2", "Bar,12,1.5", '"Cola, Bar","11, 12",3.5'))
+    assert units(log) == {"Cola": 2, "Bar": 2}
+
+
+@pytest.mark.parametrize(
+    "status",
+    [
+        *("Sold out", "Awaiting payment", "Payment pending", "Do not honor", "Non distribué", "Agotado", "売切"),
+        *(
+            "Pendiente de pago",
+            "Aguardando pagamento",
+            "En attente de paiement",
+            "Ожидает оплаты",
+            "결제대기",
+            "待支付",
+        ),
+    ],
+)
+def test_unpaid_and_sold_out_are_not_sales(status):
+    assert outcome_of(status) is Outcome.FAILED
+
+
+@pytest.mark.parametrize(
+    ("header", "good", "bad"),
+    [("Success", 1, 0), ("Approved", "Y", "N"), ("Dispensed", "Yes", "No"), ("Failed", 0, 1), ("Error code", "", "E3")],
+)
+def test_a_flag_marks_failed_vends(header, good, bad):
+    log = read(daily(f"Item,{header}", f"Cola,{good}", f"Bar,{good}", f"Cola,{bad}"))
+    assert units(log) == {"Cola": 1, "Bar": 1}
+
+
+def test_a_count_of_failures_does_not_undo_the_days_sales():
+    assert units(read(daily("Item,Sold,Failed", "Cola,5,1", "Cola,2,0", "Cola,1,0"))) == {"Cola": 8}
+
+
+@pytest.mark.parametrize(
+    ("title", "first", "length"),
+    [
+        ("Mar 2 - Mar 30, 2025", "2025-03-02", 29),
+        ("Sales March 2-30, 2025", "2025-03-02", 29),
+        ("2 Mar - 1 Apr 2025", "2025-03-02", 31),
+        ("Zeitraum 02.03. - 30.03.2025", "2025-03-02", 29),
+        ("Du 1er au 30 mars 2025", "2025-03-01", 30),
+        ("Ventas del 2 al 30 de marzo de 2025", "2025-03-02", 29),
+        ("2025年3月2日~30日", "2025-03-02", 29),
+        ("2025/03/02 - 03/30", "2025-03-02", 29),
+        ("02-Mar-25 to 30-Mar-25", "2025-03-02", 29),
+        ("Report date: 2025-04-02\n2025-03-02 to 2025-03-30", "2025-03-02", 29),
+        ("Jan - Mar 2025", "2025-01-01", 90),
+        ("Sales 2025-01 - 2025-03", "2025-01-01", 90),
+        ("Sales Q2 2025", "2025-04-01", 91),
+    ],
+)
+def test_the_ends_of_a_period_may_share_a_month_or_a_year(title, first, length):
+    log = read(f"{title}\nProduct;Sold;Price\nCola;60;2\nBar;30;1\n")
+    assert (days(log), set(covered_days_of(log))) == ([first], {length})
+
+
+@pytest.mark.parametrize("headers", ["13-Mar,14-Mar", "3/13,3/14", "3月13日,3月14日"])
+def test_dates_across_take_their_year_from_the_title(headers):
+    log = read(f"Sales 2025\nProduct,Price,{headers},Total\nCola,2,3,2,5\nBar,1,1,1,2\n")
+    assert (units(log), days(log)) == ({"Cola": 5, "Bar": 2}, ["2025-03-13", "2025-03-14"])
+
+
+def test_numbered_days_take_their_month_from_the_period():
+    assert units(read("Product,13,14\nCola,3,2\n", period="2025-03-13:2025-03-14")) == {"Cola": 5}
+
+
+def test_dates_across_that_pass_new_year_are_refused():
+    with pytest.raises(InputError, match="no year"):
+        read("Sales 2025\nProduct,Price,31-Dec,1-Jan\nCola,2,3,2\nBar,1,1,1\n")
+
+
+def test_a_date_may_be_in_three_columns_and_a_month_in_two():
+    assert days(read("Day,Month,Year,Item\n13,3,2025,Cola\n2,4,2025,Cola\n")) == ["2025-03-13", "2025-04-02"]
+    assert covered_days_of(read("Year,Month,Item,Sold\n2025,Jan,Cola,9\n2025,Feb,Cola,9\n")).tolist() == [31, 28]
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [
+        ("Cost,Pack", "19.2,case of 24"),
+        ("Case $,Units/Case", "19.2,24"),
+        ("Cost/cs,Ct/cs", "19.2,24"),
+        ("Prix du carton,Unités par carton", "19.2,24"),
+        ("Case Cost,Units", "19.2,24"),
+        ("Cases bought,Case cost,Units in a case", "3,19.2,24"),
+        ("Buy price,Sell price", "0.8,2"),
+        ("Cost inc VAT,Cost ex VAT", "0.96,0.8"),
+    ],
+)
+def test_a_units_cost(headers, cells):
+    costs = read_costs(io.StringIO(f"Item,{headers}\nCola,{cells}\n"), {}, {"cola": 2.0})
+    assert costs.rows["cola"]["cost"] == pytest.approx(0.8)
+
+
+def test_a_column_that_holds_the_layouts_slots_is_the_slot():
+    layout = {"column": ["A1", "A2"], "product": ["Cola", "Bar"]}
+    assert units(read(daily("Button,Amount", "A1,2", "A2,1.5", "A1,2"), layout=layout)) == {"Cola": 2, "Bar": 1}
