@@ -24,6 +24,7 @@ _LARGEST_AREA = 10_000_000
 _LEAST_FILLED = 0.2  # of a larger area
 _PERCENT_FORMATS = ("9", "10")  # the built-in ones
 _FILLED_CELL = r"(?s)<(?:\w+:)?c\s(?:[^>]*[^/>])>.*?</(?:\w+:)?c>"
+_MAY_BE_SPECIAL = r"""\st=["']e["']|<(?:\w+:)?f[\s>]|v>[^<]*(?:\.\d{3}|[eE]-)"""  # an error, formula or long fraction
 _MERGED = re.compile(r"""mergeCell ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
 
 
@@ -59,11 +60,15 @@ class Package:
     def details(self, title: str, name: str) -> Details:
         """One sheet's. A sheet that fastexcel could not hold is refused."""
         xml = self._read(self.paths.get(title, "")).decode(errors="replace")
-        cells = _filled_cells(xml)
-        _check_extent(cells, name)
+        filled = pl.Series("xml", [xml]).str.extract_all(_FILLED_CELL)[0]
+        if _may_be_large(filled):
+            _check_extent(_described(filled), name)
+        percent_styles = self._percent_styles()
+        is_percent = [f"\\ss=[\"']{style}[\"']" for style in percent_styles]
+        cells = _described(filled.filter(filled.str.contains("|".join([_MAY_BE_SPECIAL, *is_percent]))))
         is_number = pl.col("type").is_in(["n"]) | pl.col("type").is_null()
         number = pl.when(is_number).then(pl.col("value").cast(pl.Float64, strict=False))
-        cells = cells.with_columns(number=number, percent=pl.col("style").is_in(self._percent_styles()))
+        cells = cells.with_columns(number=number, percent=pl.col("style").is_in(percent_styles))
         special = cells.filter(
             (pl.col("type") == "e")
             | (is_number & pl.col("uncalculated"))
@@ -99,17 +104,25 @@ class Package:
         return ElementTree.fromstring(xml).findall(pattern) if xml else []
 
 
-def _filled_cells(xml: str) -> pl.DataFrame:
+def _may_be_large(filled: pl.Series) -> bool:
+    """A sheet within column AZ and row 99,999 is small, which is quick to see."""
+    return bool(filled.str.contains(r"""\sr=["'](?:[A-Z]{3}|[B-Z][A-Z]|[A-Z]+\d{6})""").any())
+
+
+def _described(filled: pl.Series) -> pl.DataFrame:
     cell = pl.col("xml").str
-    found = pl.DataFrame({"xml": pl.Series([xml]).str.extract_all(_FILLED_CELL)[0]})
-    cells = found.select(
-        letters=cell.extract(r"""^[^>]*\sr=["']([A-Z]+)"""),
-        row=cell.extract(r"""^[^>]*\sr=["'][A-Z]+(\d+)""").cast(pl.Int64, strict=False) - 1,
-        style=cell.extract(r"""^[^>]*\ss=["'](\d+)"""),
-        type=cell.extract(r"""^[^>]*\st=["'](\w+)"""),
-        value=cell.extract(r"[<:]v>([^<]+)</"),
-        uncalculated=cell.contains(r"<(?:\w+:)?f[\s>]") & ~cell.contains(r"[<:]v>[^<]"),
-    ).drop_nulls(["letters", "row"])
+    cells = (
+        filled.to_frame("xml")
+        .select(
+            letters=cell.extract(r"""^[^>]*\sr=["']([A-Z]+)"""),
+            row=cell.extract(r"""^[^>]*\sr=["'][A-Z]+(\d+)""").cast(pl.Int64, strict=False) - 1,
+            style=cell.extract(r"""^[^>]*\ss=["'](\d+)"""),
+            type=cell.extract(r"""^[^>]*\st=["'](\w+)"""),
+            value=cell.extract(r"[<:]v>([^<]+)</"),
+            uncalculated=cell.contains(r"<(?:\w+:)?f[\s>]") & ~cell.contains(r"[<:]v>[^<]"),
+        )
+        .drop_nulls(["letters", "row"])
+    )
     places = {letters: place_of(letters) for letters in cells["letters"].unique()}
     return cells.with_columns(column=pl.col("letters").replace_strict(places, return_dtype=pl.Int64))
 
