@@ -4,6 +4,7 @@ import io
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from vmcol import InputError, read_sales
@@ -140,3 +141,49 @@ def test_a_units_cost(headers, cells):
 def test_a_column_that_holds_the_layouts_slots_is_the_slot():
     layout = {"column": ["A1", "A2"], "product": ["Cola", "Bar"]}
     assert units(read(daily("Button,Amount", "A1,2", "A2,1.5", "A1,2"), layout=layout)) == {"Cola": 2, "Bar": 1}
+
+
+def test_a_group_is_named_in_its_first_row():
+    log = read("Machine,Item,Sold\nGym,Cola,6\n,Bar,3\nHall,Cola,4\n,Bar,2\n", period="2025-03-01:2025-03-30")
+    assert sorted(zip(log.machine, log.quantity, strict=True)) == [("Gym", 3), ("Gym", 6), ("Hall", 2), ("Hall", 4)]
+    assert units(read("Date,Item\n2025-03-13,Cola\n,Bar\n2025-03-14,Cola\n,Bar\n")) == {"Cola": 2, "Bar": 2}
+
+
+def test_a_sale_without_a_time_does_not_take_the_one_above():
+    with pytest.raises(InputError, match="row 3"):
+        read("Time,Item\n2025-03-13 10:05,Cola\n,Bar\n2025-03-14 11:30,Cola\n,Bar\n")
+
+
+def test_totals_alone_prove_a_quantity_under_an_unknown_header():
+    assert units(read(daily("Item,Aantal,Total", "Cola,1,2.5", "Cola,3,7.5", "Bar,1,1.5"))) == {"Cola": 4, "Bar": 1}
+
+
+def test_an_amount_with_cents_is_money():
+    assert read(daily("Item,Amount", "Cola,2.00", "Bar,1.00")).price.tolist() == [2, 1]
+
+
+@pytest.mark.parametrize(
+    ("header", "rate", "price"), [("Price incl. VAT", "10%", 2), ("Price incl. VAT", "10", 2), ("Price", "10%", 2.2)]
+)
+def test_a_rate_of_tax_comes_out_of_a_price_that_includes_it(header, rate, price):
+    assert read(daily(f"Item,{header},VAT rate", f"Cola,2.2,{rate}")).price == pytest.approx([price])
+
+
+def test_prices_far_below_the_logs_may_be_costs():
+    assert "costs.cost=Price" in " ".join(read_costs(io.StringIO("Item,Price\nCola,0.8\n"), {}, {"cola": 2.0}).notes)
+
+
+@pytest.mark.parametrize(
+    "summarise",
+    [
+        lambda sales: sales.groupby(["date", "machine", "product"]).size(),
+        lambda sales: sales.groupby(["date", "machine", "product"]).agg({"qty": ["sum"]}),
+        lambda sales: sales.pivot_table(index="date", columns=["machine", "product"], values="qty", aggfunc="sum"),
+    ],
+)
+def test_a_summary_made_by_pandas_keeps_its_units_and_machines(summarise):
+    sales = pd.DataFrame(
+        {"date": ["2025-03-13"] * 2 + ["2025-03-14"], "machine": list("AAB"), "product": "Cola", "qty": 1}
+    )
+    log = read_sales(summarise(sales))
+    assert sorted(zip(log.machine, log.quantity, strict=True)) == [("A", 2), ("B", 1)]

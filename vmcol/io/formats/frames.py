@@ -1,5 +1,6 @@
 """Data frames and dicts of columns. This needs neither pandas nor PyArrow."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +12,7 @@ from vmcol.io.formats.sheet import Sheet
 from vmcol.model.errors import InputError
 
 _MISSING = ("None", "nan", "<NA>", "NaT")
+_AGGREGATES = ("sum", "mean", "median", "first", "last")  # the level that `agg` adds
 
 
 def is_frame(source: object) -> bool:
@@ -23,7 +25,9 @@ def from_frame(name: str, frame: Any) -> Sheet:
     if isinstance(frame, pl.LazyFrame):
         frame = frame.collect()
     elif not isinstance(frame, Mapping) and not hasattr(frame, "columns"):
-        frame = frame.to_frame()
+        is_count = getattr(frame, "name", "") is None and frame.index.nlevels > 1 and frame.dtype.kind in "iu"
+        frame = frame.to_frame("quantity") if is_count else frame.to_frame()  # as `groupby(...).size()` gives
+    frame = _stacked(frame)
     if isinstance(frame, pl.DataFrame):
         columns = [(column.name, column) for column in frame]
     elif hasattr(frame, "items"):
@@ -34,6 +38,17 @@ def from_frame(name: str, frame: Any) -> Sheet:
     if len(set(map(len, series))) > 1:
         raise InputError(f"the columns of {name} differ in length; give each a value in every row")
     return Sheet(name, [header for header, _ in columns], [pl.DataFrame(series).with_row_index("row", 1)])
+
+
+def _stacked(frame: Any) -> Any:
+    """A pivot table whose headers have several named levels, such as machine and product, with a column for each."""
+    levels = [name for name in getattr(getattr(frame, "columns", None), "names", ()) if name is not None]
+    if len(levels) < 2:
+        return frame
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)  # pandas 2 warns that blanks will be kept
+        long = frame.stack(levels).dropna(how="all")
+    return long if hasattr(long, "columns") else long.to_frame("quantity")
 
 
 def _index_levels(frame: Any) -> list[tuple[str, Any]]:
@@ -52,7 +67,7 @@ def _index_levels(frame: Any) -> list[tuple[str, Any]]:
 def _header(label: object) -> str:
     """A pivot table's headers have several levels, of which the last that is filled tells the columns apart."""
     if isinstance(label, tuple):
-        return next((text(level) for level in reversed(label) if text(level)), "")
+        return next((text(level) for level in reversed(label) if text(level) not in ("", *_AGGREGATES)), "")
     return text(label)
 
 

@@ -10,8 +10,10 @@ from vmcol.io.roles.products import UNITS_IN_CASE
 from vmcol.io.tables.margins import check_margins
 from vmcol.io.tables.table import Table
 from vmcol.model.checks import Floats
+from vmcol.model.notes import warning
 
 _PER_UNIT = "unit each piece ea 単価 单价 단가 unitario stuck unitaire шт"
+_FAR_BELOW = 0.75  # times the price, at which a sum may be a cost
 _FAR_ABOVE = 2  # times the price, at which a sum is a case's
 
 
@@ -65,6 +67,9 @@ def _has_supplier_prices(table: Table, price: Floats, units: Floats, logged: Flo
     if any(role in table for role in ("cost", "case_cost", "margin", "margin_share", "rate")):
         return False
     far_above = _mostly(price > _FAR_ABOVE * logged, price, logged + np.zeros(len(price)))
+    if _mostly(price < _FAR_BELOW * logged, price, logged + np.zeros(len(price))):
+        doubt = f"{table.headers['price']!r} was taken for the selling price, but is far below the log's"
+        table.notes.append(warning(f"{doubt}. If it is a unit's cost, give {table.option('cost', 'price')}"))
     has_cases = (units > 1).any()
     if far_above and not has_cases:
         table.matching.refuse_without("units_in_case", "its prices are far above the log's, so they may be a case's; ")

@@ -183,11 +183,24 @@ def equal_sums(a: Floats, b: Floats) -> NDArray[np.bool_]:
 
 def gives_the_total(column: pl.Series, others: Mapping[str, pl.Series]) -> float:
     """The proof of a quantity: the share of rows in which it turns the price into the total."""
-    if "price" not in others or "total" not in others or not are_counts(column):
+    if "total" not in others or not are_counts(column):
         return 0
+    if "price" not in others:
+        return _scales_the_total(column, others["total"], others["product"]) if "product" in others else 0
     quantity, price, total = (cells.figures(figures) for figures in (column, others["price"], others["total"]))
     paid = (price > 0) & (total > 0)
     if not (quantity[paid] > 1).any():
         return 0  # ones prove nothing
     fits = equal_sums(price * quantity, total)
     return float(min(fits[paid].mean(), fits[paid & (quantity > 1)].mean()))
+
+
+def _scales_the_total(column: pl.Series, total: pl.Series, product: pl.Series) -> float:
+    """The same without prices. A product's price is then its total where the column is 1."""
+    quantity, money = cells.figures(column), cells.figures(total)
+    rows = pl.DataFrame({"product": product, "single": np.where(quantity == 1, money, np.nan)})
+    price = rows.select(pl.col("single").fill_nan(None).median().over("product")).to_series().to_numpy()
+    several = (quantity > 1) & (money > 0)
+    if not several.any() or same_counts(column, total):
+        return 0
+    return float(equal_sums(price * quantity, money)[several].mean())

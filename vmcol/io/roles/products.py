@@ -46,7 +46,11 @@ _FIELDS: Roles = {
         cells=evidence.are_figures,
         agree=evidence.same_counts,
     ),
-    "cost": replace(common.UNIT_COST, unless=f"{common.UNIT_COST.unless} {common.TOTAL}"),
+    "cost": replace(
+        common.UNIT_COST,
+        names=f"{common.UNIT_COST.names} pricepaid purchase buy",
+        unless=f"{common.UNIT_COST.unless} {common.TOTAL}",
+    ),
     "margin_share": common.MARGIN_SHARE,
     "margin": replace(common.MARGIN, unless=f"{common.MARGIN.unless} {common.TOTAL}", cells=None),
     "net": common.NET,

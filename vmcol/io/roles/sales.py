@@ -12,6 +12,7 @@ STATUS_WORDS = (
 )
 TEST_WORDS = "test テスト 测试 테스트 тест teste prueba"
 COUNT_OR_MONEY = "amount sales 売上 매출 판매 продажи vendas venda ventas venta verkaufe ventes"  # whole headers
+_RATE_WORDS = "% rate percent 率 ставка aliquota taux satz"
 
 QUANTITY = Role(
     "qtysold quantitysold qtydispensed unitssold itemssold sold quantity quantities qty units count vends pieces "
@@ -84,11 +85,11 @@ SALES: Roles = {
     "tax": Role(
         f"{common.TAX} taxamount salestax 消費税 税額 税额",
         words=common.TAX,
-        unless=f"{common.BEFORE_TAX} {common.IDENTIFIER} {common.PRICE.words} "
-        "% rate percent before 率 ставка aliquota taux satz",
+        unless=f"{common.BEFORE_TAX} {common.IDENTIFIER} {common.PRICE.words} {_RATE_WORDS} before",
         cells=evidence.are_figures,
         agree=evidence.always,
     ),
+    "tax_rate": Role("taxrate", words=common.TAX, also=_RATE_WORDS, cells=evidence.are_figures, agree=evidence.always),
     "total": _TOTAL,
     "takings": Role("", many=True),  # the parts of a total, by way of paying
     "quantity": QUANTITY,

@@ -1,9 +1,11 @@
 """Guesses that a header leaves open, and that the cells settle or put to the user."""
 
+import re
+
 import numpy as np
 import polars as pl
 
-from vmcol.io.cells.values import figures
+from vmcol.io.cells.values import figures, most
 from vmcol.io.roles import evidence, vocabulary
 from vmcol.io.roles.headers import has_word, key
 from vmcol.io.roles.sales import COUNT_OR_MONEY, QUANTITY, STATUS_WORDS
@@ -47,6 +49,8 @@ def _with_amount_settled(table: Table) -> Table:
         is_money = np.mean(evidence.equal_sums(times, np.rint(times)) & (times > 0.5)) >= evidence.NEARLY_ALL
         are_units = len(times) > 0 and not is_money and (np.median(times) < 1 or 1 in amounts or (prices % 1).any())
     else:
+        if most(table.frame["total"], lambda cell: re.search(r"[.,]00$", str(cell))):
+            return table
         are_units = np.median(amounts) <= _SMALL_COUNT and 1 in amounts
     header = table.headers["total"]
     if are_units:

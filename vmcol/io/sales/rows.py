@@ -14,6 +14,7 @@ from vmcol.io.roles.statuses import Outcome
 from vmcol.io.sales import doubts, labels
 from vmcol.io.sales.baskets import itemised
 from vmcol.io.sales.costs import costs_in, margins_in
+from vmcol.io.sales.groups import with_groups_filled
 from vmcol.io.sales.ledger import Ledger
 from vmcol.io.sales.outcomes import Mask, not_sold
 from vmcol.io.sales.prices import prices_in
@@ -78,7 +79,7 @@ class _Rows:
 
 def sales_in(table: Table, reading: Reading) -> Part:
     """The sales in a table, with an account of the rest."""
-    table = _with_slots_settled(table, reading)
+    table = _with_slots_settled(with_groups_filled(table), reading)
     doubts.check_product(table)
     if "product" not in table and "slot" not in table:
         table.matching.refuse_without("product", "export the sales by product; ")

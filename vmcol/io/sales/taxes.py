@@ -26,7 +26,18 @@ def before_tax(ledger: Ledger, charged: Floats) -> Floats:
         ledger.used.remove("net")
     if "tax" in table and (table.is_given("tax") or not is_named):
         return _less_the_tax(ledger, charged)
+    if "tax_rate" in table and (table.is_given("tax_rate") or (not is_named and _says_with_tax(ledger))):
+        ledger.used.add("tax_rate")
+        rates = table.shares("tax_rate", blank=0)
+        table.require("tax_rate", (rates >= 0) & (rates <= MOST_TAX), "is not a rate of tax; write one such as 7%")
+        return charged / (1 + rates)
     return charged
+
+
+def _says_with_tax(ledger: Ledger) -> bool:
+    """Whether the header of what was charged says that it includes tax."""
+    header = ledger.table.headers.get("price" if "price" in ledger.used else "total", "")
+    return without_tax_remark(header) != header or has_word(header, "brutto")
 
 
 def _net_prices(ledger: Ledger, charged: Floats) -> Floats:
@@ -48,8 +59,7 @@ def _less_the_tax(ledger: Ledger, charged: Floats) -> Floats:
     taxed = (tax > 0) & (total > 0) & (charged > 0)
     if not taxed.any() or np.median(tax[taxed] / total[taxed]) > MOST_TAX:  # in which case the column is a rate
         return charged
-    header = table.headers.get("price" if "price" in ledger.used else "total", "")
-    is_said = table.is_given("tax") or without_tax_remark(header) != header or has_word(header, "brutto")
+    is_said = table.is_given("tax") or _says_with_tax(ledger)
     makes_the_total = (equal_sums(charged * ledger.quantity, total) | ledger.shared)[taxed].mean() >= CLEAR
     if not is_said and not (makes_the_total and _has_the_final_total(table)):
         return charged

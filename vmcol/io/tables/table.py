@@ -181,7 +181,7 @@ class Table:
         signed = self.percentages(role)
         bare = self.frame[role].cast(pl.String).str.replace(r"\s*[%％]\s*$", "")
         numbers = replace(self, frame=self.frame.with_columns(bare)).numbers(role, math.nan)
-        in_hundredths = "%" in self.headers[role] or role == "margin_share"
+        in_hundredths = "%" in self.headers[role] or role in ("margin_share", "tax_rate")
         all_are = in_hundredths and (abs(numbers[~signed]) > 1).any()
         return np.nan_to_num(np.where(signed | all_are, numbers / 100, numbers), nan=blank)
 
