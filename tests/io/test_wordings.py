@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from vmcol import InputError, read_sales
-from vmcol.demand.log import covered_days_of
+from vmcol.demand.log import costs_of, covered_days_of, margins_of
 from vmcol.io.readers.costs import read_costs
 from vmcol.io.roles.statuses import Outcome, outcome_of
 
@@ -187,3 +187,26 @@ def test_a_summary_made_by_pandas_keeps_its_units_and_machines(summarise):
     )
     log = read_sales(summarise(sales))
     assert sorted(zip(log.machine, log.quantity, strict=True)) == [("A", 2), ("B", 1)]
+
+
+@pytest.mark.parametrize("cells", [("1 Cola", "2 Cola, 1 Bar"), ("Cola x1 ($2.00)", "Cola x2 ($4.00); Bar x1 ($1.50)")])
+def test_every_entry_of_a_basket_has_a_count(cells):
+    assert units(read(daily("Items", *(f'"{cell}"' for cell in cells)))) == {"Cola": 3, "Bar": 1}
+
+
+def test_a_name_may_start_with_a_number():
+    assert units(read(daily("Items", "7 Up", "1 Liter Water"))) == {"7 Up": 1, "1 Liter Water": 1}
+
+
+def test_a_logs_margin_under_a_per_cent_sign_is_a_share():
+    assert margins_of(read(daily("Item,Price,Margin %", "Cola,2,0.6"))) == pytest.approx([1.2])
+
+
+def test_a_logs_cost_by_the_case():
+    assert costs_of(read(daily("Item,Price,Case cost,Units per case", "Cola,2,19.2,24"))) == pytest.approx([0.8])
+
+
+@pytest.mark.parametrize("top", ["", "When,,\n"])
+def test_columns_named_by_letter_keep_their_first_row(top):
+    log = read(f"{top}2025-03-13,Cola,2\n2025-03-14,Bar,1\n", columns={"time": "A", "product": "B", "quantity": "C"})
+    assert units(log) == {"Cola": 2, "Bar": 1}

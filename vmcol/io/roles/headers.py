@@ -47,7 +47,7 @@ class Role:
     def naming(self, header: str) -> int:
         """How usual a name the header is for this role: 0 for not at all, and more for an earlier name."""
         header = without_tax_remark(header)
-        remark = " ".join(_BRACKETS.findall(folded(header)))
+        remark = " ".join(_BRACKETS.findall(folded(header)) + re.findall("%", folded(header)))
         if key(header) not in self.ranks or has_word(remark, f"{self.unless} {self.doubtful}"):
             return 0
         return len(self.ranks) - self.ranks[key(header)]

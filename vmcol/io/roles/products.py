@@ -20,7 +20,6 @@ UNITS_IN_CASE = re.compile(
     r"(?:[x×*/].*|ct|count|pk|-?pack|pcs|units?|cans|bottles|bags|bars|per \w+|un|uds|stk|stück|шт|"
     r"[本個入个瓶개입]+)?\.?"
 )
-_CURRENCIES = "$ € £"
 
 
 def _are_case_sizes(column: pl.Series) -> bool:
@@ -33,19 +32,14 @@ def _are_case_sizes(column: pl.Series) -> bool:
 
 _FIELDS: Roles = {
     "units_in_case": Role(
-        "unitsincase unitspercase casesize casepack packsize caseqty packqty pack 入数 箱规 입수 vpe colisage",
+        f"{common.CASE_SIZES} pack",
         words=common.CASE,
-        unless=f"{common.COST} {common.PRICE.words} {_CURRENCIES} {_STOCK} cases boxes cartons ordered bought weight",
+        unless=f"{common.COST} {common.PRICE.words} {common.CURRENCIES} {_STOCK} "
+        "cases boxes cartons ordered bought weight",
         beside={"case_cost": "units count pieces pcs ct unidades unites stuck штук"},
         cells=_are_case_sizes,
     ),
-    "case_cost": Role(
-        "casecost caseprice",
-        words=f"{common.COST} {common.PRICE.words} {_CURRENCIES}",
-        also=common.CASE,
-        cells=evidence.are_figures,
-        agree=evidence.same_counts,
-    ),
+    "case_cost": common.CASE_COST,
     "cost": replace(
         common.UNIT_COST,
         names=f"{common.UNIT_COST.names} pricepaid purchase buy",

@@ -26,6 +26,7 @@ QUANTITY = Role(
     "package fill filled refill restock restocked loaded added waste expired price amount revenue value "
     "label name account counter country county id at on 残 補充 补货",
     doubtful="trans tran transaction order",
+    beside={"product": "nombre nb nbventes"},  # "Nombre" is a name in Spanish and a number in French
     cells=evidence.are_figures,
     weak=evidence.are_fractional,
     agree=evidence.same_counts,
@@ -93,6 +94,8 @@ SALES: Roles = {
     "total": _TOTAL,
     "takings": Role("", many=True),  # the parts of a total, by way of paying
     "quantity": QUANTITY,
+    "case_cost": common.CASE_COST,
+    "units_in_case": Role(common.CASE_SIZES, cells=evidence.are_figures),
     "success": Role(
         "success successful issuccess succeeded vendsuccess approved authorized authorised settled delivered completed "
         "dispensed paid ispaid 是否成功 성공여부 успешно оплачен sucesso aprovado exito aprobado erfolgreich reussi",

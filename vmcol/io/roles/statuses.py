@@ -23,14 +23,14 @@ def _stems(apart: str, anywhere: str) -> str:
 _TEST = _stems("test service.vend maintenance prueba essai probe тест", "テスト 试机 测试 테스트")
 _FAILED = _stems(
     r"refund return void cancel fail declin revers reject denied error abort timeout timed.out expir chargeback "
-    r"jam insufficient unpaid unsuccess undeliver unsettled unauthori incomplete sold.?out out.of.stock "
-    r"do.not.hono "
+    r"jam insufficient unpaid unsuccess invalid incorrect abandon "
+    r"undeliver unsettled unauthori incomplete sold.?out out.of.stock do.not.hono "
     r"возвра отмен ошибк отклон отказ сбой неудач неуспе "
     r"estorn reembols devol devuel recus negad falh erro\b rechaz deneg fall[oia] anul [ae]s?gotad sin.stock "
-    r"storn erstatt ruckerstatt abgelehnt abgebrochen abbruch fehl unbezahlt ausverkauft "
+    r"storn erstatt ruckerstatt abgelehnt abgebrochen abbruch fehl unbezahlt ausverkauft ungultig "
     r"rembours annul refus rejet echec echou erreur impaye epuise",
     "返金 返品 取消 失敗 キャンセル エラー 売り?切 品切 退款 退货 失败 异常 故障 超时 关闭 卡货 缺货 售罄 "
-    "환불 취소 실패 거절 오류 반품 품절",
+    "환불 취소 실패 거절 오류 반품 품절 에러",
 )
 _SOLD = _stems(
     r"ok\b paid sold sale success succeed complet approv settled process deliver dispens vended vend\b done finish "
@@ -39,7 +39,7 @@ _SOLD = _stems(
     r"обычн оплачен достав выда успе заверш выполн продаж продан одобр "
     r"pag[oa] aprova conclu sucesso entreg vend[aie] efetu finaliz autoriz liquidad aproba exito venta realizad cobrad "
     r"bezahlt erfolg abgeschlossen verkauf ausgegeben genehmigt gebucht paye reussi succes termine livre vente "
-    r"approuv distribue",
+    r"approuv distribue effectue correct erledigt",
     "通常 常规 일반 完了 成功 正常 販売 売上 済 出货 支付 付款 完成 완료 성공 정상 승인 결제 판매 배출",
 )
 _NOT = (

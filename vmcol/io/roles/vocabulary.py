@@ -35,13 +35,14 @@ REFUND = (
     "refund refunded return returned void voided cancel cancelled canceled 返金 返品 退款 退货 환불 취소 возврат "
     "estorno estornado reembolso devolucao devolucion storno storniert erstattung remboursement rembourse"
 )
+CURRENCIES = "$ € £"
 STOCK = "stock inventory par reorder hand 在庫 库存 재고 остат estoque existencia inventario bestand"
 DISCOUNT = "discount coupon 値引 割引 优惠 折扣 할인 скидк desconto descuento rabatt remise"
 IDENTIFIER = "id no nr num number code ref 番号 コード 编号 编码 번호 코드 номер код numero codigo nummer"
 TOTAL = "total sum subtotal 合計 総 合计 总 합계 총 итого сумм gesamt summe"
 _MACHINES = (
     "machine device terminal asset kiosk vm dispenser cooler 自販機 販売機 售货机 机器 设备 자판기 기기 단말기 장비 "
-    "автомат машин аппарат терминал maquina equipamento dispositivo automat gerat distributeur"
+    "автомат машин аппарат терминал maquina equipamento equipo dispositivo automat gerat distributeur"
 )
 _DATES = (
     "date time timestamp day when 日 时间 일시 일자 날짜 시간 дата время data fecha datum zeit zeitpunkt horodatage"
@@ -140,6 +141,14 @@ UNIT_COST = Role(
     cells=evidence.are_figures,
     agree=evidence.same_counts,
 )
+CASE_COST = Role(
+    "casecost caseprice",
+    words=f"{COST} {PRICE.words} {CURRENCIES}",
+    also=CASE,
+    cells=evidence.are_figures,
+    agree=evidence.same_counts,
+)
+CASE_SIZES = "unitsincase unitspercase casesize casepack packsize caseqty packqty 入数 箱规 입수 vpe colisage"
 _MARGINS = "margin profit 粗利 利益 毛利 利润 마진 이익 маржа прибыл margem lucro margen ganancia utilidad marge gewinn"
 _SHARES = "% percent pct share rate ratio 率 율 률 процент taux"
 MARGIN = Role(

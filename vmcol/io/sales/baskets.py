@@ -27,6 +27,7 @@ Split: TypeAlias = Callable[[Cells], list[Cells]]  # a row's cells to those of i
 
 _OF_AN_ITEM = ("product", "slot", "category", "quantity", "price", "cost", "margin")
 _PLURAL_HEADERS = ("products", "items", "productdetails", "basket", "itemlist", "商品明细", "商品列表", "商品详情")
+_COUNT = r"(\d\d?) (\p{L}{2})"  # and the start of the name that it counts
 _LONGEST = 5000  # characters of a packed cell
 _BASKET_PRICE = 0.2  # the share by which a basket's total may fall short of the sum of its items' usual prices
 
@@ -35,6 +36,7 @@ def itemised(table: Table, baskets: bool | None) -> Table:
     """The table with a row for each item. `baskets` says whether product cells are lists, where the user has."""
     split = _for_packed_cells(table)
     if split is None and baskets is not False:
+        table = _with_counts_marked(table)
         split = _for_lists(table, is_said=bool(baskets or table.export.basket_separator))
     return table if split is None else _split_rows(table, split)
 
@@ -66,6 +68,17 @@ def _unpacked(row: Cells, packed: list[str], item: re.Pattern[str]) -> list[Cell
     # Of one item, the row's own columns say more than the cell does.
     kept = {role: text for role, text in row.items() if role not in packed and text is not None}
     return [{role: own.get(role) for role in ("product", "slot")} | kept]
+
+
+def _with_counts_marked(table: Table) -> Table:
+    """A name may start with a number too, so "2 Cola, 1 Bar" has counts only if every cell starts with one."""
+    if "product" not in table or table.frame["product"].dtype != pl.String:
+        return table
+    names = table.frame["product"].drop_nulls()
+    if not names.head(100).str.contains(f"^{_COUNT}").all() or not names.str.contains(f"[,;] {_COUNT}").any():
+        return table
+    marked = table.frame["product"].str.replace_all(f"(^|[,;] ){_COUNT}", "${1}${2}x ${3}")
+    return table.with_column("product", marked, table.headers["product"])
 
 
 def _for_lists(table: Table, is_said: bool) -> Split | None:

@@ -14,12 +14,20 @@ from vmcol.model.checks import Floats
 def costs_in(ledger: Ledger, price: Floats) -> Floats | None:
     """The cost of a unit in each row, or None if no row has one. A cost of 0 means that none was entered."""
     if "cost" not in ledger.table:
-        return None
+        return _from_cases(ledger)
     cost = _for_one_unit(ledger, "cost", price)
     if not (cost > 0).any():
         ledger.used.remove("cost")
         return None
     return np.where(cost > 0, cost, math.nan)
+
+
+def _from_cases(ledger: Ledger) -> Floats | None:
+    if "case_cost" not in ledger.table or "units_in_case" not in ledger.table:
+        return None
+    by_case, units = ledger.read("case_cost"), ledger.read("units_in_case")
+    is_known = (by_case > 0) & (units > 0)
+    return np.divide(by_case, units, out=np.full(len(units), math.nan), where=is_known) if is_known.any() else None
 
 
 def margins_in(ledger: Ledger, price: Floats) -> Floats | None:

@@ -11,6 +11,7 @@ JOINERS = (" + ", " / ", " & ", " and ", "+", "/")  # which more often stand in 
 _TIMES = re.compile(
     r"(?i)(?P<early>\d{1,3}) ?(?:[x×*] +|(?-i:[x×*](?![a-z])))(?P<after>\D.*)|"
     r"(?P<before>.+?)(?: ?[×*:] ?| x ?|(?<![ -~])x| ?\((?:[x×*] ?)?(?=\d+\)))(?P<late>\d{1,3})\)?"
+    r"(?: \(\W?\d+[.,]\d\d\W{0,2}\))?"  # and perhaps a sum of money
 )
 _QUOTED_LIST = re.compile(r"""\[['"].*['"]\]""")  # as JSON and Python write one
 _SIZE = re.compile(r"(?i)[\d.,]+ ?(?:fl\.? ?)?(?:oz|ml|cl|l|g|kg|ct|pk)\b.{0,8}")

@@ -76,7 +76,8 @@ def table_of(sheet: Sheet, roles: Roles, source: LabelledSource, *, allow_empty:
         raise NoRowsError(f"{sheet.name} has no rows below its header; give a table with a header row and data")
     if first is None:
         first = pl.DataFrame(schema={"row": pl.UInt32} | {str(k): pl.String for k in range(len(sheet.headers))})
-    _refuse_data_for_headers(sheet, roles, source)
+    if _starts_with_data(sheet, roles):
+        sheet, first = _without_headers(sheet, first, source)
     matching = Matching(Columns(sheet, first, source), roles)
     places = dict(sorted(_numbered(matching.places), key=lambda pair: pair[1]))
     parts = []
@@ -109,7 +110,24 @@ def _numbered(places: Mapping[str, list[int]]) -> Iterator[tuple[str, int]]:
             yield (role if number == 1 else f"{role} {number}"), place
 
 
-def _refuse_data_for_headers(sheet: Sheet, roles: Roles, source: LabelledSource) -> None:
-    dates = sum(are_dates(pl.Series([header])) for header in sheet.headers if any(map(str.isdigit, header)))
-    if "time" in roles and dates and named_in(sheet.headers, roles) < 2 and "time" not in (source.columns or {}):
-        raise InputError(f"{sheet.name} starts with data; add a header row that names the columns")
+def _starts_with_data(sheet: Sheet, roles: Roles) -> bool:
+    has_date = any(are_dates(pl.Series([header])) for header in sheet.headers if any(map(str.isdigit, header)))
+    return "time" in roles and has_date and named_in(sheet.headers, roles) < 2
+
+
+def _without_headers(sheet: Sheet, rows: pl.DataFrame, source: LabelledSource) -> tuple[Sheet, pl.DataFrame]:
+    """Where the user names a column of dates that has a date for a header, that row is the first of the data."""
+    if "time" not in (source.columns or {}):
+        raise InputError(
+            f"{sheet.name} starts with data; add a header row that names the columns, "
+            f"or name each by its letter, as in {source.column_option(('time', 'A'))}"
+        )
+    time = (source.columns or {})["time"]
+    is_by_letter = time is not None and time not in sheet.headers
+    if not is_by_letter or set(rows.dtypes[1:]) != {pl.String} or rows.is_empty():
+        return sheet, rows
+    if not are_dates(pl.Series([sheet.headers[Columns(sheet, rows, source).find(str(time))]])):
+        return sheet, rows
+    cells = (rows["row"][0] - 1, *(header or None for header in sheet.headers))
+    top = pl.DataFrame([cells], schema=rows.schema, orient="row")
+    return sheet._replace(headers=[""] * len(sheet.headers)), pl.concat([top, rows])
