@@ -210,3 +210,8 @@ def test_a_logs_cost_by_the_case():
 def test_columns_named_by_letter_keep_their_first_row(top):
     log = read(f"{top}2025-03-13,Cola,2\n2025-03-14,Bar,1\n", columns={"time": "A", "product": "B", "quantity": "C"})
     assert units(log) == {"Cola": 2, "Bar": 1}
+
+
+def test_euc_jp_with_rare_kanji_is_not_read_as_chinese():
+    log = read_sales(io.BytesIO(daily("Item", "緑茶", "珈琲").encode("euc_jp")))
+    assert units(log) == {"緑茶": 1, "珈琲": 1}

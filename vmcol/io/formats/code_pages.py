@@ -31,6 +31,7 @@ _EVERYDAY = {
     ),
 }
 _CLEAR_SHARE = 0.4  # of everyday characters, for one of those three to be believed
+_TELLING_SHARE = 0.2  # of them, at which Japanese is kept in spite of rare kanji such as 珈琲
 _CLEAR_LEAD = 1.5  # times the next one's share
 
 
@@ -67,8 +68,10 @@ def _everyday_shares(sample: bytes) -> dict[str, float]:
     shares = {}
     for page, everyday in _EVERYDAY.items():
         letters = "".join(re.findall(r"[^\W\x00-\x7f]", decoded(sample, page) or ""))
-        if letters and _is_well_formed(page, letters):
-            shares[page] = len(everyday.findall(letters)) / len(letters)
+        share = len(everyday.findall(letters)) / max(len(letters), 1)
+        is_telling = page == "euc_jp" and share >= _TELLING_SHARE
+        if letters and (is_telling or _is_well_formed(page, letters)):
+            shares[page] = share
     return shares
 
 
