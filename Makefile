@@ -5,8 +5,8 @@ BIN := $(abspath $(VENV))/bin
 CORE := $(wildcard $(addprefix vmcol/_core/*/*.,pyx pxd pxi h))
 STUBBED := $(subst /,.,$(basename $(wildcard vmcol/_core/*/*.pyi)))
 # The tests whose time is spent in the vector kernels, and all that reach the core.
-KERNEL_TESTS := tests/core/exact tests/core/search tests/core/play
-CORE_TESTS := tests/core tests/solver tests/model
+KERNEL_TESTS := tests/core/exact tests/core/search tests/core/play tests/core/proof/test_bounds.py
+CORE_TESTS := tests/core tests/solver tests/model tests/visiting tests/test_steps.py tests/demand
 
 .PHONY: demo build test lint bench bench-once sanitize package pictures clean
 
@@ -29,7 +29,7 @@ $(VENV)/tools: pyproject.toml | $(BIN)/python
 	@touch $@
 
 test: build $(VENV)/tools  ## run the tests, and those of the kernels again on the portable path
-	VMCOL_PORTABLE=1 $(BIN)/pytest -q -n auto $(KERNEL_TESTS) tests/core/proof/test_bounds.py
+	VMCOL_PORTABLE=1 $(BIN)/pytest -q -n auto --dist worksteal $(KERNEL_TESTS)
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: build $(VENV)/tools
@@ -52,7 +52,7 @@ sanitize: build $(VENV)/tools  ## run the core's tests with bounds checks and th
 	cp -R setup.py pyproject.toml README.md LICENSE vmcol tests build/sanitize
 	cd build/sanitize && VMCOL_DEBUG=1 $(BIN)/python setup.py --quiet build_ext --inplace --force
 	cd build/sanitize && LD_PRELOAD="$$($(CC) -print-file-name=libasan.so)" ASAN_OPTIONS=detect_leaks=0 \
-		$(BIN)/python -m pytest -q --capture=sys $(CORE_TESTS)
+		$(BIN)/python -m pytest -q -n auto --capture=sys $(CORE_TESTS)
 
 package: $(VENV)/tools  ## build the sdist, and the wheel from it
 	rm -rf dist
