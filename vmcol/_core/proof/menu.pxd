@@ -5,7 +5,7 @@ from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport Int
 from vmcol._core.bounds.bound cimport Bound
 from vmcol._core.proof.ladder cimport Ladder, Span
-from vmcol._core.proof.listing cimport MOST_RESOURCES, UNUSED, Listing, Resources  # no-cython-lint
+from vmcol._core.proof.listing cimport Listing, Resources
 from vmcol._core.vector.kernels cimport Row
 
 

@@ -39,8 +39,8 @@ USUAL_HALF_LIFE = _Usual(HALF_LIFE)
 _WHOLE_NUMBERS = {"min_products": 0, "max_products": 1, "max_changes": 0, "min_columns": 0, "max_columns": 0}  # least
 
 
-class SetupOptions(ProblemOptions, total=False):
-    """The keywords that a setup records. `plan_sales` documents them."""
+class FleetDescription(ProblemOptions, total=False):
+    """The keywords that describe a fleet. `plan_sales` documents them."""
 
     setup: Source | None
     margin: float | None
@@ -57,6 +57,11 @@ class SetupOptions(ProblemOptions, total=False):
     max_columns: int | None
     shelf_life: float | None
     current: Source | None
+
+
+class SetupOptions(FleetDescription, total=False):
+    """The keywords that a setup records."""
+
     stock: Source | None
 
 

@@ -12,17 +12,24 @@ from vmcol.io.formats.sources import Source
 from vmcol.io.readers.sales import as_log
 from vmcol.model import checks
 from vmcol.model.errors import InputError
-from vmcol.model.options import refuse_unknown
+from vmcol.model.options import pick, refuse_unknown
 from vmcol.model.timing import Timing
 from vmcol.model.visits import MachineVisit, Status, VisitList, ranked
 from vmcol.operations.drafting import Drafter, DraftOptions
+from vmcol.operations.setups.given import FleetDescription
 from vmcol.operations.visits.changeover import Changeover
 from vmcol.operations.visits.clock import FURTHEST, clock_for, date_of
 from vmcol.operations.visits.machine import Round
 from vmcol.operations.visits.records import Restockings
 
 
-def plan_visits(  # type: ignore[misc]  # `fills` and `stock` are DraftOptions too, and are named here for readers
+class VisitOptions(FleetDescription, total=False):
+    """The keywords that `plan_visits` passes on."""
+
+    rates: Source | None
+
+
+def plan_visits(
     log: SalesLog | Source | Sequence[Source],
     visit_cost: float | None = None,
     *,
@@ -34,7 +41,7 @@ def plan_visits(  # type: ignore[misc]  # `fills` and `stock` are DraftOptions t
     review: float = 1,
     limit: int | None = None,
     changeover: Source | None = None,
-    **options: Unpack[DraftOptions],
+    **options: Unpack[VisitOptions],
 ) -> Visits:
     """Say which machines are due by their `visit_rule`, when the others will be, and what to bring.
 
@@ -64,7 +71,7 @@ def plan_visits(  # type: ignore[misc]  # `fills` and `stock` are DraftOptions t
     >>> visits.table()["machine"], visits.table()["due"]
     (['Station', 'Library'], [True, False])
     """
-    refuse_unknown("plan_visits", DraftOptions, options)
+    refuse_unknown("plan_visits", VisitOptions, options)
     if options.get("policy") is not None:
         raise InputError("policy does not apply, since the rule calls the visits; give lead_time and max_interval")
     timing = Timing.checked(review=review, lead_time=lead_time, max_interval=max_interval)
@@ -73,10 +80,10 @@ def plan_visits(  # type: ignore[misc]  # `fills` and `stock` are DraftOptions t
     limit = None if limit is None else checks.count("limit", limit)
     log = as_log(log, layout=options.get("current"))
     clock = clock_for(log, today, options.get("until"))
-    options.update(until=clock.until, fills=fills, stock=stock)
+    drafting = pick(DraftOptions, {**options, "until": clock.until, "fills": fills, "stock": stock})
     if stock is None and changeover is None:  # nothing can name a product that is not on sale, so none need be rated
-        options["candidates"] = options.get("candidates") or "offered"
-    drafter = Drafter(log, visit_cost, **options)
+        drafting["candidates"] = options.get("candidates") or "offered"
+    drafter = Drafter(log, visit_cost, **drafting)
     restockings = Restockings(drafter, clock)
     catalogue = drafter.full.catalogue
     sheet = None if changeover is None else Changeover(changeover, drafter.machines, catalogue)
