@@ -6,7 +6,7 @@ import numpy as np
 
 from vmcol.io.cells.values import complaint
 from vmcol.io.roles.headers import has_word
-from vmcol.io.roles.products import UNITS_IN_CASE
+from vmcol.io.roles.products import units_in
 from vmcol.io.tables.margins import check_margins
 from vmcol.io.tables.table import Table
 from vmcol.model.checks import Floats
@@ -47,10 +47,9 @@ def _units_in_case(table: Table) -> Floats:
     units = np.full(len(table.frame), math.nan)
     for place, cell in enumerate(table.texts("units_in_case") if "units_in_case" in table else ()):
         if cell not in (None, "-", "0"):
-            match = UNITS_IN_CASE.fullmatch(cell or "")
-            if match is None or not int(match[1]):
+            units[place] = units_in(cell or "")
+            if not units[place]:
                 table.refuse("units_in_case", place, complaint(cell or ""))
-            units[place] = int(match[1])
     return units
 
 

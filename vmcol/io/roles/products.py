@@ -20,6 +20,10 @@ UNITS_IN_CASE = re.compile(
     r"(?:[x×*/].*|ct|count|pk|-?pack|pcs|units?|cans|bottles|bags|bars|per \w+|un|uds|stk|stück|шт|"
     r"[本個入个瓶개입]+)?\.?"
 )
+# A few packs of a few units each, as in "2x12", "4/6 pk" or "4 x 6 x 330 ml". In "24 x 12" the 12 is a size.
+_PACKS_IN_CASE = re.compile(
+    r"(?i)(?P<packs>[1-8])\s*[x×*/]\s*(?P<units>[1-4]?\d)\s*(?:[x×*/].*|ct|count|pk|-?packs?|pcs|cans|bottles)?"
+)
 
 
 def _are_case_sizes(column: pl.Series) -> bool:
@@ -87,3 +91,12 @@ PRODUCTS: Roles = {
     "name": replace(common.PRODUCT, required=False),
 }
 COSTS: Roles = {**_FIELDS, "name": common.PRODUCT}
+
+
+def units_in(cell: str) -> int:
+    """The units in a case that a cell describes, or 0 if it describes none."""
+    packs = _PACKS_IN_CASE.fullmatch(cell)
+    if packs is not None:
+        return int(packs["packs"]) * int(packs["units"])
+    match = UNITS_IN_CASE.fullmatch(cell)
+    return 0 if match is None else int(match[1])
