@@ -59,6 +59,6 @@ def rows_where(table, keep):
 
 def with_sales(table, count, day, **cells):
     """The log with some more sales on one day."""
-    cells = {"date": FIRST_DAY + day, "price": 2.0, "category": None} | cells
+    cells = {"date": FIRST_DAY + np.timedelta64(day, "D"), "price": 2.0, "category": None} | cells
     longer = {header: [*column, *[cells[header]] * count] for header, column in table.items()}
     return longer | {"date": np.array(longer["date"])}

@@ -52,5 +52,6 @@ def test_users_scripts(tmp_path):
     command = [sys.executable, "-m", "mypy", "--strict", "--cache-dir", ROOT / ".mypy_cache", *scripts]
     environment = os.environ | {"MYPYPATH": str(ROOT)}
     report = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True).stdout
-    faulty = set(re.findall(r"^(\S+:\d+): error", report, re.MULTILINE))
+    # As for a user, only the scripts' own faults count. `make lint` checks the package.
+    faulty = set(re.findall(r"^(\w+\.py:\d+): error", report, re.MULTILINE))
     assert faulty == {f"misspelt.py:{line}" for line in range(3, 11)}, report

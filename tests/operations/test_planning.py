@@ -94,7 +94,7 @@ def changing_fleet():
         "Hall": [("A1", "Moved", 0, 200), ("A2", "Foreign", 0, 200), ("A3", "Here", 0, 200), ("A4", "Old", 0, 90)],
     }
     rows = [
-        (np.datetime64("2024-01-01") + day, machine, slot, product, 2.0)
+        (np.datetime64("2024-01-01") + np.timedelta64(day, "D"), machine, slot, product, 2.0)
         for machine, own in spells.items()
         for slot, product, first, last in own
         for day in range(first, last, 2)

@@ -252,7 +252,7 @@ def test_a_count_of_stock_gives_the_layout_and_the_capacities():
 
 @pytest.mark.parametrize("with_setup", [False, True])
 def test_nothing_after_until_reaches_a_problem(setup, with_setup):
-    cut = FIRST_DAY + DAYS // 3
+    cut = FIRST_DAY + np.timedelta64(DAYS // 3, "D")
     early = rows_where(SALES, lambda row: row["date"] < cut)
     other = sales_of({"Gym": slots_in("11"), "Hall": slots_in("110", [("drink", 10)] * 4)}, seed=1, categories=True)
     late = rows_where(other | {"price": [9.0] * len(other["price"])}, lambda row: row["date"] >= cut)

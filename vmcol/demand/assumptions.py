@@ -3,7 +3,7 @@
 import numpy as np
 
 from vmcol.demand.evidence import Items
-from vmcol.demand.history import History
+from vmcol.demand.history import DAY, History
 from vmcol.demand.log import SalesLog, coded
 from vmcol.demand.restocking import Restocking
 from vmcol.demand.timeline import ratio
@@ -21,15 +21,15 @@ def about_closures(history: History) -> list[str]:
     closures = history.closures
     notes: list[str] = []
     if len(closures) and closures[-1, 1] >= history.days:
-        last = history.first_day + closures[-1, 0] - 1
+        last = history.first_day + (closures[-1, 0] - 1) * DAY
         notes.append(warning(f"The machine has sold nothing since {last}. Its rates are those that it had then."))
         closures = closures[:-1]
     if len(closures):
         days = closures[:, 1] - closures[:, 0]
-        first, after = history.first_day + closures[days.argmax()]
+        first, after = history.first_day + closures[days.argmax()] * DAY
         more = f", and for {counted(days.sum() - days.max(), 'day')} at other times" if len(closures) > 1 else ""
         lack = "sold nothing" if history.covered is None else "has no totals"
-        notes.append(f"The machine {lack} from {first} to {after - 1}{more}. It is taken to have been closed.")
+        notes.append(f"The machine {lack} from {first} to {after - DAY}{more}. It is taken to have been closed.")
     return notes
 
 
@@ -44,7 +44,7 @@ def about_outsized_rows(log: SalesLog, history: History) -> list[str]:
     if len(own) < _MANY_ROWS or units <= others:
         return []
     name = coded(log).product.names[history.products[history.product[row]]]
-    day = history.first_day + int(history.time[row])
+    day = history.first_day + int(history.time[row]) * DAY
     return [
         warning(
             f"One row, on {day}, has {units:,} units of {name}, and its other {len(own) - 1:,} rows have {others:,} in "

@@ -235,7 +235,7 @@ def _totals(log: SalesLog) -> str:
     first, last = span_of(log)
     if log._covered_days is not None:
         last = (log.time + (np.ceil(log._covered_days) - 1).astype("timedelta64[D]")).max()
-    products = np.count_nonzero(np.bincount(log._product.codes))
-    counts = {"row": len(log), "unit": log.quantity.sum(), "product": products, "machine": len(log.machines)}
+    products = int(np.count_nonzero(np.bincount(log._product.codes)))
+    counts = {"row": len(log), "unit": int(log.quantity.sum()), "product": products, "machine": len(log.machines)}
     sizes = ", ".join(counted(count, noun) for noun, count in counts.items())
     return f"{sizes}, {first.astype('datetime64[D]')} to {last.astype('datetime64[D]')}"

@@ -95,7 +95,7 @@ def outlook(plan: Plan, demand: Demand) -> Outlook:
         return _as_planned(plan)
     machine = _Machine(plan, selling, demand, drift)
 
-    variance = demand.traffic_drift + machine.variances(HORIZON).sum() / (HORIZON * machine.rate.sum()) ** 2
+    variance = demand.traffic_drift + float(machine.variances(HORIZON).sum() / (HORIZON * machine.rate.sum()) ** 2)
     variance = min(max(variance, _LEAST_VARIANCE), _MOST_VARIANCE)
     slow, busy = (float(gamma_quantile(1 / variance, z)) for z in (-_Z_80, _Z_80))
     levels = machine.at([slow, 1.0, busy])

@@ -11,7 +11,7 @@ from vmcol.demand import assumptions
 from vmcol.demand.appeal import Appeal, Gamma
 from vmcol.demand.estimate import Demand
 from vmcol.demand.evidence import Evidence, Machines, evidence_of, gathered, part_of
-from vmcol.demand.history import History, history_of
+from vmcol.demand.history import DAY, History, history_of
 from vmcol.demand.log import SalesLog, coded
 from vmcol.demand.prices import medians
 from vmcol.demand.restocking import Restocking, restocking_of
@@ -144,7 +144,7 @@ class FleetRates:
     def _prices(self) -> Floats:
         """Each product's median price over the machines that sold it lately."""
         items = self._items
-        lately = (items.last_sold > self._latest[items.product] - HORIZON) & (items.price > 0)
+        lately = (items.last_sold > self._latest[items.product] - HORIZON * DAY) & (items.price > 0)
         return medians(items.product[lately], items.price[lately], len(self._latest))
 
     def _batches(self) -> Iterator[list[History]]:

@@ -67,7 +67,8 @@ class Scored(Value):
     @property
     def columns(self) -> Ints:
         """Each product's columns in all groups."""
-        return self.allocation.sum(axis=1)  # type: ignore[no-any-return]
+        columns: Ints = self.allocation.sum(axis=1)
+        return columns
 
     @property
     def gross_profit_rate(self) -> float:

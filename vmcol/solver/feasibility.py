@@ -146,7 +146,7 @@ def _flow(limits: Limits, idle: Mask, optional: Mask, wanted: list[int], budget:
     room = (limits.capacity > 0) * limits.columns
     arcs = np.concatenate(
         [
-            _arcs(_SOURCE, hubs, capacity=[limits.columns.sum(), limits.max_idle]),
+            _arcs(_SOURCE, hubs, capacity=[int(limits.columns.sum()), limits.max_idle]),
             _arcs(hubs, first_hubs, capacity=wanted, cost=_REQUIRED),
             _arcs(hubs, first_hubs, capacity=n),
             _arcs(first_hub, product, capacity=optional),
