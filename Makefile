@@ -19,7 +19,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/built: pyproject.toml setup.py $(CORE) | $(BIN)/python
-	@echo "Compiling the core. The first time takes a minute or two."
+	@echo "Compiling the core. The first time takes about three minutes."
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 

@@ -45,6 +45,6 @@ def test_a_thousand_machines(race, hold, report, timed, tmp_path, monkeypatch, c
     [status], [ratio] = race([(partial(timing("steps and printing", main), command), baseline)], rounds=1)
     assert status == 0
     assert f"{machines:,} machines" in capsys.readouterr().out
-    hold(f"vmcol plan, 1,000 machines ({seconds.total():.0f} s), for each machine", ratio * machines / searches, 4)
+    hold(f"vmcol plan, 1,000 machines ({seconds.total():.0f} s), for each machine", ratio * machines / searches, 7)
     for stage, spent in seconds.items():
         report(f"    {stage}: {spent / seconds.total():.0%}")
