@@ -1,5 +1,6 @@
 """Saves what the installed vmcol offers and writes, in a folder named for its version. Run it once, at a release."""
 
+import contextlib
 import json
 import pickle
 import warnings
@@ -34,6 +35,12 @@ name,rate,margin,size,category,min_columns,max_columns,shelf_life
 """
 LOG_OPTIONS = ["--capacity", "10", "--margin", "55%", "--visit-cost", "15"]
 FORMATS = ("csv", "xlsx", "json")
+SETUPS = ("setup.xlsx", "setup")
+FILLS = """\
+machine,date
+Library,{day}
+Station,{day}
+"""
 
 
 def run(*arguments):
@@ -53,6 +60,59 @@ def save_files(folder):
         estimate = ["estimate", folder / "sales.csv", "--margin", "55%"]
         run(*estimate, "--machine", "Station", "--output", folder / f"estimate.{suffix}")
         run(*estimate, "--output", folder / f"fleet_estimate.{suffix}")
+
+
+def save_fleet_files(folder):
+    """Setups, and what `setup`, `replay` and `visits` write. A replay needs the whole example log."""
+    sales = folder / "long_sales.csv"
+    sales.write_bytes((Path(vmcol.__file__).parent / "examples" / "sales.csv").read_bytes())
+    a_week_before_the_end = vmcol.read_sales(sales).time.max().astype("datetime64[D]") - 7
+    (folder / "fills.csv").write_text(FILLS.format(day=a_week_before_the_end), encoding="utf-8")
+    for name in SETUPS:
+        run("setup", sales, *LOG_OPTIONS, "--output", folder / name)
+    with (folder / "setup.json").open("w", encoding="utf-8") as file, contextlib.redirect_stdout(file):
+        run("setup", sales, *LOG_OPTIONS, "--json")
+    with_setup = [sales, "--setup", folder / "setup"]
+    run("plan", *with_setup, "--output", folder / "setup_plan.json")
+    for suffix in FORMATS:
+        run("replay", *with_setup, "--cuts", 2, "--output", folder / f"replay.{suffix}")
+        run("visits", *with_setup, "--fills", folder / "fills.csv", "--output", folder / f"visits.{suffix}")
+
+
+def fleet_values(folder):
+    """The results of the workflows, each printed and tabulated first, so that its caches are full."""
+    log, setup = vmcol.read_sales(folder / "long_sales.csv"), vmcol.read_setup(folder / "setup")
+    fleet = vmcol.plan_sales(log, setup=setup)
+    values = {
+        "setup": setup,
+        "inferred_setup": vmcol.infer_setup(log, visit_cost=15, margin=0.55, capacity=10),
+        "setup_fleet": fleet,
+        "replay": vmcol.replay(log, setup=setup, cuts=2),
+        "visits": vmcol.plan_visits(log, setup=setup, fills=folder / "fills.csv"),
+        "visit_rule": vmcol.visit_rule(fleet[0].plan, lead_time=1),
+        "outlook": fleet[0].outlook,
+        "table_source": vmcol.TableSource("costs.xlsx", sheet="2025", columns={"cost": "Net"}),
+        "used_log": log,
+    }
+    for value in values.values():
+        str(value)
+    fleet_facts(values)
+    return values
+
+
+def fleet_facts(values):
+    """What a program could read from those results, as JSON would hold it."""
+    fleet, replay, visits, rule = (values[name] for name in ("setup_fleet", "replay", "visits", "visit_rule"))
+    half_full = fleet[0].plan.stock // 2
+    facts = {
+        "setup": {sheet: dict(getattr(values["setup"], sheet)) for sheet in ("machines", "slots", "products")},
+        "fleet": {"table": fleet.table(), "steps": fleet.steps(), "loading_sheet": fleet.loading_sheet()},
+        "replay": {"table": replay.table(), "range": [replay.low, replay.gain, replay.high], "notes": replay.notes},
+        "visits": {"table": visits.table(), "picks": visits.pick_list(), "van": visits.van(), "notes": visits.notes},
+        "visit_rule": [rule.profit_rate, rule.interval, rule.due(half_full), rule.cost_of_waiting(half_full)],
+        "outlook": [getattr(values["outlook"], name) for name in ("interval", "profit_rate", "low", "high")],
+    }
+    return json.loads(json.dumps(facts, default=str))
 
 
 def public_values(folder):
@@ -94,7 +154,8 @@ if __name__ == "__main__":
     folder = Path(__file__).parent / vmcol.__version__
     folder.mkdir()
     save_files(folder)
-    values = public_values(folder)
+    save_fleet_files(folder)
+    values = public_values(folder) | fleet_values(folder)
     (folder / "values.pickle").write_bytes(pickle.dumps(values))
     facts = {
         "names": surface.python_names(),
@@ -102,5 +163,6 @@ if __name__ == "__main__":
         "plan": values["plan"].to_dict(),
         "demand": values["demand"].table(),
         "notes": {outcome.name: outcome.notes for outcome in values["fleet"]},
+        **fleet_facts(values),
     }
     (folder / "facts.json").write_text(json.dumps(facts, indent=1) + "\n", encoding="utf-8")

@@ -1,6 +1,6 @@
 """Programs written against a release keep working, and the files that it saved keep opening.
 
-`0.1.0/` was written by `save.py` at commit 2012288. Never edit it.
+`save.py` wrote `0.1.0/` at commit 2012288, and `0.2.0/` at f277f4f. Never edit them.
 """
 
 import csv
@@ -10,18 +10,32 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import save
 import surface
 
 import vmcol
 
-FOLDER = Path(__file__).parent / "0.1.0"
-FACTS = json.loads((FOLDER / "facts.json").read_text(encoding="utf-8"))
+RELEASES = sorted(Path(__file__).parent.glob("*.*.*/"))
+WITH_SETUPS = [folder for folder in RELEASES if (folder / "setup").is_dir()]
 FORMATS = ("csv", "xlsx", "json")
 LOG_OPTIONS = ("--capacity", 10, "--margin", "55%", "--visit-cost", 15)
 
 
-def saved(name):
-    return json.loads((FOLDER / name).read_text(encoding="utf-8"))
+for_releases_with_setups = pytest.mark.parametrize("folder", WITH_SETUPS, indirect=True, ids=lambda folder: folder.name)
+
+
+@pytest.fixture(scope="module", params=RELEASES, ids=lambda folder: folder.name)
+def folder(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def facts(folder):
+    return saved(folder, "facts.json")
+
+
+def saved(folder, name):
+    return json.loads((folder / name).read_text(encoding="utf-8"))
 
 
 def assert_calls_still_work(released, now):
@@ -50,9 +64,13 @@ def assert_still_holds(released, now):
         assert now == released
 
 
-@pytest.mark.parametrize("name", FACTS["names"])
-def test_a_released_name_takes_the_same_calls(name):
-    released, now = FACTS["names"][name], surface.python_names()[name]
+def test_every_released_name_takes_the_same_calls(facts):
+    now = surface.python_names()
+    for name, released in facts["names"].items():
+        assert_name_still_works(released, now[name])
+
+
+def assert_name_still_works(released, now):
     assert_calls_still_work(released.get("parameters", []), now.get("parameters", []))
     assert set(released.get("bases", ())) <= set(now.get("bases", ()))
     for member, parameters in released.get("members", {}).items():
@@ -60,14 +78,14 @@ def test_a_released_name_takes_the_same_calls(name):
         assert_calls_still_work(parameters or [], now["members"][member] or [])
 
 
-def test_every_released_flag_is_still_there():
+def test_every_released_flag_is_still_there(facts):
     now = surface.flags()
-    for command, flags in FACTS["flags"].items():
+    for command, flags in facts["flags"].items():
         assert set(flags) <= set(now[command])
 
 
-def test_the_keywords_that_are_passed_on_still_arrive():
-    log = vmcol.read_sales(FOLDER / "sales.csv")
+def test_the_keywords_that_are_passed_on_still_arrive(folder):
+    log = vmcol.read_sales(folder / "sales.csv")
     problem = {"policy": vmcol.Periodic(7), "substitution": 0.25, "min_products": 2, "max_products": 15}
     search = {"method": "tabu", "seed": 1, "time_limit": 60, "iterations": 5, "tenure": 2, "effort": 1}
     fleet = {"workers": 1, "executor": None, "progress": False, "callback": None}
@@ -79,54 +97,54 @@ def test_the_keywords_that_are_passed_on_still_arrive():
 
 
 @pytest.fixture(scope="module")
-def values():
-    return pickle.loads((FOLDER / "values.pickle").read_bytes())
+def values(folder):
+    return pickle.loads((folder / "values.pickle").read_bytes())
 
 
-def test_the_machine_and_products_files(values):
-    assert vmcol.read_machine(FOLDER / "machine.toml") == values["machine"]
-    assert vmcol.read_products(FOLDER / "products.csv") == values["products"]
+def test_the_machine_and_products_files(folder, values):
+    assert vmcol.read_machine(folder / "machine.toml") == values["machine"]
+    assert vmcol.read_products(folder / "products.csv") == values["products"]
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
-def test_estimates_are_products_files(run, suffix):
-    rows, products = saved("estimate.json")["products"], vmcol.read_products(FOLDER / f"estimate.{suffix}")
+def test_estimates_are_products_files(folder, run, suffix):
+    rows, products = saved(folder, "estimate.json")["products"], vmcol.read_products(folder / f"estimate.{suffix}")
     for field in ("name", "rate", "margin", "size", "category"):
         assert list(getattr(products, field)) == [row[field] for row in rows]
     options = ("--columns", 17, "--capacity", 10, "--visit-cost", 15, "--only", "Station", "--json")
-    status, out, _ = run("solve", FOLDER / f"fleet_estimate.{suffix}", *options)
+    status, out, _ = run("solve", folder / f"fleet_estimate.{suffix}", *options)
     assert status == 0
     assert [row["product"] for row in json.loads(out)["products"]] == list(products.name)
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
-def test_a_loading_sheet(values, suffix):
-    layout = [row["product"] for row in saved("sheet.json")["loading_sheet"]]
-    assert vmcol.read_layout(FOLDER / f"sheet.{suffix}", values["machine"]) == layout
+def test_a_loading_sheet(folder, values, suffix):
+    layout = [row["product"] for row in saved(folder, "sheet.json")["loading_sheet"]]
+    assert vmcol.read_layout(folder / f"sheet.{suffix}", values["machine"]) == layout
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
-def test_a_fleets_loading_sheet_is_its_current_layout(run, suffix):
-    sheet = FOLDER / f"fleet_sheet.{suffix}"
-    status, out, err = run("plan", FOLDER / "sales.csv", *LOG_OPTIONS, "--current", sheet, "--json")
+def test_a_fleets_loading_sheet_is_its_current_layout(folder, run, suffix):
+    sheet = folder / f"fleet_sheet.{suffix}"
+    status, out, err = run("plan", folder / "sales.csv", *LOG_OPTIONS, "--current", sheet, "--json")
     assert status == 0, err
-    for released, now in zip(saved("fleet_sheet.json")["machines"], json.loads(out)["machines"], strict=True):
+    for released, now in zip(saved(folder, "fleet_sheet.json")["machines"], json.loads(out)["machines"], strict=True):
         before = [(row["column"], row["product"]) for row in released["loading_sheet"]]
         assert [(row["column"], row["previous"]) for row in now["loading_sheet"]] == before
         assert set(released) <= set(now)
 
 
-def test_written_files_keep_their_released_columns(run, tmp_path):
-    solve = ("solve", FOLDER / "products.csv", "--machine", FOLDER / "machine.toml", "--visit-cost", 900)
+def test_written_files_keep_their_released_columns(folder, run, tmp_path):
+    solve = ("solve", folder / "products.csv", "--machine", folder / "machine.toml", "--visit-cost", 900)
     assert run(*solve, "--output", tmp_path / "sheet.csv")[0] == 0
     released, now = (
-        next(csv.reader(f.joinpath("sheet.csv").read_text("utf-8-sig").splitlines())) for f in (FOLDER, tmp_path)
+        next(csv.reader(f.joinpath("sheet.csv").read_text("utf-8-sig").splitlines())) for f in (folder, tmp_path)
     )
     assert now[: len(released)] == released
 
 
-def test_pickled_problems_and_plans(values):
-    plan, released = values["plan"], dict(FACTS["plan"])
+def test_pickled_problems_and_plans(facts, values):
+    plan, released = values["plan"], dict(facts["plan"])
     del released["summary"]  # its wording is free to change
     assert_still_holds(released, plan.to_dict())
     assert plan.problem == values["problem"] == values["problem"].replace()
@@ -139,15 +157,15 @@ def test_pickled_problems_and_plans(values):
     assert values["simulation"].trace["time"][0] == 0
 
 
-def test_pickled_logs_and_estimates(values):
-    log, read = values["log"], vmcol.read_sales(FOLDER / "sales.csv")
+def test_pickled_logs_and_estimates(folder, facts, values):
+    log, read = values["log"], vmcol.read_sales(folder / "sales.csv")
     for field in ("time", "product", "machine", "quantity", "slot", "price", "category"):
         assert np.array_equal(getattr(log, field), getattr(read, field))
     assert vmcol.estimate_demand(log, machine="Station") == vmcol.estimate_demand(read, machine="Station")
     assert all(outcome.plan for outcome in vmcol.plan_sales(log, 15, margin=0.55, capacity=10))
     assert values["untidy_log"].set_aside["no product"].rows == 1
-    assert_still_holds(FACTS["demand"], values["demand"].table())
-    assert {outcome.name: list(outcome.notes) for outcome in values["fleet"]} == FACTS["notes"]
+    assert_still_holds(facts["demand"], values["demand"].table())
+    assert {outcome.name: list(outcome.notes) for outcome in values["fleet"]} == facts["notes"]
     assert isinstance(values["machine_plan"], vmcol.MachinePlan)
 
 
@@ -164,3 +182,45 @@ def test_every_pickled_value_is_whole_and_pickles_again(values):
         assert isinstance(value, Exception) or again == value, name
         for field in getattr(value, "__dataclass_fields__", ()):
             getattr(value, field)
+
+
+def assert_has_keys(released, now):
+    """The values are free to change with the advice."""
+    if isinstance(released, dict):
+        for key in released:
+            assert_has_keys(released[key], now[key])
+    elif isinstance(released, list) and released and now:
+        assert_has_keys(released[0], now[0])
+
+
+@for_releases_with_setups
+def test_pickled_results_of_the_workflows(facts, values):
+    now = save.fleet_facts(values)
+    assert_still_holds({name: facts[name] for name in now}, now)
+
+
+@for_releases_with_setups
+@pytest.mark.parametrize("name", save.SETUPS)
+def test_a_setup_opens_whole(folder, values, name, tmp_path):
+    setup = vmcol.read_setup(folder / name)
+    assert setup == values["setup"]
+    vmcol.write_setup(setup, tmp_path / name)
+    assert vmcol.read_setup(tmp_path / name) == setup
+
+
+@for_releases_with_setups
+def test_a_setup_keeps_its_meaning(folder, values):
+    for setup in (folder / "setup.xlsx", values["inferred_setup"]):
+        fleet = vmcol.plan_sales(values["used_log"], setup=setup)
+        for released, now in zip(values["setup_fleet"], fleet, strict=True):
+            assert now.plan.problem.policy == released.plan.problem.policy
+            assert now.plan.profit_rate == pytest.approx(released.plan.profit_rate, rel=1e-9)
+
+
+@for_releases_with_setups
+@pytest.mark.parametrize("command", ["setup", "plan", "replay", "visits"])
+def test_the_commands_keep_their_keys(folder, run, command):
+    options = {"replay": ["--cuts", 1], "visits": ["--fills", folder / "fills.csv"]}.get(command, [])
+    status, out, err = run(command, folder / "long_sales.csv", "--setup", folder / "setup", *options, "--json")
+    assert status == 0, err
+    assert_has_keys(saved(folder, "setup_plan.json" if command == "plan" else f"{command}.json"), json.loads(out))
