@@ -55,7 +55,7 @@ class FleetError(InputError):
     """
 
     def __init__(self, message: str, plans: list[Plan | None], errors: dict[int, Exception]) -> None:
-        super().__init__(message)
+        super().__init__(message, code="machines_failed", failed=len(errors))
         self.plans, self.errors = plans, errors
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -2,12 +2,26 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Any
 
 _MOST_CHOICES = 12  # in one message
 
 
 class InputError(ValueError):
-    """An input is wrong. The message names the value and the fix."""
+    """An input is wrong. The message names the value and the fix.
+
+    Attributes
+    ----------
+    code
+        The kind of fault, such as "no_margin". It stays the same when the wording changes.
+    fields
+        The particulars, by name.
+    """
+
+    def __init__(self, *message: object, code: str = "bad_input", **fields: Any) -> None:
+        super().__init__(*message)
+        self.code = code
+        self.fields = fields
 
 
 class InfeasibleError(InputError):

@@ -1,7 +1,9 @@
 """What vmcol tells users beside a result."""
 
 from enum import Enum
-from typing import Self
+from typing import Any, Self
+
+UNCODED = "uncoded"  # the code of a plain string, such as a note in a pickle from before 0.3.0
 
 
 class Level(Enum):
@@ -12,25 +14,38 @@ class Level(Enum):
 
 
 class Note(str):
-    """A sentence with a level. To users it is a plain string, which for a warning starts with "Warning: "."""
+    """A sentence for users. It is a string, which for a warning starts with "Warning: ".
 
+    Attributes
+    ----------
+    code
+        The kind of note, such as "slow_stock". It stays the same when the wording changes.
+    fields
+        The particulars, by name.
+    text
+        The sentence without its level's words.
+    """
+
+    code: str
+    fields: dict[str, Any]
     level: Level
-    text: str  # without the level's words
+    text: str
 
-    def __new__(cls, text: str, level: Level = Level.ASSUMPTION) -> Self:
+    def __new__(cls, text: str, level: Level = Level.ASSUMPTION, /, *, code: str = UNCODED, **fields: Any) -> Self:
         note = super().__new__(cls, level.value + text)
+        note.code = code
+        note.fields = fields
         note.level = level
         note.text = text
         return note
 
-    def __reduce__(self) -> tuple[type[str], tuple[str]]:
-        """Pickled as the plain string, from which `as_note` gets the level back."""
-        return str, (str(self),)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Note, (self.text, self.level), {"code": self.code, "fields": self.fields}
 
 
-def warning(text: str) -> Note:
+def warning(text: str, /, *, code: str = UNCODED, **fields: Any) -> Note:
     """A note that calls for care."""
-    return Note(text, Level.WARNING)
+    return Note(text, Level.WARNING, code=code, **fields)
 
 
 def as_note(note: str) -> Note:
@@ -38,5 +53,5 @@ def as_note(note: str) -> Note:
     if isinstance(note, Note):
         return note
     if note.startswith(Level.WARNING.value):
-        return warning(note.removeprefix(Level.WARNING.value))
-    return Note(note)
+        return warning(note.removeprefix(Level.WARNING.value), code=UNCODED)
+    return Note(note, code=UNCODED)

@@ -1,12 +1,12 @@
 """A table together with how to read it, and how messages spell those choices."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, TypeAlias, TypedDict, Unpack
 
 from vmcol.model import checks
 from vmcol.model.errors import InputError, suggestion
+from vmcol.model.option_names import shell_word
 
 Source: TypeAlias = Any  # a path, an open file, a pandas or Polars data frame, a dict of columns, or a TableSource
 
@@ -101,12 +101,3 @@ def labelled(source: Source, label: str = "", **choices: Unpack[Choices]) -> Lab
     own = {name: value for name, value in vars(source).items() if value is not None and name != "source"}
     own["columns"] = {**(inner.columns or {}), **(source.columns or {})}
     return replace(inner, **own)
-
-
-def shell_word(word: str) -> str:
-    """Text as one word of a command line, in the quotes that every shell takes where there are such."""
-    if re.fullmatch(r"[\w@%+=:,./-]+", word):
-        return word
-    if not re.search(r'["$`\\!]', word):
-        return f'"{word}"'
-    return "'" + word.replace("'", "'\\''") + "'"

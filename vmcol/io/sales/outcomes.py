@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from vmcol.io.cells import privacy
 from vmcol.io.cells import values as cells
 from vmcol.io.cells.dates import are_dates
-from vmcol.io.formats.table_source import shell_word
 from vmcol.io.roles import statuses
 from vmcol.io.roles.evidence import MOST_STATUSES
 from vmcol.io.roles.headers import has_word
@@ -18,6 +17,7 @@ from vmcol.io.roles.statuses import Outcome
 from vmcol.io.tables.table import Table
 from vmcol.model.errors import InputError
 from vmcol.model.notes import warning
+from vmcol.model.option_names import shell_word
 from vmcol.model.text import counted, listed, spelling
 
 Mask: TypeAlias = NDArray[np.bool_]
