@@ -106,7 +106,7 @@ def test_short_files_in_legacy_encodings(file, encoding, names):
 
 def test_an_unclear_encoding_names_the_option(file):
     path = file("name,rate,margin\n곶감엿,1,1\n", encoding="cp949")
-    with pytest.raises(InputError, match="--encoding"):
+    with pytest.raises(InputError, match="encoding="):
         read_products(path)
     assert read_products(path, encoding="cp949").name == ("곶감엿",)
 
@@ -128,8 +128,8 @@ def test_an_unclear_encoding_names_the_option(file):
         ("name,rate,margin\na,1,1\na,2,2", "row 3.*also in row 2"),
         ("name,rate,margin\na,1,1\nb,1,5,1", "row 3: there are more cells"),
         ('name,rate,margin\na,1,1\n"b,1,1\nc,1,1', "row 3: a quote is not closed"),
-        ("name;rate;margin\na;1,250;2", "--decimal"),
-        ("name,rate,rate,margin\na,1,2,1", "--columns rate=B or --columns rate=C"),
+        ("name;rate;margin\na;1,250;2", "decimal="),
+        ("name,rate,rate,margin\na,1,2,1", "columns={'rate': 'B'} or columns={'rate': 'C'}"),
         ("name,rate (per week),margin\na,1,1", "not in days"),
         ("name,rate,margin,max_columns\na,1,1,2.5", "not a number of columns"),
         ("machine,name,rate,margin\nA,a,1,1\nB,a,1,1", "lists 2 machines"),
@@ -211,7 +211,7 @@ def test_dates_that_fit_both_orders():
         ("date,item\n2024-01-05 10:00,a\n2024-01-05 25:61,b", "row 3.*time of day"),
         ("date,item,qty\n2024-01-05,a,1.5", "row 2, column 'qty'.*whole"),
         ("date,item,qty\n2024-01-05,a,", "row 2, column 'qty': an empty cell"),
-        ("a,b,item\n2024-01-05,2024-01-06,x", "--columns time=a or --columns time=b"),
+        ("a,b,item\n2024-01-05,2024-01-06,x", "columns={'time': 'a'} or columns={'time': 'b'}"),
         ("2024-01-05,a\n2024-01-06,b", "starts with data"),
     ],
 )

@@ -109,12 +109,12 @@ def main_sources(options: Namespace) -> list[LabelledSource]:
     for label, path in others.items():
         own = {"dayfirst": options.dayfirst} | choices[label]
         file = _in_memory(path) if label in _LAYOUTS else path
-        setattr(options, label, LabelledSource(file, label=label, from_command=True, **own))
+        setattr(options, label, LabelledSource(file, label=label, **own))
     sources = []
     for path in paths:
         own = {"dayfirst": options.dayfirst} | choices[""] | choices[path]
         own["columns"] = choices[""]["columns"] | choices[path]["columns"]
-        sources.append(LabelledSource(path, label=path if len(paths) > 1 else "", from_command=True, **own))
+        sources.append(LabelledSource(path, label=path if len(paths) > 1 else "", **own))
     return sources
 
 

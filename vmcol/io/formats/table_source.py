@@ -6,7 +6,7 @@ from typing import Any, TypeAlias, TypedDict, Unpack
 
 from vmcol.model import checks
 from vmcol.model.errors import InputError, suggestion
-from vmcol.model.option_names import shell_word
+from vmcol.model.option_names import shell_word, worded
 
 Source: TypeAlias = Any  # a path, an open file, a pandas or Polars data frame, a dict of columns, or a TableSource
 
@@ -56,30 +56,34 @@ class LabelledSource(TableSource):
     """A source that knows the word by which options single it out, as "costs" in `--sheet costs=Prices`."""
 
     label: str = ""  # none for a command's main file
-    from_command: bool = False  # if so, messages need not give the Python spelling
 
     def option(self, name: str, *values: str) -> str:
         """How to give an option one of these values. It ends a message, so that it can be copied whole."""
         prefix = f"{self.label}=" if self.label else ""
-        return self._spelled(f"{name}={values[0]!r}", [f"--{name} {shell_word(prefix + value)}" for value in values])
+        return self._either(
+            keywords=[f"{name}={value!r}" for value in values],
+            flags=[f"--{name} {shell_word(prefix + value)}" for value in values],
+        )
 
     def column_option(self, *choices: tuple[str, str]) -> str:
         """The same for choices of a role and its column, where "" turns the role off."""
         prefix = f"{self.label}." if self.label else ""
-        role, column = choices[0]
-        options = [f"--columns {shell_word(f'{prefix}{role}={column}')}" for role, column in choices]
-        return self._spelled(f"columns={{{role!r}: {column or None!r}}}", options)
+        return self._either(
+            keywords=[f"columns={{{role!r}: {column or None!r}}}" for role, column in choices],
+            flags=[f"--columns {shell_word(f'{prefix}{role}={column}')}" for role, column in choices],
+        )
 
     def order_option(self) -> str:
         """The same for the order of day and month."""
-        if not self.label:
-            return self._spelled("dayfirst=True or False", ["--dayfirst", "--no-dayfirst"])
-        options = [f"--date-order {shell_word(f'{self.label}={order}')}" for order in ("dmy", "mdy")]
-        return self._spelled("dayfirst=True or False", options)
+        flags = ["--dayfirst", "--no-dayfirst"]
+        if self.label:
+            flags = [f"--date-order {shell_word(f'{self.label}={order}')}" for order in ("dmy", "mdy")]
+        return self._either(keywords=["dayfirst=True", "dayfirst=False"], flags=flags)
 
-    def _spelled(self, keyword: str, options: Sequence[str]) -> str:
-        in_python = f"TableSource(…, {keyword})" if self.label else keyword
-        return " or ".join(options if self.from_command else [in_python, *options])
+    def _either(self, *, keywords: Sequence[str], flags: Sequence[str]) -> str:
+        if self.label:  # the function that takes this table has no such keywords
+            keywords = [f"TableSource(…, {keyword})" for keyword in keywords]
+        return worded(python=" or ".join(keywords), command_line=" or ".join(flags))
 
 
 class Choices(TypedDict, total=False):

@@ -17,7 +17,7 @@ from vmcol.io.roles.statuses import Outcome
 from vmcol.io.tables.table import Table
 from vmcol.model.errors import InputError
 from vmcol.model.notes import warning
-from vmcol.model.option_names import shell_word
+from vmcol.model.option_names import shell_word, worded
 from vmcol.model.text import counted, listed, spelling
 
 Mask: TypeAlias = NDArray[np.bool_]
@@ -112,9 +112,9 @@ def _ask_about(table: Table, role: str, outcomes: dict[str, Outcome], rows: int)
     known = [status for status, outcome in outcomes.items() if outcome is Outcome.SOLD and status]
     suggested = [privacy.masked(status) for status in known or unknown[:1]]
     options = " ".join(f"--sold {shell_word(status)}" for status in suggested)
-    in_python = "" if table.source.from_command else f"sold={suggested!r} or "
+    example = worded(python=f"sold={suggested!r}", command_line=options)
     problem = f"{counted(rows, 'row')} with an unknown status, {listed(list(map(privacy.quoted, unknown)), most=6)}"
-    fix = f"name every status that is a sale, as in {in_python}{options}"
+    fix = f"name every status that is a sale, as in {example}"
     if rows > _FEW * len(table.frame):
         raise InputError(f"{table.name}, column {table.headers[role]!r}, has {problem}; {fix}")
     table.notes.append(warning(f"Counted as sales {problem}. To leave them out, {fix}"))
