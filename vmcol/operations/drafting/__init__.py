@@ -40,11 +40,7 @@ _MORE_CANDIDATES: dict[Candidates, str] = {
 }
 
 
-class DraftOptions(SetupOptions, total=False):
-    """The keywords that shape a fleet's problems. `plan_sales` documents them."""
-
-    rates: Source | None
-    fills: Source | None
+DraftOptions = SetupOptions
 
 
 class Drafter:

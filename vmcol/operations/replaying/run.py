@@ -13,7 +13,6 @@ from vmcol.demand.history import DAY
 from vmcol.demand.log import SalesLog, before, covered_days_of
 from vmcol.fleet import FleetOptions, solve_each
 from vmcol.io.formats.sources import Source
-from vmcol.io.readers.sales import as_log
 from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Note, warning
@@ -27,6 +26,7 @@ from vmcol.operations.replaying.result import Replay
 from vmcol.operations.replaying.sales import RealSales
 from vmcol.operations.replaying.table import Row
 from vmcol.operations.replaying.trial import Trial
+from vmcol.operations.setups.given import read_log
 
 _RECENT = 28  # days of earnings that the rules of thumb go by
 _SCHEDULE_EFFORT = 0.003  # the columns on which two ways of visiting are compared must be good, but need no proof
@@ -76,7 +76,7 @@ def replay(
     refuse_unknown("replay", ReplayOptions, options)
     _refuse_hindsight(options)
     horizon = checks.count("horizon", horizon, least=1, most=_LONGEST_HORIZON)
-    sales = as_log(log, options.get("current"))
+    sales, _ = read_log(log, options)
     if options.get("until") is not None:
         sales = before(sales, checks.moment("until", options["until"]))
     drafting = pick(DraftOptions, options)

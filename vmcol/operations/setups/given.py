@@ -60,9 +60,11 @@ class FleetDescription(ProblemOptions, total=False):
 
 
 class SetupOptions(FleetDescription, total=False):
-    """The keywords that a setup records."""
+    """Those, and the tables about its stock and its demand."""
 
     stock: Source | None
+    fills: Source | None
+    rates: Source | None
 
 
 @dataclass(frozen=True)
@@ -103,14 +105,13 @@ def read_given(
 ) -> tuple[SalesLog, tuple[str, ...], Given]:
     """The log, its spelling of the machines that were asked for, and all else, with every file read."""
     capacity, machine = options.get("capacity"), options.get("machine")
-    current = options.get("current")
     if capacity is not None and machine is not None:
         raise InputError("give either the units in a column (--capacity) or a machine (--machine, or --columns too)")
     if machine is not None:
         checks.instance("machine", machine, Machine)
     overrides = _overrides(visit_cost, options)
-    setup = Setup() if options.get("setup") is None else read_setup(options["setup"])
-    log = as_log(source, layout=layout_of(setup) if current is None else current)
+    log, setup = read_log(source, options)
+    current = options.get("current")
     names = _chosen(log, options.get("only"))
     cost_file = Margins(None, options.get("costs"), dict.fromkeys(NO_LIMITS, math.inf), log=log)
     stock = None if options.get("stock") is None else read_stock(options["stock"])
@@ -127,6 +128,13 @@ def read_given(
         notes=tuple(cost_file.notes),
     )
     return log, names, given
+
+
+def read_log(source: SalesLog | Source, options: FleetDescription) -> tuple[SalesLog, Setup]:
+    """The log and the setup. A log that has only slots gets its products from `current`, or else from the setup."""
+    setup = Setup() if options.get("setup") is None else read_setup(options["setup"])
+    current = options.get("current")
+    return as_log(source, layout=layout_of(setup) if current is None else current), setup
 
 
 def layout_of(setup: Setup) -> Source | None:

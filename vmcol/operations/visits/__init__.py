@@ -9,14 +9,13 @@ import numpy as np
 from vmcol.advice.visits import Visits
 from vmcol.demand.log import SalesLog, rows_by_machine
 from vmcol.io.formats.sources import Source
-from vmcol.io.readers.sales import as_log
 from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.model.options import pick, refuse_unknown
 from vmcol.model.timing import Timing
 from vmcol.model.visits import MachineVisit, Status, VisitList, ranked
 from vmcol.operations.drafting import Drafter, DraftOptions
-from vmcol.operations.setups.given import FleetDescription
+from vmcol.operations.setups.given import FleetDescription, read_log
 from vmcol.operations.visits.changeover import Changeover
 from vmcol.operations.visits.clock import FURTHEST, clock_for, date_of
 from vmcol.operations.visits.machine import Round
@@ -78,7 +77,7 @@ def plan_visits(
     for name, days in (("review", review), ("lead_time", lead_time)):
         checks.number(name, days, most=FURTHEST)
     limit = None if limit is None else checks.count("limit", limit)
-    log = as_log(log, layout=options.get("current"))
+    log, _ = read_log(log, options)
     clock = clock_for(log, today, options.get("until"))
     drafting = pick(DraftOptions, {**options, "until": clock.until, "fills": fills, "stock": stock})
     if stock is None and changeover is None:  # nothing can name a product that is not on sale, so none need be rated
