@@ -17,7 +17,7 @@ from vmcol.model.options import refuse_unknown
 from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem
 from vmcol.solver.interrupt import INTERRUPT
-from vmcol.solver.options import SearchOptions, SolveOptions
+from vmcol.solver.options import SearchOptions, SolveOptions, check_search_options
 
 _Task: TypeAlias = Future[list[Plan | Exception]]
 
@@ -94,10 +94,9 @@ def solve_many(
     """
     if not isinstance(problems, Iterable):
         raise InputError(f"problems is {checks.shown(problems)}; give a list of vmcol.Problem")
-    if executor is not None and not hasattr(executor, "submit"):
-        raise InputError(f"executor is {checks.shown(executor)}; give a concurrent.futures.Executor")
     refuse_unknown("solve_many", SolveOptions, solve_options)  # so that a misspelt option fails once, and now
-    workers = _processors() if workers is None else checks.count("workers", workers, least=1, most=_MOST_WORKERS)
+    check_search_options(solve_options)
+    workers = _checked_workers(workers, executor)
     todo = list(problems)
     size = min(max(len(todo) // (_BATCHES_PER_WORKER * workers), 1), _LARGEST_BATCH)
     batches = [todo[first : first + size] for first in range(0, len(todo), size)]
@@ -131,6 +130,12 @@ def solve_each(problems: Iterable[Problem], **options: Unpack[SolveManyOptions])
         return list(solve_many(problems, **options))
     except FleetError as failure:
         return [plan or failure.errors[k] for k, plan in enumerate(failure.plans)]
+
+
+def _checked_workers(workers: int | None, executor: Executor | None) -> int:
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor is {checks.shown(executor)}; give a concurrent.futures.Executor")
+    return _processors() if workers is None else checks.count("workers", workers, least=1, most=_MOST_WORKERS)
 
 
 def _submit(executor: Executor, batch: list[Problem], options: SolveOptions, interrupt: Event | None) -> _Task:

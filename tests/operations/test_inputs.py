@@ -79,3 +79,34 @@ def test_every_form_of_every_other_table(request, workflow, keyword, tmp_path):
     expected = workflow(SALES, capacity=10, **{keyword: TABLES[keyword]})
     for form in forms_of(TABLES[keyword], tmp_path):
         assert workflow(SALES, capacity=10, **{keyword: form}) == expected, form
+
+
+BAD_OPTIONS = [
+    {"workers": 0},
+    {"executor": "dask"},
+    {"seed": -1},
+    {"method": "x"},
+    {"effort": 0},
+    {"time_limit": -1},
+    {"iterations": 1.5},
+    {"tenure": -1},
+    {"callback": 3},
+    {"min_products": 3, "max_products": 2},
+    {"min_columns": 3, "max_columns": 2},
+    {"substitution": 2},
+    {"policy": "weekly"},
+]
+
+
+@pytest.mark.parametrize("options", BAD_OPTIONS, ids=str)
+@pytest.mark.parametrize("name", ["plan_sales", "replay"])
+def test_a_bad_option_raises_once(name, options):
+    with pytest.raises(vmcol.InputError, match=f"^{next(iter(options))}") as caught:
+        WORKFLOWS[name](SALES, capacity=10, **MONEY, **options)
+    assert not isinstance(caught.value, vmcol.FleetError)
+
+
+@pytest.mark.parametrize("keyword", [*TABLES, "setup", "start"])
+def test_a_missing_file_raises_once(keyword, tmp_path):
+    with pytest.raises(vmcol.InputError, match="gone"):
+        vmcol.plan_sales(SALES, capacity=10, **MONEY, **{keyword: tmp_path / "gone.xlsx"})

@@ -135,6 +135,8 @@ def plan_sales(
         **pick(ProblemOptions, options),
     )
     starts = None if start is None else Layouts(start, label="start")
+    if starts is not None:
+        starts.labels(drafter.machines[0])  # a table that cannot be read is no fault of one machine
     outcomes: dict[str, MachinePlan] = {}
     drafts: list[Draft] = []
     for name in drafter.machines:
@@ -154,10 +156,7 @@ def _solve(drafts: list[Draft], options: FleetOptions) -> list[Plan | Exception]
     if len(drafts) > 1 and any(draft.start is not None for draft in drafts):  # each has its own
         return [result for draft in drafts for result in _solve([draft], options)]
     start = drafts[0].start if drafts else None
-    try:
-        return solve_each([draft.problem for draft in drafts], start=start, **options)
-    except InputError as error:
-        return [error] * len(drafts)
+    return solve_each([draft.problem for draft in drafts], start=start, **options)
 
 
 def _outcome(drafter: Drafter, draft: Draft, best: Plan, min_gain: float | None) -> MachinePlan:

@@ -11,20 +11,18 @@ from vmcol._core.search.policies import gains_for
 from vmcol.evaluation import plan_for
 from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike
-from vmcol.model.errors import InputError, suggestion
 from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem
 from vmcol.model.scored import Progress, StopReason, progress
 from vmcol.solver.ceilings import revenue_bound
 from vmcol.solver.interrupt import INTERRUPT
-from vmcol.solver.proving import ENDLESS
+from vmcol.solver.options import check_search_options
 from vmcol.solver.start import starting_point
 from vmcol.solver.strategy import search_and_prove
 from vmcol.solver.task import NODES, Outcome, Task
 from vmcol.solver.ties import with_fewer_changes
 
 _TABU_ITERATIONS = 1000
-_LARGEST_SEED = 2**64 - 1
 
 
 def solve(
@@ -71,12 +69,19 @@ def solve(
     ([5, 3, 2], True)
     """
     checks.instance("problem", problem, Problem)
-    if method not in ("auto", "tabu"):
-        raise InputError(f"method is {checks.shown(method)}; {suggestion(method, ['auto', 'tabu'])}")
-    seed = checks.count("seed", seed, most=_LARGEST_SEED)
-    effort = checks.number("effort", effort, positive=True)
-    if iterations is not None:
-        iterations = checks.count("iterations", iterations, most=ENDLESS)
+    check_search_options(
+        {
+            "method": method,
+            "seed": seed,
+            "time_limit": time_limit,
+            "iterations": iterations,
+            "tenure": tenure,
+            "callback": callback,
+            "effort": effort,
+        }
+    )
+    seed, effort = int(seed), float(effort)
+    iterations = None if iterations is None else int(iterations)
     tenure = _tenure(tenure, len(problem.products))
     budget = _budget(time_limit, callback)
     before_search, after_search = budget.aside(), budget.aside()
@@ -111,17 +116,13 @@ def solve(
 def _tenure(tenure: int | None, products: int) -> int:
     if tenure is None:
         return min(math.isqrt(products), products // 3)  # most products must stay free to take a column
-    return checks.count("tenure", tenure, most=ENDLESS // 2)
+    return int(tenure)
 
 
 def _budget(time_limit: float | None, callback: Callable[[Progress], object] | None) -> Budget:
-    seconds = math.inf
-    if time_limit is not None and checks.as_float(time_limit) != math.inf:
-        seconds = checks.number("time_limit", time_limit)
+    seconds = math.inf if time_limit is None else checks.as_float(time_limit)
     if callback is None:
         return Budget(seconds, None, INTERRUPT.get())
-    if not callable(callback):
-        raise InputError(f"callback is {checks.shown(callback)}; give a function of one argument")
     return Budget(seconds, lambda step, profit, bound: callback(progress(step, profit, bound)), INTERRUPT.get())
 
 

@@ -175,6 +175,10 @@ def _overrides(visit_cost: float | None, options: SetupOptions) -> dict[str, Any
     for name, least in _WHOLE_NUMBERS.items():
         if name in given:
             cells[name] = checks.count(name, given[name], least=least)
+    for least, most in (("min_products", "max_products"), ("min_columns", "max_columns")):
+        if cells.get(least, 0) > cells.get(most, math.inf):
+            message = f"{least} is {cells[least]}, which is above {most}, {cells[most]}; change one of them"
+            raise InputError(message, code="limits_cross", least=least, most=most)
     if "policy" in given:
         checks.instance("policy", given["policy"], OnSellout, Periodic)
         cells |= cells_of(given["policy"])
