@@ -117,3 +117,11 @@ def test_untried_products_are_marked_everywhere(run, real_data, tmp_path):
     assert (tmp_path / "a.html").read_text(encoding="utf-8").count("<span>untried<") == count
     rows = csv.DictReader((tmp_path / "a.csv").read_text(encoding="utf-8-sig").splitlines())
     assert sum(row["untried"] == "yes" for row in rows) == count
+
+
+@pytest.mark.parametrize("only", [(), ("--only", "Station")])
+def test_json_has_the_profit_that_the_terminal_shows(run, only):
+    saved = json.loads(run(*PLAN, *only, "--json")[1])
+    machines = saved.get("machines", [saved])
+    assert saved["outlook_profit_rate"] == pytest.approx(sum(own["outlook"]["profit_rate"] for own in machines))
+    assert f"{365 * saved['outlook_profit_rate']:,.0f}" in run(*PLAN, *only)[1]

@@ -4,7 +4,7 @@ import dataclasses
 from datetime import date
 from typing import Any
 
-from vmcol.advice.fleet import planned
+from vmcol.advice.fleet import expected_profit, planned
 from vmcol.advice.sentences import in_brief
 from vmcol.advice.tables import untried_in
 from vmcol.model.plan import FORMAT_VERSION, Plan, finite_or_none, rows_of
@@ -19,6 +19,7 @@ def fleet_as_dict(fleet: FleetPlan, *, alone: bool) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "profit_rate": sum(plan.profit_rate for _, plan in machines),
+        "outlook_profit_rate": sum(expected_profit(outcome) for outcome, _ in machines),
         "optimal": all(plan.optimal for _, plan in machines),
         "cautious_gain": _total([outcome.cautious_gain for outcome, _ in machines]),
         "gain": _total([plan.gain for _, plan in machines]),
@@ -41,6 +42,7 @@ def _machine_as_dict(outcome: MachinePlan, plan: Plan) -> dict[str, Any]:
         "products": [row | {"untried": row["product"] in untried} for row in result["products"]],
         "steps": [{key: _plain(cell) for key, cell in row.items()} for row in rows_of(steps)],
         "cautious_gain": outcome.cautious_gain,
+        "outlook_profit_rate": expected_profit(outcome),
         "outlook": outlook and {name: finite_or_none(value) for name, value in outlook.items()},
         "advice": in_brief([outcome]),
         "notes": list(outcome.notes),
