@@ -9,6 +9,7 @@ import pytest
 
 import vmcol
 from vmcol import InputError, Machine, plan_visits
+from vmcol.demand.log import rows_at
 from vmcol.examples import FOLDER
 
 START, TODAY = datetime(2025, 3, 3), date(2025, 4, 28)  # eight weeks, from a Monday to a Monday
@@ -254,6 +255,74 @@ def test_today_is_the_day_after_the_log_and_a_stale_log_is_warned_of():
     late = visits(fills=filled(A=2), today=TODAY + timedelta(days=4), lead_time=0)
     assert has_note(late, "4 days of sales had to be estimated")
     assert (late.table()["due"], picks(late, "on_hand"), sum(picks(late, "bring"))) == ([True], [6, 8, 8], 24)
+
+
+def without(log, first, stop):
+    """Less the days from `first` days ago up to `stop` days ago."""
+    day = pl.col("time").dt.date()
+    return log.filter((day < TODAY - timedelta(days=first)) | (day >= TODAY - timedelta(days=stop)))
+
+
+def in_weeks(log):
+    totals = log.group_by(pl.col("time").dt.truncate("1w"), "machine", "slot", "product", "price").agg(
+        quantity=pl.len()
+    )
+    return vmcol.read_sales(totals.rename({"time": "start date"}).with_columns(**{"end date": WEEK_END}))
+
+
+BUSY = steady("ABCDEF")
+WEEK_END = pl.col("start date") + timedelta(days=6)
+MONTH_AGO = TODAY - timedelta(days=28)
+KNOWN = {
+    "fill": {"fills": {"machine": ["A"], "time": [MONTH_AGO]}},
+    "count": {"stock": {"machine": ["A"] * 3, "slot": [1, 2, 3], "on hand": [58, 50, 55], "date": [MONTH_AGO] * 3}},
+}
+CUTS = {
+    "late start": (lambda: without(BUSY, 99, 14), "2025-03-31 to 2025-04-13"),
+    "gap": (lambda: without(BUSY, 21, 7), "2025-04-07 to 2025-04-20"),
+    "one day": (lambda: without(BUSY, 3, 2), "cover 2025-04-25,"),
+    "gap over the fill": (lambda: without(BUSY, 35, 21), "2025-03-31 to 2025-04-06"),
+    "early end": (lambda: without(BUSY, 14, 0), "14 days of sales had to be estimated"),
+    "all three": (lambda: without(without(without(BUSY, 99, 25), 15, 8), 2, 0), "10 days of sales"),
+    "own export": (lambda: pl.concat([without(LOG, 99, 14), steady("B")]), "2025-03-31 to 2025-04-13"),
+    "totals": (lambda: in_weeks(without(BUSY, 21, 7)), "2025-04-07 to 2025-04-20"),
+}
+
+
+@pytest.mark.parametrize("known", KNOWN)
+@pytest.mark.parametrize("cut", CUTS)
+def test_the_sales_of_days_that_the_log_does_not_cover_are_estimated(cut, known):
+    options = KNOWN[known] | {"capacity": 60, "only": "A"}
+    log, words = CUTS[cut]
+    whole, part = visits(BUSY, **options), visits(log(), **options)
+    assert sum(picks(part, "bring")) == pytest.approx(sum(picks(whole, "bring")), abs=4)
+    assert has_note(part, words)
+    assert not has_note(whole, "estimated")
+
+
+def test_closed_weekends_and_gaps_before_the_last_fill_are_not_estimated():
+    office = steady("ABCDEF", weekdays=(3, 3, 3, 3, 3, 0, 0), days=57)
+    assert not has_note(visits(office, fills=filled(A=20), capacity=99, today=None), "estimated")
+    assert not has_note(visits(without(BUSY, 21, 7), fills=filled(A=4)), "estimated")
+
+
+def test_a_column_that_was_counted_later_is_not_run_down():
+    counts = {"slot": [2], "on hand": [9], "date": [TODAY]}
+    result = visits(without(LOG, 99, 7), fills=filled(A=14), stock=counts, capacity=20)
+    assert picks(result, "on_hand")[1] == 9
+
+
+def test_new_jerseys_last_week_agrees_with_the_whole_log(real_data):
+    log = vmcol.read_sales(real_data / "nj_2022_sales.csv")
+    end = log.time.max().astype("datetime64[D]") + 1
+    fills = {"machine": list(log.machines), "date": [str(end - 45)] * 5}
+    tables = [
+        plan_visits(part, 15, fills=fills, capacity=12, margin=0.55).table()
+        for part in (log, rows_at(log, log.time >= end - 7))
+    ]
+    whole, week = ({name for name, due in zip(t["machine"], t["due"], strict=True) if due} for t in tables)
+    assert len(whole) == 3
+    assert week == whole
 
 
 def test_a_past_day_knows_nothing_later():

@@ -13,6 +13,7 @@ from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.model.notes import warning
 from vmcol.model.text import counted
+from vmcol.operations.visits.coverage import Period, gaps_in
 
 FURTHEST = 3650  # days from the log, beyond which nothing is forecast
 _SECOND = np.timedelta64(1, "s")
@@ -24,7 +25,9 @@ class Clock(NamedTuple):
 
     log: SalesLog  # without the sales that are not known yet
     until: np.datetime64 | None  # where it was cut, if it was
+    log_start: np.datetime64
     log_end: np.datetime64
+    gaps: tuple[Period, ...]  # between exports
     today: np.datetime64
     looks_back: bool  # the log goes on past the cut
     notes: tuple[str, ...]
@@ -57,7 +60,16 @@ def clock_for(log: SalesLog, today: object, until: object) -> Clock:
         notes.append(warning(f"The log is stale: it ends on {end - DAY}, so {gap} of sales had to be estimated."))
     elif today is None and until is None and np.datetime64(date.today()) - day > _FRESH:
         notes.append(warning(f"The log is stale: it ends on {end - DAY}. Export it again, or give --today."))
-    return Clock(log=known, until=cut, log_end=end, today=day, looks_back=len(known) < len(log), notes=tuple(notes))
+    return Clock(
+        log=known,
+        until=cut,
+        log_start=first_sale,
+        log_end=end,
+        gaps=gaps_in(known, end),
+        today=day,
+        looks_back=len(known) < len(log),
+        notes=tuple(notes),
+    )
 
 
 def date_of(day: np.datetime64) -> date:
@@ -78,6 +90,7 @@ class Week:
     """A machine's traffic through the week, with time in days from the start of today."""
 
     def __init__(self, weekdays: Sequence[float], today: np.datetime64) -> None:
+        self.today = today
         self.factors: list[float] = daily_factors(weekdays, today, WEEK).tolist()
 
     def traffic_until(self, time: float) -> float:
@@ -85,3 +98,8 @@ class Week:
         weeks, rest = divmod(time, WEEK)
         day = min(int(rest), WEEK - 1)
         return weeks * WEEK + sum(self.factors[:day]) + self.factors[day] * (rest - day)
+
+    def traffic_in(self, period: Period) -> float:
+        """The average days' worth of customers who come in a period."""
+        start, end = (float((moment - self.today) / DAY) for moment in period)
+        return self.traffic_until(end) - self.traffic_until(start)

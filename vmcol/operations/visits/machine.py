@@ -1,5 +1,6 @@
 """Whether one machine is due, when it will be, and what it needs."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -20,12 +21,13 @@ from vmcol.operations.visits.changeover import Changeover
 from vmcol.operations.visits.clock import Clock, Week, date_of
 from vmcol.operations.visits.columns import Columns, assumed_layout
 from vmcol.operations.visits.counts import Counts
+from vmcol.operations.visits.coverage import MISSED_SALES, Period
 from vmcol.operations.visits.judge import Judge
 from vmcol.operations.visits.picking import picks_for, run_down
 from vmcol.operations.visits.sales import MachineSales
 from vmcol.operations.visits.stock import Stock, stock_in
 
-_SILENT_DAYS, _MISSED_SALES = 3, 20  # both of which a silence must pass, for a machine to seem out of touch
+_SILENT_DAYS = 3  # that a silence must last, for a machine to seem out of touch
 
 _ASSUMED_LAYOUT = warning(
     "Today's layout is unknown. It was assumed that each product on sale has a column, and that the other columns go "
@@ -58,11 +60,16 @@ class Round:
         judge = Judge(columns, self._timing_for(draft), fills, self.clock.today)
         week = Week(draft.demand.weekdays, self.clock.today)
         logged = [units or 0 for units in stock.on_hand]
-        unlogged = self._unlogged_traffic(stock, week)
-        now = run_down(columns, logged, judge.rate * unlogged)
-        on_arrival = run_down(columns, logged, judge.rate * (unlogged + week.traffic_until(self.timing.lead_time)))
-        selling_rate = float(judge.rate[judge.totals(logged) > 0].sum())
-        notes += judge.notes() + _silence(sales, self.clock, selling_rate)
+        missing = self._missing_periods(sales, min(stock.known_from), week, float(judge.rate.sum()))
+        after_log = Period(self.clock.log_end, self.clock.today)
+        unlogged = _traffic_by_column(stock, [*missing, after_log], week)
+        at_log_end = run_down(columns, logged, judge.rate, _traffic_by_column(stock, missing, week))
+        now = run_down(columns, logged, judge.rate, unlogged)
+        to_arrival = week.traffic_until(self.timing.lead_time)
+        on_arrival = run_down(columns, logged, judge.rate, [days + to_arrival for days in unlogged])
+        on_hand = [None if known is None else units for known, units in zip(stock.on_hand, at_log_end, strict=True)]
+        selling_rate = float(judge.rate[judge.totals(at_log_end) > 0].sum())
+        notes += _estimated(missing) + judge.notes() + _silence(sales, self.clock, selling_rate)
 
         verdict = judge.verdict(now, uncounted)
         if verdict is None:
@@ -77,9 +84,9 @@ class Round:
             due_date=due_date,
             cost_of_waiting=None if verdict is None else verdict.cost_of_waiting,
             last_fill=fills[-1].item() if len(fills) else None,
-            sold_out=tuple(name for name, at in columns.places.items() if all(stock.on_hand[k] == 0 for k in at)),
+            sold_out=tuple(name for name, at in columns.places.items() if all(on_hand[k] == 0 for k in at)),
             layout_known=_knows_layout(draft),
-            picks=picks_for(columns, self._after_visit(draft, columns), stock.on_hand, on_arrival),
+            picks=picks_for(columns, self._after_visit(draft, columns), on_hand, on_arrival),
             notes=tuple(notes),
         )
 
@@ -99,11 +106,14 @@ class Round:
         stock = stock_in(columns, sales, fills, seen)
         return columns, sales, stock._replace(notes=notes + misfits + stock.notes)
 
-    def _unlogged_traffic(self, stock: Stock, week: Week) -> float:
-        """The customers up to today whom neither the log nor a later fill or count accounts for."""
-        known_until = max(self.clock.log_end, min(stock.known_from))
-        days = float((known_until - self.clock.today) / DAY)
-        return -week.traffic_until(days) if days < 0 else 0.0
+    def _missing_periods(self, sales: MachineSales, since: np.datetime64, week: Week, rate: float) -> list[Period]:
+        """What the log does not cover between a moment and its end, for a machine that sells at this rate."""
+        first_sale = sales.time.min().astype("datetime64[D]")
+        unheard = Period(self.clock.log_start, first_sale)
+        has_later_export = week.traffic_in(unheard) * rate >= MISSED_SALES
+        start = first_sale if has_later_export else self.clock.log_start
+        periods = [Period(since, start), *(gap.since(max(since, start)) for gap in self.clock.gaps)]
+        return [period for period in periods if period.days > 0]
 
     def _after_visit(self, draft: Draft, today: Columns) -> Columns:
         if self.changeover is None or draft.name not in self.changeover.machines:
@@ -133,10 +143,32 @@ def _knows_layout(draft: Draft) -> bool:
     return given_layout_of(draft.problem) is not None
 
 
+def _traffic_by_column(stock: Stock, periods: Sequence[Period], week: Week) -> list[float]:
+    """The traffic that each column met in these periods, after its own fill or count."""
+    traffic = [0.0] * len(stock.on_hand)
+    for time, places in stock.known_from.items():
+        days = sum(week.traffic_in(period.since(time)) for period in periods)
+        for place in places:
+            traffic[place] = days
+    return traffic
+
+
+def _estimated(missing: Sequence[Period]) -> list[str]:
+    if not missing:
+        return []
+    days = math.ceil(sum(period.days for period in missing))
+    periods = [str(period) for period in missing]
+    text = (
+        f"The log does not cover {listed(periods)}, after the last fill or count, so {counted(days, 'day')} of sales "
+        "had to be estimated. Export those days too, unless nothing was sold on them."
+    )
+    return [warning(text, code="sales_estimated", days=days, periods=periods)]
+
+
 def _silence(sales: MachineSales, clock: Clock, rate: float) -> list[str]:
     """A warning if the machine has stopped reporting, although what it has left sells at this rate."""
     last = sales.time.max().astype("datetime64[D]")
     days = (clock.log_end - last) / DAY - (1 if sales.covered is None else sales.covered.max())
-    if days < _SILENT_DAYS or days * rate < _MISSED_SALES:
+    if days < _SILENT_DAYS or days * rate < MISSED_SALES:
         return []
     return [warning(f"It has sold nothing since {last}. It may be broken or offline, and hold less than is shown.")]

@@ -7,13 +7,16 @@ from vmcol.model.visits import Pick
 from vmcol.operations.visits.columns import Columns, share_out
 
 
-def run_down(columns: Columns, stock: Sequence[int], demand: Floats) -> list[int]:
-    """The stock by column, after each product has met this mean demand, to the nearest unit."""
+def run_down(columns: Columns, stock: Sequence[int], rate: Floats, traffic: Sequence[float]) -> list[int]:
+    """The stock by column, to the nearest unit, after each column has met its `traffic`, in average days."""
     left = list(stock)
-    wanted = demand.round().tolist()
+    rates = rate.tolist()
     for name, places in columns.places.items():
-        if units := int(wanted[columns.index[name]]):
-            for place, sold in zip(places, share_out(units, [stock[place] for place in places]), strict=True):
+        days = [traffic[place] for place in places]
+        units = round(rates[columns.index[name]] * sum(days) / len(places))
+        if units:
+            limits = [stock[place] if traffic[place] > 0 else 0 for place in places]
+            for place, sold in zip(places, share_out(units, limits), strict=True):
                 left[place] -= sold
     return left
 

@@ -24,7 +24,7 @@ class Stock(NamedTuple):
     """Lists follow the machine's labels. A column with a product but with neither a fill nor a count has None."""
 
     on_hand: list[int | None]
-    known_from: list[np.datetime64]  # the times of the fills and counts that were used
+    known_from: dict[np.datetime64, list[int]]  # the columns, by the time of the fill or count that was used
     notes: list[str]
 
 
@@ -38,7 +38,7 @@ class _Excess(NamedTuple):
 
 
 def stock_in(columns: Columns, sales: MachineSales, fills: NDArray[np.datetime64], seen: dict[int, Seen]) -> Stock:
-    """The stock at the end of the log. `seen` has the columns' latest counts."""
+    """The stock that the logged sales leave. `seen` has the columns' latest counts."""
     on_hand: list[int | None] = [0 if name is None else None for name in columns.layout]
     most = columns.capacity.copy()  # that each column can have held
     by_time: dict[np.datetime64, list[int]] = defaultdict(list)
@@ -71,7 +71,7 @@ def stock_in(columns: Columns, sales: MachineSales, fills: NDArray[np.datetime64
         notes.append(_oversold(columns, sales, fills, excesses))
     if strays:
         notes.append(warning(f"No column holds {listed(sorted(strays))}, which sold lately. Check today's layout."))
-    return Stock(on_hand=on_hand, known_from=list(by_time), notes=notes)
+    return Stock(on_hand=on_hand, known_from=dict(by_time), notes=notes)
 
 
 def _sold_since(
