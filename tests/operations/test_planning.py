@@ -40,7 +40,7 @@ def test_a_machine_file_costs_and_limits():
     for outcome in plan_sales(log, 15, costs=FOLDER / "snacks.csv", machine=machine, shelf_life=200):
         products = outcome.plan.problem.products
         bar = products.name.index("Fruit bar")
-        assert (products.margin[bar], products.size[bar], products.min_columns[bar]) == (0.7, "bar", 1)
+        assert (products.margin[bar], products.min_columns[bar]) == (0.7, 1)
         assert products.shelf_life[products.name.index("Mints")] == 200
     costs = {"item": ["mints"], "cost": [0.25]}
     [outcome] = plan_sales(log, 15, margin=0.5, costs=costs, capacity=10, only="library")

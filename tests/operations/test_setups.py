@@ -74,8 +74,18 @@ def test_an_unedited_setup_gives_the_problems_of_its_options(options, tmp_path):
 
 def test_a_given_machine_reaches_the_problem_as_it_is():
     machine = vmcol.read_machine(FOLDER / "combo.toml")
-    for problem in problems(FOLDER / "sales.csv", visit_cost=15, costs=FOLDER / "snacks.csv", machine=machine):
+    log = pl.read_csv(FOLDER / "sales.csv").drop("slot")
+    for problem in problems(log, visit_cost=15, costs=FOLDER / "snacks.csv", machine=machine):
         assert problem.machine == machine
+
+
+def test_a_slot_holds_what_it_sells_though_a_given_machine_says_that_it_does_not_fit():
+    machine = vmcol.read_machine(FOLDER / "combo.toml")
+    fleet = vmcol.plan_sales(FOLDER / "sales.csv", 15, costs=FOLDER / "snacks.csv", machine=machine)
+    emptied = {
+        step.column for outcome in fleet if outcome.name == "Library" for step in outcome.plan.steps if not step.before
+    }
+    assert emptied == {"C5", "C6", "D6"}  # which never sold. C1 to C3 have sold bags
 
 
 def test_machines_can_differ_and_an_option_overrides_them(setup):

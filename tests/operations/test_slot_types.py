@@ -2,9 +2,9 @@
 
 import polars as pl
 import pytest
-from fleets import DAYS, ROWS, STYLES, sales_of, slots_in, with_sales
+from fleets import DAYS, FIRST_DAY, ROWS, STYLES, rows_where, sales_of, slots_in, with_sales
 
-from vmcol import infer_setup, plan_sales
+from vmcol import infer_setup, plan_sales, plan_visits
 from vmcol.operations.slot_types.rows import rows_in
 
 OPTIONS = {"visit_cost": 15, "margin": 0.5, "capacity": 10}
@@ -93,6 +93,23 @@ def test_a_product_fits_what_it_has_sold_from_anywhere_but_for_a_stray(sales, fi
     setup = infer_setup(with_sales(log, sales, DAYS, machine="there", slot="133", product=crisps))
     assert len(setup.products["fits"][setup.products["product"].index(crisps)].split(";")) == fits
     assert (setup.slots["product"][setup.slots["slot"].index("133")] == crisps) == (fits == 2)
+
+
+@pytest.mark.parametrize("categories", [False, True])
+@pytest.mark.parametrize("sales", [1, 2])
+@pytest.mark.parametrize("style", ["A1", "counted"])
+def test_a_slot_that_has_sold_is_never_empty(style, sales, categories):
+    log = sales_of({f"M{k}": slots_in("A1") for k in range(3)}, categories=categories)
+    layout = {label: f"{sort} {number % 25}" for number, (label, sort) in enumerate(slots_in(style).items())}
+    for label, product in layout.items():
+        log = with_sales(log, sales, DAYS - int(label[-1]), machine="new", slot=label, product=product)
+    slots = rows_where(infer_setup(log).slots, lambda row: row["machine"] == "new")
+    assert dict(zip(slots["slot"], slots["product"], strict=True)) == layout
+    [plan] = [outcome.plan for outcome in plan_sales(log, **OPTIONS) if outcome.name == "new"]
+    assert all(step.before for step in plan.steps)
+    fills = {"machine": ["new"], "time": [str(FIRST_DAY + DAYS - 10)]}
+    picks = plan_visits(log, **OPTIONS, fills=fills).pick_list(["new"])
+    assert dict(zip(picks["column"], picks["product"], strict=True)) == layout
 
 
 def test_a_drink_filed_under_a_snack_slot_does_not_fit_there():

@@ -26,7 +26,7 @@ class Placement(NamedTuple):
     product: str
     sales: int
     last_day: date
-    stray: bool  # too few, for a product that sells elsewhere, to show that it was ever there
+    stray: bool  # too few, for a product that sells elsewhere, to outweigh what else the slot has sold
 
 
 Placements: TypeAlias = dict[str, list[Placement]]  # by slot, in the order of the labels; the latest product is last
@@ -52,7 +52,10 @@ def placements_of(log: SalesLog) -> dict[str, Placements]:
     lone = (pl.col("sales") <= 1) & (in_slots >= _LONE_SALE_AMONG)
     pair = (pl.col("sales") == 2) & (in_slots >= _TWO_SALES_AMONG)
     ranks = np.argsort(np.argsort([label_order(label) for label in labels.slot.names], kind="stable"))
-    totals = totals.with_columns(stray=lone | pair, rank=pl.Series(ranks[totals["slot"].to_numpy()]))
+    totals = totals.with_columns(doubtful=lone | pair)
+    is_contradicted = (~pl.col("doubtful")).any().over("machine", "slot")
+    totals = totals.with_columns(stray=pl.col("doubtful") & is_contradicted)
+    totals = totals.with_columns(rank=pl.Series(ranks[totals["slot"].to_numpy()]))
     totals = totals.sort("machine", "rank", "time", "turn")
     fleet: dict[str, Placements] = {name: {} for name in log.machines}
     columns = totals.select("machine", "slot", "product", "sales", pl.col("time").dt.date(), "stray")

@@ -70,13 +70,16 @@ def _day_of(count: Count) -> date | None:
 
 
 def _latest(slot: SlotRow, placed: Sequence[Placement], catalogue: Catalogue, as_of: date | None) -> Placement | None:
-    """A slot's latest product, passing over sales that look misfiled. One since the setup may be a product's first."""
+    """A slot's latest product. A sale that looks misfiled is passed over only where the slot shows something else.
+
+    A sale since the setup is believed, for it may be a product's first.
+    """
     for placement in reversed(placed):
         product = catalogue.row(placement.product)
         is_believed = _has_sold_since(placement, as_of) or catalogue.is_credible(slot, placement)
         if fits(product, slot) or (is_believed and takes_size(slot, product)):
             return placement
-    return None
+    return placed[-1] if placed else None
 
 
 def _notes(sources: dict[str, list[str]]) -> list[str]:
