@@ -120,6 +120,40 @@ def test_a_drink_filed_under_a_snack_slot_does_not_fit_there():
     assert not misplaced(plan_sales(log, **OPTIONS), machines)
 
 
+def advice_on(log):
+    """Each machine's slots that are alike, its loading and its profit."""
+    return [
+        ([group.labels for group in outcome.plan.problem.machine.groups], outcome.plan.layout, outcome.plan.profit_rate)
+        for outcome in plan_sales(log, **OPTIONS, substitution=0.5)
+    ]
+
+
+@pytest.mark.parametrize("style", ["A1", "counted"])
+@pytest.mark.parametrize("words", [("Zz", "Aa", "Mm"), ("菓子", "飲み物", "お茶"), ("Water", "еда", "Juice")])
+def test_the_words_of_categories_change_nothing(style, words):
+    log = sales_of({f"M{k}": slots_in(style) for k in range(2)}, categories=True, turns=1, strays=3)
+    last_two = list(slots_in(style))[-2:]
+    two = set(rows_where(log, lambda row: row["machine"] == "M0" and row["slot"] in last_two)["product"])
+
+    def filed_under(snack, drink, odd):
+        usual = {"Snack": snack, "Beverage": drink}
+        pairs = zip(log["product"], log["category"], strict=True)
+        return log | {"category": [odd if product in two else usual[category] for product, category in pairs]}
+
+    snack, drink, odd = words
+    assert advice_on(filed_under(snack, drink, drink)) == advice_on(log)
+    assert advice_on(filed_under(snack, drink, odd)) == advice_on(filed_under("Snack", "Beverage", "Soda"))
+
+
+@pytest.mark.parametrize("word", ["Coffee", "お茶"])
+def test_two_products_of_another_category_do_not_split_their_row(word):
+    log = sales_of({"M": slots_in("A1")}, categories=True, turns=1)
+    two = set(rows_where(log, lambda row: row["slot"] in ("D8", "D9"))["product"])
+    renamed = [word if product in two else old for product, old in zip(log["product"], log["category"], strict=True)]
+    found = types_in(log | {"category": renamed})
+    assert found["M", "D9"] == found["M", "D1"] != found["M", "C1"]
+
+
 def test_slots_that_nothing_tells_apart_are_assumed_alike_and_it_is_said():
     rows = [(f"2024-01-{day:02}", slot, f"p{slot}", 1 + 9 * (slot == 1)) for day in (1, 9) for slot in range(1, 41)]
     log = pl.DataFrame(rows, schema=["date", "slot", "product", "quantity"], orient="row")

@@ -29,6 +29,7 @@ class Kinds(NamedTuple):
 
     slot: dict[tuple[str, str], str]  # by machine and label
     category: dict[int, str]  # each product's, by its code in the log, with slips mended
+    product: dict[str, str]  # each product's kind, by its name
 
 
 @once_per_log
@@ -36,7 +37,7 @@ def kinds_of(log: SalesLog) -> Kinds:
     """Works on the whole log at once, since every machine is evidence about the products."""
     own = _filed_under(log)
     if not own:
-        return Kinds({}, {})
+        return Kinds({}, {}, {})
     sold = {
         (machine, label): placed
         for machine, placements in placements_of(log).items()
@@ -56,7 +57,7 @@ def kinds_of(log: SalesLog) -> Kinds:
             slots[place] = commonest(sales)
     mended = own | {product: voted for product, voted in kind.items() if own_kind.get(product) != voted}
     codes = {name: code for code, name in enumerate(coded(log).product.names)}
-    return Kinds(slots, {codes[product]: category for product, category in mended.items()})
+    return Kinds(slots, {codes[product]: category for product, category in mended.items()}, kind)
 
 
 def categories_of(log: SalesLog) -> dict[int, str]:
@@ -65,14 +66,14 @@ def categories_of(log: SalesLog) -> dict[int, str]:
 
 
 def _filed_under(log: SalesLog) -> dict[str, str]:
-    """The category of most of each product's units."""
+    """The category of most of each product's units. Of two with as many, it is the one that the log has first."""
     product, category = coded(log).product, coded(log).category
     if len(category.names) == 1:
         return {}
-    rows = pl.DataFrame({"product": product.codes, "category": category.codes, "units": log.quantity})
-    totals = rows.filter(pl.col("category") > 0).group_by("product", "category").agg(pl.sum("units"))
-    usual = totals.sort("product", -pl.col("units"), "category").unique("product", keep="first", maintain_order=True)
-    return {product.names[code]: category.names[filed] for code, filed, _ in usual.iter_rows()}
+    rows = pl.DataFrame({"product": product.codes, "category": category.codes, "units": log.quantity}).with_row_index()
+    totals = rows.filter(pl.col("category") > 0).group_by("product", "category").agg(pl.sum("units"), pl.min("index"))
+    usual = totals.sort("product", -pl.col("units"), "index").unique("product", keep="first", maintain_order=True)
+    return {product.names[code]: category.names[filed] for code, filed, *_ in usual.iter_rows()}
 
 
 def _merge_categories(mates: _Mates, category: Mapping[str, str]) -> dict[str, str]:

@@ -15,7 +15,6 @@ from vmcol.operations.placements import NO_SLOT, Placement, placements_of
 from vmcol.operations.setups.fit import fits, units_in
 from vmcol.operations.setups.given import Given
 from vmcol.operations.setups.slots import Slots
-from vmcol.operations.slot_types.stretch import is_drink
 
 _SIZEABLE = 0.25  # of a product's sales. That many from one type are no strays, however they are spread
 _PROFIT = ("cost", "margin", "margin_share")  # of which a cost file's one replaces all of a setup's
@@ -158,13 +157,18 @@ class Catalogue:
         }
 
     def is_credible(self, row: SlotRow, placement: Placement) -> bool:
-        """Whether sales show that a product was in a slot. Strays do not, nor does a drink in a slot of snacks."""
+        """Whether sales show that a product was in a slot. Strays do not, nor does a kind that the type never holds."""
         if placement.stray:
             return False
         kinds = kinds_of(self.log)
-        category = kinds.category.get(self.logged[placement.product])
-        kind = kinds.slot.get((row.machine, row.slot))
-        return category is None or kind is None or is_drink(category) == is_drink(kind)
+        kind = kinds.product.get(placement.product)
+        return kind is None or (row.machine, row.slot) not in kinds.slot or (row.type, kind) in self._kinds_held
+
+    @cached_property
+    def _kinds_held(self) -> set[tuple[str | None, str | None]]:
+        """Each type, with each kind that makes up most of the sales of one of its slots."""
+        kinds = kinds_of(self.log).slot
+        return {(row.type, kinds.get((row.machine, row.slot))) for rows in self.slots.rows.values() for row in rows}
 
     def _placed(self) -> Iterator[tuple[SlotRow, Placement]]:
         """Every placement with its slot. In a machine of one type, a sale need not name the slot."""

@@ -16,7 +16,7 @@ from vmcol.operations.placements import placements_of, slotted
 from vmcol.operations.slot_types.clusters import clusters_of
 from vmcol.operations.slot_types.in_rows import stretches_in_rows
 from vmcol.operations.slot_types.rows import Width
-from vmcol.operations.slot_types.stretch import Slot, Stretch, is_drink, kind_in
+from vmcol.operations.slot_types.stretch import Slot, Stretch, kind_in
 from vmcol.operations.slot_types.without_rows import homes_in, stretches_without_rows
 
 _Type: TypeAlias = list[Stretch]
@@ -88,11 +88,10 @@ def _without_rows(fleet: Mapping[str, Mapping[str, Slot]], types: list[_Type]) -
 
 
 def _clustered(stretches: Iterable[Stretch]) -> list[_Type]:
-    """Only stretches of one width can be of one type. Drinks stand apart, and so does what is only assumed."""
+    """Only stretches of one width can be of one type. What is only assumed stands apart."""
     comparable: dict[object, list[Stretch]] = defaultdict(list)
     for stretch in stretches:
-        kind = stretch.kind
-        comparable[stretch.width, kind is None, is_drink(kind), stretch.assumed].append(stretch)
+        comparable[stretch.width, stretch.kind is None, stretch.assumed].append(stretch)
     return [[some[k] for k in numbers] for some in comparable.values() for numbers in clusters_of(some)]
 
 
@@ -108,7 +107,7 @@ def _homes(types: Sequence[_Type]) -> dict[str, list[int]]:
 
 
 def _names(types: Sequence[_Type]) -> list[str]:
-    """Such as "wide snack", "narrow drinks" or "narrow 2"."""
+    """Such as "wide snack", "narrow soda" or "narrow 2"."""
     seen = Counter[str]()
     names: list[str] = []
     for alike in types:
@@ -126,9 +125,6 @@ def _stem(alike: _Type) -> str:
     width = alike[0].width
     if kind is None:
         return "slot" if width is None else width.value
-    is_one_category = width is None and " / " not in kind
-    if is_drink(kind) and not is_one_category:
-        kind = "drinks"
     kind = kind.lower().replace(";", ",")  # semicolons part the types that a product fits
     return kind if width is None else f"{width.value} {kind}"
 

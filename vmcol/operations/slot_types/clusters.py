@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterable, Sequence
 import numpy as np
 
 from vmcol.model.checks import Floats
-from vmcol.operations.slot_types.stretch import Stretch, is_drink
+from vmcol.operations.slot_types.stretch import Stretch
 
 _ALIKE = 0.3  # from this likeness on, two are joined: three shared products in two rows of ten
 _SAME_ROW = 0.22  # is added for the same row of the same model of machine, so that one shared product is enough,
@@ -53,8 +53,6 @@ class _Cluster:
 def _position(stretch: Stretch, kind: str | None) -> list[Hashable]:
     if stretch.width is None and kind is None:
         return []
-    if stretch.width is not None and is_drink(kind):  # which of the drinks sells most says nothing about a row
-        return [(stretch.row, stretch.places, "drinks")]
     return [(stretch.row, stretch.places, kind)]
 
 

@@ -1,12 +1,12 @@
 """Stretches from rows. A row's slots are alike, unless categories or the rest of the fleet show two sorts in it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from itertools import accumulate, groupby
 from operator import or_
 
 from vmcol.operations.slot_types.rows import Width, rows_in
-from vmcol.operations.slot_types.stretch import Slot, Stretch, is_drink, kind_in
+from vmcol.operations.slot_types.stretch import Slot, Stretch
 
 _FEWEST_ON_A_SIDE = 2  # slots on each side of a cut in a row. One odd slot is only a product that fits both sorts
 _FEWEST_WITNESSES = 6  # slots of a row whose products sell in other rows, for those rows to cut it
@@ -24,10 +24,11 @@ def stretches_in_rows(fleet: Mapping[str, Mapping[str, Slot]]) -> list[Stretch]:
     for number, row in enumerate(rows):
         for product in row.products:
             rows_of_product[product] |= 1 << number
+    kinds_of_rows = {row.kind for row in rows}
     stretches: list[Stretch] = []
     follows_whole_row = False
     for number, row in enumerate(rows):
-        parts = _cut_by_kind(row.slots)
+        parts = _cut_by_kind(row.slots, kinds_of_rows)
         if len(parts) == 1:
             parts = _cut_by_other_rows(row.slots, rows_of_product, own_bit=1 << number)
         is_whole = len(parts) == 1
@@ -59,17 +60,11 @@ def _is_more_of(above: Stretch, row: Stretch) -> bool:
     return above.machine == row.machine and same_shape and row.kind is not None and above.kind == row.kind
 
 
-def _cut_by_kind(slots: Sequence[Slot]) -> list[Sequence[Slot]]:
-    """Drinks apart from the rest, or else the two sides of a row that has one kind on each."""
+def _cut_by_kind(slots: Sequence[Slot], kinds_of_rows: Set[str | None]) -> list[Sequence[Slot]]:
+    """The two sides of a row that has one kind on each, if both kinds have rows of their own in the fleet."""
     kinds = [slot.kind for slot in slots if slot.kind is not None]
-    if len(set(kinds)) < 2:
-        return [slots]
-    usual = kind_in(slots)
-    drinks = [slot for slot in slots if is_drink(slot.kind or usual)]
-    if 0 < len(drinks) < len(slots):
-        return [drinks, [slot for slot in slots if slot not in drinks]]
     runs = [len(list(run)) for _, run in groupby(kinds)]
-    if not drinks and len(runs) == 2 and min(runs) >= _FEWEST_ON_A_SIDE:
+    if len(runs) == 2 and min(runs) >= _FEWEST_ON_A_SIDE and set(kinds) <= kinds_of_rows:
         cut = [slot.kind for slot in slots].index(kinds[-1])
         return [slots[:cut], slots[cut:]]
     return [slots]

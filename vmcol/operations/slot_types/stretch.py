@@ -1,17 +1,11 @@
 """Slots of one machine that are taken to be alike."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 from vmcol.operations.placements import commonest
 from vmcol.operations.slot_types.rows import Width
-
-_DRINK = re.compile(
-    r"drink|beverage|soda|water|juice|carbonated|getränk|boisson|bebida|напит|飲料|ドリンク|饮料|음료", re.IGNORECASE
-)
 
 
 class Slot(NamedTuple):
@@ -46,9 +40,3 @@ def kind_in(slots: Sequence[Slot]) -> str | None:
     """The kind of most of these slots."""
     kinds = Counter(slot.kind for slot in slots if slot.kind is not None)
     return commonest(kinds) if kinds else None
-
-
-@lru_cache(maxsize=1024)
-def is_drink(category: str | None) -> bool:
-    """Whether a category or a kind has a word for drinks. Crisps and bars may share a row, but drinks do not."""
-    return category is not None and _DRINK.search(category) is not None
