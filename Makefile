@@ -6,7 +6,7 @@ CORE := $(wildcard $(addprefix vmcol/_core/*/*.,pyx pxd pxi h))
 STUBBED := $(subst /,.,$(basename $(wildcard vmcol/_core/*/*.pyi)))
 # The tests whose time is spent in the vector kernels, and all that reach the core.
 KERNEL_TESTS := tests/core/exact tests/core/search tests/core/play tests/core/proof/test_bounds.py
-CORE_TESTS := tests/core tests/solver tests/model tests/visiting tests/test_steps.py tests/demand
+CORE_TESTS := tests/core tests/solver tests/model tests/visits/test_visit_rule.py tests/test_steps.py tests/demand
 
 .PHONY: demo build test lint bench bench-once sanitize package pictures clean
 

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from vmcol import _moved
 from vmcol.analysis import compare_policies, profit_by_variety
 from vmcol.evaluation import evaluate, expected_interval
-from vmcol.fleet import FleetError, solve_many
 from vmcol.model.errors import InfeasibleError, InputError
 from vmcol.model.machine import ColumnGroup, Machine
 from vmcol.model.plan import Plan
@@ -17,12 +16,12 @@ from vmcol.model.scored import Step
 from vmcol.model.visit_rule import VisitRule
 from vmcol.simulation import Simulation, simulate
 from vmcol.solver import solve
-from vmcol.visiting import visit_rule
+from vmcol.solver.many import FleetError, solve_many
+from vmcol.visits.rule import visit_rule
 
 if TYPE_CHECKING:
     from vmcol import plot as plot
     from vmcol import reference as reference
-    from vmcol.advice.visits import Visits
     from vmcol.demand.estimate import Demand
     from vmcol.demand.log import SalesLog
     from vmcol.demand.outlook import Outlook, outlook
@@ -32,18 +31,19 @@ if TYPE_CHECKING:
     from vmcol.io.readers.products import read_products
     from vmcol.io.readers.sales import read_sales
     from vmcol.io.readers.setup import read_setup
-    from vmcol.io.writers.loading_sheet import write_loading_sheet
     from vmcol.io.writers.setup import write_setup
     from vmcol.model.setup import Setup
-    from vmcol.operations.estimating import estimate_demand
-    from vmcol.operations.planning import plan_sales
-    from vmcol.operations.replaying.result import Replay
-    from vmcol.operations.replaying.run import replay
-    from vmcol.operations.setups import infer_setup
-    from vmcol.operations.visits import plan_visits
-    from vmcol.outcomes import FleetPlan, MachinePlan
+    from vmcol.planning.results import FleetPlan, MachinePlan
+    from vmcol.planning.workflow import plan_sales
+    from vmcol.replaying.results import Replay
+    from vmcol.replaying.workflow import replay
     from vmcol.report import write_report
+    from vmcol.report.loading_sheet import write_loading_sheet
     from vmcol.report.visits import write_visits
+    from vmcol.setup.estimating import estimate_demand
+    from vmcol.setup.resolving import infer_setup
+    from vmcol.visits.results import Visits
+    from vmcol.visits.workflow import plan_visits
 
     __version__: str
 
@@ -99,7 +99,7 @@ _moved.register()
 
 # These need Polars, so they load on first use.
 _LAZY = {
-    "Visits": "advice.visits",
+    "Visits": "visits.results",
     "Demand": "demand.estimate",
     "SalesLog": "demand.log",
     "Outlook": "demand.outlook",
@@ -110,17 +110,17 @@ _LAZY = {
     "read_products": "io.readers.products",
     "read_sales": "io.readers.sales",
     "read_setup": "io.readers.setup",
-    "write_loading_sheet": "io.writers.loading_sheet",
+    "write_loading_sheet": "report.loading_sheet",
     "write_setup": "io.writers.setup",
     "Setup": "model.setup",
-    "estimate_demand": "operations.estimating",
-    "plan_sales": "operations.planning",
-    "Replay": "operations.replaying.result",
-    "replay": "operations.replaying.run",
-    "infer_setup": "operations.setups",
-    "plan_visits": "operations.visits",
-    "FleetPlan": "outcomes",
-    "MachinePlan": "outcomes",
+    "estimate_demand": "setup.estimating",
+    "plan_sales": "planning.workflow",
+    "Replay": "replaying.results",
+    "replay": "replaying.workflow",
+    "infer_setup": "setup.resolving",
+    "plan_visits": "visits.workflow",
+    "FleetPlan": "planning.results",
+    "MachinePlan": "planning.results",
     "write_report": "report",
     "write_visits": "report.visits",
 }

@@ -6,9 +6,17 @@ from types import ModuleType
 from typing import NamedTuple
 
 # For each module that is gone, where each of its pickled classes is now.
-_NEW_HOMES = {
-    "vmcol.demand.planning": {"MachinePlan": "vmcol.outcomes"},
+_NEW_HOMES: dict[str, dict[str, str]] = {
+    "vmcol.advice": {},
+    "vmcol.advice.visits": {"Visits": "vmcol.visits.results"},
     "vmcol.demand.kinds": {"Kinds": __name__},
+    "vmcol.demand.planning": {"MachinePlan": "vmcol.planning.results"},
+    "vmcol.fleet": {"FleetError": "vmcol.solver.many"},
+    "vmcol.operations": {},
+    "vmcol.operations.replaying": {},
+    "vmcol.operations.replaying.result": {"Replay": "vmcol.replaying.results"},
+    "vmcol.operations.replaying.table": {"Row": "vmcol.replaying.table"},
+    "vmcol.outcomes": dict.fromkeys(("FleetPlan", "LastSold", "MachinePlan"), "vmcol.planning.results"),
 }
 
 

@@ -5,12 +5,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from vmcol.fleet import FleetError, SolveManyOptions, solve_many
 from vmcol.model import checks
 from vmcol.model.errors import InfeasibleError, InputError
 from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout, Periodic, Policy
 from vmcol.model.problem import Problem
+from vmcol.solver.many import FleetError, SolveManyOptions, solve_many
 
 _FIGURES = ("profit_rate", "gross_profit_rate", "visit_cost_rate", "lost_margin_rate", "interval", "optimal")
 _USUAL_SELLOUTS = (1, 2, 3, 5)

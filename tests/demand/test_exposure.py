@@ -7,7 +7,7 @@ import pytest
 from logs import by_number, customers, day, log_of, stacked, table_of
 
 from vmcol import estimate_demand, read_sales
-from vmcol.demand.spells import Spells, union, without
+from vmcol.demand.availability import Spells, union, without
 from vmcol.demand.timeline import coverage
 
 

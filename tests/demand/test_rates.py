@@ -11,7 +11,7 @@ from logs import by_number, customers, day, log_of, stacked, table_of
 
 from vmcol import InputError, estimate_demand, plan_sales, read_sales
 from vmcol.demand.estimate import selected, with_rates
-from vmcol.operations.estimating import Estimator
+from vmcol.setup.estimating import Estimator
 
 
 def changing(seed):

@@ -5,7 +5,7 @@ import pytest
 from logs import by_number, customers, day, served, stacked, table_of
 
 from vmcol import Machine, Periodic, Problem, Products, estimate_demand, read_sales, solve
-from vmcol.operations.estimating import Estimator
+from vmcol.setup.estimating import Estimator
 
 RATES = np.array([5, 4.5, 4, 3, 1, 1, 0.8, 0.8, 0.6, 0.5, 0.4, 0.2])
 BEST = RATES > 2

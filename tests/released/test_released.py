@@ -6,6 +6,8 @@
 import csv
 import json
 import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -224,3 +226,24 @@ def test_the_commands_keep_their_keys(folder, run, command):
     status, out, err = run(command, folder / "long_sales.csv", "--setup", folder / "setup", *options, "--json")
     assert status == 0, err
     assert_has_keys(saved(folder, "setup_plan.json" if command == "plan" else f"{command}.json"), json.loads(out))
+
+
+def test_each_pickled_class_is_found_before_vmcol_is_imported(folder):
+    """Unpickling imports a class's old home, and every package above it."""
+    script = f"""
+import pickle, sys
+class Fresh(pickle.Unpickler):
+    def find_class(self, module, name):
+        if module.startswith("vmcol"):
+            homes.add((module, name))
+        return super().find_class(module, name)
+homes = set()
+Fresh(open({str(folder / "values.pickle")!r}, "rb")).load()
+for module, name in homes:
+    for loaded in [key for key in sys.modules if key.startswith("vmcol") and "._core" not in key]:
+        if loaded == "vmcol" or module.startswith(loaded):
+            del sys.modules[loaded]
+    pickle.loads(f"c{{module}}\\n{{name}}\\n.".encode())
+"""
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr

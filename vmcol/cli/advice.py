@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from vmcol.advice import notes, sentences, tables
-from vmcol.advice.fleet import planned, ranked
 from vmcol.model.plan import Plan, rows_of
 from vmcol.model.text import LINE_WIDTH, aligned, counted, shortened, width_of, wrap
-from vmcol.outcomes import FleetPlan, MachinePlan
+from vmcol.planning import notes, sentences, tables
+from vmcol.planning.fleet import planned, ranked
+from vmcol.planning.results import FleetPlan, MachinePlan
 
 _LINES = 68  # of the short answer. With the account of what was read, it stays within 80.
 _TITLE_WIDTH = LINE_WIDTH - 1  # of a machine's name before its colon

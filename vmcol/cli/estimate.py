@@ -10,7 +10,7 @@ from vmcol.cli.values import given, share
 from vmcol.io.writers.tables import csv_text, json_text, write_table
 from vmcol.model.plan import FORMAT_VERSION, rows_of
 from vmcol.model.text import printable
-from vmcol.operations.products_file import estimate_products
+from vmcol.setup.products_file import estimate_products
 
 
 def add_options(parser: ArgumentParser) -> None:

@@ -11,8 +11,8 @@ from vmcol.io.readers.setup import read_setup
 from vmcol.model.options import names_of, pick
 from vmcol.model.setup import Setup
 from vmcol.model.setup_rows import CANDIDATES
-from vmcol.operations.drafting import DraftOptions
-from vmcol.operations.setups.given import layout_of
+from vmcol.setup.drafting import DraftOptions
+from vmcol.setup.inputs import layout_of
 
 
 def add_fleet(parser: ArgumentParser, *, policy: bool = True, rates: bool = True) -> None:

@@ -5,13 +5,13 @@ import os
 from argparse import ArgumentParser, Namespace, _ArgumentGroup
 
 import vmcol
-from vmcol.advice.fleet import Notes, Plans
 from vmcol.cli.terminal import tell
 from vmcol.cli.values import amount, given
 from vmcol.io.writers.files import check_output
 from vmcol.io.writers.tables import TABLE_SUFFIXES
 from vmcol.model.errors import InputError
 from vmcol.model.text import DAYS_A_YEAR
+from vmcol.planning.fleet import Notes, Plans
 from vmcol.report import check_report
 from vmcol.steps import worth_at_least
 

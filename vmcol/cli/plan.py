@@ -3,9 +3,6 @@
 from argparse import ArgumentParser, Namespace
 
 import vmcol
-from vmcol.advice import notes
-from vmcol.advice.as_json import fleet_as_dict
-from vmcol.advice.fleet import planned
 from vmcol.cli.advice import full_answer, short_answer
 from vmcol.cli.fleet import add_fleet, read_fleet
 from vmcol.cli.outputs import add_min_gain, add_outputs, check_outputs, min_gain_of, write_outputs
@@ -13,12 +10,15 @@ from vmcol.cli.problems import add_search
 from vmcol.cli.terminal import FAILED, tell, tell_error
 from vmcol.cli.values import given
 from vmcol.demand.log import sentences_of
-from vmcol.fleet import FleetOptions
 from vmcol.io.writers.tables import json_text
 from vmcol.model.errors import InputError
 from vmcol.model.options import names_of, pick
 from vmcol.model.text import counted
-from vmcol.outcomes import FleetPlan
+from vmcol.planning import notes
+from vmcol.planning.as_json import fleet_as_dict
+from vmcol.planning.fleet import planned
+from vmcol.planning.results import FleetPlan
+from vmcol.solver.many import FleetOptions
 
 _ERRORS = 3  # different ones that the short answer shows
 

@@ -13,9 +13,9 @@ from vmcol.model.plan import rows_of as json_rows
 from vmcol.model.setup import Setup, rows_of
 from vmcol.model.setup_rows import COLUMNS, FORMAT_VERSION
 from vmcol.model.text import LINE_WIDTH, aligned, counted, listed
-from vmcol.operations.drafting.missing import missing_options
-from vmcol.operations.setups import FullSetup
-from vmcol.operations.setups.given import SetupOptions, read_given
+from vmcol.setup.inputs import SetupOptions, read_given
+from vmcol.setup.missing import missing_options
+from vmcol.setup.resolving import FullSetup
 
 _MOST_LINES = 20  # of types, and of notes
 

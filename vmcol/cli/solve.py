@@ -4,7 +4,6 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import vmcol
-from vmcol.advice.fleet import machine_names
 from vmcol.cli.outputs import add_min_gain, add_outputs, check_outputs, with_min_gain, write_outputs
 from vmcol.cli.problems import LIMITS, add_limits, add_machine, add_policy, add_search, machine_of, policy_of
 from vmcol.cli.reading import add_margin, add_reading, main_sources, tell_layouts
@@ -15,6 +14,7 @@ from vmcol.io.writers.tables import json_text
 from vmcol.model.errors import InputError
 from vmcol.model.options import names_of
 from vmcol.model.problem import ProblemOptions
+from vmcol.planning.fleet import machine_names
 from vmcol.solver.options import SearchOptions
 
 

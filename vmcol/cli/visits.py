@@ -2,7 +2,6 @@
 
 from argparse import ArgumentParser, Namespace
 
-from vmcol.advice.visits import failures, list_in, warnings_among
 from vmcol.cli.fleet import add_fleet, read_fleet
 from vmcol.cli.outputs import inputs_of
 from vmcol.cli.terminal import tell, tell_error
@@ -10,8 +9,9 @@ from vmcol.cli.values import given
 from vmcol.io.writers.files import check_output
 from vmcol.io.writers.tables import TABLE_SUFFIXES, json_text
 from vmcol.model.notes import Level, as_note
-from vmcol.operations.visits import plan_visits
 from vmcol.report.visits import check_page, write_visits
+from vmcol.visits.results import failures, list_in, warnings_among
+from vmcol.visits.workflow import plan_visits
 
 
 def add_options(parser: ArgumentParser) -> None:

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol.demand.availability import Spells, spells_of
 from vmcol.demand.history import History
 from vmcol.demand.prices import usual_prices
 from vmcol.demand.restocking import Restocking
 from vmcol.demand.sellouts import in_stock
-from vmcol.demand.spells import Spells, spells_of
 from vmcol.demand.timeline import Timeline, ratio
 from vmcol.demand.traffic import day_of, forecast_of, met
 from vmcol.demand.variability import Sums, sums_of

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol.demand.availability import Spells, without
 from vmcol.demand.restocking import Restocking
-from vmcol.demand.spells import Spells, without
 from vmcol.demand.timeline import Timeline, run_ends, run_starts, totals
 from vmcol.demand.traffic import Traffic, met, traffic_of
 from vmcol.model.checks import Floats, Ints

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vmcol.demand.spells import Spells
+from vmcol.demand.availability import Spells
 from vmcol.demand.timeline import Timeline, coverage, ratio, totals
 from vmcol.demand.weekdays import WEEK
 from vmcol.model.checks import Floats, Ints

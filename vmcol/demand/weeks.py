@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vmcol.demand.spells import Spells
+from vmcol.demand.availability import Spells
 from vmcol.demand.timeline import Timeline, coverage, ratio, run_starts, totals
 from vmcol.demand.traffic import Traffic
 from vmcol.demand.weekdays import WEEK

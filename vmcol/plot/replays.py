@@ -10,11 +10,11 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import StrMethodFormatter
 
 from vmcol.model import checks
-from vmcol.operations.replaying import table
-from vmcol.operations.replaying.result import Replay, rows_in
-from vmcol.operations.replaying.table import Row
 from vmcol.plot import style
 from vmcol.plot.style import BLUE, GREEN, GREY, VERMILION
+from vmcol.replaying import table
+from vmcol.replaying.results import Replay, rows_in
+from vmcol.replaying.table import Row
 
 SIZE = (7.0, 4.0)  # inches
 _LINES = {

@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 
 from vmcol._extras import require
-from vmcol.advice.fleet import Plans, as_fleet
 from vmcol.io.writers.files import check_output, write_whole
+from vmcol.planning.fleet import Plans, as_fleet
 
 
 def check_report(path: str | os.PathLike[str], inputs: Iterable[object] = ()) -> None:

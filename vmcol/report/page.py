@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from vmcol.advice import notes, sentences, tables
-from vmcol.advice.fleet import expected_profit, planned, ranked
-from vmcol.advice.headlines import headlines
 from vmcol.model.notes import Level, Note
 from vmcol.model.plan import Plan, rows_of
 from vmcol.model.text import shortened
-from vmcol.outcomes import FleetPlan, MachinePlan
+from vmcol.planning import notes, sentences, tables
+from vmcol.planning.fleet import expected_profit, planned, ranked
+from vmcol.planning.headlines import headlines
+from vmcol.planning.results import FleetPlan, MachinePlan
 from vmcol.report import paper
 from vmcol.report.templates import fill
 from vmcol.report.trays import trays_of

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from vmcol._extras import require
-from vmcol.advice import visit_words
-from vmcol.advice.visits import Visits, list_in, warnings_among
 from vmcol.io.writers.files import check_output, write_whole
 from vmcol.io.writers.tables import TABLE_SUFFIXES
-from vmcol.io.writers.visits import write_visit_tables
 from vmcol.model import checks
 from vmcol.model.plan import rows_of
 from vmcol.model.visits import MachineVisit, VisitList
+from vmcol.report.pick_list import write_visit_tables
+from vmcol.visits import visit_words
+from vmcol.visits.results import Visits, list_in, warnings_among
 
 PAGE_SUFFIXES = (".html", ".htm")
 

@@ -1,0 +1,1 @@
+"""`plan_sales`: advice for every machine in a sales log."""

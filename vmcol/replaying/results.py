@@ -1,0 +1,64 @@
+"""What a replay returns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from vmcol.model.text import counted, wrap
+from vmcol.replaying import verdict
+from vmcol.replaying.comparison import against_best_rule_of_thumb
+from vmcol.replaying.table import Row
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Replay:
+    """What `replay` returns. It prints as a short verdict.
+
+    Attributes
+    ----------
+    gain
+        The real profit that the plans earned above the better rule of thumb, for one machine and one day.
+    low, high
+        A 95% interval of that gain, or None where there are fewer than three dates and three machines.
+    notes
+        What a replay cannot see, and what was left out.
+    """
+
+    notes: tuple[str, ...]
+    _rows: tuple[Row, ...]
+
+    @property
+    def gain(self) -> float:
+        return against_best_rule_of_thumb(self._rows).gain
+
+    @property
+    def low(self) -> float | None:
+        return against_best_rule_of_thumb(self._rows).low
+
+    @property
+    def high(self) -> float | None:
+        return against_best_rule_of_thumb(self._rows).high
+
+    def table(self) -> dict[str, list[Any]]:
+        """A row for each `machine`, `date` and `strategy`, as a dict of columns that pandas and Polars accept.
+
+        The figures are totals over the row's `days`: `stated_profit` and `real_profit`, and likewise `visits` and
+        `lost_sales`. A plan's row also has `outlook_visits` and, for 28 days, the outlook's range of profit, from
+        `outlook_low` to `outlook_high`. The visit rule states no lost sales.
+        """
+        return {field: [getattr(row, field) for row in self._rows] for field in Row._fields}
+
+    def __repr__(self) -> str:
+        machines = counted(len({row.machine for row in self._rows}), "machine")
+        dates = counted(len({row.date for row in self._rows}), "date")
+        return f"<Replay: {machines}, {dates}, gain {self.gain:.4g} a day>"
+
+    def __str__(self) -> str:
+        sentences = [line for sentence in verdict.verdict(self._rows) for line in wrap(sentence)]
+        notes = [line for note in self.notes for line in wrap(f"- {note}", indent="  ")]
+        paragraphs = [sentences, wrap(verdict.extent(self._rows)), [verdict.strategy_table(self._rows)], notes]
+        return "\n\n".join("\n".join(lines) for lines in paragraphs)
+
+
+def rows_in(replay: Replay) -> tuple[Row, ...]:
+    """The rows of the table, for the package's own use."""
+    return replay._rows

@@ -1,0 +1,123 @@
+"""Every strategy in one machine, over the days from one date."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from vmcol._arrays import visits_of
+from vmcol._core.base.kind import Kind
+from vmcol._core.play.tape import Tape
+from vmcol.demand.estimate import Demand
+from vmcol.demand.outlook import outlook
+from vmcol.demand.variability import HORIZON
+from vmcol.evaluation import evaluate
+from vmcol.model.checks import Floats
+from vmcol.model.plan import Plan
+from vmcol.model.policy import OnSellout, Periodic
+from vmcol.model.timing import Timing
+from vmcol.replaying import rules_of_thumb, table
+from vmcol.replaying.table import Row
+from vmcol.visits.thresholds import Effort, best_rule
+from vmcol.visits.watch import Watch
+
+_REVIEW = 1.0  # days between looks at the stock
+_RULE_EFFORT = Effort(tolerance=1e-3, work=1e7)  # far finer than real sales can tell
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trial:
+    """The sales that followed a date, and what was known before it."""
+
+    machine: str
+    date: date
+    days: int
+    tape: Tape
+    demand: Demand
+    recent_units: Floats
+
+    def layouts(self, plan: Plan) -> list[Row]:
+        """The plan and the other layouts, all under the plan's visit policy."""
+        problem = plan.problem
+        earned = np.maximum(self.recent_units * problem.products.margin, 0)
+        allocations = {
+            table.TOP_EARNERS: rules_of_thumb.top_earners(problem, earned),
+            table.IN_PROPORTION: rules_of_thumb.in_proportion(problem, earned),
+        }
+        if problem.current is not None:
+            allocations[table.REAL_LAYOUT] = problem.current
+        others = [self._played(name, evaluate(problem, allocation)) for name, allocation in allocations.items()]
+        return [self._with_outlook(self._played(table.PLAN, plan), plan), *others]
+
+    def visits(self, plan: Plan, scheduled: Plan) -> list[Row]:
+        """The best schedule in whole days, and the visit rule with a review each night, on the schedule's columns."""
+        policy = plan.problem.policy
+        waits = policy if isinstance(policy, OnSellout) else OnSellout()
+        longest = waits.max_interval or math.inf
+        interval = min(scheduled.interval, longest)
+        if not _REVIEW <= interval < math.inf:  # no schedule pays, or a night is too long to wait
+            return []
+        nearest = {math.floor(interval), math.ceil(interval)}
+        schedules = [
+            evaluate(scheduled.problem.replace(policy=Periodic(days)), scheduled.allocation)
+            for days in sorted(nearest)
+            if days <= longest
+        ]
+        best = max(schedules, key=lambda schedule: schedule.profit_rate)
+        timing = Timing.checked(review=_REVIEW, lead_time=waits.lead_time, max_interval=waits.max_interval)
+        return [self._played(table.FIXED_INTERVAL, best), self._ruled(scheduled, timing)]
+
+    def _ruled(self, plan: Plan, timing: Timing) -> Row:
+        watch = Watch(plan.stock, plan.demand, plan.problem.products.margin, plan.problem.visit_cost, timing)
+        rule = best_rule(watch, _RULE_EFFORT)
+        trigger = watch.trigger(rule)
+        if trigger.threshold == -math.inf:  # the stock never calls a visit
+            played = self.tape.play(plan.stock, sellouts=0, lead_time=0, longest=trigger.longest_interval)
+        else:
+            played = self.tape.play_rule(
+                plan.stock,
+                worth=trigger.worth,
+                first=trigger.start,
+                threshold=trigger.threshold,
+                review=timing.review,
+                lead_time=timing.lead_time,
+                longest=trigger.longest_interval,
+                usual_gross=rule.profit_rate * rule.interval + plan.problem.visit_cost,
+            )
+        return self._row(table.VISIT_RULE, played, profit_rate=rule.profit_rate, interval=rule.interval, plan=plan)
+
+    def _played(self, strategy: str, plan: Plan) -> Row:
+        visits = visits_of(plan.problem.policy, most_stocked=max(int(np.count_nonzero(plan.demand)), 1))
+        if visits.kind in (Kind.FIXED_INTERVAL, Kind.BEST_INTERVAL):
+            played = self.tape.play(plan.stock, sellouts=0, lead_time=0, longest=plan.interval)
+        else:
+            played = self.tape.play(
+                plan.stock, sellouts=visits.sellouts, lead_time=visits.lead_time, longest=visits.longest
+            )
+        row = self._row(strategy, played, profit_rate=plan.profit_rate, interval=plan.interval, plan=plan)
+        return row._replace(stated_lost_sales=self.days * float(plan.lost_sales.sum()))
+
+    def _row(
+        self, strategy: str, played: tuple[float, float, int], *, profit_rate: float, interval: float, plan: Plan
+    ) -> Row:
+        gross, visits, lost = played
+        return Row(
+            machine=self.machine,
+            date=self.date,
+            strategy=strategy,
+            days=self.days,
+            stated_profit=self.days * profit_rate,
+            real_profit=gross - plan.problem.visit_cost * visits,
+            stated_visits=self.days / interval,
+            real_visits=visits,
+            stated_lost_sales=None,
+            real_lost_sales=lost,
+        )
+
+    def _with_outlook(self, row: Row, plan: Plan) -> Row:
+        expected = outlook(plan, self.demand)
+        row = row._replace(outlook_visits=self.days / expected.interval)
+        if self.days != HORIZON:  # the range is for that many days, and for no other number
+            return row
+        return row._replace(outlook_low=expected.low, outlook_high=expected.high)

@@ -1,0 +1,97 @@
+"""Which products a machine's plan may load."""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from vmcol.demand.estimate import Demand
+from vmcol.model.notes import warning
+from vmcol.model.setup_rows import DISCONTINUED, EMPTY, Candidates, ProductRow, SlotRow
+from vmcol.model.text import counted, listed
+from vmcol.setup.products import Catalogue
+
+RECENT_DAYS = 60  # at the log's end, in which a product that can still be bought has sold somewhere
+
+
+class Choice(NamedTuple):
+    """The candidates in the order of the estimate, the slots that they can fill, and what was left out."""
+
+    products: list[ProductRow]
+    slots: list[SlotRow]
+    notes: list[str]
+
+
+def products_in(slots: Iterable[SlotRow]) -> list[str]:
+    """Today's products."""
+    return [slot.product for slot in slots if slot.product and slot.product != EMPTY]
+
+
+def choose(
+    demand: Demand,
+    slots: Sequence[SlotRow],
+    catalogue: Catalogue,
+    *,
+    candidates: Candidates,
+    recent: Collection[str],
+    placed: Collection[str],
+    required: Collection[str],
+) -> Choice:
+    """The candidates among a machine's own products and any untried ones that `demand` has.
+
+    Products that a layout has `placed` are always candidates, and `required` ones are wherever they fit.
+    """
+    rows = [catalogue.row(name) for name in demand.name]
+    fitting = catalogue.fitting(slot for slot in slots if not slot.lock)
+    knows_layout = any(slot.product for slot in slots)
+    products: list[ProductRow] = []
+    stale: list[str] = []
+    misfits: list[str] = []
+    for row, offered, untried in zip(rows, demand.offered.tolist(), demand.untried.tolist(), strict=True):
+        name = row.product
+        seems_here = offered and not knows_layout
+        is_wanted = seems_here or untried or name in required or candidates == "all"
+        if name in placed:
+            products.append(row)
+        elif row.status == DISCONTINUED or (candidates == "offered" and not is_wanted):
+            continue
+        elif not is_wanted and name not in recent:
+            stale.append(name)
+        elif name in fitting:
+            products.append(row)
+        elif not all(slot.lock for slot in slots):
+            misfits.append(name)
+    notes: list[str] = []
+    if stale:
+        notes.append(
+            f"Left out {counted(len(stale), 'product')} that no machine has sold in the last {RECENT_DAYS} days; "
+            "--candidates all takes them in."
+        )
+    if misfits:
+        text = f"Left out what is not known to fit any slot: {listed(misfits)}. A setup says what fits."
+        notes.append(text if set(misfits).isdisjoint(required) else warning(text))
+    usable, left_out = _usable(slots, products, catalogue)
+    return Choice(products, usable, notes + left_out)
+
+
+def _usable(
+    slots: Sequence[SlotRow], products: Sequence[ProductRow], catalogue: Catalogue
+) -> tuple[list[SlotRow], list[str]]:
+    """A plan fills every slot, so those that are out of use, or that nothing fits, are no part of it."""
+    on_sale = {row.product for row in products if row.status != DISCONTINUED}
+    usable: list[SlotRow] = []
+    unused: list[str] = []
+    unfillable: list[str] = []
+    for slot in slots:
+        if slot.lock and slot.product in (None, EMPTY):
+            unused.append(slot.slot)
+        elif slot.lock or slot.product in on_sale or not on_sale.isdisjoint(catalogue.fitting([slot])):
+            usable.append(slot)
+        else:
+            unfillable.append(slot.slot)
+    notes: list[str] = []
+    if unused:
+        notes.append(f"Slots that are locked and empty are out of use: {listed(unused)}.")
+    if unfillable:
+        notes.append(warning(f"No product on sale is known to fit slots {listed(unfillable)}, so they have no plan."))
+    if held := sorted({str(slot.product) for slot in usable if slot.lock and slot.product not in on_sale}):
+        notes.append(warning(f"A lock keeps what is discontinued: {listed(held)}."))
+    return usable, notes

@@ -1,0 +1,1 @@
+"""`plan_visits`: which machines to visit, and what to bring."""

@@ -1,0 +1,105 @@
+"""The day that a list of visits is for, and how much of the past is known on it."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from vmcol.demand.history import DAY
+from vmcol.demand.log import SalesLog, before, covered_days_of, span_of
+from vmcol.demand.weekdays import WEEK, daily_factors
+from vmcol.model import checks
+from vmcol.model.errors import InputError
+from vmcol.model.notes import warning
+from vmcol.model.text import counted
+from vmcol.visits.coverage import Period, gaps_in
+
+FURTHEST = 3650  # days from the log, beyond which nothing is forecast
+_SECOND = np.timedelta64(1, "s")
+_FRESH = 2 * DAY  # by which a log may lag behind the calendar without being called stale
+
+
+class Clock(NamedTuple):
+    """Stock is judged at the start of `today`."""
+
+    log: SalesLog  # without the sales that are not known yet
+    until: np.datetime64 | None  # where it was cut, if it was
+    log_start: np.datetime64
+    log_end: np.datetime64
+    gaps: tuple[Period, ...]  # between exports
+    today: np.datetime64
+    looks_back: bool  # the log goes on past the cut
+    notes: tuple[str, ...]
+
+    @property
+    def last_news(self) -> np.datetime64:
+        """The latest time of a fill or a count that is known. Unless we look back, one this morning is known."""
+        return self.today if self.looks_back else self.today + DAY - _SECOND
+
+
+def clock_for(log: SalesLog, today: object, until: object) -> Clock:
+    """The clock for a caller's dates. Either may be None."""
+    cut = None if until is None else checks.moment("until", until)
+    known = log if cut is None else before(log, cut)
+    end = _end_of(known)
+    day = end if today is None else checks.moment("today", today).astype("datetime64[D]")
+    first_sale = span_of(known)[0].astype("datetime64[D]")
+    if day <= first_sale:
+        raise InputError(f"today is {day}, but the log starts on {first_sale}; give a later date")
+    if day > end + FURTHEST * DAY:
+        raise InputError(f"today is {day}, years after the log ends on {end - DAY}; check the date")
+
+    notes = []
+    if day < end:
+        cut, known = day, before(known, day)
+        notes.append(warning(f"The sales from {day} on were left out, since stock is judged at the start of today."))
+        end = day if covered_days_of(known) is None else _end_of(known)  # a total that spans today is left out whole
+    if day > end:
+        gap = counted(int((day - end) / DAY), "day")
+        notes.append(warning(f"The log is stale: it ends on {end - DAY}, so {gap} of sales had to be estimated."))
+    elif today is None and until is None and np.datetime64(date.today()) - day > _FRESH:
+        notes.append(warning(f"The log is stale: it ends on {end - DAY}. Export it again, or give --today."))
+    return Clock(
+        log=known,
+        until=cut,
+        log_start=first_sale,
+        log_end=end,
+        gaps=gaps_in(known, end),
+        today=day,
+        looks_back=len(known) < len(log),
+        notes=tuple(notes),
+    )
+
+
+def date_of(day: np.datetime64) -> date:
+    """A NumPy day as a date."""
+    return date.fromisoformat(str(day))
+
+
+def _end_of(log: SalesLog) -> np.datetime64:
+    """The day after the last that the log covers."""
+    last, covered = span_of(log)[1], covered_days_of(log)
+    if covered is not None:
+        last = (log.time + covered * (DAY / _SECOND) * _SECOND).max() - _SECOND
+    end: np.datetime64 = last.astype("datetime64[D]") + DAY
+    return end
+
+
+class Week:
+    """A machine's traffic through the week, with time in days from the start of today."""
+
+    def __init__(self, weekdays: Sequence[float], today: np.datetime64) -> None:
+        self.today = today
+        self.factors: list[float] = daily_factors(weekdays, today, WEEK).tolist()
+
+    def traffic_until(self, time: float) -> float:
+        """The average days' worth of customers who come from the start of today to this time. Before it, negative."""
+        weeks, rest = divmod(time, WEEK)
+        day = min(int(rest), WEEK - 1)
+        return weeks * WEEK + sum(self.factors[:day]) + self.factors[day] * (rest - day)
+
+    def traffic_in(self, period: Period) -> float:
+        """The average days' worth of customers who come in a period."""
+        start, end = (float((moment - self.today) / DAY) for moment in period)
+        return self.traffic_until(end) - self.traffic_until(start)
