@@ -6,42 +6,100 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 CORE = Path("vmcol/_core")
 VECTOR = CORE / "vector"
 SHARED = "vmcol._core.shared"  # one copy of Cython's memoryview code, in place of one in each module
 DEBUG = os.environ.get("VMCOL_DEBUG") == "1"
-WINDOWS = sysconfig.get_platform().startswith("win")
-X86 = sysconfig.get_platform().endswith("x86_64")
-SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if DEBUG else []
-OPTIMISE = ["-O1", "-g", "-fno-wrapv"] if DEBUG else ["-O3", "-g0", "-fno-math-errno"]
+JOBS = os.cpu_count() or 1
+
+# The limited API lets one wheel serve this Python and every later one. 3.11 is the first with buffers in it.
+LIMITED_API = "0x030B0000"
+WHEEL_TAG = "cp311"
+
+# Most of Cython's C is glue, which -O3 takes twice as long to compile and makes no faster. These modules do gain.
+FULLY_OPTIMISED = {"kernels_avx2", "kernels_portable"}
+SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": DEBUG,
+    "initializedcheck": DEBUG,
+    "wraparound": False,
+    "cdivision": True,
+    "auto_pickle": False,
+}
 
 
-def extension(source: Path) -> Extension:
-    vector = ["-mavx2", "-mfma"] if source.stem == "kernels_avx2" and X86 else []
+def wants_avx2(module: str) -> bool:
+    """Only one module may use AVX2, and it is imported only on a processor that has it."""
+    return module == "kernels_avx2" and sysconfig.get_platform().endswith(("x86_64", "amd64"))
+
+
+def msvc_flags(module: str) -> list[str]:
+    return ["/arch:AVX2"] if wants_avx2(module) else []
+
+
+def gcc_flags(module: str) -> list[str]:
+    """For GCC and Clang."""
+    flags = ["-pipe", "-Wno-unused-const-variable"]  # under the limited API, Cython leaves some docstrings unused
+    if DEBUG:
+        flags += ["-O1", "-g", "-fno-wrapv", *SANITIZE]
+    else:
+        flags += ["-O3" if module in FULLY_OPTIMISED else "-O1", "-g0", "-fno-math-errno"]
+    if wants_avx2(module):
+        flags += ["-mavx2", "-mfma"]
+    return flags
+
+
+class BuildCore(build_ext):
+    """Runs Cython only when there is something to compile, so that metadata and an sdist take no time."""
+
+    def build_extensions(self) -> None:
+        translated = cythonize(
+            self.extensions,
+            nthreads=JOBS,
+            shared_utility_qualified_name=SHARED,
+            build_dir="build/debug" if DEBUG else "build/release",
+            compiler_directives=DIRECTIVES,
+        )
+        by_name = {extension.name: extension for extension in translated}
+        for extension in self.extensions:
+            extension.sources = by_name[extension.name].sources
+            extension.depends = [*by_name[extension.name].depends, "setup.py"]
+            self.add_flags(extension)
+        super().build_extensions()
+
+    def add_flags(self, extension: Extension) -> None:
+        module = extension.name.rpartition(".")[2]
+        if self.compiler.compiler_type == "msvc":
+            extension.extra_compile_args = msvc_flags(module)
+        else:
+            extension.extra_compile_args = gcc_flags(module)
+            extension.extra_link_args = SANITIZE if DEBUG else []
+
+
+def core_module(name: str, sources: list[str]) -> Extension:
     return Extension(
-        ".".join(source.with_suffix("").parts),
-        [source.as_posix()],
+        name,
+        sources,
         include_dirs=[VECTOR.as_posix()],
-        depends=[(VECTOR / "vector.h").as_posix()],
-        extra_compile_args=[] if WINDOWS else OPTIMISE + SANITIZE + vector,
-        extra_link_args=SANITIZE,
+        define_macros=[("Py_LIMITED_API", LIMITED_API)],
+        py_limited_api=True,
     )
 
 
-setup(
-    ext_modules=cythonize(
-        [Extension(SHARED, []), *map(extension, sorted(CORE.glob("*/*.pyx")))],
-        shared_utility_qualified_name=SHARED,
-        build_dir="build/debug" if DEBUG else "build/release",
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": DEBUG,
-            "initializedcheck": DEBUG,
-            "wraparound": False,
-            "cdivision": True,
-            "auto_pickle": False,
-        },
-    ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+def core_modules() -> list[Extension]:
+    modules = [core_module(SHARED, [])]
+    for source in sorted(CORE.rglob("*.pyx")):
+        modules.append(core_module(".".join(source.with_suffix("").parts), [source.as_posix()]))
+    return modules
+
+
+if __name__ == "__main__":  # on Windows and macOS, each of Cython's processes imports this file
+    setup(
+        ext_modules=core_modules(),
+        cmdclass={"build_ext": BuildCore},
+        options={"build_ext": {"parallel": JOBS}, "bdist_wheel": {"py_limited_api": WHEEL_TAG}},
+    )

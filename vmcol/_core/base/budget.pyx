@@ -2,8 +2,33 @@
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from cpython.time cimport monotonic
 from libc.math cimport INFINITY
+
+
+cdef extern from * nogil:
+    """
+    /* Seconds on a clock that never goes back. Python's own is not in the limited API of 3.11. */
+    #ifdef _WIN32
+    #define WIN32_LEAN_AND_MEAN
+    #define NOMINMAX
+    #include <windows.h>
+    static double monotonic(void) {
+        LARGE_INTEGER ticks, ticks_a_second;
+        QueryPerformanceCounter(&ticks);
+        QueryPerformanceFrequency(&ticks_a_second);
+        return (double)ticks.QuadPart / (double)ticks_a_second.QuadPart;
+    }
+    #else
+    #include <time.h>
+    static double monotonic(void) {
+        struct timespec now;
+        clock_gettime(CLOCK_MONOTONIC, &now);
+        return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+    }
+    #endif
+    """
+    double monotonic()
+
 
 cdef double CLOCK_WORK = 5e4  # between looks at the clock
 cdef double SIGNAL_SECONDS = 0.03  # between looks for Ctrl-C, which need the GIL
