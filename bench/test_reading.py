@@ -11,7 +11,7 @@ from workloads import write_log
 import vmcol
 
 MEASURE = """
-import sys, time, vmcol, vmcol.io.readers.sales
+import sys, time, vmcol, vmcol.io.sales.reading
 began = time.perf_counter()
 log = vmcol.read_sales(sys.argv[1])
 for machine in log.machines:

@@ -29,8 +29,8 @@ if TYPE_CHECKING:
     from vmcol.io.readers.layout import read_layout
     from vmcol.io.readers.machine import read_machine
     from vmcol.io.readers.products import read_products
-    from vmcol.io.readers.sales import read_sales
     from vmcol.io.readers.setup import read_setup
+    from vmcol.io.sales.reading import read_sales
     from vmcol.io.writers.setup import write_setup
     from vmcol.model.setup import Setup
     from vmcol.planning.results import FleetPlan, MachinePlan
@@ -108,7 +108,7 @@ _LAZY = {
     "read_layout": "io.readers.layout",
     "read_machine": "io.readers.machine",
     "read_products": "io.readers.products",
-    "read_sales": "io.readers.sales",
+    "read_sales": "io.sales.reading",
     "read_setup": "io.readers.setup",
     "write_loading_sheet": "report.loading_sheet",
     "write_setup": "io.writers.setup",

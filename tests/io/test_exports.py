@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from vmcol import read_sales
-from vmcol.io.exports.known import EXPORTS
+from vmcol.io.schema.exports import EXPORTS
 
 FOLDER = Path(__file__).parent / "exports"
 CASES = [json.loads(line) for line in (FOLDER / "expected.jsonl").read_text("utf-8").splitlines()]

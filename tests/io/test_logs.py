@@ -13,8 +13,8 @@ import xlsxwriter
 
 from vmcol import InputError, TableSource, read_sales
 from vmcol.demand.log import before, coded, costs_of, covered_days_of, margins_of
-from vmcol.io.exports.known import EXPORTS
-from vmcol.io.roles.statuses import Outcome, outcome_of
+from vmcol.io.schema.exports import EXPORTS
+from vmcol.io.schema.statuses import Outcome, outcome_of
 
 SOLD = {"Cola": (3, 2.0), "Bar": (3, 1.5)}
 
@@ -422,7 +422,7 @@ def test_totals_for_the_period_in_the_title(file, title, first, days):
 
 @pytest.mark.parametrize("title", ["", "Jan, Mar 2025", "Printed 04/30/2025", "1 - 15 March 2025"])
 def test_a_title_that_gives_no_period(file, title):
-    with pytest.raises(InputError, match="--period"):
+    with pytest.raises(InputError, match="period="):
         read_sales(file(f"{title}\n{TOTALS}"))
     log = read_sales(file(f"{title}\n{TOTALS}"), period=(date(2025, 3, 1), "2025-03-10"))
     assert covered_days_of(log).tolist() == [10, 10]

@@ -10,7 +10,7 @@ import pytest
 from vmcol import InputError, read_sales
 from vmcol.demand.log import costs_of, covered_days_of, margins_of
 from vmcol.io.readers.costs import read_costs
-from vmcol.io.roles.statuses import Outcome, outcome_of
+from vmcol.io.schema.statuses import Outcome, outcome_of
 
 
 def read(text, **options):
@@ -174,7 +174,7 @@ def test_a_rate_of_tax_comes_out_of_a_price_that_includes_it(header, rate, price
 
 
 def test_prices_far_below_the_logs_may_be_costs():
-    assert "costs.cost=Price" in " ".join(read_costs(io.StringIO("Item,Price\nCola,0.8\n"), {}, {"cola": 2.0}).notes)
+    assert "{'cost': 'Price'}" in " ".join(read_costs(io.StringIO("Item,Price\nCola,0.8\n"), {}, {"cola": 2.0}).notes)
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from vmcol.demand.rates import FleetRates
 from vmcol.demand.restocks import UNNAMED, Count, Counts, Fills, Records
 from vmcol.io.formats.sources import Source
 from vmcol.io.readers.restocks import read_fills, read_stock
-from vmcol.io.readers.sales import as_log
+from vmcol.io.sales.reading import as_log
 from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.setup.kinds import categories_of

@@ -16,8 +16,8 @@ from vmcol.io.formats.sources import Source
 from vmcol.io.readers.layout import Layouts
 from vmcol.io.readers.products import NO_LIMITS
 from vmcol.io.readers.restocks import read_stock
-from vmcol.io.readers.sales import as_log
 from vmcol.io.readers.setup import read_setup
+from vmcol.io.sales.reading import as_log
 from vmcol.model import checks
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.machine import Machine

@@ -12,7 +12,7 @@ import polars as pl
 
 from vmcol.io.formats.header_rows import TOP_ROWS, Heading, find_heading
 from vmcol.io.formats.sheet import Sheet
-from vmcol.io.roles.headers import Roles
+from vmcol.io.schema.roles import Roles
 from vmcol.model.errors import InputError
 
 _BLOCK = 1 << 25  # bytes

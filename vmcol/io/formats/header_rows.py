@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
-from vmcol.io.cells.dates import names_a_time
+from vmcol.io.cells.times import names_a_time
 from vmcol.io.cells.values import text
-from vmcol.io.exports.known import KNOWN_HEADERS
-from vmcol.io.roles.headers import Roles, key
+from vmcol.io.schema.exports import KNOWN_HEADERS
+from vmcol.io.schema.roles import Roles, key
 
 Row: TypeAlias = Sequence[str]
 
@@ -118,7 +118,7 @@ def _joined(upper: Row, lower: Row, roles: Roles) -> list[str]:
         if below in ("", above):
             headers.append(above)
         elif "quantity" in roles and names_a_time(group):  # of each date's columns, only the units are of use
-            headers.append(group if roles["quantity"].wording(below) else "")
+            headers.append(group if roles["quantity"].word_score(below) else "")
         elif times_used[below] > 1 or named_in([both], roles):
             headers.append(both)
         else:

@@ -16,7 +16,7 @@ from vmcol.io.formats.frames import from_frame, is_frame
 from vmcol.io.formats.sheet import Sheet
 from vmcol.io.formats.table_source import LabelledSource, Source
 from vmcol.io.formats.workbook import Workbook
-from vmcol.io.roles.headers import Roles
+from vmcol.io.schema.roles import Roles
 from vmcol.model import checks
 from vmcol.model.errors import InputError
 

@@ -11,7 +11,7 @@ from vmcol.io.formats.header_rows import SPARE_COLUMNS, TOP_ROWS, find_heading
 from vmcol.io.formats.sheet import Sheet
 from vmcol.io.formats.table_source import LabelledSource
 from vmcol.io.formats.xlsx_details import Details, Package
-from vmcol.io.roles.headers import Roles
+from vmcol.io.schema.roles import Roles
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.text import spelling
 

@@ -11,10 +11,10 @@ import polars as pl
 
 from vmcol.io.cells.values import text
 from vmcol.io.formats.table_source import Source
+from vmcol.io.readers.product_roles import COSTS
 from vmcol.io.readers.products import product_fields
 from vmcol.io.readers.unit_costs import money_fields
-from vmcol.io.roles.evidence import are_fractional
-from vmcol.io.roles.products import COSTS
+from vmcol.io.schema.evidence import are_fractional
 from vmcol.io.tables.reading import read_table
 from vmcol.io.tables.table import Table
 from vmcol.model.notes import warning
@@ -66,9 +66,9 @@ def _check_for_costs(table: Table) -> None:
     if table.is_given("cost") or any(role in table for role in ("cost", "case_cost", "margin", "margin_share")):
         return
     if list(table.headers) == ["name"]:
-        table.matching.refuse_without("cost")
-    columns = table.matching.columns
-    for place in (place for place in table.matching.free if are_fractional(columns.samples[place])):
+        table.refuse_without("cost")
+    columns = table.sample
+    for place in (place for place in table.schema.free if are_fractional(columns.cells[place])):
         option = columns.option("cost", place)
         table.notes.append(warning(f"{columns.described(place)} was not used. If it is a unit's cost, give {option}"))
 

@@ -8,8 +8,8 @@ from typing import Any
 from vmcol.io.formats.frames import is_frame
 from vmcol.io.formats.sources import name_of, open_file
 from vmcol.io.formats.table_source import LabelledSource, Source, labelled
-from vmcol.io.roles import vocabulary
-from vmcol.io.roles.headers import Role, Roles
+from vmcol.io.schema import vocabulary
+from vmcol.io.schema.roles import Role, Roles
 from vmcol.io.tables.reading import read_table
 from vmcol.io.tables.table import Table
 from vmcol.model import checks
@@ -71,7 +71,7 @@ class Layouts:
     def products_by_slot(self, name: str | None) -> dict[str, str]:
         """A machine's products, by the `label_key` of their columns."""
         if "column" not in self.table:
-            self.table.matching.refuse_without("column", "a log of slots needs their labels; ")
+            self.table.refuse_without("column", "a log of slots needs their labels; ")
         return {label_key(label): product for label, product in self._labelled_products(name) if product}
 
     def _labelled_products(self, name: str | None) -> list[tuple[str, str | None]]:

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from vmcol.io.formats.table_source import Source, labelled
+from vmcol.io.readers.product_roles import DAILY, PRODUCTS
 from vmcol.io.readers.unit_costs import money_fields
-from vmcol.io.roles import vocabulary
-from vmcol.io.roles.headers import has_word, key
-from vmcol.io.roles.products import DAILY, PRODUCTS
-from vmcol.io.tables.periods import EXAMPLE, Day, Period, as_period, period_above
+from vmcol.io.schema import vocabulary
+from vmcol.io.schema.roles import has_word, key
+from vmcol.io.tables.periods import Day, Period, as_period, example_period, period_above
 from vmcol.io.tables.reading import read_table
 from vmcol.io.tables.table import Table
 from vmcol.model import checks
@@ -114,14 +114,14 @@ def _days_covered(table: Table, period: str | tuple[Day, Day] | None) -> int:
     """The days that the rate column is for. One that may be a total is taken for a day's, with a warning."""
     header, given = table.headers["rate"], as_period(period)
     if given not in (None, "day") and not isinstance(given, Period):
-        raise InputError(f"a products file has no dates for period {given}; give its days, as in {EXAMPLE}")
+        raise InputError(f"a products file has no dates for period {given}; give its days, as in {example_period()}")
     if given == "day":
         return 1
     is_daily = has_word(header, DAILY)
     if covered := given or (None if is_daily else period_above(table)):
         table.notes.append(f"Took {header!r} as totals for {covered}, which is {counted(covered.days, 'day')}.")
         return covered.days
-    fix = f"it has totals, give their first and last days with --period FIRST:LAST, as in {EXAMPLE}"
+    fix = f"it has totals, give their first and last days with --period FIRST:LAST, as in {example_period()}"
     check_units(table, "rate", remedy=f"; or if {fix}")
     if not is_daily:
         table.notes.append(warning(f"Took {header!r} as units a day. If {fix}"))

@@ -2,9 +2,9 @@
 
 from vmcol.demand.restocks import UNNAMED, Records
 from vmcol.io.formats.sources import Source
+from vmcol.io.readers.product_roles import PRODUCTS
 from vmcol.io.readers.products import check_units
-from vmcol.io.roles import vocabulary
-from vmcol.io.roles.products import PRODUCTS
+from vmcol.io.schema import vocabulary
 from vmcol.io.tables.reading import read_table
 from vmcol.model.checks import LARGEST
 from vmcol.model.text import spelling

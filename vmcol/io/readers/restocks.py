@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from vmcol.demand.restocks import UNNAMED, Count, Counts, Fills, Records
-from vmcol.io.cells.dates import are_dates, could_be_dates
+from vmcol.io.cells.times import are_dates, could_be_dates
 from vmcol.io.formats.table_source import Source, labelled
-from vmcol.io.roles import vocabulary
-from vmcol.io.roles.headers import Role, Roles
+from vmcol.io.schema import vocabulary
+from vmcol.io.schema.roles import Role, Roles
 from vmcol.io.tables.reading import read_table
 from vmcol.io.tables.table import Table
 from vmcol.model.checks import MAX_STOCK

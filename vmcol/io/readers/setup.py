@@ -13,7 +13,7 @@ import numpy as np
 from vmcol.io.cells import values
 from vmcol.io.formats.sources import Source, sheet_names
 from vmcol.io.formats.table_source import TableSource, labelled
-from vmcol.io.roles.headers import Role, key
+from vmcol.io.schema.roles import Role, key
 from vmcol.io.tables.reading import read_table
 from vmcol.io.tables.table import Table
 from vmcol.model import checks, setup_cells

@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from vmcol.io.cells.values import complaint
-from vmcol.io.roles.headers import has_word
-from vmcol.io.roles.products import units_in
-from vmcol.io.tables.margins import check_margins
-from vmcol.io.tables.table import Table
+from vmcol.io.readers.product_roles import units_in
+from vmcol.io.schema.roles import has_word
+from vmcol.io.tables.table import Table, check_margins
 from vmcol.model.checks import Floats
 from vmcol.model.notes import warning
 
@@ -71,7 +70,7 @@ def _has_supplier_prices(table: Table, price: Floats, units: Floats, logged: Flo
         table.notes.append(warning(f"{doubt}. If it is a unit's cost, give {table.option('cost', 'price')}"))
     has_cases = (units > 1).any()
     if far_above and not has_cases:
-        table.matching.refuse_without("units_in_case", "its prices are far above the log's, so they may be a case's; ")
+        table.refuse_without("units_in_case", "its prices are far above the log's, so they may be a case's; ")
     if far_above is None and has_cases:
         problem = "could be what a case costs, what a unit costs, or what a unit sells for"
         table.ask("price", problem, "case_cost", "cost", "price")
@@ -107,7 +106,7 @@ def _from_case_costs(table: Table, units: Floats, needed: np.ndarray) -> Floats:
     by_case = table.numbers("case_cost", math.nan)
     needed = needed & ~np.isnan(by_case) & ("margin" not in table)
     if needed.any() and "units_in_case" not in table:
-        table.matching.refuse_without("units_in_case", f"{table.headers['case_cost']!r} is what a case costs; ")
+        table.refuse_without("units_in_case", f"{table.headers['case_cost']!r} is what a case costs; ")
     if needed.any():
         table.require("units_in_case", ~(needed & np.isnan(units)), "leaves a unit's cost unknown; fill it in")
     return by_case / units

@@ -1,1 +1,1 @@
-"""From a table of sales to a log, one question to a file."""
+"""From tables of sales to a log. `reading.py` lists the steps."""

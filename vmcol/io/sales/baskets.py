@@ -1,26 +1,36 @@
 """Rows that hold several items, as a row for each.
 
 A cell may list the products of a basket, other cells may list their prices and quantities in parallel, and a vendor may
-pack each item's slot and price in with its name. A row's total stays whole, and the column `shared` marks those rows.
+pack each item's slot and price in with its name. A row's total stays whole, and `in_basket` marks those rows.
 """
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeAlias
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import polars as pl
 
 from vmcol.io.cells import values as cells
-from vmcol.io.exports.known import EXPORTS
-from vmcol.io.roles.headers import key
-from vmcol.io.sales.lists import JOINERS, SEPARATORS, Lists, item_of
+from vmcol.io.schema.exports import EXPORTS
+from vmcol.io.schema.roles import key
 from vmcol.io.tables.table import Table
-from vmcol.model.notes import warning
+from vmcol.model.notes import Note, warning
 from vmcol.model.text import counted
+
+_SEPARATORS = ("\n", ";", "；", "|", "、", "，", ",")
+_JOINERS = (" + ", " / ", " & ", " and ", "+", "/")  # which more often stand in one name, as in "Coffee + Milk"
+_TIMES = re.compile(
+    r"(?i)(?P<early>\d{1,3}) ?(?:[x×*] +|(?-i:[x×*](?![a-z])))(?P<after>\D.*)|"
+    r"(?P<before>.+?)(?: ?[×*:] ?| x ?|(?<![ -~])x| ?\((?:[x×*] ?)?(?=\d+\)))(?P<late>\d{1,3})\)?"
+    r"(?: \(\W?\d+[.,]\d\d\W{0,2}\))?"  # and perhaps a sum of money
+)
+_QUOTED_LIST = re.compile(r"""\[['"].*['"]\]""")  # as JSON and Python write one
+_SIZE = re.compile(r"(?i)[\d.,]+ ?(?:fl\.? ?)?(?:oz|ml|cl|l|g|kg|ct|pk)\b.{0,8}")
 
 Cells: TypeAlias = dict[str, Any]  # by role
 Split: TypeAlias = Callable[[Cells], list[Cells]]  # a row's cells to those of its items. A ValueError refuses the row.
@@ -29,7 +39,96 @@ _OF_AN_ITEM = ("product", "slot", "category", "quantity", "price", "cost", "marg
 _PLURAL_HEADERS = ("products", "items", "productdetails", "basket", "itemlist", "商品明细", "商品列表", "商品详情")
 _COUNT = r"(\d\d?) (\p{L}{2})"  # and the start of the name that it counts
 _LONGEST = 5000  # characters of a packed cell
-_BASKET_PRICE = 0.2  # the share by which a basket's total may fall short of the sum of its items' usual prices
+_BASKET_DISCOUNT = 0.2  # the share by which a basket's total may fall short of the sum of its items' usual prices
+
+
+class _Item(NamedTuple):
+    """One entry of a list."""
+
+    product: str
+    units: int
+
+
+def _pieces_of(cell: str, separator: str) -> list[str]:
+    """The text between separators, other than those inside brackets or a number such as 0,5."""
+    if _QUOTED_LIST.fullmatch(cell):
+        return re.split(r"""['"], ?['"]""", cell[2:-2])
+    inside_a_number = r"(?!(?<=\d,)\d\d? ?(?:[lLлgг%]|ml|kg|oz))" if separator == "," else ""
+    pieces = re.split(rf"{re.escape(separator)}{inside_a_number}(?![^(（]*[)）])", cell)
+    return [piece for piece in pieces if piece.strip()]
+
+
+def _item_of(piece: str) -> _Item:
+    """An entry such as "Cola x2" or "2 × Cola". Without a count, its units are 0."""
+    match = _TIMES.fullmatch(piece.strip())
+    if match is None:
+        return _Item(piece.strip(), 0)
+    return _Item((match["after"] or match["before"]).strip(), int(match["early"] or match["late"]))
+
+
+class _Lists:
+    """Splits the cells of one column. `rows` says how often each occurs."""
+
+    def __init__(self, rows: Mapping[str, int], separator: str, *, least_repeats: int = 1) -> None:
+        self.separator = separator
+        self.least_repeats = least_repeats  # of two pieces that are only ever together, for them to be one name
+        self.pieces = {cell: _pieces_of(cell, separator) for cell in rows}
+        self.first: set[str] = set()
+        self.last: set[str] = set()
+        self.alone: set[str] = set()
+        self.pairs: Counter[tuple[str, str]] = Counter()
+        self.counts: dict[str, set[int]] = {}
+        for cell, pieces in self.pieces.items():
+            items = list(map(_item_of, pieces))
+            names = [item.product for item in items]
+            self.first.update(names[:1])
+            self.last.update(names[-1:])
+            self.alone.update(names if len(names) == 1 else ())
+            for pair in pairwise(names):
+                self.pairs[pair] += rows[cell]
+            for item in items:
+                self.counts.setdefault(item.product, set()).add(item.units)
+        self.counts_all = any(1 in counts for counts in self.counts.values())  # nobody sells a multipack of one
+
+    def of_known_products(self) -> list[str]:
+        """The cells that list only products which are also sold alone, or which all have a count."""
+
+        def is_known(piece: str) -> bool:
+            item = _item_of(piece)
+            return item.product in self.alone or (self.counts_all and item.units > 0)
+
+        return [cell for cell, pieces in self.pieces.items() if len(pieces) > 1 and all(map(is_known, pieces))]
+
+    def in_either_order(self) -> bool:
+        """Whether two pieces come in both orders, as the parts of a name do not."""
+        return any((b, a) in self.pairs for a, b in self.pairs if a != b)
+
+    def items(self, cell: str) -> list[_Item]:
+        """A cell's products, with the pieces of each name joined again."""
+        entries: list[str] = []
+        pieces = self.pieces[cell]
+        for k, piece in enumerate(pieces):
+            if k and self._continues(_item_of(pieces[k - 1]), _item_of(piece)):
+                entries[-1] += self.separator + piece
+            else:
+                entries.append(piece)
+        return list(map(self._counted, entries))
+
+    def _continues(self, before: _Item, piece: _Item) -> bool:
+        """A piece that never comes first belongs to one that never comes last. So does a size, to any."""
+        if before.units and self.counts_all:
+            return False
+        if _SIZE.fullmatch(piece.product):
+            return True
+        is_usual = self.pairs[before.product, piece.product] >= self.least_repeats
+        return is_usual and piece.product not in self.first and before.product not in self.last
+
+    def _counted(self, entry: str) -> _Item:
+        """A count is part of the name, as of a multipack, unless the product is also listed with another."""
+        item = _item_of(entry)
+        if item.units and (self.counts_all or len(self.counts.get(item.product, ())) > 1):
+            return item
+        return _Item(entry.strip(), 1)
 
 
 def itemised(table: Table, baskets: bool | None) -> Table:
@@ -85,18 +184,19 @@ def _for_lists(table: Table, is_said: bool) -> Split | None:
     if "product" not in table or table.frame["product"].dtype != pl.String:
         return None
     rows = dict(table.frame["product"].drop_nulls().value_counts().iter_rows())
-    possible = [table.export.basket_separator] if table.export.basket_separator else SEPARATORS
+    possible = [table.export.basket_separator] if table.export.basket_separator else _SEPARATORS
     cells_with = Counter(separator for cell in rows for separator in possible if separator in cell.strip())
     separators = [separator for separator, _ in cells_with.most_common()]
     if not table.export.basket_separator:
-        separators += [joiner for joiner in JOINERS if any(joiner in cell for cell in rows)]
+        separators += [joiner for joiner in _JOINERS if any(joiner in cell for cell in rows)]
     for separator in separators:
-        lists = Lists(rows, separator, least_repeats=2 if is_said else 1)
+        lists = _Lists(rows, separator, least_repeats=2 if is_said else 1)
         if _has_parallel_lists(table, lists):
             return partial(_in_parallel, lists=lists)
         if _are_baskets(table, lists, is_said):
             return partial(_listed, lists=lists)
-    if rows and all(item_of(cell).units for cell in rows) and (lists := Lists(rows, SEPARATORS[0])).counts_all:
+    every_cell_has_a_count = rows and all(_item_of(cell).units for cell in rows)
+    if every_cell_has_a_count and (lists := _Lists(rows, _SEPARATORS[0])).counts_all:
         return partial(_listed, lists=lists)
     return None
 
@@ -119,7 +219,7 @@ def _is_a_list(role: str, cell: object) -> bool:
     return role == "quantity" and bool(number % 1)
 
 
-def _has_parallel_lists(table: Table, lists: Lists) -> bool:
+def _has_parallel_lists(table: Table, lists: _Lists) -> bool:
     for role in (role for role in ("quantity", "price") if role in table):
         listed = [cell for cell in table.frame[role].unique() if _is_a_list(role, cell)]
         pairs = table.frame.filter(pl.col(role).is_in(listed)).select("product", role).unique() if listed else None
@@ -128,7 +228,7 @@ def _has_parallel_lists(table: Table, lists: Lists) -> bool:
     return False
 
 
-def _in_parallel(row: Cells, lists: Lists) -> list[Cells]:
+def _in_parallel(row: Cells, lists: _Lists) -> list[Cells]:
     lengths = [len(_entries(row[role])) for role in ("quantity", "price") if _is_a_list(role, row.get(role))]
     if not lengths or row["product"] is None:
         return [row]
@@ -142,27 +242,33 @@ def _in_parallel(row: Cells, lists: Lists) -> list[Cells]:
     return [{role: entries[k] for role, entries in columns.items()} for k in range(len(products))]
 
 
-def _are_baskets(table: Table, lists: Lists, is_said: bool) -> bool:
+def _are_baskets(table: Table, lists: _Lists, is_said: bool) -> bool:
     """Whether the pieces are sold alone too, at prices that add up. Without that, a name stays whole."""
-    is_usual = lists.separator not in JOINERS
+    is_separator = lists.separator not in _JOINERS
     has_one_slot = "slot" in table and not any(_is_a_list("slot", cell) for cell in table.frame["slot"].unique())
-    if is_usual and (is_said or key(table.headers["product"]) in _PLURAL_HEADERS or lists.in_either_order()):
-        return is_said or not has_one_slot
-    known = lists.of_known_products()
-    if not known or has_one_slot:
+    if is_separator and is_said:
+        return True
+    if has_one_slot:
         return False
-    role = next((role for role in ("net", "total", "price") if role in table), None)
-    if role is None or lists.counts_all:
-        return is_usual or lists.counts_all
+    if is_separator and (key(table.headers["product"]) in _PLURAL_HEADERS or lists.in_either_order()):
+        return True
+    known = lists.of_known_products()
+    if not known:
+        return False
+    if lists.counts_all:
+        return True
+    role = table.first_of("net", "total", "price")
+    if role is None:
+        return is_separator
     sums = table.frame.select("product", money=pl.Series(cells.figures(table.frame[role])).fill_nan(None))
     usual = dict(sums.drop_nulls().group_by("product").median().iter_rows())
     parts = [sum(usual.get(item.product, np.nan) * item.units for item in lists.items(cell)) for cell in known]
     wholes = [usual.get(cell, np.nan) for cell in known]
-    adds_up = np.array(wholes) >= (1 - _BASKET_PRICE) * np.array(parts)  # or to more, if a product was bought twice
+    adds_up = np.array(wholes) >= (1 - _BASKET_DISCOUNT) * np.array(parts)  # or to more, if a product was bought twice
     return 2 * int(adds_up.sum()) >= len(known)
 
 
-def _listed(row: Cells, lists: Lists) -> list[Cells]:
+def _listed(row: Cells, lists: _Lists) -> list[Cells]:
     units: Counter[str] = Counter()
     for item in lists.items(row["product"]) if row["product"] else ():
         units[item.product] += item.units
@@ -174,39 +280,48 @@ def _listed(row: Cells, lists: Lists) -> list[Cells]:
 
 
 def _split_rows(table: Table, split: Split) -> Table:
-    """Rows that are alike in the roles of an item are split once."""
+    """Rows that are alike in the roles of an item share a pattern, which is split once."""
     roles = [role for role in _OF_AN_ITEM if role in table]
-    kinds = np.zeros(len(table.frame), dtype=np.int64)
+    patterns = np.zeros(len(table.frame), dtype=np.int64)
     for role in roles:
         codes, values = cells.distinct(table.frame[role])
-        _, firsts, kinds = np.unique(kinds * len(values) + codes, return_index=True, return_inverse=True)
+        _, firsts, patterns = np.unique(patterns * len(values) + codes, return_index=True, return_inverse=True)
     items, sizes = [], []
     for place, row in zip(firsts.tolist(), table.frame[firsts].select(roles).iter_rows(named=True), strict=True):
         try:
             own = split(row)
         except ValueError as error:
-            table.refuse("product", place, str(error))
+            table.refuse("product", place, str(error), code="bad_basket")
         items += own
         sizes.append(len(own))
-    size = np.array(sizes)[kinds]
-    old_row = np.repeat(np.arange(len(kinds)), size)
+    size = np.array(sizes)[patterns]
+    old_row = np.repeat(np.arange(len(patterns)), size)
     within = np.arange(len(old_row)) - (np.cumsum(size) - size)[old_row]
-    item = (np.cumsum(sizes) - sizes)[kinds][old_row] + within
-    result = replace(table, frame=table.frame[old_row].with_columns(shared=pl.Series(size[old_row] > 1)))
+    item = (np.cumsum(sizes) - sizes)[patterns][old_row] + within
+    result = replace(table, frame=table.frame[old_row].with_columns(in_basket=pl.Series(size[old_row] > 1)))
     packed = table.headers.get("product") or table.headers["slot"]
     for role in _OF_AN_ITEM:
         column = pl.Series([_as_text(own.get(role)) for own in items], dtype=pl.String)
         if role in table or column.count():
-            column = column if role in table or role != "quantity" else column.fill_null("1")
+            if role == "quantity" and role not in table:
+                column = column.fill_null("1")
             result = result.with_column(role, column[item], table.headers.get(role, packed))
-    if "quantity" in table:
-        stated = np.nan_to_num(cells.figures(table.frame["quantity"]))
-        assigned = np.bincount(old_row, np.nan_to_num(cells.figures(result.frame["quantity"])))
-        if lost := (stated - assigned)[(size > 1) & (stated > assigned) & (stated % 1 == 0)].sum():
-            table.notes.append(warning(f"Left out {counted(lost, 'unit')} that baskets assign to no product."))
+    notes = _on_unassigned_units(table, result, old_row) if "quantity" in table else []
     if several := int((size > 1).sum()):
-        table.notes.append(f"Split the list of products in {counted(several, 'row')}.")
-    return result
+        notes.append(Note(f"Split the list of products in {counted(several, 'row')}.", code="baskets", rows=several))
+    return result.with_notes(*notes)
+
+
+def _on_unassigned_units(baskets: Table, items: Table, basket_of_item: np.ndarray) -> list[Note]:
+    """A warning if baskets state more units than their lists have."""
+    stated = np.nan_to_num(cells.figures(baskets.frame["quantity"]))
+    assigned = np.bincount(basket_of_item, np.nan_to_num(cells.figures(items.frame["quantity"])))
+    was_split = np.bincount(basket_of_item) > 1
+    lost = int((stated - assigned)[was_split & (stated > assigned) & (stated % 1 == 0)].sum())
+    if not lost:
+        return []
+    text = f"Left out {counted(lost, 'unit')} that baskets assign to no product."
+    return [warning(text, code="unassigned_units", units=lost)]
 
 
 def _as_text(cell: object) -> str | None:

@@ -8,6 +8,7 @@ from vmcol.demand.log import Labels
 from vmcol.io.cells import privacy
 from vmcol.io.cells import values as cells
 from vmcol.io.tables.table import Table
+from vmcol.model.notes import Note
 from vmcol.model.text import spelling
 
 _MOST_NOTES = 5
@@ -18,9 +19,8 @@ def labels_of(table: Table, role: str, blanks: Collection[str] = ()) -> Labels:
     if role not in table:
         return Labels(np.zeros(len(table.frame), dtype=np.uint32), ("",))
     codes, values = cells.distinct(table.frame[role])
-    names = ["", *(table.text(value) for value in values)]
-    new_code = [0 if not name or name in blanks or cells.is_error(name) else k for k, name in enumerate(names)]
-    return Labels(np.array(new_code[1:], dtype=np.uint32)[codes], tuple(names))
+    texts = map(table.text, values)
+    return from_names(codes, ["" if text in blanks or cells.is_error(text) else text for text in texts])
 
 
 def paired(a: Labels, b: Labels) -> tuple[np.ndarray, list[tuple[str, str]]]:
@@ -35,7 +35,7 @@ def from_names(codes: np.ndarray, names: Sequence[str]) -> Labels:
     return Labels(new_code[codes], ("", *names))
 
 
-def merged(parts: Sequence[Labels]) -> tuple[Labels, list[str]]:
+def merged(parts: Sequence[Labels]) -> tuple[Labels, list[Note]]:
     """Columns one below another, with the spellings of each name merged under the commonest, and notes on that."""
     rows: dict[str, int] = {}
     for codes, names in parts:
@@ -43,8 +43,10 @@ def merged(parts: Sequence[Labels]) -> tuple[Labels, list[str]]:
             rows[name] = rows.get(name, 0) + count
     commonest, notes = {"": ""}, []
     for name in sorted(filter(rows.__getitem__, rows), key=lambda name: -rows[name]):
-        if commonest.setdefault(spelling(name), name) != name:
-            notes.append(f"Counted {privacy.quoted(name)} as {privacy.quoted(commonest[spelling(name)])}.")
+        usual = commonest.setdefault(spelling(name), name)
+        if usual != name:
+            text = f"Counted {privacy.quoted(name)} as {privacy.quoted(usual)}."
+            notes.append(Note(text, code="respelt", name=privacy.masked(name), usual=privacy.masked(usual)))
     # In the order of their names, so that results do not depend on the order of the rows.
     kept = sorted(commonest.values())
     places = {spelling(name): k for k, name in enumerate(kept)}

@@ -3,23 +3,30 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from vmcol.demand.log import SalesLog, SetAside, coded, costs_of, covered_days_of, margins_of, with_set_aside
 from vmcol.io.formats.table_source import SOURCE_NAME
-from vmcol.io.roles.evidence import NEARLY_ALL
 from vmcol.io.sales import labels
-from vmcol.io.sales.rows import Part
+from vmcol.io.schema.evidence import NEARLY_ALL
 from vmcol.io.tables.table import Table
 from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError
-from vmcol.model.notes import warning
+from vmcol.model.notes import Note, warning
 from vmcol.model.text import listed
 
 _MOST_WARNINGS = 5
 _SALE = ["machine", "time", "product", "quantity"]  # what two records of one sale have in common
+
+
+class Part(NamedTuple):
+    """The sales of one table, of which there may be none. Their names are not yet merged or sorted."""
+
+    table: Table
+    sales: SalesLog
 
 
 def merged(parts: Sequence[Part]) -> SalesLog:
@@ -31,7 +38,12 @@ def merged(parts: Sequence[Part]) -> SalesLog:
     filled = [part for part in parts if len(part.sales)]
     if not filled:
         names = listed([part.table.name for part in parts])
-        raise InputError(f"{names} has no sales: every row has {' or '.join(set_aside)}; check its columns")
+        raise InputError(
+            f"{names} has no sales: every row has {' or '.join(set_aside)}; check its columns",
+            code="no_sales",
+            table=names,
+            reasons=list(set_aside),
+        )
     logs = [part.sales for part in filled]
     _refuse_mixed_totals(filled)
     product, respelt = labels.merged([coded(log).product for log in logs])
@@ -70,15 +82,23 @@ def _columns_used(logs: list[SalesLog]) -> dict[str, str]:
     return {role: " and ".join(own) for role, own in headers.items()}
 
 
-def _sources_read(parts: Sequence[Part]) -> list[str]:
-    titles = [repr(title) for title in dict.fromkeys(part.table.sheet.title for part in parts) if title]
-    return [f"Read the {'sheet' if len(titles) == 1 else 'sheets'} {listed(titles, most=12)}."] if titles else []
+def _sources_read(parts: Sequence[Part]) -> list[Note]:
+    titles = [title for title in dict.fromkeys(part.table.sheet.title for part in parts) if title]
+    if not titles:
+        return []
+    text = f"Read the {'sheet' if len(titles) == 1 else 'sheets'} {listed(list(map(repr, titles)), most=12)}."
+    return [Note(text, code="sheets_read", sheets=titles)]
 
 
 def _refuse_mixed_totals(parts: list[Part]) -> None:
     names = {covered_days_of(part.sales) is None: part.table.name for part in parts}
     if len(names) > 1:
-        raise InputError(f"{names[False]} has totals, and {names[True]} has dated sales; give only one kind")
+        raise InputError(
+            f"{names[False]} has totals, and {names[True]} has dated sales; give only one or the other",
+            code="totals_beside_sales",
+            totals=names[False],
+            sales=names[True],
+        )
 
 
 def _without_repeats(log: SalesLog, parts: list[Part]) -> SalesLog:
@@ -120,15 +140,17 @@ def _in_stretches(sales: pl.DataFrame, stretches: pl.DataFrame) -> pl.DataFrame:
     return both.filter(pl.col("end") >= pl.col("first"), pl.col("time") <= pl.col("last"))
 
 
-def _overlap(a: Table, b: Table, stretches: pl.DataFrame, are_repeats: bool) -> str:
+def _overlap(a: Table, b: Table, stretches: pl.DataFrame, are_repeats: bool) -> Note:
     first, last = stretches.select(pl.col("first").min().dt.date(), pl.col("last").max().dt.date()).row(0)
     problem = f"{a.name} and {b.name} overlap from {first} to {last}"
     outcome = "The sales that both have were counted once." if are_repeats else "They differ, so both were counted."
+    fields: dict[str, Any] = {"tables": [a.name, b.name], "first": first, "last": last}
     if "machine" in a or a.is_given("machine"):
-        return warning(f"{problem}. {outcome}")
-    if a.source.source is b.source.source and not are_repeats and first != last:
+        return warning(f"{problem}. {outcome}", code="overlap", **fields)
+    are_sheets_of_one_book = a.source.source is b.source.source
+    if are_sheets_of_one_book and not are_repeats and first != last:
         options = a.source.column_option(("machine", SOURCE_NAME), ("machine", ""))
-        raise InputError(f"{problem}; say whether each sheet is a machine, or all are one, with {options}")
-    return warning(
-        f"{problem}. {outcome} If each is a machine, give {a.source.column_option(('machine', SOURCE_NAME))}"
-    )
+        question = f"say whether each sheet is a machine, or all are one, with {options}"
+        raise InputError(f"{problem}; {question}", code="ambiguous_sheets", **fields)
+    option = a.source.column_option(("machine", SOURCE_NAME))
+    return warning(f"{problem}. {outcome} If each is a machine, give {option}", code="overlap", **fields)

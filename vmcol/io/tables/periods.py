@@ -9,28 +9,57 @@ from typing import Literal, NamedTuple, NoReturn, TypeAlias
 import numpy as np
 import polars as pl
 
-from vmcol.io.cells.dates import month_named, month_of, readings
-from vmcol.io.cells.ranges import DAY_NUMBER, NAME, with_ranges_in_full
-from vmcol.io.cells.times import read_times
+from vmcol.io.cells.times import month_named, month_of, read_times, readings
 from vmcol.io.formats.sheet import Sheet
 from vmcol.io.tables.table import Table
 from vmcol.model import checks
 from vmcol.model.errors import InputError
+from vmcol.model.option_names import option
+
+_MONTH_NAME = r"[^\W\d_]{3,}\.?"  # of a month
+_DAY_NUMBER = r"\d\d?(?:st|nd|rd|th|er|\.)?"
+
+_TO_IN_WORDS = r" (?:to|through|thru|until|a|al|au|à|at[eé]|hasta|bis|по) "
+_TO = rf"(?: ?[-–—~〜至] ?|{_TO_IN_WORDS})"
+_START = r"(?<![\w./-])"
+_YEAR = r",? (?:de )?(?P<year>20\d\d)"
+_FIRST, _LAST = f"(?P<first>{_DAY_NUMBER})", f"(?P<last>{_DAY_NUMBER})"
+_FIRST_MONTH, _LAST_MONTH = f"(?P<month>{_MONTH_NAME})", f"(?P<last_month>{_MONTH_NAME})"
+_IN_WORDS = "{first} {month} {year} - {last} {last_month} {year}"
+
+# Ranges whose ends share a month or a year, as in "1-30 March 2025", and how each is written in full.
+_FORMS = {
+    f"{_START}{_FIRST} (?:de )?{_FIRST_MONTH}{_TO}{_LAST} (?:de )?{_LAST_MONTH}{_YEAR}": _IN_WORDS,
+    f"{_START}{_FIRST_MONTH} {_FIRST}{_TO}(?:{_LAST_MONTH} )?{_LAST}{_YEAR}": _IN_WORDS,
+    # A dash between spaces is left out here, for the sake of "Route 5 - 30 March 2025".
+    f"{_START}{_FIRST}(?:[-–]|{_TO_IN_WORDS}){_LAST} (?:de )?{_FIRST_MONTH}{_YEAR}": _IN_WORDS,
+    f"{_START}{_FIRST_MONTH}{_TO}{_LAST_MONTH}{_YEAR}": "{month} {year} - {last_month} {year}",
+    rf"{_START}(?P<first>\d\d?[./]\d\d?)\.?{_TO}(?P<last>\d\d?[./]\d\d?)(?P<year>[./]20\d\d)": (
+        "{first}{year} - {last}{year}"
+    ),
+    rf"(?P<year>20\d\d[./])(?P<first>\d\d?[./]\d\d?){_TO}(?P<last>\d\d?[./]\d\d?)(?![\d./])": (
+        "{year}{first} - {year}{last}"
+    ),
+    rf"(?P<year>20\d\d[年년]) ?(?P<month>\d\d?[月월]) ?(?P<first>\d\d?[日일]){_TO}"
+    r"(?P<last_month>\d\d?[月월])? ?(?P<last>\d\d?[日일])": "{year}{month}{first} - {year}{last_month}{last}",
+}
+_QUARTER = r"\bQ(?P<quarter>[1-4])[ /-](?P<year>20\d\d)"
 
 Day: TypeAlias = date | np.datetime64 | str
 Rule: TypeAlias = Literal["since-last", "until-next", "day"]
 
 RULES: tuple[Rule, ...] = ("since-last", "until-next", "day")
-EXAMPLE = "--period 2024-03-01:2024-03-31"
 DAY = np.timedelta64(1, "D")
 
 _DATE = re.compile(
     r"(?<![\d.])(?P<date>\d{4}[./-] ?\d\d?[./-] ?\d\d?|\d\d?[./-]\d\d?[./-]\d\d(?:\d\d)?|20\d{6}|"
-    rf"\d{{4}}[年년] ?\d\d?[月월] ?\d\d?[日일]|{DAY_NUMBER}[ -](?:de )?{NAME},?[ -](?:de )?\d{{4}}|"
-    rf"\d\d?-{NAME}-\d\d|{NAME} {DAY_NUMBER},? \d{{4}})(?!\d)(?P<clock>[ T]\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?)?"
+    r"\d{4}[年년] ?\d\d?[月월] ?\d\d?[日일]|"
+    rf"{_DAY_NUMBER}[ -](?:de )?{_MONTH_NAME},?[ -](?:de )?\d{{4}}|"
+    rf"\d\d?-{_MONTH_NAME}-\d\d|{_MONTH_NAME} {_DAY_NUMBER},? \d{{4}})(?!\d)"
+    r"(?P<clock>[ T]\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?)?"
 )
 _MONTH = re.compile(
-    rf"{NAME}[ -](?:de )?20\d\d(?![-/年년] ?\d)|20\d\d(?:[-/]\d\d|[年년] ?\d\d?[月월])(?![\d/-])|\b\d\d/20\d\d"
+    rf"{_MONTH_NAME}[ -](?:de )?20\d\d(?![-/年년] ?\d)|20\d\d(?:[-/]\d\d|[年년] ?\d\d?[月월])(?![\d/-])|\b\d\d/20\d\d"
 )
 _PRINTED = re.compile(
     r"(?i)(print|generat|export|creat|\brun\b|as of|emiti|gerado|erstellt|imprim|"
@@ -54,6 +83,11 @@ class Period(NamedTuple):
         return " to ".join(map(str, self.ends))
 
 
+def example_period() -> str:
+    """The option that gives a period, for a message."""
+    return option("period", "2024-03-01:2024-03-31")
+
+
 def as_period(period: str | tuple[Day, Day] | None) -> Period | Rule | None:
     """What a `period` argument means. Both of its dates are included."""
     if period is None:
@@ -65,7 +99,10 @@ def as_period(period: str | tuple[Day, Day] | None) -> Period | Rule | None:
     days = [readings(str(end)[:10]).get("any") for end in ends]
     if len(days) != 2 or days[0] is None or days[1] is None or days[1] < days[0]:
         raise InputError(
-            f"period is {checks.shown(period)}; give {', '.join(RULES)}, or the first and last days, as in {EXAMPLE}"
+            f"period is {checks.shown(period)}; give {', '.join(RULES)}, "
+            f"or the first and last days, as in {example_period()}",
+            code="bad_option",
+            option="period",
         )
     return Period(np.datetime64(days[0], "D"), (days[1] - days[0]).days + 1)
 
@@ -96,7 +133,12 @@ def period_above(table: Table) -> Period | None:
         return None
 
     def refuse(place: int, problem: str) -> NoReturn:
-        raise InputError(f"{table.name}, in its title: {dates[place]!r} {problem}")
+        raise InputError(
+            f"{table.name}, in its title: {dates[place]!r} {problem}",
+            code="bad_time",
+            table=table.name,
+            value=dates[place],
+        )
 
     start, end = read_times(dates, table.day_order, refuse)
     first, last = start.astype("datetime64[D]"), end.astype("datetime64[D]")
@@ -121,4 +163,20 @@ def months_above(sheet: Sheet) -> Period | None:
 
 def _title_lines(sheet: Sheet) -> list[str]:
     lines = (unicodedata.normalize("NFKC", line[:500]) for line in (*sheet.above, sheet.title))
-    return list(map(with_ranges_in_full, lines))
+    return list(map(_with_ranges_in_full, lines))
+
+
+def _with_ranges_in_full(line: str) -> str:
+    """A line of text in which each end of a range is a whole date, or a month with its year."""
+    for short, full in _FORMS.items():
+        for match in re.finditer(short, line):
+            parts = {name: part for name, part in match.groupdict().items() if part}
+            months = [parts[name] for name in ("month", "last_month") if name in parts]
+            if all(month[0].isdigit() or month_named(month.casefold()) for month in months):
+                line = line.replace(match[0], full.format_map({"last_month": parts.get("month"), **parts}))
+    return re.sub(_QUARTER, _months_of_quarter, line)
+
+
+def _months_of_quarter(match: re.Match[str]) -> str:
+    last = 3 * int(match["quarter"])
+    return f"{match['year']}-{last - 2:02} - {match['year']}-{last:02}"

@@ -6,10 +6,10 @@ from dataclasses import replace
 import polars as pl
 
 from vmcol.io.cells import values as cells
-from vmcol.io.roles import evidence
-from vmcol.io.roles import vocabulary as common
-from vmcol.io.roles.headers import Role, Roles
-from vmcol.io.roles.sales import QUANTITY
+from vmcol.io.schema import evidence
+from vmcol.io.schema import vocabulary as common
+from vmcol.io.schema.roles import Role, Roles
+from vmcol.io.schema.vocabulary import QUANTITY
 
 _COLUMNS = "column col slot facing coil lane コラム 货道 슬롯 컬럼 ячее ячейк mola espiral columna fach facher colonne"
 _STOCK = common.STOCK.replace(" par ", " ")  # which is French for "per"

@@ -3,7 +3,7 @@
 import re
 from enum import Enum
 
-from vmcol.io.roles.headers import folded
+from vmcol.io.schema.roles import folded
 
 
 class Outcome(Enum):

@@ -28,7 +28,7 @@ class Role:
     words: str = ""  # any of which marks a header that is not among the names,
     unless: str = ""  # if it has none of these,
     also: str = ""  # and one of these, where there are any
-    doubtful: str = ""  # words that make a header the last resort
+    last_resort: str = ""  # words that make a header the last resort
     beside: Mapping[str, str] = field(default_factory=dict)  # vaguer names, by the role whose column settles them
     required: bool = False
     many: bool = False  # every column that fits plays the role
@@ -44,15 +44,18 @@ class Role:
         """Each name's place in the order of preference."""
         return {name: rank for rank, name in enumerate(dict.fromkeys(self.names.split()))}
 
-    def naming(self, header: str) -> int:
+    def name_score(self, header: str) -> int:
         """How usual a name the header is for this role: 0 for not at all, and more for an earlier name."""
         header = without_tax_remark(header)
+        if key(header) not in self.ranks:
+            return 0
+        # The key leaves out what stands in brackets, which may tell against the role, as in "Price (case)".
         remark = " ".join(_BRACKETS.findall(folded(header)) + re.findall("%", folded(header)))
-        if key(header) not in self.ranks or has_word(remark, f"{self.unless} {self.doubtful}"):
+        if has_word(remark, f"{self.unless} {self.last_resort}"):
             return 0
         return len(self.ranks) - self.ranks[key(header)]
 
-    def wording(self, header: str) -> int:
+    def word_score(self, header: str) -> int:
         """How strongly the header's words point to this role: 0 for not at all, and more for an earlier word."""
         header = without_tax_remark(header)
         if not has_word(header, self.words) or has_word(header, self.unless):
@@ -61,6 +64,10 @@ class Role:
             return 0
         words = self.words.split()
         return len(words) - next(k for k, word in enumerate(words) if has_word(header, word))
+
+    def fits(self, header: str) -> bool:
+        """Whether the header is a usual name for this role, or has one of its words."""
+        return bool(self.name_score(header) or self.word_score(header))
 
 
 Roles: TypeAlias = Mapping[str, Role]  # in the order in which they claim headers
@@ -108,7 +115,8 @@ def _latin_words(header: str) -> frozenset[str]:
     for part in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", _without_accents(header)):
         word = part.casefold()
         found |= {word, word.removesuffix("s")}
-        if len(word) > 3 and (part.isupper() or word[1:] == "qty"):
+        may_have_an_initial = part.isupper() or word[1:] == "qty"
+        if len(word) > 3 and may_have_an_initial:
             found.add(word[1:])
         for length in range(_SHORTEST_STEM, len(word)):
             found |= {word[:length], word[-length:]}

@@ -1,14 +1,13 @@
-"""What people call the columns that several kinds of table have.
+"""What people call the columns of a sales log, and those that other tables share with it.
 
 Each list runs through English, Japanese, Chinese, Korean, Russian, Portuguese, Spanish, German and French.
 """
 
 from dataclasses import replace
 
-from vmcol.io.cells.clock import are_clock_times
-from vmcol.io.cells.dates import are_dates, could_be_dates
-from vmcol.io.roles import evidence
-from vmcol.io.roles.headers import Role, Roles
+from vmcol.io.cells.times import are_clock_times, are_dates, could_be_dates
+from vmcol.io.schema import evidence
+from vmcol.io.schema.roles import Role, Roles
 
 # Words that several roles go by, or must avoid.
 PEOPLE = (
@@ -20,7 +19,7 @@ PAYMENT = (
     "payment pay card tender 支払 決済 支付 결제 카드 оплат платеж карт pagamento pago tarjeta cartao zahlung paiement"
 )
 PLACE = "location site store 設置場所 点位 地点 门店 설치장소 위치 매장 адрес точка local loja ubicacion standort lieu"
-KIND = (
+GROUPING = (
     "type family group category class brand 種別 区分 类型 类别 分类 유형 구분 분류 тип групп категор tipo grupo "
     "familia categoria typ art gruppe kategorie famille groupe categorie"
 )
@@ -47,6 +46,12 @@ _MACHINES = (
 _DATES = (
     "date time timestamp day when 日 时间 일시 일자 날짜 시간 дата время data fecha datum zeit zeitpunkt horodatage"
 )
+STATUS_WORDS = (
+    "status result outcome 状態 結果 状态 结果 상태 결과 статус состояние результат situacao resultado ergebnis statut"
+)
+TEST_WORDS = "test テスト 测试 테스트 тест teste prueba"
+COUNT_OR_MONEY = "amount sales 売上 매출 판매 продажи vendas venda ventas venta verkaufe ventes"  # whole headers
+_RATE_WORDS = "% rate percent 率 ставка aliquota taux satz"
 
 TIME = Role(
     "datetime timestamp soldat saletime transactiontime 販売日時 売上日時 取引日時 日時 销售时间 交易时间 "
@@ -56,7 +61,7 @@ TIME = Role(
     "datum datedevente time 时间 시간 время day dia tag jour month 年月 月份 월 месяц mes monat mois",
     words=f"{_DATES} sold created week month",
     unless=f"expiry expires expiration birth last first next 期限 保质 유통 срок validade {REFUND}",
-    doubtful="restock refill 補充 gmt utc server updated modified settlement settle processed prcd report export "
+    last_resort="restock refill 補充 gmt utc server updated modified settlement settle processed prcd report export "
     "printed 更新 结算 정산",
     required=True,
     cells=could_be_dates,
@@ -79,10 +84,10 @@ PRODUCT = Role(
     "itemcode 商品コード 商品编号 商品编码 상품코드 артикул jan janコード barcode upc",
     words="product item sku article drink snack beverage coffee name 商品 产品 品名 製品 상품 제품 품목 메뉴 товар "
     "продукт напит produto producto articulo produkt artikel produit",
-    unless=f"{_MACHINES} {PEOPLE} {PAYMENT} {PLACE} {KIND} {STOCK} {TOTAL} amount address city state zip country "
+    unless=f"{_MACHINES} {PEOPLE} {PAYMENT} {PLACE} {GROUPING} {STOCK} {TOTAL} amount address city state zip country "
     "count previous status price qty quantity date trans transaction campaign region route company currency note "
     "comment remark day weekday modifier 機 机 备注 비고",
-    doubtful=IDENTIFIER,
+    last_resort=IDENTIFIER,
     required=True,
     cells=evidence.could_be_names,
     weak=evidence.are_poor_names,
@@ -94,7 +99,7 @@ MACHINE = Role(
     "设备名称 设备编号 자판기 자판기명 자판기번호 기기명 기기번호 автомат номеравтомата та maquina automat "
     "automatenname distributeur device devicename deviceid asset assetid terminal terminalid vm vmid kiosk",
     words=f"{_MACHINES} {PLACE} pdv ponto",
-    unless=f"{KIND} {PEOPLE} card model modelo status temperature capacity price time date 状态 时间",
+    unless=f"{GROUPING} {PEOPLE} card model modelo status temperature capacity price time date 状态 时间",
     cells=evidence.could_be_names,
 )
 CATEGORY = Role(
@@ -118,7 +123,7 @@ PRICE = Role(
     "prixdevente pu",
     words="price 単価 価格 单价 价格 售价 단가 가격 판매가 цена preco precio preis prix",
     unless=f"{TOTAL} {COST} {CASE} {BEFORE_TAX} {DISCOUNT} purchase wholesale buy buying supplier compra 进",
-    doubtful="list original old previous suggested msrp 原价",
+    last_resort="list original old previous suggested msrp 原价",
     cells=evidence.are_figures,
     agree=evidence.same_money,
 )
@@ -137,7 +142,7 @@ UNIT_COST = Role(
     "preciodecompra einkaufspreis ek kosten cout prixdachat",
     words=f"{COST} wholesale",
     unless=f"{CASE} {STOCK} visit shipping center centre percent % 率",
-    doubtful=TOTAL,
+    last_resort=TOTAL,
     cells=evidence.are_figures,
     agree=evidence.same_counts,
 )
@@ -156,10 +161,104 @@ MARGIN = Role(
     "прибыль margem lucro margen ganancia marge gewinn deckungsbeitrag",
     words=_MARGINS,
     unless=_SHARES,
-    doubtful=TOTAL,
+    last_resort=TOTAL,
     cells=evidence.are_figures,
     agree=evidence.same_counts,
 )
 MARGIN_SHARE = Role("marginshare", words=_MARGINS, also=_SHARES, cells=evidence.are_figures)
 
 LAYOUT: Roles = {"column": SLOT, "machine": replace(MACHINE, words=""), "product": PRODUCT}
+
+QUANTITY = Role(
+    "qtysold quantitysold qtydispensed unitssold itemssold sold quantity quantities qty units count vends pieces "
+    "salesvolume 販売数 販売数量 売上数 売上数量 数量 個数 本数 販売本数 销量 销售数量 商品数量 件数 판매수량 "
+    "판매량 수량 개수 продано количество колво quantidadevendida quantidade qtd qtde quant cantidadvendida cantidad "
+    "unidades uds cant verkauft absatz menge anzahl stuck stuckzahl stk quantitevendue quantite qte dispensed",
+    words="sold dispensed vended qty quantity units vend count pieces pcs 販売数 销量 数量 個数 本数 件数 판매량 수량 "
+    "개수 продано количество кол-во vendida vendido quantidade qtd qtde cantidad unidades verkauft menge anzahl stk "
+    "vendu quantite qte",
+    unless=f"{STOCK} {CASE} {REFUND} {COST} {DISCOUNT} left remaining capacity "
+    "package fill filled refill restock restocked loaded added waste expired price amount revenue value "
+    "label name account counter country county id at on 残 補充 补货",
+    last_resort="trans tran transaction order",
+    beside={"product": "nombre nb nbventes"},  # "Nombre" is a name in Spanish and a number in French
+    cells=evidence.are_figures,
+    weak=evidence.are_fractional,
+    agree=evidence.same_counts,
+    proof=evidence.gives_the_total,
+)
+_TOTAL = Role(
+    "linetotal money amount totalprice total revenue paid salesamount grosssales 金額 売上金額 販売金額 金额 销售额 "
+    "销售金额 应付金额 판매금액 결제금액 매출액 금액 сумма стоимость выручка valortotal totalvenda valor importe "
+    f"monto betrag umsatz erlos gesamtpreis gesamt summe montant ca chiffredaffaires subtotal {TOTAL} "
+    f"{COUNT_OR_MONEY}",
+    words="amount revenue total 金額 金额 금액 매출 сумма valor importe monto betrag umsatz montant",
+    unless=f"{TAX} {DISCOUNT} {REFUND} {COST} {STOCK} {MARGIN.words} "
+    "change fee tip commission balance running cumulative qty quantity units count sold vends items 手续费 余额 수수료",
+    last_resort="trans transaction order cash card credit",
+    cells=evidence.are_figures,
+    agree=evidence.same_money,
+)
+_STATUS = Role(
+    "type transactiontype transtype ordertype eventtype saletype vendtype state estado etat vended "
+    "paymentmethod paymenttype payment 取引区分 区分 種別 订单类型 交易类型 支付方式 거래구분 구분 거래유형 결제수단 "
+    "типзаказа типоперации тип ресурсзаказа tipo tipodevenda tipodeventa typ art vorgang",
+    words=f"{STATUS_WORDS} estado etat",
+    unless=f"{REFUND} {STOCK} machine device product item network online sync invoice 设备 机器 提现 开票",
+    many=True,
+    only=evidence.are_outcomes,
+)
+
+SALES: Roles = {
+    "first_day": Role(
+        "from start startdate periodstart fromdate datefrom 開始日 开始日期 시작일 начало inicio datainicial desde "
+        "von debut du",
+        cells=could_be_dates,
+    ),
+    "last_day": Role(
+        "to end enddate periodend todate dateto 終了日 结束日期 종료일 конец fim datafinal hasta bis fin au",
+        cells=could_be_dates,
+    ),
+    "time": replace(TIME, required=False),
+    "spare_time": Role(""),  # for the rows whose time is blank
+    "clock": CLOCK,
+    "category": CATEGORY,
+    "slot": SLOT,
+    "status": _STATUS,
+    "refund": Role(
+        "",
+        words=f"{REFUND} 返金",
+        unless="by reason policy id fee 原因 理由 사유 причина",
+        many=True,
+    ),
+    "test": Role("test istest testvend testorder testmode 是否测试"),
+    "cost": UNIT_COST,
+    "margin_share": MARGIN_SHARE,
+    "margin": MARGIN,
+    "net": NET,
+    "price": PRICE,
+    "tax": Role(
+        f"{TAX} taxamount salestax 消費税 税額 税额",
+        words=TAX,
+        unless=f"{BEFORE_TAX} {IDENTIFIER} {PRICE.words} {_RATE_WORDS} before",
+        cells=evidence.are_figures,
+        agree=evidence.always,
+    ),
+    "tax_rate": Role("taxrate", words=TAX, also=_RATE_WORDS, cells=evidence.are_figures, agree=evidence.always),
+    "total": _TOTAL,
+    "takings": Role("", many=True),  # the parts of a total, by way of paying
+    "quantity": QUANTITY,
+    "case_cost": CASE_COST,
+    "units_in_case": Role(CASE_SIZES, cells=evidence.are_figures),
+    "success": Role(
+        "success successful issuccess succeeded vendsuccess approved authorized authorised settled delivered completed "
+        "dispensed paid ispaid 是否成功 성공여부 успешно оплачен sucesso aprovado exito aprobado erfolgreich reussi",
+        cells=evidence.are_answers,
+    ),
+    "failure": Role(
+        "failed isfailed vendfailed declined isdeclined error venderror errorcode", cells=evidence.are_faults
+    ),
+    "machine": MACHINE,
+    "variant": Role(""),
+    "product": replace(PRODUCT, required=False),
+}

@@ -8,10 +8,10 @@ import polars as pl
 from numpy.typing import NDArray
 
 from vmcol.io.cells import values as cells
-from vmcol.io.cells.dates import are_dates, date_and_clock, readings
 from vmcol.io.cells.privacy import E_MAIL, STARRED_CARD
-from vmcol.io.roles.headers import folded
-from vmcol.io.roles.statuses import Outcome, outcome_of, says_no, says_yes
+from vmcol.io.cells.times import are_dates, date_and_clock, readings
+from vmcol.io.schema.roles import folded
+from vmcol.io.schema.statuses import Outcome, outcome_of, says_no, says_yes
 from vmcol.model.checks import Floats
 
 NEARLY_ALL = 0.9  # of the rows
@@ -40,8 +40,10 @@ _PRIVATE = re.compile(f"{E_MAIL}|{STARRED_CARD}")
 
 def are_words(column: pl.Series) -> bool:
     """Whether most cells have letters, and are not dates."""
+    if column.dtype != pl.String:
+        return False
     texts = column.drop_nulls()
-    return column.dtype == pl.String and texts.str.contains(r"\p{L}").sum() > len(texts) / 2 and not are_dates(column)
+    return texts.str.contains(r"\p{L}").sum() > len(texts) / 2 and not are_dates(column)
 
 
 def are_varied_words(column: pl.Series) -> bool:
@@ -87,7 +89,8 @@ def could_be_names(column: pl.Series) -> bool:
     def is_something_else(cell: object) -> object:
         text = cells.text(cell)[:_LONGEST]
         is_a_sum = re.fullmatch(r"\W?\d+[.,](?:\d\d|[1-9])", text)
-        return is_a_sum or _PRIVATE.fullmatch(text) or (not text.isdigit() and _PAYMENT.fullmatch(folded(text)))
+        is_a_way_to_pay = not text.isdigit() and _PAYMENT.fullmatch(folded(text))
+        return is_a_sum or is_a_way_to_pay or _PRIVATE.fullmatch(text)
 
     return not column.dtype.is_temporal() and not cells.most(column, is_something_else)
 
@@ -118,7 +121,7 @@ def are_faults(column: pl.Series) -> bool:
 
 
 def are_families(column: pl.Series) -> bool:
-    """Whether most cells are kinds of product, such as Snacks."""
+    """Whether most cells are families of product, such as Snacks."""
     return cells.most(column, lambda cell: _FAMILY.fullmatch(folded(cells.text(cell))))
 
 

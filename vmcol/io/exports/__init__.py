@@ -1,1 +1,0 @@
-"""The exports that vmcol knows by their headers."""

@@ -1,1 +1,0 @@
-"""Finding which column holds what."""
