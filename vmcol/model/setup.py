@@ -1,7 +1,7 @@
 """What is known of a fleet, as three tables that people can correct."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
@@ -11,7 +11,7 @@ from vmcol.model.setup_cells import as_cells, is_blank
 from vmcol.model.setup_rows import ANY_TYPE, COLUMNS, FORMAT_VERSION, KEYS, MachineRow, ProductRow, SlotRow, policy_in
 from vmcol.model.text import counted, spelling
 
-Table: TypeAlias = dict[str, list[Any]]
+SetupTable: TypeAlias = dict[str, list[Any]]
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -37,9 +37,9 @@ class Setup:
     (['discontinued'], [None])
     """
 
-    machines: Table
-    slots: Table
-    products: Table
+    machines: SetupTable
+    slots: SetupTable
+    products: SetupTable
 
     def __init__(self, machines: Any = None, slots: Any = None, products: Any = None) -> None:
         rows = _checked_frames(machines, slots, products)
@@ -66,12 +66,12 @@ def rows_of(setup: Setup) -> SetupRows:
     return _checked_frames(setup.machines, setup.slots, setup.products)
 
 
-def tables_of(rows: SetupRows) -> dict[str, Table]:
+def tables_of(rows: SetupRows) -> dict[str, SetupTable]:
     """Each sheet as a dict of columns, which are the arguments of `Setup`."""
     return {sheet: _table_of(sheet, getattr(rows, sheet)) for sheet in COLUMNS}
 
 
-def _table_of(sheet: str, rows: Sequence[tuple[Any, ...]]) -> Table:
+def _table_of(sheet: str, rows: Sequence[tuple[Any, ...]]) -> SetupTable:
     table = {header: as_cells([row[k] for row in rows]) for k, header in enumerate(COLUMNS[sheet])}
     if "format_version" in table:
         table["format_version"] = [FORMAT_VERSION] * len(rows)
@@ -82,13 +82,16 @@ class RawSheet(NamedTuple):
     """A sheet's cells before they are checked."""
 
     table: Mapping[str, Sequence[Any]]
-    where: Callable[[int], str]  # names the sheet and the row for a message, given the row's place in the table
+    name: str  # what messages call the sheet
+    row_numbers: Sequence[int]  # what they call each row
 
     def refuse(self, place: int, header: str, problem: object) -> NoReturn:
         """Raise an error that names a cell."""
         cell = self.table[header][place] if header in self.table else None
         shown = "an empty cell" if is_blank(cell) else checks.shown(cell)
-        raise InputError(f"{self.where(place)}, column {header!r}: {shown} {problem}") from None
+        row = self.row_numbers[place]
+        message = f"{self.name}, row {row}, column {header!r}: {shown} {problem}"
+        raise InputError(message, code="bad_cell", file=self.name, row=row, column=header) from None
 
 
 def checked_sheets(machines: RawSheet, slots: RawSheet, products: RawSheet) -> SetupRows:
@@ -97,12 +100,12 @@ def checked_sheets(machines: RawSheet, slots: RawSheet, products: RawSheet) -> S
     product_rows = _checked_rows("products", products)
     types = {row.type for row in slot_rows.values()}
     if types and None not in types:
-        _refuse_slips(products, product_rows, types)
+        _refuse_misspelt_types(products, product_rows, types)
     return SetupRows(list(machine_rows.values()), list(slot_rows.values()), list(product_rows.values()))
 
 
-def _refuse_slips(sheet: RawSheet, products: Mapping[int, ProductRow], types: set[str]) -> None:
-    """A type that no slot has is a slip if one product names it. If several do, its slots were renamed or deleted."""
+def _refuse_misspelt_types(sheet: RawSheet, products: Mapping[int, ProductRow], types: set[str]) -> None:
+    """A type that no slot has is misspelt if one product names it. If several do, its slots were renamed or deleted."""
     known = {ANY_TYPE, *map(spelling, types)}
     uses = Counter(spelling(name) for row in products.values() for name in row.fits or ())
     for place, row in products.items():
@@ -114,34 +117,40 @@ def _refuse_slips(sheet: RawSheet, products: Mapping[int, ProductRow], types: se
 
 def _checked_rows(sheet: str, raw: RawSheet) -> dict[int, Any]:
     """A sheet's rows by their places, without the blank ones."""
-    table, refuse = raw.table, raw.refuse
-    count = max(map(len, table.values()), default=0)
-    columns: dict[str, list[Any]] = {header: [None] * count for header in COLUMNS[sheet]}
-    for header in sorted(table, key=lambda header: header != "format_version"):  # a newer format explains the rest
-        read, values = COLUMNS[sheet][header].read, columns[header]
-        for place, cell in enumerate(table[header]):
-            if cell is not None and not is_blank(cell):
-                try:
-                    values[place] = read(cell)
-                except ValueError as problem:
-                    refuse(place, header, problem)
+    key_headers = KEYS[sheet]
     rows = {}
     seen: set[tuple[str, ...]] = set()
-    for place, cells in enumerate(zip(*columns.values(), strict=True)):
+    for place, cells in enumerate(zip(*_parsed_columns(sheet, raw), strict=True)):
         if cells.count(None) == len(cells):
             continue
         row = _ROW_TYPES[sheet](*cells)
-        for header in KEYS[sheet]:
+        for header in key_headers:
             if getattr(row, header) is None:
-                refuse(place, header, f"names no {header}; fill it in, or delete the row")
-        key = (spelling(row.machine), spelling(row.slot)) if isinstance(row, SlotRow) else (spelling(row[0]),)
+                raw.refuse(place, header, f"names no {header}; fill it in, or delete the row")
+        key = tuple([spelling(getattr(row, header)) for header in key_headers])
         if key in seen:
-            refuse(place, KEYS[sheet][-1], f"is listed twice; give each {KEYS[sheet][-1]} one row")
+            raw.refuse(place, key_headers[-1], f"is listed twice; give each {key_headers[-1]} one row")
         seen.add(key)
         if conflict := _conflict_in(row):
-            refuse(place, *conflict)
+            raw.refuse(place, *conflict)
         rows[place] = row
     return rows
+
+
+def _parsed_columns(sheet: str, raw: RawSheet) -> list[list[Any]]:
+    """The values of every field of a sheet's rows, in their order, with None for an empty cell."""
+    columns: dict[str, list[Any]] = {header: [None] * len(raw.row_numbers) for header in COLUMNS[sheet]}
+    # The version is read first, since a newer format would explain any other fault.
+    for header in sorted(raw.table, key=lambda header: header != "format_version"):
+        parse, values = COLUMNS[sheet][header].parse, columns[header]
+        for place, cell in enumerate(raw.table[header]):
+            if cell is None or is_blank(cell):
+                continue
+            try:
+                values[place] = parse(cell)
+            except ValueError as problem:
+                raw.refuse(place, header, problem)
+    return list(columns.values())
 
 
 def _conflict_in(row: MachineRow | SlotRow | ProductRow) -> tuple[str, str] | None:
@@ -167,19 +176,26 @@ def raw_sheet(sheet: str, frame: Any) -> RawSheet:
     """The cells of a dict of columns or a data frame. None has no rows."""
     if frame is None:
         frame = {}
+    name = f"the setup, sheet {sheet!r}"
     if not isinstance(frame, Mapping) and not hasattr(frame, "columns"):
-        raise InputError(f"{sheet} is {checks.shown(frame)}; give a dict of columns, or a data frame")
-    if set(KEYS[sheet]) & set(getattr(getattr(frame, "index", None), "names", ())):
+        message = f"{sheet} is {checks.shown(frame)}; give a dict of columns, or a data frame"
+        raise InputError(message, code="not_a_table", file=name)
+    index_names = getattr(getattr(frame, "index", None), "names", ())
+    if set(KEYS[sheet]) & set(index_names):
         frame = frame.reset_index()
     table: dict[str, list[Any]] = {}
     for header in frame if isinstance(frame, Mapping) else frame.columns:
         if header not in COLUMNS[sheet]:
             advice = suggestion(header, COLUMNS[sheet])
-            raise InputError(f"the setup's sheet {sheet!r} has the unknown column {header!r}; {advice}")
+            message = f"the setup's sheet {sheet!r} has the unknown column {header!r}; {advice}"
+            raise InputError(message, code="unknown_column", file=name, column=str(header))
         cells = frame[header]
         if isinstance(cells, str) or not hasattr(cells, "__iter__"):
-            raise InputError(f"column {header!r} of {sheet} is {checks.shown(cells)}; give a list, with a cell a row")
+            message = f"column {header!r} of {sheet} is {checks.shown(cells)}; give a list, with a cell a row"
+            raise InputError(message, code="not_a_column", file=name, column=header)
         table[header] = list(cells)
-    if len(set(map(len, table.values()))) > 1:
-        raise InputError(f"the columns of {sheet} differ in length; give each a cell in every row")
-    return RawSheet(table, lambda place: f"the setup, sheet {sheet!r}, row {place + 1}")
+    lengths = set(map(len, table.values()))
+    if len(lengths) > 1:
+        message = f"the columns of {sheet} differ in length; give each a cell in every row"
+        raise InputError(message, code="ragged_columns", file=name)
+    return RawSheet(table, name, row_numbers=range(1, max(lengths, default=0) + 1))

@@ -1,4 +1,4 @@
-"""The cells of a setup. Each reader takes a typed value or plain text, and its ValueError finishes a sentence."""
+"""The cells of a setup. Each parser takes a typed value or plain text, and its ValueError finishes a sentence."""
 
 import math
 import re
@@ -14,7 +14,7 @@ from vmcol.model.checks import LARGEST, MAX_STOCK, SMALLEST
 from vmcol.model.errors import suggestion
 from vmcol.model.text import spelling
 
-Reader: TypeAlias = Callable[[Any], Any]
+Parser: TypeAlias = Callable[[Any], Any]
 Capacity: TypeAlias = int | tuple[tuple[str, int], ...]  # units, or units by size
 
 _YES = ("yes", "y", "x", "true", "1", "lock", "locked")
@@ -79,16 +79,19 @@ def positive(cell: object) -> float:
 def share(cell: object) -> float:
     """0.55, or 55%."""
     is_percent = isinstance(cell, str) and cell.strip().endswith(("%", "％"))
-    figure = _figure(str(cell).strip()[:-1].replace(",", ".")) / 100 if is_percent else _figure(cell)
+    figure = _figure(cell)
+    if is_percent:
+        digits = str(cell).strip()[:-1].replace(",", ".")
+        figure = _figure(digits) / 100
     if not 0 <= figure <= 1:
         raise ValueError("is not a share; give one such as 55% or 0.55")
     return figure
 
 
-def whole(least: int, most: int = 2**63 - 1) -> Reader:
-    """A reader of whole numbers in a range."""
+def whole(least: int, most: int = 2**63 - 1) -> Parser:
+    """A parser of whole numbers in a range."""
 
-    def read(cell: object) -> int:
+    def parse(cell: object) -> int:
         figure = _figure(cell)
         if not figure.is_integer() or figure < least:
             raise ValueError(f"is not a whole number of {least} or more; correct it")
@@ -96,32 +99,32 @@ def whole(least: int, most: int = 2**63 - 1) -> Reader:
             raise ValueError(f"is past the limit of {most:,}; give a smaller number")
         return int(figure)
 
-    return read
+    return parse
 
 
-def days_or(word: str) -> Reader:
-    """A reader of a time above 0, or of one word."""
+def days_or(word: str) -> Parser:
+    """A parser of a time above 0, or of one word."""
 
-    def read(cell: object) -> float | str:
+    def parse(cell: object) -> float | str:
         if isinstance(cell, str) and cell.strip().casefold() == word:
             return word
         if not SMALLEST <= _figure(cell) <= LARGEST:
             raise ValueError(f"is not a time; give days, or {word!r}")
         return _figure(cell)
 
-    return read
+    return parse
 
 
-def one_of(words: Sequence[str]) -> Reader:
-    """A reader of these words, whatever their case, spaces and dashes."""
+def one_of(words: Sequence[str]) -> Parser:
+    """A parser of these words, whatever their case, spaces and dashes."""
     by_letters = {_letters(word): word for word in words}
 
-    def read(cell: object) -> str:
+    def parse(cell: object) -> str:
         if _letters(cell) not in by_letters:
             raise ValueError(f"is not known; {suggestion(cell, words)}")
         return by_letters[_letters(cell)]
 
-    return read
+    return parse
 
 
 def _letters(cell: object) -> str:
@@ -159,7 +162,7 @@ def capacity(cell: object) -> Capacity:
 
 
 def as_cells(values: Sequence[object]) -> list[Any]:
-    """What the readers return, as a column for a table. It has one type, so that Polars accepts it."""
+    """What the parsers return, as a column for a table. It has one type, so that Polars accepts it."""
     cells = [_as_cell(value) for value in values]
     if any(isinstance(cell, str) for cell in cells):
         return [None if cell is None else text(cell) for cell in cells]

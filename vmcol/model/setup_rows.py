@@ -8,7 +8,7 @@ from vmcol.model import setup_cells as cells
 from vmcol.model.checks import MAX_COLUMNS, MAX_STOCK
 from vmcol.model.errors import InputError
 from vmcol.model.policy import OnSellout, Periodic, Policy
-from vmcol.model.setup_cells import Capacity, Reader
+from vmcol.model.setup_cells import Capacity, Parser
 
 Candidates: TypeAlias = Literal["recent", "offered", "all", "fleet"]
 
@@ -70,18 +70,20 @@ class ProductRow(NamedTuple):
     size: str | None = None
 
 
-POLICY_COLUMNS = ("policy", "sellouts", "lead_time", "max_interval", "interval")
+_SELLOUT_COLUMNS = ("sellouts", "lead_time", "max_interval")
+POLICY_COLUMNS = ("policy", *_SELLOUT_COLUMNS, "interval")
 
 
 def policy_in(row: MachineRow) -> Policy | None:
     """The policy that a row's cells describe, or None if they are all empty."""
-    waits = [column for column in ("sellouts", "lead_time", "max_interval") if getattr(row, column) is not None]
+    sellout_columns = [column for column in _SELLOUT_COLUMNS if getattr(row, column) is not None]
     if row.interval is not None or row.policy == "periodic":
-        if waits or row.policy == "sellout":
-            clash = waits[0] if waits else "the policy 'sellout'"
-            raise InputError(f"{clash} does not go with visits on a schedule; empty one or the other")
+        if sellout_columns or row.policy == "sellout":
+            clash = sellout_columns[0] if sellout_columns else "the policy 'sellout'"
+            message = f"{clash} does not go with visits on a schedule; empty one or the other"
+            raise InputError(message, code="conflicting_policy", machine=row.machine)
         return Periodic(None if isinstance(row.interval, str) else row.interval)
-    if row.policy is None and not waits:
+    if row.policy is None and not sellout_columns:
         return None
     return OnSellout(sellouts=row.sellouts or 1, lead_time=row.lead_time or 0.0, max_interval=row.max_interval)
 
@@ -99,16 +101,16 @@ def cells_of(policy: Policy) -> dict[str, object]:
     }
 
 
-class Column(NamedTuple):
+class Field(NamedTuple):
     """How a column's cells are read, and what a spreadsheet says about it."""
 
-    read: Reader
+    parse: Parser
     hint: str
     choices: Sequence[str] = ()
 
 
-def _choice(words: Sequence[str], hint: str) -> Column:
-    return Column(cells.one_of(words), hint, words)
+def _choice(words: Sequence[str], hint: str) -> Field:
+    return Field(cells.one_of(words), hint, words)
 
 
 def _version(cell: object) -> int:
@@ -118,57 +120,57 @@ def _version(cell: object) -> int:
     return int(version)
 
 
-_MACHINE = Column(cells.text, "The machine's name in the sales log.")
+_MACHINE = Field(cells.text, "The machine's name in the sales log.")
 
 MACHINE_COLUMNS = {
     "machine": _MACHINE,
-    "visit_cost": Column(cells.amount, "What one restocking visit costs."),
-    "margin": Column(cells.share, "Profit as a share of the price, for products whose cost is not known."),
-    "price": Column(cells.positive, "The price of products that the log gives none."),
+    "visit_cost": Field(cells.amount, "What one restocking visit costs."),
+    "margin": Field(cells.share, "Profit as a share of the price, for products whose cost is not known."),
+    "price": Field(cells.positive, "The price of products that the log gives none."),
     "policy": _choice(("sellout", "periodic"), "What calls a visit: a sell-out (if empty), or a schedule."),
-    "sellouts": Column(cells.whole(1), "How many sold-out products call a visit. Empty is 1."),
-    "lead_time": Column(cells.amount, "Days from that call to the visit. Empty is 0."),
-    "max_interval": Column(cells.positive, "The most days between visits that wait for a sell-out."),
-    "interval": Column(cells.days_or(BEST), "Days between visits on a schedule, or 'best'."),
-    "substitution": Column(cells.share, "The share of customers who pick another product if theirs is missing."),
+    "sellouts": Field(cells.whole(1), "How many sold-out products call a visit. Empty is 1."),
+    "lead_time": Field(cells.amount, "Days from that call to the visit. Empty is 0."),
+    "max_interval": Field(cells.positive, "The most days between visits that wait for a sell-out."),
+    "interval": Field(cells.days_or(BEST), "Days between visits on a schedule, or 'best'."),
+    "substitution": Field(cells.share, "The share of customers who pick another product if theirs is missing."),
     "candidates": _choice(
         CANDIDATES,
         "What a plan may load. recent (if empty): what this machine has sold, if any machine still sells it. "
         "offered: what is in it now. all: all that it has ever sold. fleet: also what other machines sell.",
     ),
-    "min_products": Column(cells.whole(0), "Stock at least this many different products."),
-    "max_products": Column(cells.whole(1), "Stock at most this many different products."),
-    "max_changes": Column(cells.whole(0), "The most slots that may get a different product."),
-    "min_columns": Column(cells.whole(0, MAX_COLUMNS), "The fewest slots for a product without a limit of its own."),
-    "max_columns": Column(cells.whole(0), "The most slots for a product without a limit of its own."),
-    "shelf_life": Column(cells.positive, "Days that a product keeps, unless it has a shelf life of its own."),
-    "half_life": Column(cells.days_or(NO_HALF_LIFE), "Days after which a sale counts half, or 'none'. Empty is 45."),
-    "row_width": Column(cells.whole(1, MAX_COLUMNS), "Slots in a row of the machine's picture."),
-    "as_of": Column(cells.day, "The day of the products in the slots sheet. A later sale updates its slot."),
-    "format_version": Column(_version, "Leave this as it is."),
+    "min_products": Field(cells.whole(0), "Stock at least this many different products."),
+    "max_products": Field(cells.whole(1), "Stock at most this many different products."),
+    "max_changes": Field(cells.whole(0), "The most slots that may get a different product."),
+    "min_columns": Field(cells.whole(0, MAX_COLUMNS), "The fewest slots for a product without a limit of its own."),
+    "max_columns": Field(cells.whole(0), "The most slots for a product without a limit of its own."),
+    "shelf_life": Field(cells.positive, "Days that a product keeps, unless it has a shelf life of its own."),
+    "half_life": Field(cells.days_or(NO_HALF_LIFE), "Days after which a sale counts half, or 'none'. Empty is 45."),
+    "row_width": Field(cells.whole(1, MAX_COLUMNS), "Slots in a row of the machine's picture."),
+    "as_of": Field(cells.day, "The day of the products in the slots sheet. A later sale updates its slot."),
+    "format_version": Field(_version, "Leave this as it is."),
 }
 SLOT_COLUMNS = {
     "machine": _MACHINE,
-    "slot": Column(cells.text, "The slot's label. Add a row for one that is missing; delete one that is gone."),
-    "type": Column(cells.text, "Slots of one type take the same products, in every machine. Any name will do."),
-    "capacity": Column(cells.capacity, "Units in the slot when it is full. Empty is as in others of its type."),
-    "product": Column(cells.text, f"What is in the slot today, or {EMPTY} for nothing."),
-    "lock": Column(cells.yes_or_no, "yes keeps the slot as it is. A locked empty slot is out of use.", ("yes", "no")),
+    "slot": Field(cells.text, "The slot's label. Add a row for one that is missing; delete one that is gone."),
+    "type": Field(cells.text, "Slots of one type take the same products, in every machine. Any name will do."),
+    "capacity": Field(cells.capacity, "Units in the slot when it is full. Empty is as in others of its type."),
+    "product": Field(cells.text, f"What is in the slot today, or {EMPTY} for nothing."),
+    "lock": Field(cells.yes_or_no, "yes keeps the slot as it is. A locked empty slot is out of use.", ("yes", "no")),
 }
 PRODUCT_COLUMNS = {
-    "product": Column(cells.text, "The product's name in the sales log. Add a row for a new one, with its price."),
+    "product": Field(cells.text, "The product's name in the sales log. Add a row for a new one, with its price."),
     "status": _choice(STATUSES, "must-stock goes in every machine that it fits. discontinued is taken out."),
-    "fits": Column(cells.names, f"The slot types that take it, with ; between them, or '{ANY_TYPE}'."),
-    "category": Column(cells.text, "A customer who picks another product stays in its category."),
-    "cost": Column(cells.amount, "What one unit costs you."),
-    "price": Column(cells.amount, "What one unit sells for. Empty is the price in the log."),
-    "margin": Column(cells.signed, "Money earned on one unit, in place of the price less the cost."),
-    "margin_share": Column(cells.share, "The same as a share of the price."),
-    "min_columns": Column(cells.whole(0, MAX_COLUMNS), "The fewest slots for it, in a machine that has sold it."),
-    "max_columns": Column(cells.whole(0), "The most slots for it in one machine."),
-    "shelf_life": Column(cells.positive, "Days that it keeps. No more is loaded than sells in that time."),
-    "units_in_case": Column(cells.whole(1, MAX_STOCK), "For pick lists in cases."),
-    "size": Column(cells.text, "Only for slots whose capacity goes by size, as in 'can: 10; bottle: 8'."),
+    "fits": Field(cells.names, f"The slot types that take it, with ; between them, or '{ANY_TYPE}'."),
+    "category": Field(cells.text, "A customer who picks another product stays in its category."),
+    "cost": Field(cells.amount, "What one unit costs you."),
+    "price": Field(cells.amount, "What one unit sells for. Empty is the price in the log."),
+    "margin": Field(cells.signed, "Money earned on one unit, in place of the price less the cost."),
+    "margin_share": Field(cells.share, "The same as a share of the price."),
+    "min_columns": Field(cells.whole(0, MAX_COLUMNS), "The fewest slots for it, in a machine that has sold it."),
+    "max_columns": Field(cells.whole(0), "The most slots for it in one machine."),
+    "shelf_life": Field(cells.positive, "Days that it keeps. No more is loaded than sells in that time."),
+    "units_in_case": Field(cells.whole(1, MAX_STOCK), "For pick lists in cases."),
+    "size": Field(cells.text, "Only for slots whose capacity goes by size, as in 'can: 10; bottle: 8'."),
 }
 COLUMNS = {"machines": MACHINE_COLUMNS, "slots": SLOT_COLUMNS, "products": PRODUCT_COLUMNS}  # by sheet
 KEYS = {"machines": ("machine",), "slots": ("machine", "slot"), "products": ("product",)}  # which name a row

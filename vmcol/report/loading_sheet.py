@@ -5,7 +5,7 @@ from pathlib import Path
 
 from vmcol.io.writers.files import check_output
 from vmcol.io.writers.tables import TABLE_SUFFIXES, write_csv, write_json
-from vmcol.io.writers.workbook import Sheet, write_workbook
+from vmcol.io.writers.workbook import Worksheet, write_workbook
 from vmcol.model.plan import Plan
 from vmcol.model.text import money_decimals
 from vmcol.planning import notes, sentences, tables
@@ -62,23 +62,23 @@ def _write_workbook(fleet: FleetPlan, path: str | os.PathLike[str]) -> None:
     changed = [row for row, is_changed in enumerate(loading["changed"]) if is_changed]
     page_for_each = "machine" if "machine" in loading else None
     sheets = [
-        Sheet("Loading sheet", loading, marked=changed, page_for_each=page_for_each),
+        Worksheet("Loading sheet", loading, marked=changed, page_for_each=page_for_each),
         _sheet(
             "Summary", _named_if_known(fleet, tables.machines_table(ranked(fleet))), heading=sentences.in_brief(fleet)
         ),
         _sheet("Steps", _named_if_known(fleet, tables.steps_table(fleet))),
-        Sheet("Notes", _notes_table(fleet)),
+        Worksheet("Notes", _notes_table(fleet)),
     ]
     from_log = any(outcome.demand is not None for outcome in fleet)
     write_workbook(path, sheets, opens_at=1 if from_log else 0)
 
 
-def _sheet(name: str, table: tables.Table, heading: list[str] | None = None) -> Sheet:
+def _sheet(name: str, table: tables.Table, heading: list[str] | None = None) -> Worksheet:
     formats = dict.fromkeys(tables.AMOUNTS, "#,##0.0") | dict.fromkeys(tables.SHARES, "0.0%")
     for header in table.keys() & tables.MONEY:
         decimals = money_decimals(table[header])
         formats[header] = "#,##0." + "0" * decimals if decimals else "#,##0"
-    return Sheet(name, table, formats=formats, heading=heading or ())
+    return Worksheet(name, table, formats=formats, heading=heading or ())
 
 
 def _notes_table(fleet: FleetPlan) -> tables.Table:

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from vmcol.io.writers.tables import write_csv, write_json
-from vmcol.io.writers.workbook import Sheet, write_workbook
+from vmcol.io.writers.workbook import Worksheet, write_workbook
 from vmcol.visits import visit_words
 from vmcol.visits.results import Visits, list_in
 
@@ -20,18 +20,18 @@ def write_visit_tables(visits: Visits, path: str | os.PathLike[str]) -> None:
             write_csv(path, visits.pick_list())
 
 
-def _sheets(visits: Visits) -> list[Sheet]:
+def _sheets(visits: Visits) -> list[Worksheet]:
     picks = visits.pick_list()
     changed = [row for row, is_changed in enumerate(picks["changed"]) if is_changed]
     return [
-        Sheet(
+        Worksheet(
             "machines",
             visits.table(),
             formats={"cost_of_waiting": "#,##0.00"},
             heading=[visit_words.headline(list_in(visits))],
             marked=range(len(list_in(visits).stops)),
         ),
-        Sheet("pick list", picks, formats={"column": "@"}, marked=changed, page_for_each="machine"),
-        Sheet("van", visits.van()),
-        Sheet("notes", {"note": visits.notes}),
+        Worksheet("pick list", picks, formats={"column": "@"}, marked=changed, page_for_each="machine"),
+        Worksheet("van", visits.van()),
+        Worksheet("notes", {"note": visits.notes}),
     ]

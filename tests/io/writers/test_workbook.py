@@ -9,13 +9,15 @@ from generated import AWKWARD
 
 import vmcol
 from vmcol.examples import FOLDER
-from vmcol.io.writers.workbook import Sheet, write_workbook
+from vmcol.io.writers.workbook import Worksheet, write_workbook
 
 
 def test_cells_keep_their_types(tmp_path):
     table = {"text": ["010", None], "share": [0.55, 1], "day": [date(2024, 2, 29), None], "lock": [True, False]}
-    names = Sheet("names", {"=name": [*AWKWARD, "x" * 32_767]})
-    typed = Sheet("typed", table, formats={"share": "0%"}, hints={"lock": "A hint"}, choices={"lock": ["yes", "no"]})
+    names = Worksheet("names", {"=name": [*AWKWARD, "x" * 32_767]})
+    typed = Worksheet(
+        "typed", table, formats={"share": "0%"}, hints={"lock": "A hint"}, choices={"lock": ["yes", "no"]}
+    )
     write_workbook(tmp_path / "a.xlsx", [names, typed], opens_at=1)
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     assert [(cell.value, cell.data_type) for cell in book["names"]["A"]] == [
@@ -44,7 +46,7 @@ def test_cells_keep_their_types(tmp_path):
 def test_what_excel_cannot_hold_is_refused(file, table, words):
     old = file("old", "a.xlsx")
     with pytest.raises(vmcol.InputError, match=words):
-        write_workbook(old, [Sheet("mine", table)])
+        write_workbook(old, [Worksheet("mine", table)])
     assert old.read_text() == "old"
 
 

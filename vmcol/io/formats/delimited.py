@@ -29,7 +29,7 @@ class _Top(NamedTuple):
     separator: str
     heading: Heading
     lines: int  # up to and including the headers
-    cut: bool  # whether the header row goes on beyond the headers
+    is_cut: bool  # whether the header row goes on beyond the headers
 
 
 def read_delimited(file: BinaryIO, name: str, roles: Roles) -> Sheet:
@@ -37,14 +37,15 @@ def read_delimited(file: BinaryIO, name: str, roles: Roles) -> Sheet:
     start = file.tell()
     head = file.read(_FIRST_LINE)
     file.seek(start)
-    if b"\n" not in head and b"\r" in head:
+    if b"\n" not in head and b"\r" in head:  # lines end as on the classic Mac
         file, start = io.BytesIO(file.read().replace(b"\r", b"\n")), 0
     lines = [line.decode().replace("\r", "") for line in islice(file, _TOP_LINES)]
     tops = [top for separator in _SEPARATORS if (top := _read_top(lines, separator, roles))]
     if not tops:
-        problem = "is not a table" if "".join(lines).strip() else "is empty"
-        raise InputError(f"{name} {problem}; give a table with a header row")
-    top = max(tops, key=lambda top: (top.heading.fit.named, top.heading.fit.width))
+        if "".join(lines).strip():
+            raise InputError(f"{name} is not a table; give a table with a header row", code="not_a_table", file=name)
+        raise InputError(f"{name} is empty; give a table with a header row", code="empty_file", file=name)
+    top = max(tops, key=lambda top: (top.heading.score.named, top.heading.score.width))
     file.seek(start)
     for _ in range(top.lines):
         file.readline()
@@ -62,7 +63,7 @@ def _read_top(lines: list[str], separator: str, roles: Roles) -> _Top | None:
     if not heading.headers:
         return None
     last = heading.rows - 1
-    return _Top(separator, heading, lines=ends[last], cut=len(rows[last]) > len(heading.headers))
+    return _Top(separator, heading, lines=ends[last], is_cut=len(rows[last]) > len(heading.headers))
 
 
 def _frames(file: BinaryIO, name: str, top: _Top) -> Iterator[pl.DataFrame]:
@@ -74,10 +75,13 @@ def _frames(file: BinaryIO, name: str, top: _Top) -> Iterator[pl.DataFrame]:
         if frame is None:
             frame = _read_leniently(block, name, separator, width, row)
         too_long = (frame[:, width].str.strip_chars() != "").arg_true()
-        if len(too_long) and not top.cut:
+        if len(too_long) and not top.is_cut:
             raise InputError(
                 f"{name}, row {row + too_long[0]}: there are more cells than the {width} headers; "
-                f"put quotes around a value that contains {separator!r}"
+                f"put quotes around a value that contains {separator!r}",
+                code="too_many_cells",
+                file=name,
+                row=row + too_long[0],
             )
         yield frame[:, :width].with_row_index("row", row)
         row += len(frame)
@@ -109,9 +113,11 @@ def _is_regular(block: bytes, separator: str) -> bool:
     """Whether quotes only enclose whole cells. Polars misreads a stray one, as in: 12" sub."""
     if b"\r" in block and block.count(b"\r") != block.count(b"\r\n"):
         return False
+    if b'"' not in block:
+        return True
     cell = rf'"(?:[^"]|"")*"|[^"\n{re.escape(separator)}]*'
     rows = rf"^(?:(?:{cell})(?:[{re.escape(separator)}]|\r?\n))*$".replace("\\\t", r"\t")
-    return b'"' not in block or bool(pl.Series([block.decode()]).str.contains(rows)[0])
+    return bool(pl.Series([block.decode()]).str.contains(rows)[0])
 
 
 def _read_leniently(block: bytes, name: str, separator: str, width: int, row: int) -> pl.DataFrame:
@@ -123,6 +129,9 @@ def _read_leniently(block: bytes, name: str, separator: str, width: int, row: in
             rows.append([cell or None for cell in [*cells[:width], "".join(cells[width:])]])
     except csv.Error:
         raise InputError(
-            f"{name}, row {row + len(rows)}: a quote is not closed at the end of its cell; close it, or double it"
+            f"{name}, row {row + len(rows)}: a quote is not closed at the end of its cell; close it, or double it",
+            code="unclosed_quote",
+            file=name,
+            row=row + len(rows),
         ) from None
     return pl.DataFrame(rows, schema=dict.fromkeys(map(str, range(width + 1)), pl.String), orient="row")

@@ -25,19 +25,26 @@ def from_frame(name: str, frame: Any) -> Sheet:
     if isinstance(frame, pl.LazyFrame):
         frame = frame.collect()
     elif not isinstance(frame, Mapping) and not hasattr(frame, "columns"):
-        is_count = getattr(frame, "name", "") is None and frame.index.nlevels > 1 and frame.dtype.kind in "iu"
-        frame = frame.to_frame("quantity") if is_count else frame.to_frame()  # as `groupby(...).size()` gives
+        frame = frame.to_frame("quantity") if _is_group_sizes(frame) else frame.to_frame()
     frame = _stacked(frame)
     if isinstance(frame, pl.DataFrame):
         columns = [(column.name, column) for column in frame]
     elif hasattr(frame, "items"):
         columns = [*_index_levels(frame), *((_header(label), values) for label, values in frame.items())]
     else:
-        raise InputError(f"a {type(frame).__name__} cannot be read; give a path, or a pandas or Polars data frame")
+        message = f"a {type(frame).__name__} cannot be read; give a path, or a pandas or Polars data frame"
+        raise InputError(message, code="not_a_table", file=name)
     series = [_as_series(values).alias(str(k)) for k, (_, values) in enumerate(columns)]
     if len(set(map(len, series))) > 1:
-        raise InputError(f"the columns of {name} differ in length; give each a value in every row")
+        message = f"the columns of {name} differ in length; give each a value in every row"
+        raise InputError(message, code="ragged_columns", file=name)
     return Sheet(name, [header for header, _ in columns], [pl.DataFrame(series).with_row_index("row", 1)])
+
+
+def _is_group_sizes(series: Any) -> bool:
+    """Whether a Series is like what `groupby(...).size()` gives: whole numbers with no name, under several levels."""
+    has_no_name = getattr(series, "name", "") is None
+    return has_no_name and series.index.nlevels > 1 and series.dtype.kind in "iu"
 
 
 def _stacked(frame: Any) -> Any:

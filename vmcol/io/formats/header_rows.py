@@ -15,10 +15,12 @@ Row: TypeAlias = Sequence[str]
 TOP_ROWS = 60  # among which the headers are sought
 SPARE_COLUMNS = 200  # kept beyond the last that has both a header and data. Some files are padded with thousands.
 _FIGURE = re.compile(r"(?=[^\d]*\d)[\W\dT]*")
+# Of a row's cells, the share that must be usual headers for it to be the headers again, in another language.
+_TRANSLATED_SHARE = 0.7
 
 
-class Fit(NamedTuple):
-    """How much a row is like the headers. The larger, the more."""
+class HeaderScore(NamedTuple):
+    """How much a row is like the headers. Scores compare field by field, and the larger is likelier."""
 
     filled: bool
     wide_and_wordy: bool
@@ -32,19 +34,18 @@ class Heading(NamedTuple):
     headers: list[str]
     rows: int  # up to and including the headers
     above: tuple[str, ...]  # the text of each row above them
-    fit: Fit
+    score: HeaderScore
 
 
 def find_heading(rows: Sequence[Row], roles: Roles) -> Heading:
     """The likeliest header row, joined with the one above or below where the headers take two."""
     filled = [[cell for cell in row if cell.strip()] if any(row) else [] for row in rows]
-    usual = sorted(map(len, filled))[len(rows) * 3 // 4] if rows else 0
-    best, first = Fit(False, False, 0, 0), 0
+    usual_width = sorted(map(len, filled))[len(rows) * 3 // 4] if rows else 0  # the upper quartile
+    best, first = HeaderScore(filled=False, wide_and_wordy=False, named=0, width=0), 0
     for place, cells in enumerate(filled):
-        fit = _fit(cells, usual, roles)
-        # A later row must be more than just wider, unless the one found is narrower than the data.
-        if fit[:-1] > best[:-1] or (fit > best and best.width < usual):
-            best, first = fit, place
+        score = _score(cells, usual_width, roles)
+        if _beats(score, best, usual_width):
+            best, first = score, place
     if not best.filled:
         return Heading([], len(rows), (), best)
     width = _width(rows[first], rows[first + 1 :])
@@ -65,14 +66,23 @@ def named_in(row: Row, roles: Roles) -> int:
     return sum(map(bool, of_roles)) + len((keys & KNOWN_HEADERS).difference(*of_roles))
 
 
-def _fit(cells: Row, usual_width: int, roles: Roles) -> Fit:
+def _score(cells: Row, usual_width: int, roles: Roles) -> HeaderScore:
     named = named_in(cells, roles)
-    wordy = named > 1 or not _has_figures(cells) or _has_dates_across(cells)
-    return Fit(bool(cells), wordy and 2 * len(cells) > usual_width, named, len(cells))
+    is_wordy = named > 1 or not _looks_like_data(cells)
+    is_wide = 2 * len(cells) > usual_width
+    return HeaderScore(filled=bool(cells), wide_and_wordy=is_wide and is_wordy, named=named, width=len(cells))
 
 
-def _has_figures(cells: Row) -> bool:
-    return any(_FIGURE.fullmatch(cell) for cell in cells)
+def _beats(later: HeaderScore, earlier: HeaderScore, usual_width: int) -> bool:
+    """A later row must be more than just wider, unless the earlier one is narrower than the data."""
+    if earlier.width < usual_width:
+        return later > earlier
+    return later._replace(width=0) > earlier._replace(width=0)
+
+
+def _looks_like_data(cells: Row) -> bool:
+    """Whether a row has figures, other than dates that could head columns."""
+    return any(_FIGURE.fullmatch(cell) for cell in cells) and not _has_dates_across(cells)
 
 
 def _has_dates_across(cells: Row) -> bool:
@@ -92,17 +102,17 @@ def _padded(row: Row, width: int) -> list[str]:
 
 def _continues(upper: Row, lower: Row, roles: Roles) -> bool:
     """Whether the row below the headers is more of them."""
-    if _has_figures(lower) and not _has_dates_across(lower):
+    if _looks_like_data(lower):
         return False
     fills_gaps = any(below and not above for above, below in zip(upper, lower, strict=True))
     if fills_gaps:
         return named_in(lower, roles) > 0 or _has_dates_across(lower)
-    return named_in(lower, roles) > max(1, 0.7 * sum(map(bool, lower)))  # as the same headers in another language are
+    return named_in(lower, roles) > max(1, _TRANSLATED_SHARE * sum(map(bool, lower)))
 
 
 def _groups(upper: Row, lower: Row, roles: Roles) -> bool:
     """Whether the row above the headers groups them, and names those that are in no group."""
-    if (_has_figures(upper) and not _has_dates_across(upper)) or sum(map(bool, upper)) < 2:
+    if _looks_like_data(upper) or sum(map(bool, upper)) < 2:
         return False
     over_gaps = [above for above, below in zip(upper, lower, strict=True) if below in ("", above)]
     repeats = len(set(filter(None, lower))) < sum(map(bool, lower))

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import polars as pl
 
+from vmcol.model.notes import Note
+
 
 class Sheet(NamedTuple):
     """A table before its cells are understood."""
@@ -17,7 +19,7 @@ class Sheet(NamedTuple):
     title: str = ""  # of a workbook's sheet
     first_column: int = 0  # the empty columns that were left out before the first header
     separator: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def letter_of(place: int) -> str:

@@ -19,11 +19,13 @@ from vmcol.io.formats.workbook import Workbook
 from vmcol.io.schema.roles import Roles
 from vmcol.model import checks
 from vmcol.model.errors import InputError
+from vmcol.model.notes import Note
 
 __all__ = ["Source", "name_of", "open_file", "open_sheets", "sheet_names"]
 
 _HEAD = 512  # bytes that tell a file's kind
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip archive, and the container of xls
+_PARQUET = b"PAR1"
 _NOT_TABLES = {
     rb"\A(\x1f\x8b|%PDF|\x89PNG)": "is compressed, or is not a table; give CSV, TSV, Parquet or xlsx",
     rb"(?m)^\W*(DXS|ID1|PA1)\*[^,;\t]*$": (
@@ -40,12 +42,13 @@ def open_file(path: object) -> Iterator[BinaryIO]:
         yield _contents_of(path)
         return
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"{checks.shown(path)} is not a path; give the name of a file")
+        raise InputError(f"{checks.shown(path)} is not a path; give the name of a file", code="not_a_path")
     try:
         with Path(path).expanduser().open("rb") as file:
             yield file if file.seekable() else io.BytesIO(file.read())
     except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror or error}; check the path") from None
+        message = f"cannot read {path}: {error.strerror or error}; check the path"
+        raise InputError(message, code="cannot_read", file=str(path)) from None
 
 
 def _contents_of(file: Any) -> BinaryIO:
@@ -57,7 +60,8 @@ def _contents_of(file: Any) -> BinaryIO:
             file.seek(start)
         return io.BytesIO(data.encode() if isinstance(data, str) else data)
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {name_of(file)}: {error}; open it with mode 'rb', or give its path") from None
+        message = f"cannot read {name_of(file)}: {error}; open it with mode 'rb', or give its path"
+        raise InputError(message, code="cannot_read", file=name_of(file)) from None
 
 
 def name_of(source: object) -> str:
@@ -85,8 +89,11 @@ def open_sheets(source: LabelledSource, roles: Roles) -> Iterator[list[Sheet]]:
         _refuse_a_sheet(source, name)
         for pattern, problem in _NOT_TABLES.items():
             if re.search(pattern, head):
-                raise InputError(f"{name} {problem}")
-        yield [_from_parquet(name, file) if head.startswith(b"PAR1") else _from_text(name, file, source, roles)]
+                raise InputError(f"{name} {problem}", code="not_a_table", file=name)
+        if head.startswith(_PARQUET):
+            yield [_from_parquet(name, file)]
+        else:
+            yield [_from_text(name, file, source, roles)]
 
 
 def sheet_names(path: object) -> list[str]:
@@ -97,20 +104,23 @@ def sheet_names(path: object) -> list[str]:
 
 def _refuse_a_sheet(source: LabelledSource, name: str) -> None:
     if source.sheet is not None:
-        raise InputError(f"{name} is not a workbook, so it has no sheet {source.sheet!r}; leave the sheet out")
+        message = f"{name} is not a workbook, so it has no sheet {source.sheet!r}; leave the sheet out"
+        raise InputError(message, code="unknown_sheet", file=name, sheet=source.sheet)
 
 
 def _from_parquet(name: str, file: BinaryIO) -> Sheet:
     try:
         return from_frame(name, pl.read_parquet(file))
     except pl.exceptions.PolarsError as error:
-        raise InputError(f"{name} is not a whole Parquet file ({error}); export it again") from None
+        message = f"{name} is not a whole Parquet file ({error}); export it again"
+        raise InputError(message, code="damaged_file", file=name) from None
 
 
 def _from_text(name: str, file: BinaryIO, source: LabelledSource, roles: Roles) -> Sheet:
     is_decoded = isinstance(source.source, io.TextIOBase)
-    text, guess = as_utf8(file, name, "utf-8" if is_decoded else source.encoding, source)
-    sheet = read_delimited(text, name, roles)
+    utf8, guess = as_utf8(file, name, "utf-8" if is_decoded else source.encoding, source)
+    sheet = read_delimited(utf8, name, roles)
     if guess is None:
         return sheet
-    return sheet._replace(notes=(f"Read as {guess} text. If names look wrong, give the encoding.",))
+    text = f"Read as {guess} text. If names look wrong, give the encoding."
+    return sheet._replace(notes=(Note(text, code="guessed_encoding", file=name, encoding=guess),))

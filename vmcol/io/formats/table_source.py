@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any, TypeAlias, TypedDict, Unpack
+from typing import Any, NoReturn, TypeAlias, TypedDict, Unpack
 
 from vmcol.model import checks
 from vmcol.model.errors import InputError, suggestion
@@ -26,6 +26,11 @@ class TableSource:
     encoding, decimal, dayfirst
         As for `read_sales`.
 
+    Raises
+    ------
+    InputError
+        If a keyword has a value that it cannot take.
+
     Examples
     --------
     >>> from vmcol import Machine, read_layout
@@ -44,11 +49,15 @@ class TableSource:
 
     def __post_init__(self) -> None:
         if self.columns is not None and not isinstance(self.columns, Mapping):
-            raise InputError(f"columns is {checks.shown(self.columns)}; give a mapping such as {{'product': 'Item'}}")
+            _refuse_option("columns", self.columns, "give a mapping such as {'product': 'Item'}")
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"decimal is {checks.shown(self.decimal)}; {suggestion(self.decimal, '.,')}")
+            _refuse_option("decimal", self.decimal, suggestion(self.decimal, ".,"))
         if self.dayfirst not in (None, True, False):
-            raise InputError(f"dayfirst is {checks.shown(self.dayfirst)}; give True, False or None")
+            _refuse_option("dayfirst", self.dayfirst, "give True, False or None")
+
+
+def _refuse_option(name: str, value: object, fix: str) -> NoReturn:
+    raise InputError(f"{name} is {checks.shown(value)}; {fix}", code="bad_option", option=name)
 
 
 @dataclass(frozen=True)
@@ -86,7 +95,7 @@ class LabelledSource(TableSource):
         return worded(python=" or ".join(keywords), command_line=" or ".join(flags))
 
 
-class Choices(TypedDict, total=False):
+class ReadOptions(TypedDict, total=False):
     """The keywords of `TableSource`."""
 
     columns: Mapping[str, str | None] | None
@@ -96,12 +105,11 @@ class Choices(TypedDict, total=False):
     dayfirst: bool | None
 
 
-def labelled(source: Source, label: str = "", **choices: Unpack[Choices]) -> LabelledSource:
-    """Any source, with these choices where it has none of its own."""
-    result = LabelledSource(source, label=label, **choices)
+def labelled(source: Source, label: str = "", **options: Unpack[ReadOptions]) -> LabelledSource:
+    """Any source, with this label and these options where it has none of its own."""
     if not isinstance(source, TableSource):
-        return result
-    inner = labelled(source.source, label, **choices)
+        return LabelledSource(source, label=label, **options)
+    inner = labelled(source.source, label, **options)
     own = {name: value for name, value in vars(source).items() if value is not None and name != "source"}
     own["columns"] = {**(inner.columns or {}), **(source.columns or {})}
     return replace(inner, **own)

@@ -40,14 +40,15 @@ class Workbook:
             found = [self._sheet(title, roles, even_hidden=source.sheet is not None) for title in titles]
         sheets = [sheet for sheet in found if sheet is not None]
         if not sheets:
-            raise InputError(f"{self.name} is empty; give a table with a header row")
+            raise InputError(f"{self.name} is empty; give a table with a header row", code="empty_file", file=self.name)
         return sheets
 
     def _titled(self, wanted: object) -> str:
         for title in self.titles:
             if spelling(title) == spelling(str(wanted)):
                 return title
-        raise InputError(f"{self.name} has no sheet {wanted!r}; {suggestion(wanted, self.titles)}")
+        message = f"{self.name} has no sheet {wanted!r}; {suggestion(wanted, self.titles)}"
+        raise InputError(message, code="unknown_sheet", file=self.name, sheet=str(wanted))
 
     def _sheet(self, title: str, roles: Roles, even_hidden: bool) -> Sheet | None:
         if title in self.package.hidden and not even_hidden:
@@ -58,7 +59,7 @@ class Workbook:
         if not loaded.width or (loaded.visible != "visible" and not even_hidden):
             return None
         first_column = loaded.selected_columns[0].absolute_index
-        grid = _with_details(_up_to_a_gulf(loaded.to_polars()), details, first_column)
+        grid = _with_details(_without_far_columns(loaded.to_polars()), details, first_column)
         heading = find_heading([[cell or "" for cell in row] for row in grid.head(TOP_ROWS).rows()], roles)
         body = [column.str.replace(_DAY_ZERO, "") for column in grid[heading.rows :, : len(heading.headers)]]
         frame = pl.DataFrame(body).with_row_index("row", heading.rows + 1)
@@ -73,11 +74,13 @@ class Workbook:
         except (fastexcel.FastExcelError, *Package.ERRORS) as error:
             problem = str(error).partition("\n")[0]
             raise InputError(
-                f"{self.name} is not a workbook that can be read ({problem}); save it as xlsx or CSV"
+                f"{self.name} is not a workbook that can be read ({problem}); save it as xlsx or CSV",
+                code="damaged_file",
+                file=self.name,
             ) from None
 
 
-def _up_to_a_gulf(grid: pl.DataFrame) -> pl.DataFrame:
+def _without_far_columns(grid: pl.DataFrame) -> pl.DataFrame:
     """The columns before any long run of empty ones, beyond which a cell is a stray."""
     last_filled = 0
     for place, nulls in enumerate(grid.null_count().row(0)):

@@ -44,7 +44,7 @@ class Package:
         self.archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
         parts = self.archive.infolist() if self.archive else []
         if any(part.file_size > _LARGEST_PART for part in parts):
-            raise InputError(f"{name} is too large for a workbook; save it as CSV")
+            raise InputError(f"{name} is too large for a workbook; save it as CSV", code="too_large", file=name)
         self.parts = {part.filename.casefold(): part for part in parts}
         links = self._elements("xl/_rels/workbook.xml.rels", "{*}Relationship")
         targets = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")).lstrip("/") for link in links}
@@ -134,4 +134,5 @@ def _check_extent(cells: pl.DataFrame, name: str) -> None:
     area = (int(rows.max()) + 1) * (int(columns.max()) + 1)
     if area > _LARGEST_AREA and len(cells) < _LEAST_FILLED * area:
         far = dict.fromkeys(f"{letter_of(int(columns[k]))}{rows[k] + 1}" for k in (columns.argmax(), rows.argmax()))
-        raise InputError(f"{name} has a stray cell far from its table; delete {' or '.join(far)}")
+        message = f"{name} has a stray cell far from its table; delete {' or '.join(far)}"
+        raise InputError(message, code="stray_cell", file=name, cells=list(far))

@@ -25,38 +25,58 @@ def read_machine(path: str | os.PathLike[str]) -> Machine:
     count = 3                            # optional where there are labels
     capacity = { can = 20, bottle = 12 } # or one number for every size
     labels = ["A1", "A2", "A3"]          # optional
+
+    Returns
+    -------
+    Machine
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or has a key that is unknown or a value that is wrong.
     """
     with open_file(path) as file:
         text = as_utf8(file, os.fspath(path), None)[0].read().decode()
     try:
         return _machine(tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n")))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}; correct that line") from None
+        raise InputError(
+            f"{path} is not valid TOML: {error}; correct that line", code="damaged_file", file=str(path)
+        ) from None
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {error}", code=error.code, **error.fields | {"file": str(path)}) from None
 
 
 def _machine(file: dict[str, Any]) -> Machine:
     version = file.get("format_version", _VERSION)
     if version != _VERSION or isinstance(version, bool):
-        fix = "upgrade vmcol" if type(version) is int and version > _VERSION else f"write format_version = {_VERSION}"
-        raise InputError(f"format_version is {checks.shown(version)}, and this vmcol reads {_VERSION}; {fix}")
+        is_newer = type(version) is int and version > _VERSION
+        fix = "upgrade vmcol" if is_newer else f"write format_version = {_VERSION}"
+        message = f"format_version is {checks.shown(version)}, and this vmcol reads {_VERSION}; {fix}"
+        raise InputError(message, code="unknown_version")
     _check_keys("the file", file, needed=("format_version", "groups"), optional=("row_width",))
     if not isinstance(file["groups"], list) or not all(isinstance(group, dict) for group in file["groups"]):
-        raise InputError("groups is not a list of tables; start each group with the line [[groups]]")
+        raise InputError(
+            "groups is not a list of tables; start each group with the line [[groups]]", code="bad_key", key="groups"
+        )
     groups = []
     for number, group in enumerate(file["groups"], 1):
-        counted = {"count": len(group["labels"])} | group if isinstance(group.get("labels"), list) else group
-        _check_keys(f"group {number}", counted, needed=("name", "count", "capacity"), optional=("labels",))
-        groups.append(ColumnGroup(**counted))
+        if isinstance(group.get("labels"), list):
+            group.setdefault("count", len(group["labels"]))
+        _check_keys(f"group {number}", group, needed=("name", "count", "capacity"), optional=("labels",))
+        groups.append(ColumnGroup(**group))
     return Machine.from_groups(groups, row_width=file.get("row_width"))
 
 
 def _check_keys(place: str, table: dict[str, Any], needed: Sequence[str], optional: Sequence[str]) -> None:
     for key in table:
         if key not in (*needed, *optional):
-            raise InputError(f"{place} has the unknown key {key!r}; {suggestion(key, (*needed, *optional))}")
+            raise InputError(
+                f"{place} has the unknown key {key!r}; {suggestion(key, (*needed, *optional))}",
+                code="unknown_key",
+                key=key,
+            )
     for key in needed:
         if key not in table:
             example = f"format_version = {_VERSION} at the top" if key == "format_version" else "it"
-            raise InputError(f"{place} has no {key}; add {example}")
+            raise InputError(f"{place} has no {key}; add {example}", code="missing_key", key=key)

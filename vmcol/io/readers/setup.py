@@ -18,11 +18,12 @@ from vmcol.io.tables.reading import read_table
 from vmcol.io.tables.table import Table
 from vmcol.model import checks, setup_cells
 from vmcol.model.errors import InputError, suggestion
+from vmcol.model.option_names import worded
 from vmcol.model.setup import RawSheet, Setup, checked_sheets, raw_sheet, tables_of
-from vmcol.model.setup_rows import COLUMNS, KEYS, Column
+from vmcol.model.setup_rows import COLUMNS, KEYS, Field
 
 _NEARLY = 0.8  # of a header's letters, from which an unknown one is a slip and not a column of the user's own
-_TEXT_READERS = (setup_cells.text, setup_cells.names)
+_TEXT_PARSERS = (setup_cells.text, setup_cells.names)
 
 
 def read_setup(source: Source) -> Setup:
@@ -50,14 +51,22 @@ def _sources(source: Source) -> dict[str, Source]:
     if isinstance(source, Mapping):
         return _by_sheet("the setup", {str(title): table for title, table in source.items()}, others=False)
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"setup is {checks.shown(source)}; give a vmcol.Setup, a workbook, a folder or its tables")
+        raise InputError(
+            f"setup is {checks.shown(source)}; give a vmcol.Setup, a workbook, a folder or its tables",
+            code="bad_option",
+            option="setup",
+        )
     path = Path(source).expanduser()
     if path.is_dir():
         files = [file for file in sorted(path.iterdir()) if file.suffix.lower() == ".csv"]
         tables = {file.stem: replace(choices, source=file) for file in files}
         return _by_sheet(f"the folder {source}", tables, others=True)
     if path.suffix.lower() == ".csv":
-        raise InputError(f"{source} is one table, and a setup has three; give the folder that holds them")
+        raise InputError(
+            f"{source} is one table, and a setup has three; give the folder that holds them",
+            code="not_a_setup",
+            file=str(source),
+        )
     sheets = {title: replace(choices, sheet=title) for title in sheet_names(source)}
     return _by_sheet(str(source), sheets, others=True)
 
@@ -68,9 +77,16 @@ def _by_sheet(name: str, tables: Mapping[str, Source], *, others: bool) -> dict[
     missing = [sheet for sheet in COLUMNS if sheet not in found]
     for title in tables:
         if key(title) not in COLUMNS and (not others or _nearest(title, missing)):
-            raise InputError(f"{name} has the unknown table {title!r}; {suggestion(key(title), COLUMNS)}")
+            raise InputError(
+                f"{name} has the unknown table {title!r}; {suggestion(key(title), COLUMNS)}",
+                code="unknown_sheet",
+                file=name,
+                sheet=title,
+            )
     if not found:
-        raise InputError(f"{name} has no table called machines, slots or products; `vmcol setup` writes them")
+        writer = worded(python="`write_setup`", command_line="`vmcol setup`")
+        message = f"{name} has no table called machines, slots or products; {writer} writes them"
+        raise InputError(message, code="not_a_setup", file=name)
     return found
 
 
@@ -93,16 +109,21 @@ def _sheet(sheet: str, source: Source) -> RawSheet:
     cells = {header: _cells(table, role, COLUMNS[sheet][header]) for header, role in role_of.items() if role in table}
     for header in table.unused:
         if meant := _nearest(header, [known for known in COLUMNS[sheet] if known not in cells]):
-            raise InputError(f"{name} has the unknown column {header!r}; did you mean {meant!r}?")
-    return RawSheet(cells, lambda place: f"{name}, row {row_numbers[place]}")
+            raise InputError(
+                f"{name} has the unknown column {header!r}; did you mean {meant!r}?",
+                code="unknown_column",
+                file=name,
+                column=header,
+            )
+    return RawSheet(cells, name, row_numbers)
 
 
-def _cells(table: Table, role: str, column: Column) -> list[Any]:
+def _cells(table: Table, role: str, column: Field) -> list[Any]:
     """A column, with numbers as people type them made plain. Words such as "best" stay as they are."""
-    if column.read is setup_cells.day:
+    if column.parse is setup_cells.day:
         return _days(table, role)
     texts = table.texts(role)
-    if column.read in _TEXT_READERS:
+    if column.parse in _TEXT_PARSERS:
         return texts
     distinct = {text for text in texts if text is not None}
     mark = table.source.decimal or values.decimal_mark(distinct) or ("," if table.sheet.separator == ";" else ".")

@@ -14,17 +14,30 @@ def check_output(path: str | os.PathLike[str], suffixes: Sequence[str], others: 
     """Refuse, before any work, a path that cannot be written or that is one of the other files in use."""
     target = Path(path)
     if target.suffix.lower() not in suffixes:
-        raise InputError(f"cannot tell what to write to {path}; end its name with {' or '.join(suffixes)}")
+        message = f"cannot tell what to write to {path}; end its name with {' or '.join(suffixes)}"
+        raise InputError(message, code="unknown_format", file=str(path), suffixes=list(suffixes))
     if target.suffix.lower() == ".xlsx":
         require("excel", "xlsxwriter", purpose=f"writing {path}")
+    inputs = [Path(other).expanduser() for other in others if isinstance(other, str | os.PathLike)]
     try:
         if target.is_dir() or not target.resolve().parent.is_dir():
-            raise InputError(f"cannot write {path}; give a file in a folder that exists")
-        for other in (Path(other).expanduser() for other in others if isinstance(other, str | os.PathLike)):
-            if target.resolve() == other.resolve() or (target.exists() and other.exists() and target.samefile(other)):
-                raise InputError(f"writing {path} would overwrite an input; choose another name")
+            raise cannot_write(path, "; give a file in a folder that exists")
+        if any(_are_one_file(target, other) for other in inputs):
+            message = f"writing {path} would overwrite an input; choose another name"
+            raise InputError(message, code="output_is_input", file=str(path))
     except (OSError, RuntimeError) as error:
-        raise InputError(f"cannot write {path}: {error}; choose another name") from None
+        raise cannot_write(path, f": {error}; choose another name") from None
+
+
+def _are_one_file(first: Path, second: Path) -> bool:
+    if first.exists() and second.exists():
+        return first.samefile(second)
+    return first.resolve() == second.resolve()
+
+
+def cannot_write(path: str | os.PathLike[str], ending: str) -> InputError:
+    """The error for a file that was not written. `ending` has the reason and the fix."""
+    return InputError(f"cannot write {path}{ending}", code="cannot_write", file=str(path))
 
 
 def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
@@ -45,4 +58,4 @@ def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}; any old file is untouched") from None
+        raise cannot_write(path, f": {error.strerror or error}; any old file is untouched") from None

@@ -9,26 +9,25 @@ from pathlib import Path
 from typing import Any
 
 from vmcol.io.cells.values import FORMULA
-from vmcol.io.writers.cells import Columns, plain_rows
 from vmcol.io.writers.files import check_output, write_whole
-from vmcol.io.writers.workbook import Sheet, write_workbook
+from vmcol.io.writers.workbook import ColumnTable, Worksheet, plain_rows, write_workbook
 
 TABLE_SUFFIXES = (".csv", ".xlsx", ".json")
 
 
-def write_table(path: str | os.PathLike[str], table: Columns, as_json: Mapping[str, Any]) -> None:
+def write_table(path: str | os.PathLike[str], table: ColumnTable, as_json: Mapping[str, Any]) -> None:
     """Write in the format that the name ends with."""
     check_output(path, TABLE_SUFFIXES)
     match Path(path).suffix.lower():
         case ".xlsx":
-            write_workbook(path, [Sheet("vmcol", table)])
+            write_workbook(path, [Worksheet("vmcol", table)])
         case ".json":
             write_json(path, as_json)
         case _:
             write_csv(path, table)
 
 
-def write_csv(path: str | os.PathLike[str], table: Columns) -> None:
+def write_csv(path: str | os.PathLike[str], table: ColumnTable) -> None:
     """The byte-order mark tells Excel that the file is UTF-8."""
     write_whole(path, csv_text(table).encode("utf-8-sig"))
 
@@ -37,7 +36,7 @@ def write_json(path: str | os.PathLike[str], value: object) -> None:
     write_whole(path, json_text(value).encode())
 
 
-def stacked(tables: Sequence[Columns]) -> dict[str, list[Any]]:
+def stacked(tables: Sequence[ColumnTable]) -> dict[str, list[Any]]:
     """Tables with the same columns, one below another."""
     return {header: [cell for table in tables for cell in table[header]] for header in tables[0]}
 
@@ -47,7 +46,7 @@ def json_text(value: object) -> str:
     return json.dumps(value, indent=2, allow_nan=False) + "\n"
 
 
-def csv_text(table: Columns) -> str:
+def csv_text(table: ColumnTable) -> str:
     """CSV in which a quote mark stands before text that a spreadsheet would run. The table reader takes it off."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

@@ -1,19 +1,30 @@
 """Workbooks of named sheets, ready to filter and to print. Text stays text."""
 
 import io
+import math
 import os
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Any
+from typing import Any, TypeAlias
 
+import numpy as np
 from rich.cells import cell_len
 
-from vmcol.io.writers import excel_limits
-from vmcol.io.writers.cells import Columns, plain_rows
 from vmcol.io.writers.files import check_output, write_whole
 from vmcol.model.errors import InputError
 from vmcol.model.text import printable, wrap
+
+ColumnTable: TypeAlias = Mapping[str, Sequence[Any]]  # cells by header
+
+# What Excel can hold. XlsxWriter would cut or drop the rest, and say nothing.
+_MAX_ROWS = 1_048_576
+_MAX_COLUMNS = 16_384
+_MAX_PAGE_BREAKS = 1_023
+_MAX_TEXT = 32_767  # UTF-16 units, of which an emoji takes two
+_MAX_WHOLE = 10**15  # Excel keeps 15 digits
+_MAX_NUMBER = 9.99999999999999e307
+_FIRST_YEAR = 1900
 
 _TEXT = "@"  # the number format under which Excel takes what is typed as it is, and keeps a label such as 010
 _WIDEST = 50  # characters in a column. Longer text wraps.
@@ -28,11 +39,11 @@ _MARKED = {"bold": True, "bg_color": "#FCEFE6"}
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Worksheet:
     """One table of a workbook. Its cells are text, numbers, truth values, dates, or None for an empty cell."""
 
     name: str
-    table: Columns
+    table: ColumnTable
     formats: Mapping[str, str] = field(default_factory=dict)  # Excel's number format by header, such as "0%" or "@"
     hints: Mapping[str, str] = field(default_factory=dict)  # by header: a comment on the header's cell
     choices: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by header: words for a drop-down list
@@ -41,13 +52,15 @@ class Sheet:
     page_for_each: str | None = None  # a header: a printed page starts wherever its value changes
 
 
-def write_workbook(path: str | os.PathLike[str], sheets: Sequence[Sheet], *, opens_at: int = 0) -> None:
+def write_workbook(path: str | os.PathLike[str], sheets: Sequence[Worksheet], *, opens_at: int = 0) -> None:
     """Write the sheets in order, or refuse if Excel cannot hold them whole. `opens_at` is the one that Excel shows."""
     check_output(path, (".xlsx",))
     for sheet in sheets:
         fault = _fault_of(sheet)
         if fault:
-            raise InputError(f"cannot write {path}: {fault}; write CSV instead")
+            raise InputError(
+                f"cannot write {path}: {fault}; write CSV instead", code="too_large_for_excel", file=str(path)
+            )
     import xlsxwriter  # type: ignore[import-untyped]
 
     data = io.BytesIO()
@@ -58,36 +71,78 @@ def write_workbook(path: str | os.PathLike[str], sheets: Sequence[Sheet], *, ope
     write_whole(path, data.getvalue())
 
 
-def _header_row(sheet: Sheet) -> int:
+def plain_rows(table: ColumnTable) -> Iterator[list[Any]]:
+    """The rows below the header, with text on one line, and "yes" and "no" for truth values."""
+    for row in zip(*table.values(), strict=True):
+        yield [_plain(cell) for cell in row]
+
+
+def _plain(cell: object) -> object:
+    if isinstance(cell, np.generic):
+        cell = cell.item()
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if isinstance(cell, str):
+        return printable(cell)
+    return cell
+
+
+def _header_row(sheet: Worksheet) -> int:
     """The header's row, counted from 0. An empty row parts it from a heading."""
     return len(sheet.heading) + 1 if sheet.heading else 0
 
 
-def _row_count(sheet: Sheet) -> int:
+def _row_count(sheet: Worksheet) -> int:
     return max(map(len, sheet.table.values()), default=0)
 
 
-def _fault_of(sheet: Sheet) -> str | None:
+def _fault_of(sheet: Worksheet) -> str | None:
     first_row = _header_row(sheet) + 1
-    fault = excel_limits.size_fault(rows=first_row + _row_count(sheet), columns=len(sheet.table))
+    fault = _size_fault(rows=first_row + _row_count(sheet), columns=len(sheet.table))
     if fault:
         return f"sheet {sheet.name!r} {fault}"
     for text in (*sheet.heading, *sheet.table):
-        fault = excel_limits.cell_fault(printable(text))
+        fault = _cell_fault(printable(text))
         if fault:
             return f"a heading of sheet {sheet.name!r} {fault}"
     for number, row in enumerate(plain_rows(sheet.table), first_row + 1):
         for header, cell in zip(sheet.table, row, strict=True):
-            fault = excel_limits.cell_fault(cell)
+            fault = _cell_fault(cell)
             if fault:
                 return f"the {header!r} in row {number} of sheet {sheet.name!r} {fault}"
+    return None
+
+
+def _size_fault(rows: int, columns: int) -> str | None:
+    """Why a sheet of this size does not fit, or None."""
+    if rows > _MAX_ROWS:
+        return f"has {rows:,} rows, and Excel holds {_MAX_ROWS:,}"
+    if columns > _MAX_COLUMNS:
+        return f"has {columns:,} columns, and Excel holds {_MAX_COLUMNS:,}"
+    return None
+
+
+def _cell_fault(cell: object) -> str | None:
+    """Why a value does not fit in a cell, or None."""
+    if isinstance(cell, str):
+        length = len(cell.encode("utf-16-le")) // 2
+        if length > _MAX_TEXT:
+            return f"has {length:,} characters, and Excel holds {_MAX_TEXT:,}"
+    elif isinstance(cell, int):
+        if abs(cell) >= _MAX_WHOLE:
+            return f"is {cell}, and Excel keeps only 15 digits"
+    elif isinstance(cell, float):
+        if math.isnan(cell) or abs(cell) > _MAX_NUMBER:
+            return f"is {cell}, which Excel has no number for"
+    elif isinstance(cell, date) and cell.year < _FIRST_YEAR:
+        return f"is {cell}, and Excel's dates start in {_FIRST_YEAR}"
     return None
 
 
 class _Writer:
     """Puts one sheet in an XlsxWriter workbook."""
 
-    def __init__(self, book: Any, sheet: Sheet) -> None:
+    def __init__(self, book: Any, sheet: Worksheet) -> None:
         self.book = book
         self.sheet = sheet
         self.page = book.add_worksheet(sheet.name)
@@ -151,7 +206,7 @@ class _Writer:
                 self.page.write_comment(self.top, c, self.sheet.hints[header], _COMMENT)
             if header in self.sheet.choices:
                 offer = {"validate": "list", "source": list(self.sheet.choices[header]), "show_error": False}
-                self.page.data_validation(self.top + 1, c, excel_limits.MAX_ROWS - 1, c, offer)
+                self.page.data_validation(self.top + 1, c, _MAX_ROWS - 1, c, offer)
 
     def _set_up_printing(self) -> None:
         if sum(self.widths) > _PORTRAIT_WIDTH:
@@ -163,7 +218,7 @@ class _Writer:
         if self.sheet.page_for_each is not None:
             keys = self.sheet.table[self.sheet.page_for_each]
             starts = [self.top + 1 + r for r in range(1, len(keys)) if keys[r] != keys[r - 1]]
-            if len(starts) <= excel_limits.MAX_PAGE_BREAKS:
+            if len(starts) <= _MAX_PAGE_BREAKS:
                 self.page.set_h_pagebreaks(starts)
 
 
