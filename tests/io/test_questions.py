@@ -216,7 +216,7 @@ def test_an_error_value_is_not_the_lack_of_a_limit(workbook, file, role):
 
 def test_rates_that_are_totals(file):
     totals = "Item,Units Sold,Margin\nCola,60,1\n"
-    with pytest.warns(UserWarning, match="Took 'Units Sold' as units a day.*--period"):
+    with pytest.warns(UserWarning, match="Took 'Units Sold' as units a day.*period="):
         assert read_products(file(totals)).rate.tolist() == [60]
     assert read_products(file(totals), period="2025-03-01:2025-03-30").rate.tolist() == [2]
     assert read_products(file("Sales in April 2025\n" + totals)).rate.tolist() == [2]

@@ -37,7 +37,7 @@ def run(options: Namespace) -> int:
     if only is not None:
         table = table.of_machine(only)
     limits = default_limits(*(getattr(options, name) for name in LIMITS))
-    products = products_in(table, options.margin, limits, options.period)
+    products, table = products_in(table, options.margin, limits, options.period)
     layouts = {
         name: vmcol.read_layout(own, machine, name=only) for name, own in given(options, "current", "start").items()
     }

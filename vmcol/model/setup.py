@@ -91,7 +91,7 @@ class RawSheet(NamedTuple):
         shown = "an empty cell" if is_blank(cell) else checks.shown(cell)
         row = self.row_numbers[place]
         message = f"{self.name}, row {row}, column {header!r}: {shown} {problem}"
-        raise InputError(message, code="bad_cell", file=self.name, row=row, column=header) from None
+        raise InputError(message, code="bad_cell", table=self.name, row=row, column=header) from None
 
 
 def checked_sheets(machines: RawSheet, slots: RawSheet, products: RawSheet) -> SetupRows:
@@ -179,7 +179,7 @@ def raw_sheet(sheet: str, frame: Any) -> RawSheet:
     name = f"the setup, sheet {sheet!r}"
     if not isinstance(frame, Mapping) and not hasattr(frame, "columns"):
         message = f"{sheet} is {checks.shown(frame)}; give a dict of columns, or a data frame"
-        raise InputError(message, code="not_a_table", file=name)
+        raise InputError(message, code="not_a_table", table=name)
     index_names = getattr(getattr(frame, "index", None), "names", ())
     if set(KEYS[sheet]) & set(index_names):
         frame = frame.reset_index()
@@ -188,14 +188,14 @@ def raw_sheet(sheet: str, frame: Any) -> RawSheet:
         if header not in COLUMNS[sheet]:
             advice = suggestion(header, COLUMNS[sheet])
             message = f"the setup's sheet {sheet!r} has the unknown column {header!r}; {advice}"
-            raise InputError(message, code="unknown_column", file=name, column=str(header))
+            raise InputError(message, code="unknown_column", table=name, column=str(header))
         cells = frame[header]
         if isinstance(cells, str) or not hasattr(cells, "__iter__"):
             message = f"column {header!r} of {sheet} is {checks.shown(cells)}; give a list, with a cell a row"
-            raise InputError(message, code="not_a_column", file=name, column=header)
+            raise InputError(message, code="not_a_column", table=name, column=header)
         table[header] = list(cells)
     lengths = set(map(len, table.values()))
     if len(lengths) > 1:
         message = f"the columns of {sheet} differ in length; give each a cell in every row"
-        raise InputError(message, code="ragged_columns", file=name)
+        raise InputError(message, code="ragged_columns", table=name)
     return RawSheet(table, name, row_numbers=range(1, max(lengths, default=0) + 1))

@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from vmcol.io.cells.values import text
+from vmcol.io.cells.values import text as tidy_text
 from vmcol.io.formats.table_source import Source
 from vmcol.io.readers.product_roles import COSTS
-from vmcol.io.readers.products import product_fields
+from vmcol.io.readers.products import product_fields, with_checked_headers
 from vmcol.io.readers.unit_costs import money_fields
 from vmcol.io.schema.evidence import are_fractional
 from vmcol.io.tables.reading import read_table
 from vmcol.io.tables.table import Table
-from vmcol.model.notes import warning
+from vmcol.model.notes import Note, warning
 from vmcol.model.text import counted, spelling
 
 _ABOUT = "cost margin 原価 粗利 成本 毛利 원가 себестоим custo costo kosten cout"
@@ -43,38 +43,45 @@ def read_costs(source: Source, limits: Mapping[str, float], prices: Mapping[str,
     """
     roles = {**COSTS, "name": replace(COSTS["name"], proof=partial(_names_products, prices.keys()))}
     table = read_table(source, roles, label="costs", about=_ABOUT)
-    _check_for_costs(table)
+    table = table.with_notes(*_unused_figures(table))
     named = np.array([name is not None for name in table.texts("name")])
     if not named.any():
         table.refuse("name", 0, "is not a name; name the products")
-    if not named.all():
-        table.notes.append(f"Left out {counted(int((~named).sum()), 'row')} with no name.")
+    if unnamed := int((~named).sum()):
+        text = f"Left out {counted(unnamed, 'row')} with no name."
+        table = table.with_notes(Note(text, code="unnamed_rows", rows=unnamed))
     # A product may be listed for each machine or supplier, so long as the rows agree.
     is_new = table.frame.select(pl.struct(*table.headers).is_first_distinct()).to_series().to_numpy()
-    table = table.where(named & is_new)
+    table = with_checked_headers(table.where(named & is_new))
     fields = product_fields(table, limits)
     keys = list(map(spelling, fields["name"]))
-    money = money_fields(table, logged_price=np.array([prices.get(key, math.nan) for key in keys]))
+    money, notes = money_fields(table, logged_price=np.array([prices.get(key, math.nan) for key in keys]))
     fields |= {field: sums.tolist() for field, sums in money.items()}
     fields["units_in_case"] = [None if math.isnan(units) else int(units) for units in fields["units_in_case"]]
     rows = {key: {field: values[k] for field, values in fields.items()} for k, key in enumerate(keys)}
-    return Costs(rows, table.account())
+    return Costs(rows, table.with_notes(*notes).account())
 
 
-def _check_for_costs(table: Table) -> None:
+def _unused_figures(table: Table) -> list[Note]:
     """A cost file may give only prices or limits. But a column of figures that goes unused is then likely the cost."""
-    if table.is_given("cost") or any(role in table for role in ("cost", "case_cost", "margin", "margin_share")):
-        return
+    if table.is_given("cost") or table.first_of("cost", "case_cost", "margin", "margin_share"):
+        return []
     if list(table.headers) == ["name"]:
         table.refuse_without("cost")
-    columns = table.sample
-    for place in (place for place in table.schema.free if are_fractional(columns.cells[place])):
-        option = columns.option("cost", place)
-        table.notes.append(warning(f"{columns.described(place)} was not used. If it is a unit's cost, give {option}"))
+    sample = table.sample
+    return [
+        warning(
+            f"{sample.described(place)} was not used. If it is a unit's cost, give {sample.option('cost', place)}",
+            code="unused_figures",
+            column=sample.label(place),
+        )
+        for place in table.schema.free
+        if are_fractional(sample.cells[place])
+    ]
 
 
 def _names_products(known: Collection[str], column: pl.Series, others: Mapping[str, pl.Series]) -> float:
     """A half for naming any of the known products, and up to 1 for naming all."""
-    found = {name for cell in column.unique() if (name := spelling(text(cell))) in known}
+    found = {name for cell in column.unique() if (name := spelling(tidy_text(cell))) in known}
     is_a_coincidence = all(map(str.isdigit, found)) and column.n_unique() < len(column)  # as a column of counts may be
     return 0 if not found or is_a_coincidence else (1 + len(found) / len(known)) / 2

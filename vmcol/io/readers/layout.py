@@ -15,6 +15,7 @@ from vmcol.io.tables.table import Table
 from vmcol.model import checks
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.machine import Machine, label_key, places_of
+from vmcol.model.option_names import option, worded
 from vmcol.model.plan import FORMAT_VERSION
 from vmcol.model.text import spelling
 
@@ -89,7 +90,9 @@ class Layouts:
         if name is not None and table.machines:
             return table.of_machine(name)
         if len(table.machines) > 1:
-            raise InputError(f"{table.name} lists {len(table.machines)} machines; choose one with name= or --only")
+            count, keyword = len(table.machines), worded(python="name=", command_line=option("only"))
+            message = f"{table.name} lists {count} machines; choose one with {keyword}"
+            raise InputError(message, code="several_machines", table=table.name, machines=count)
         return table
 
 
@@ -112,15 +115,24 @@ def _layout_in(table: Table, machine: Machine) -> list[str | None]:
         if len(products) != machine.columns:
             raise InputError(
                 f"{table.name} lists {len(products)} products for {machine.columns} columns; "
-                "add a 'column' column with their labels, or write - for each empty one"
+                "add a 'column' column with their labels, or write - for each empty one",
+                code="wrong_length",
+                table=table.name,
+                products=len(products),
+                columns=machine.columns,
             )
         return products
     labels, layout = table.texts("column"), dict[int, str | None]()
     for row, place in enumerate(places_of(machine, (label or "" for label in labels))):
         if place is None:
-            table.refuse("column", row, f"is not a column of the machine; {suggestion(labels[row], machine.labels)}")
+            table.refuse(
+                "column",
+                row,
+                f"is not a column of the machine; {suggestion(labels[row], machine.labels)}",
+                code="unknown_slot",
+            )
         if place in layout:
-            table.refuse("column", row, "is listed twice; give each column one row")
+            table.refuse("column", row, "is listed twice; give each column one row", code="listed_twice")
         layout[place] = products[row]
     return [layout.get(place) for place in range(machine.columns)]
 
@@ -134,5 +146,11 @@ def _sheet_in_json(source: Source, name: str) -> dict[str, list[Any]]:
                 rows = [row | {"machine": plan["name"]} for plan in plans for row in plan["loading_sheet"]]
                 return {header: [row[header] for row in rows] for header in _ROLES}
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-            raise InputError(f"{name} is not a plan that vmcol wrote; give its JSON output, or a table") from None
-    raise InputError(f"{name} has format_version {saved['format_version']!r}, not {FORMAT_VERSION}; upgrade vmcol")
+            raise InputError(
+                f"{name} is not a plan that vmcol wrote; give its JSON output, or a table", code="not_a_plan", file=name
+            ) from None
+    raise InputError(
+        f"{name} has format_version {saved['format_version']!r}, not {FORMAT_VERSION}; upgrade vmcol",
+        code="unknown_version",
+        file=name,
+    )

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 
 from vmcol.io.formats.table_source import Source, labelled
 from vmcol.io.readers.product_roles import DAILY, PRODUCTS
-from vmcol.io.readers.unit_costs import money_fields
+from vmcol.io.readers.unit_costs import money_fields, or_else
 from vmcol.io.schema import vocabulary
 from vmcol.io.schema.roles import has_word, key
 from vmcol.io.tables.periods import Day, Period, as_period, example_period, period_above
@@ -19,26 +20,15 @@ from vmcol.io.tables.table import Table
 from vmcol.model import checks
 from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError
-from vmcol.model.notes import Level, as_note, warning
+from vmcol.model.notes import Level, Note, as_note, warning
+from vmcol.model.option_names import option, worded
 from vmcol.model.products import Products
 from vmcol.model.text import counted, spelling
 
 NO_LIMITS = {"min_columns": 0.0, "max_columns": math.inf, "shelf_life": math.inf}
-_OTHER_TIME_UNITS = (
-    "week",
-    "month",
-    "year",
-    "hour",
-    "annual",
-    "週",
-    "周",
-    "月",
-    "年",
-    "주간",
-    "월간",
-    "недел",
-    "месяц",
-)
+NEARLY = 0.8  # the likeness from which an unknown header is a misspelling, and not a column of the user's own
+_OPTIONAL_ROLES = ("name", "margin", "cost", "price", "size", "category", *NO_LIMITS)
+_OTHER_TIME_UNITS = re.compile("week|month|year|hour|annual|週|周|月|年|주간|월간|недел|месяц")
 _MANY_COLUMNS = 4  # a usual "min" of this many is a level of stock
 
 
@@ -66,13 +56,22 @@ def read_products(
     encoding, decimal
         The text encoding and the decimal mark, where the file leaves them unclear.
 
+    Returns
+    -------
+    Products
+
+    Raises
+    ------
+    InputError
+        If a column is missing or ambiguous, or a cell is bad. The message names the row and the column.
+
     Examples
     --------
     >>> read_products({"Item": ["Tea", "007"], "Demand": ["6,1", "3,4"], "Margin": ["0,62 €", "0,55 €"]}).rate.tolist()
     [6.1, 3.4]
     """
     table = products_table(labelled(source, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal))
-    products = products_in(table, period=period)
+    products, table = products_in(table, period=period)
     for note in map(as_note, table.notes):
         if note.level is Level.WARNING:
             warnings.warn(f"{table.name}: {note.text}", stacklevel=2)
@@ -89,58 +88,75 @@ def products_in(
     share: float | None = None,
     limits: Mapping[str, float] = NO_LIMITS,
     period: str | tuple[Day, Day] | None = None,
-) -> Products:
-    """The table's products. A share of the price, and these limits, apply where it gives none."""
-    if "machine" in table and len(machines := set(table.texts("machine"))) > 1:
-        raise InputError(f"{table.name} lists {len(machines)} machines; keep the rows of one, or choose it with --only")
+) -> tuple[Products, Table]:
+    """The products, and the table with notes on them. A share of the price, and `limits`, apply where it has none."""
+    machines = set(table.texts("machine")) if "machine" in table else set()
+    if len(machines) > 1:
+        choose = worded(python="", command_line=f", or choose it with {option('only')}")
+        message = f"{table.name} lists {len(machines)} machines; keep the rows of one{choose}"
+        raise InputError(message, code="several_machines", table=table.name, machines=len(machines))
     checks.count(f"the number of products in {table.name}", len(table.frame), most=checks.MAX_PRODUCTS)
+    table = with_checked_headers(table)
     fields = product_fields(table, limits)
     rate = table.numbers("rate")
     table.require("rate", rate >= 0, "is below 0; give the units sold in a day")
-    money = money_fields(table, logged_price=math.nan)
+    money, money_notes = money_fields(table, logged_price=math.nan)
     margin = margins_from(money, money["price"], share)
+    _require_margins(table, margin)
+    days, period_notes = _days_covered(table, period)
+    return Products(rate / days, margin, **fields), table.with_notes(*money_notes, *period_notes)
+
+
+def _require_margins(table: Table, margin: Floats) -> None:
+    """An unknown margin is blamed on the cell that should have given it."""
+    is_known = ~np.isnan(margin)
     if "margin" in table:
-        is_lost = table.percentages("margin") & np.isnan(margin)
-        table.require("margin", ~is_lost, "is a share of no price; add a price, or give a figure and not a percentage")
-    fix = "give the profit on a unit, or a price with a cost or with --margin"
-    for role in (role for role in ("margin", "margin_share", "cost") if role in table):
-        table.require(role, ~np.isnan(margin), f"leaves the margin unknown; {fix}")
-    if np.isnan(margin).any():
-        raise InputError(f"{table.name} has no margin column; {fix}")
-    return Products(rate / _days_covered(table, period), margin, **fields)
+        problem = "is a share of no price; add a price, or give a figure and not a percentage"
+        table.require("margin", is_known | ~table.percentages("margin"), problem, code="no_margin")
+    or_share = worded(python="", command_line=f" or with {option('margin')}")
+    fix = f"give the profit on a unit, or a price with a cost{or_share}"
+    if role := table.first_of("margin", "margin_share", "cost"):
+        table.require(role, is_known, f"leaves the margin unknown; {fix}", code="no_margin")
+    if not is_known.all():
+        raise InputError(f"{table.name} has no margin column; {fix}", code="no_margin", table=table.name)
 
 
-def _days_covered(table: Table, period: str | tuple[Day, Day] | None) -> int:
+def _days_covered(table: Table, period: str | tuple[Day, Day] | None) -> tuple[int, list[Note]]:
     """The days that the rate column is for. One that may be a total is taken for a day's, with a warning."""
-    header, given = table.headers["rate"], as_period(period)
-    if given not in (None, "day") and not isinstance(given, Period):
-        raise InputError(f"a products file has no dates for period {given}; give its days, as in {example_period()}")
-    if given == "day":
-        return 1
+    header, covered = table.headers["rate"], as_period(period)
+    if covered == "day":
+        return 1, []
+    if covered is not None and not isinstance(covered, Period):
+        message = f"a products file has no dates for period {covered}; give its days, as in {example_period()}"
+        raise InputError(message, code="bad_option", option="period")
     is_daily = has_word(header, DAILY)
-    if covered := given or (None if is_daily else period_above(table)):
-        table.notes.append(f"Took {header!r} as totals for {covered}, which is {counted(covered.days, 'day')}.")
-        return covered.days
-    fix = f"it has totals, give their first and last days with --period FIRST:LAST, as in {example_period()}"
+    if covered is None and not is_daily:
+        covered = period_above(table)
+    if covered is not None:
+        text = f"Took {header!r} as totals for {covered}, which is {counted(covered.days, 'day')}."
+        return covered.days, [Note(text, code="rates_are_totals", column=header, days=covered.days)]
+    fix = f"it has totals, give their first and last days, as in {example_period()}"
     check_units(table, "rate", remedy=f"; or if {fix}")
-    if not is_daily:
-        table.notes.append(warning(f"Took {header!r} as units a day. If {fix}"))
-    return 1
+    if is_daily:
+        return 1, []
+    return 1, [warning(f"Took {header!r} as units a day. If {fix}", code="rates_are_daily", column=header)]
 
 
 def margins_from(money: Mapping[str, Floats], price: Floats, share: float | None) -> Floats:
     """The `margin`, or else the `margin_share` of the price, the price less the `cost`, or `share` of the price."""
-    margin = money["margin"]
-    for other in (price * money["margin_share"], price - money["cost"], price * (math.nan if share is None else share)):
-        margin = np.where(np.isnan(margin), other, margin)
-    return margin
+    margin = or_else(money["margin"], price * money["margin_share"])
+    margin = or_else(margin, price - money["cost"])
+    return margin if share is None else or_else(margin, price * share)
+
+
+def with_checked_headers(table: Table) -> Table:
+    """A table of products with warnings about misspelt headers, and without limits that are really levels of stock."""
+    check_units(table, "shelf_life")
+    return _without_stock_levels(table.with_notes(*_misspelt_headers(table)))
 
 
 def product_fields(table: Table, limits: Mapping[str, float]) -> dict[str, Any]:
     """Each row's name, size, category and limits."""
-    check_units(table, "shelf_life")
-    table.notes.extend(_slips(table))
-    _pass_over_stock_levels(table)
     fields: dict[str, Any] = {role: np.full(len(table.frame), blank) for role, blank in limits.items()}
     for role in (role for role in limits if role in table):
         numbers = table.numbers(role, math.nan)
@@ -160,7 +176,8 @@ def product_fields(table: Table, limits: Mapping[str, float]) -> dict[str, Any]:
         if name is None:
             table.refuse("name", place, "is not a name; name the product, or delete the row")
         if seen.setdefault(name, place) != place:
-            table.refuse("name", place, f"is also in row {table.frame['row'][seen[name]]}; give each product one row")
+            problem = f"is also in row {table.frame['row'][seen[name]]}; give each product one row"
+            table.refuse("name", place, problem, code="listed_twice")
     return fields
 
 
@@ -176,29 +193,31 @@ def default_limits(min_columns: int | None, max_columns: int | None, shelf_life:
 def check_units(table: Table, role: str, remedy: str = "") -> None:
     """Refuse a column whose header gives its time in weeks, months or the like."""
     header = table.headers.get(role, "")
-    if any(unit in header.casefold() for unit in _OTHER_TIME_UNITS):
-        raise InputError(f"{table.name}: column {header!r} is not in days; convert it, and call it {role!r}{remedy}")
+    if _OTHER_TIME_UNITS.search(header.casefold()):
+        message = f"{table.name}: column {header!r} is not in days; convert it, and call it {role!r}{remedy}"
+        raise InputError(message, code="not_in_days", table=table.name, column=header)
 
 
-def _pass_over_stock_levels(table: Table) -> None:
+def _without_stock_levels(table: Table) -> Table:
     """A bare "min" or "max" counts units, and not columns, where the least is large or the table is about stock."""
-    bare = [role for role in ("min_columns", "max_columns") if key(table.headers.get(role, "")) in ("min", "max")]
-    bare = [role for role in bare if not table.is_given(role)]
+    guessed = [role for role in ("min_columns", "max_columns") if role in table and not table.is_given(role)]
+    bare = [role for role in guessed if key(table.headers[role]) in ("min", "max")]
     is_large = "min_columns" in bare and np.median(table.numbers("min_columns", 0)) >= _MANY_COLUMNS
-    if not is_large and not any(has_word(header, vocabulary.STOCK) for header in table.unused):
-        return
+    is_about_stock = any(has_word(header, vocabulary.STOCK) for header in table.unused)
+    if not is_large and not is_about_stock:
+        return table
     for role in bare:
-        option = table.option(role, role)
-        table.notes.append(f"Took {table.headers.pop(role)!r} for a level of stock. If it is of columns, give {option}")
+        header = table.headers[role]
+        text = f"Took {header!r} for a level of stock. If it is of columns, give {table.option(role, role)}"
+        table = table.without(role).with_notes(Note(text, code="stock_level", column=header))
+    return table
 
 
-def _slips(table: Table) -> list[str]:
+def _misspelt_headers(table: Table) -> list[Note]:
     """Warnings about unused headers that are nearly the name of a field."""
-    missing = [
-        role for role in ("name", "margin", "cost", "price", "size", "category", *NO_LIMITS) if role not in table
-    ]
+    missing = [role for role in _OPTIONAL_ROLES if role not in table]
     return [
-        warning(f"Column {header!r} was not used; did you mean {role!r}?")
+        warning(f"Column {header!r} was not used; did you mean {role!r}?", code="misspelt_header", column=header)
         for header in table.unused
-        for role in difflib.get_close_matches(key(header), missing, n=1, cutoff=0.8)
+        for role in difflib.get_close_matches(key(header), missing, n=1, cutoff=NEARLY)
     ]

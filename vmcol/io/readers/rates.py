@@ -29,7 +29,7 @@ def read_rates(source: Source) -> Records[dict[str, float]]:
             table.refuse("product", place, "names no product; fill it in, or delete the row")
         machine = spellings.setdefault(spelling(machine), machine)
         if (machine, spelling(product)) in seen:
-            table.refuse("product", place, "is listed twice; give it one rate for each machine")
+            table.refuse("product", place, "is listed twice; give it one rate for each machine", code="listed_twice")
         seen.add((machine, spelling(product)))
         forecasts.setdefault(machine, {})[product] = float(rates[place])
     return Records(name=table.name, machines=forecasts, notes=tuple(table.account()))

@@ -75,7 +75,13 @@ def read_stock(source: Source) -> Counts:
         return source
     table = read_table(labelled(source, "stock"), STOCK)
     if "slot" not in table and "product" not in table:
-        raise InputError(f"{table.name} does not say what was counted; add a 'slot' or a 'product' column")
+        raise InputError(
+            f"{table.name} does not say what was counted; add a 'slot' or a 'product' column",
+            code="missing_column",
+            table=table.name,
+            role="slot",
+            candidates=[],
+        )
     blanks = [None] * len(table.frame)
     slots = table.texts("slot") if "slot" in table else blanks
     products = table.texts("product") if "product" in table else blanks
@@ -97,7 +103,12 @@ def _refuse_rival_counts(table: Table, counts: Sequence[Count], rows: Sequence[i
     for row in rows:
         count = counts[row]
         if count.slot and first.setdefault((count.slot, count.time), count) != count:
-            table.refuse("slot", row, "is counted twice; keep one row, or add a 'time' or a 'machine' column")
+            table.refuse(
+                "slot",
+                row,
+                "is counted twice; keep one row, or add a 'time' or a 'machine' column",
+                code="listed_twice",
+            )
 
 
 def _units(table: Table, role: str) -> list[int | None]:

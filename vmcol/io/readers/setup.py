@@ -13,6 +13,7 @@ import numpy as np
 from vmcol.io.cells import values
 from vmcol.io.formats.sources import Source, sheet_names
 from vmcol.io.formats.table_source import TableSource, labelled
+from vmcol.io.readers.products import NEARLY
 from vmcol.io.schema.roles import Role, key
 from vmcol.io.tables.reading import read_table
 from vmcol.io.tables.table import Table
@@ -22,7 +23,6 @@ from vmcol.model.option_names import worded
 from vmcol.model.setup import RawSheet, Setup, checked_sheets, raw_sheet, tables_of
 from vmcol.model.setup_rows import COLUMNS, KEYS, Field
 
-_NEARLY = 0.8  # of a header's letters, from which an unknown one is a slip and not a column of the user's own
 _TEXT_PARSERS = (setup_cells.text, setup_cells.names)
 
 
@@ -49,7 +49,7 @@ def _sources(source: Source) -> dict[str, Source]:
     choices = labelled(source, "setup")  # such as the encoding, which serves all three
     source = choices.source
     if isinstance(source, Mapping):
-        return _by_sheet("the setup", {str(title): table for title, table in source.items()}, others=False)
+        return _by_sheet("the setup", {str(title): table for title, table in source.items()}, allow_others=False)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"setup is {checks.shown(source)}; give a vmcol.Setup, a workbook, a folder or its tables",
@@ -60,7 +60,7 @@ def _sources(source: Source) -> dict[str, Source]:
     if path.is_dir():
         files = [file for file in sorted(path.iterdir()) if file.suffix.lower() == ".csv"]
         tables = {file.stem: replace(choices, source=file) for file in files}
-        return _by_sheet(f"the folder {source}", tables, others=True)
+        return _by_sheet(f"the folder {source}", tables, allow_others=True)
     if path.suffix.lower() == ".csv":
         raise InputError(
             f"{source} is one table, and a setup has three; give the folder that holds them",
@@ -68,15 +68,17 @@ def _sources(source: Source) -> dict[str, Source]:
             file=str(source),
         )
     sheets = {title: replace(choices, sheet=title) for title in sheet_names(source)}
-    return _by_sheet(str(source), sheets, others=True)
+    return _by_sheet(str(source), sheets, allow_others=True)
 
 
-def _by_sheet(name: str, tables: Mapping[str, Source], *, others: bool) -> dict[str, Source]:
-    """`others` allows tables of the user's own beside the setup's."""
+def _by_sheet(name: str, tables: Mapping[str, Source], *, allow_others: bool) -> dict[str, Source]:
+    """`allow_others` is for tables of the user's own beside the setup's."""
     found = {key(title): table for title, table in tables.items() if key(title) in COLUMNS}
     missing = [sheet for sheet in COLUMNS if sheet not in found]
     for title in tables:
-        if key(title) not in COLUMNS and (not others or _nearest(title, missing)):
+        if key(title) in COLUMNS:
+            continue
+        if not allow_others or _nearest(title, missing):
             raise InputError(
                 f"{name} has the unknown table {title!r}; {suggestion(key(title), COLUMNS)}",
                 code="unknown_sheet",
@@ -92,7 +94,7 @@ def _by_sheet(name: str, tables: Mapping[str, Source], *, others: bool) -> dict[
 
 def _nearest(word: str, known: list[str]) -> str | None:
     by_key = {key(name): name for name in known}
-    close = difflib.get_close_matches(key(word), by_key, n=1, cutoff=_NEARLY)
+    close = difflib.get_close_matches(key(word), by_key, n=1, cutoff=NEARLY)
     return by_key[close[0]] if close else None
 
 
@@ -112,7 +114,7 @@ def _sheet(sheet: str, source: Source) -> RawSheet:
             raise InputError(
                 f"{name} has the unknown column {header!r}; did you mean {meant!r}?",
                 code="unknown_column",
-                file=name,
+                table=name,
                 column=header,
             )
     return RawSheet(cells, name, row_numbers)
@@ -126,7 +128,8 @@ def _cells(table: Table, role: str, column: Field) -> list[Any]:
     if column.parse in _TEXT_PARSERS:
         return texts
     distinct = {text for text in texts if text is not None}
-    mark = table.source.decimal or values.decimal_mark(distinct) or ("," if table.sheet.separator == ";" else ".")
+    usual_mark = "," if table.sheet.separator == ";" else "."
+    mark = table.source.decimal or values.decimal_mark(distinct) or usual_mark
     plain: dict[str | None, Any] = {}
     for text in distinct:
         with suppress(ValueError):

@@ -9,33 +9,45 @@ from vmcol.io.readers.product_roles import units_in
 from vmcol.io.schema.roles import has_word
 from vmcol.io.tables.table import Table, check_margins
 from vmcol.model.checks import Floats
-from vmcol.model.notes import warning
+from vmcol.model.notes import Note, warning
 
 _PER_UNIT = "unit each piece ea 単価 单价 단가 unitario stuck unitaire шт"
 _FAR_BELOW = 0.75  # times the price, at which a sum may be a cost
 _FAR_ABOVE = 2  # times the price, at which a sum is a case's
 
 
-def money_fields(table: Table, logged_price: Floats | float) -> dict[str, Floats]:
-    """Each row's `price`, `cost`, `margin`, `margin_share` and `units_in_case`, with NaN for unknown.
+def money_fields(table: Table, logged_price: Floats | float) -> tuple[dict[str, Floats], list[Note]]:
+    """Each row's `price`, `cost`, `margin`, `margin_share` and `units_in_case`, with NaN for unknown; and notes.
 
     `logged_price` is what each product sells for in the log, against which the columns are checked.
     """
+    logged = np.broadcast_to(logged_price, len(table.frame))
     units = _units_in_case(table)
-    price, net = _numbers(table, "price"), _numbers(table, "net")
-    price = price if table.is_given("price") else np.where(np.isnan(net), price, net)
-    cost = _numbers(table, "cost")
-    if _has_supplier_prices(table, price, units, logged_price):
-        cost, price = _per_unit(table, "price", price, units), np.full(len(price), math.nan)
-    selling = np.where(np.isnan(price), logged_price, price)
+    units_bought = np.nan_to_num(units, nan=1)  # a row that names no case is bought singly
+    price, cost = _numbers(table, "price"), _numbers(table, "cost")
+    if not table.is_given("price"):
+        price = or_else(_numbers(table, "net"), price)
+    notes = []
+    if _has_only_prices(table):
+        notes += _low_prices_note(table, price, logged)
+        if _prices_are_case_costs(table, price, units, logged):
+            cost, price = price / units_bought, np.full(len(price), math.nan)
+            notes.append(_by_case_note(table, "price"))
+    selling = or_else(price, logged)
     if "cost" in table and not table.is_given("cost") and _costs_are_by_case(table, cost, units, selling):
-        cost = _per_unit(table, "cost", cost, units)
+        cost = cost / units_bought
+        notes.append(_by_case_note(table, "cost"))
     if "case_cost" in table:
-        cost = np.where(np.isnan(cost), _from_case_costs(table, units, needed=np.isnan(cost)), cost)
+        cost = or_else(cost, _from_case_costs(table, units, needed=np.isnan(cost)))
     margin, share = _margins(table)
     if "margin" in table:
         check_margins(table, margin, selling)
-    return {"price": price, "cost": cost, "margin": margin, "margin_share": share, "units_in_case": units}
+    return {"price": price, "cost": cost, "margin": margin, "margin_share": share, "units_in_case": units}, notes
+
+
+def or_else(first: Floats, second: Floats | float) -> Floats:
+    """The first figure where it is known, and else the second."""
+    return np.where(np.isnan(first), second, first)
 
 
 def _numbers(table: Table, role: str) -> Floats:
@@ -58,16 +70,27 @@ def _mostly(test: np.ndarray, *known: Floats) -> bool | None:
     return bool(2 * test[rows].sum() > rows.sum()) if rows.any() else None
 
 
-def _has_supplier_prices(table: Table, price: Floats, units: Floats, logged: Floats | float) -> bool:
-    """In a list with no costs, prices far above those in the log are what a case costs."""
+def _has_only_prices(table: Table) -> bool:
+    """Whether a guessed "price" is the only money in a cost file, so that it may be the supplier's."""
     if "price" not in table or table.is_given("price"):
         return False
-    if any(role in table for role in ("cost", "case_cost", "margin", "margin_share", "rate")):
-        return False
-    far_above = _mostly(price > _FAR_ABOVE * logged, price, logged + np.zeros(len(price)))
-    if _mostly(price < _FAR_BELOW * logged, price, logged + np.zeros(len(price))):
-        doubt = f"{table.headers['price']!r} was taken for the selling price, but is far below the log's"
-        table.notes.append(warning(f"{doubt}. If it is a unit's cost, give {table.option('cost', 'price')}"))
+    return table.first_of("cost", "case_cost", "margin", "margin_share", "rate") is None
+
+
+def _low_prices_note(table: Table, price: Floats, logged: Floats) -> list[Note]:
+    if not _mostly(price < _FAR_BELOW * logged, price, logged):
+        return []
+    header = table.headers["price"]
+    text = (
+        f"{header!r} was taken for the selling price, but is far below the log's. "
+        f"If it is a unit's cost, give {table.option('cost', 'price')}"
+    )
+    return [warning(text, code="price_may_be_cost", column=header)]
+
+
+def _prices_are_case_costs(table: Table, price: Floats, units: Floats, logged: Floats) -> bool:
+    """Prices far above those in the log are what a case costs."""
+    far_above = _mostly(price > _FAR_ABOVE * logged, price, logged)
     has_cases = (units > 1).any()
     if far_above and not has_cases:
         table.refuse_without("units_in_case", "its prices are far above the log's, so they may be a case's; ")
@@ -92,14 +115,12 @@ def _costs_are_by_case(table: Table, cost: Floats, units: Floats, selling: Float
     return bool(above)
 
 
-def _per_unit(table: Table, role: str, by_case: Floats, units: Floats) -> Floats:
-    """A row that names no case is bought singly."""
-    option = table.option(role, role)
-    table.notes.append(
+def _by_case_note(table: Table, role: str) -> Note:
+    text = (
         f"Took {table.headers[role]!r} as what a case of {table.headers['units_in_case']!r} costs. "
-        f"If it is a unit's {role}, give {option}"
+        f"If it is a unit's {role}, give {table.option(role, role)}"
     )
-    return by_case / np.nan_to_num(units, nan=1)
+    return Note(text, code="cost_by_case", column=table.headers[role])
 
 
 def _from_case_costs(table: Table, units: Floats, needed: np.ndarray) -> Floats:
