@@ -16,7 +16,11 @@ _NEW_HOMES: dict[str, dict[str, str]] = {
     "vmcol.operations.replaying": {},
     "vmcol.operations.replaying.result": {"Replay": "vmcol.replaying.results"},
     "vmcol.operations.replaying.table": {"Row": "vmcol.replaying.table"},
-    "vmcol.outcomes": dict.fromkeys(("FleetPlan", "LastSold", "MachinePlan"), "vmcol.planning.results"),
+    "vmcol.outcomes": {
+        "FleetPlan": "vmcol.planning.results",
+        "LastSold": "vmcol.planning.outcome",
+        "MachinePlan": "vmcol.planning.results",
+    },
 }
 
 

@@ -10,9 +10,9 @@ import pytest
 from rich.cells import cell_len
 
 import vmcol
-from vmcol.cli.advice import full_answer, short_answer
 from vmcol.examples import FOLDER
 from vmcol.model.notes import warning
+from vmcol.report.terminal import full_answer, short_answer
 
 OPTIONS = ("--capacity", 10, "--margin", "55%", "--visit-cost", 15)
 PLAN = ("plan", FOLDER / "sales.csv", *OPTIONS)

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from vmcol.model.text import aligned, money, money_column, shortened, wrap
+from vmcol.model.text import NameList, aligned, listed, money, money_column, shortened, wrap
 
 
 @pytest.mark.parametrize(
@@ -38,3 +38,12 @@ def test_a_long_name_loses_its_middle():
     table = aligned({"name": ["緑茶" * 30, "a\x1b[2J"], "gain\na year": ["1", "20"]}, ["name"], width=30)
     assert max(map(cell_len, table.splitlines())) == 30
     assert "\x1b" not in table
+
+
+@pytest.mark.parametrize("width", range(22, 80, 3))
+def test_a_list_of_names_is_cut_only_between_names(width):
+    names = ["Snyder's Pretzel Pieces", "緑茶", "Cola", "Sparkling water"]
+    table = aligned({"machine": ["Lobby"], "sold out": [NameList(names, "product")]}, ["sold out"], width=width)
+    cell = table.splitlines()[-1].removeprefix("  Lobby  ")
+    assert cell in ["4 products", *(listed(names, most) for most in range(1, 5))]
+    assert max(map(cell_len, table.splitlines())) <= width

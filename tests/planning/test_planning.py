@@ -10,7 +10,7 @@ from logs import log_of
 import vmcol
 from vmcol import plan_sales, read_sales
 from vmcol.examples import FOLDER
-from vmcol.planning.results import cautious_terms_of
+from vmcol.planning.outcome import cautious_terms_of
 
 
 def untidy_machine():

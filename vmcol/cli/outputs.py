@@ -11,8 +11,8 @@ from vmcol.io.writers.files import check_output
 from vmcol.io.writers.tables import TABLE_SUFFIXES
 from vmcol.model.errors import InputError
 from vmcol.model.text import DAYS_A_YEAR
-from vmcol.planning.fleet import Notes, Plans
 from vmcol.report import check_report
+from vmcol.report.plans import Notes, Plans
 from vmcol.steps import worth_at_least
 
 _INPUTS = ("file", "machine", "current", "start", "costs", "setup", "fills", "stock", "rates")

@@ -3,7 +3,6 @@
 from argparse import ArgumentParser, Namespace
 
 import vmcol
-from vmcol.cli.advice import full_answer, short_answer
 from vmcol.cli.fleet import add_fleet, read_fleet
 from vmcol.cli.outputs import add_min_gain, add_outputs, check_outputs, min_gain_of, write_outputs
 from vmcol.cli.problems import add_search
@@ -12,12 +11,14 @@ from vmcol.cli.values import given
 from vmcol.demand.log import sentences_of
 from vmcol.io.writers.tables import json_text
 from vmcol.model.errors import InputError
+from vmcol.model.fleet_notes import failures, in_words
 from vmcol.model.options import names_of, pick
 from vmcol.model.text import counted
-from vmcol.planning import notes
 from vmcol.planning.as_json import fleet_as_dict
-from vmcol.planning.fleet import planned
+from vmcol.planning.outcome import planned
 from vmcol.planning.results import FleetPlan
+from vmcol.planning.summary import fleet_notes
+from vmcol.report.terminal import full_answer, short_answer
 from vmcol.solver.many import FleetOptions
 
 _ERRORS = 3  # different ones that the short answer shows
@@ -47,7 +48,7 @@ def run(options: Namespace) -> int:
         _print_plans(fleet, as_json=options.json, in_full=in_full)
     elif len(fleet) > 1 and len({str(outcome.error) for outcome in fleet}) == 1:
         raise InputError(str(fleet[0].error))
-    errors = notes.failures(fleet)
+    errors = failures((outcome.name, outcome.error) for outcome in fleet)
     shown = errors if in_full or options.json else errors[:_ERRORS]
     for error in shown:
         tell_error(error)
@@ -58,7 +59,7 @@ def run(options: Namespace) -> int:
 
 def _print_plans(fleet: FleetPlan, *, as_json: bool, in_full: bool) -> None:
     if as_json:
-        tell(*(notes.in_words(remark, len(fleet)) for remark in notes.remarks(fleet)))
+        tell(*(in_words(entry, len(fleet)) for entry in fleet_notes(fleet)))
         print(json_text(fleet_as_dict(fleet, alone=len(fleet) == 1)), end="")
         return
     # One machine without changes to show has no shorter answer than its layout.

@@ -14,7 +14,7 @@ from vmcol.io.writers.tables import json_text
 from vmcol.model.errors import InputError
 from vmcol.model.options import names_of
 from vmcol.model.problem import ProblemOptions
-from vmcol.planning.fleet import machine_names
+from vmcol.report.plans import machine_names
 from vmcol.solver.options import SearchOptions
 
 

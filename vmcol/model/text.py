@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
+from typing import Self
 
 # Control characters, line separators and changes of writing direction: all would act on a terminal.
 _ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -13,6 +14,7 @@ _OPTION_VALUE = r"""(?:"[^"]*"|'[^']*'|\S+=|[^\sa-z])\S*"""  # quoted, or a pair
 _UNBROKEN = re.compile(rf"--[a-z-]+ {_OPTION_VALUE}|\S+ = \S+|\S+")
 
 LINE_WIDTH = 100  # of a terminal, in characters
+NAME_WIDTH = 40  # of a machine's name in a sentence
 DAYS_A_YEAR = 365  # figures are per day, and only what is printed is per year
 EMPTY = "(empty)"  # in place of an empty column's product
 _WHOLE_MONEY = 100  # from this amount on, cents say nothing, and currencies such as the yen have none
@@ -77,6 +79,34 @@ def listed(names: Sequence[str], most: int = 3) -> str:
     return "".join(names)
 
 
+def listed_within(names: Sequence[str], width: int, noun: str) -> str:
+    """As many whole names as fit in so many cells, with a count of the others. If none fits, all are counted.
+
+    Examples
+    --------
+    >>> [listed_within(["Cola", "Sparkling water", "Tea"], width, "product") for width in (30, 20, 10)]
+    ['Cola, Sparkling water and Tea', 'Cola and 2 more', '3 products']
+    """
+    for most in range(min(len(names), width), 0, -1):
+        text = printable(listed(names, most))
+        if width_of(text) <= width:
+            return text
+    return counted(len(names), noun) if names else ""
+
+
+class NameList(str):
+    """A table's cell that lists names. Where room is short it loses whole names, and never a part of one."""
+
+    names: Sequence[str]
+    noun: str
+
+    def __new__(cls, names: Sequence[str], noun: str, width: int = LINE_WIDTH) -> Self:
+        cell = super().__new__(cls, listed_within(names, width, noun))
+        cell.names = names
+        cell.noun = noun
+        return cell
+
+
 def width_of(text: str) -> int:
     """The cells that a terminal gives the text: two for a Japanese character, and none for an accent."""
     if text.isascii():
@@ -128,8 +158,8 @@ def aligned(table: Mapping[str, Sequence[str]], words: Collection[str], *, width
     columns = {}
     for header, cells in table.items():
         titles = header.split("\n")
-        columns[header] = [""] * (depth - len(titles)) + [printable(text) for text in (*titles, *cells)]
-    widths = {header: max(map(width_of, column)) for header, column in columns.items()}
+        columns[header] = [""] * (depth - len(titles)) + [*titles, *cells]
+    widths = {header: max(width_of(printable(text)) for text in column) for header, column in columns.items()}
     if width is not None:
         _narrow(widths, words, room=width - len(_GAP) * (len(widths) - 1))
     padded = [
@@ -153,6 +183,8 @@ def _narrow(widths: dict[str, int], words: Collection[str], room: int) -> None:
 
 
 def _padded(text: str, width: int, *, left: bool) -> str:
+    if isinstance(text, NameList) and width_of(text) > width:
+        text = listed_within(text.names, width, text.noun)
     text = shortened(text, width)
     padding = " " * (width - width_of(text))
     return text + padding if left else padding + text

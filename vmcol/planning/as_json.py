@@ -5,10 +5,9 @@ from datetime import date
 from typing import Any
 
 from vmcol.model.plan import FORMAT_VERSION, Plan, finite_or_none, rows_of
-from vmcol.planning.fleet import expected_profit, planned
+from vmcol.planning.outcome import expected_profit, planned, untried_in
 from vmcol.planning.results import FleetPlan, MachinePlan
-from vmcol.planning.sentences import in_brief
-from vmcol.planning.tables import untried_in
+from vmcol.planning.summary import in_brief
 
 
 def fleet_as_dict(fleet: FleetPlan, *, alone: bool) -> dict[str, Any]:

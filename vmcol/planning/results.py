@@ -2,14 +2,10 @@
 
 import heapq
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from datetime import date
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
-from vmcol.demand.estimate import Demand
-from vmcol.demand.outlook import Outlook
-from vmcol.model.plan import Plan
-from vmcol.model.policy import Policy
+from vmcol.planning.outcome import LastSold, Outcome, last_sold_of
 
 _PLAN_FIGURES = ("gain", "profit_rate", "current_profit_rate", "interval", "optimal", "gap")
 _OUTLOOK_FIGURES = {
@@ -27,15 +23,8 @@ _STEP_HEADERS = (
 _SHEET_HEADERS = ("machine", "column", "group", "product", "units", "capacity", "previous", "changed")
 
 
-class LastSold(NamedTuple):
-    """The day of a product's last sale in one machine, and in any. None is never."""
-
-    here: date | None = None
-    anywhere: date | None = None
-
-
 @dataclass(frozen=True)
-class MachinePlan:
+class MachinePlan(Outcome):
     """One machine's outcome in `plan_sales`.
 
     Attributes
@@ -53,21 +42,6 @@ class MachinePlan:
     outlook
         What to expect of the plan, with the variability that the log shows.
     """
-
-    name: str
-    plan: Plan | None = None
-    demand: Demand | None = None
-    notes: tuple[str, ...] = ()
-    error: Exception | None = None
-    cautious_gain: float | None = None
-    outlook: Outlook | None = None
-    _cautious_terms: tuple[Policy, float] | None = field(default=None, repr=False)
-    _last_sold: tuple[LastSold, ...] = field(default=(), repr=False)  # in the order of the products
-
-
-def cautious_terms_of(outcome: MachinePlan) -> tuple[Policy, float] | None:
-    """The policy and the substitution that its cautious gain assumes."""
-    return outcome._cautious_terms  # noqa: SLF001
 
 
 class FleetPlan(list[MachinePlan]):
@@ -125,7 +99,7 @@ def _step_rows(outcome: MachinePlan) -> Iterator[dict[str, Any]]:
     rate = _by_name(names, outcome.plan.problem.products.rate.tolist())
     units = _by_name(names, [] if outcome.demand is None else outcome.demand.units.tolist())
     untried = _by_name(names, [] if outcome.demand is None else outcome.demand.untried.tolist())
-    last_sold = _by_name(names, outcome._last_sold)  # noqa: SLF001
+    last_sold = _by_name(names, last_sold_of(outcome))
     for number, step in enumerate(outcome.plan.steps, start=1):
         last = last_sold.get(step.after, LastSold())
         yield {

@@ -22,7 +22,8 @@ from vmcol.model.setup import Setup
 from vmcol.model.setup_rows import Candidates
 from vmcol.model.text import DAYS_A_YEAR, counted, money
 from vmcol.planning.cautious import cautious_gain, cautious_terms
-from vmcol.planning.results import FleetPlan, LastSold, MachinePlan
+from vmcol.planning.outcome import LastSold
+from vmcol.planning.results import FleetPlan, MachinePlan
 from vmcol.setup.drafting import Draft, Drafter
 from vmcol.setup.inputs import USUAL_HALF_LIFE
 from vmcol.solver.many import FleetOptions, solve_each

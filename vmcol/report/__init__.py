@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from vmcol._extras import require
 from vmcol.io.writers.files import check_output, write_whole
-from vmcol.planning.fleet import Plans, as_fleet
+from vmcol.report.plans import Plans, as_fleet
 
 
 def check_report(path: str | os.PathLike[str], inputs: Iterable[object] = ()) -> None:

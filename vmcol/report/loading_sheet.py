@@ -8,10 +8,12 @@ from vmcol.io.writers.tables import TABLE_SUFFIXES, write_csv, write_json
 from vmcol.io.writers.workbook import Worksheet, write_workbook
 from vmcol.model.plan import Plan
 from vmcol.model.text import money_decimals
-from vmcol.planning import notes, sentences, tables
 from vmcol.planning.as_json import fleet_as_dict
-from vmcol.planning.fleet import Plans, as_fleet, planned, ranked
+from vmcol.planning.outcome import planned, ranked, untried_in
 from vmcol.planning.results import FleetPlan, MachinePlan
+from vmcol.planning.summary import fleet_notes, in_brief
+from vmcol.report import tables
+from vmcol.report.plans import Plans, as_fleet
 
 
 def write_loading_sheet(plans: Plans, path: str | os.PathLike[str]) -> None:
@@ -39,7 +41,7 @@ def _loading_table(fleet: FleetPlan) -> tables.Table:
     table = fleet.loading_sheet()
     untried = []
     for outcome, plan in planned(fleet):
-        names = tables.untried_in(outcome)
+        names = untried_in(outcome)
         untried += [name in names for name in plan.layout]
     if any(untried):
         table["untried"] = untried
@@ -63,9 +65,7 @@ def _write_workbook(fleet: FleetPlan, path: str | os.PathLike[str]) -> None:
     page_for_each = "machine" if "machine" in loading else None
     sheets = [
         Worksheet("Loading sheet", loading, marked=changed, page_for_each=page_for_each),
-        _sheet(
-            "Summary", _named_if_known(fleet, tables.machines_table(ranked(fleet))), heading=sentences.in_brief(fleet)
-        ),
+        _sheet("Summary", _named_if_known(fleet, tables.machines_table(ranked(fleet))), heading=in_brief(fleet)),
         _sheet("Steps", _named_if_known(fleet, tables.steps_table(fleet))),
         Worksheet("Notes", _notes_table(fleet)),
     ]
@@ -85,7 +85,7 @@ def _notes_table(fleet: FleetPlan) -> tables.Table:
     """A note that holds for the whole fleet has one row, and any other has one for each of its machines."""
     rows = [(outcome.name, f"Not planned: {outcome.error}") for outcome in fleet if outcome.plan is None]
     machines = ranked(fleet)
-    for remark in notes.remarks(machines):
+    for remark in fleet_notes(machines):
         everywhere = len(remark.machines) == len(machines)
         rows += [(name, remark.note) for name in (["(all)"] if everywhere else remark.machines)]
     return {"applies to": [name for name, _ in rows], "note": [note for _, note in rows]}

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
+from vmcol.model.fleet_notes import failures
 from vmcol.model.notes import Level, Note
 from vmcol.model.plan import Plan, rows_of
 from vmcol.model.text import shortened
-from vmcol.planning import notes, sentences, tables
-from vmcol.planning.fleet import expected_profit, planned, ranked
-from vmcol.planning.headlines import headlines
+from vmcol.planning.outcome import expected_profit, planned, ranked, untried_in
 from vmcol.planning.results import FleetPlan, MachinePlan
-from vmcol.report import paper
+from vmcol.planning.summary import headlines, particulars, two_gains
+from vmcol.report import paper, tables
+from vmcol.report.plans import shared_and_own_notes
 from vmcol.report.templates import fill
 from vmcol.report.trays import trays_of
 
@@ -21,25 +22,25 @@ _NAME_WIDTH = 80  # characters that a name keeps. No real one is longer.
 def render(fleet: FleetPlan) -> str:
     """The page's HTML."""
     machines = ranked(fleet)
-    shared, own = notes.shared_and_own(machines)
+    shared, own = shared_and_own_notes(machines)
     if len(fleet) == 1:
         summary = None
-        own = [[*shared, *map(Note, sentences.two_gains(machines))]]
+        own = [[*shared, *map(Note, two_gains(machines))]]
     else:
-        summary = _summary(machines, shared, notes.failures(fleet))
+        summary = _summary(machines, shared, failures((outcome.name, outcome.error) for outcome in fleet))
     sections = [
         _machine(outcome, plan, own_notes) for (outcome, plan), own_notes in zip(planned(machines), own, strict=True)
     ]
     return fill("page.html", {"summary": summary, "machines": sections, "words": tables.WORDS})
 
 
-def _summary(machines: FleetPlan, shared: Sequence[Note], failures: Sequence[str]) -> dict[str, Any]:
+def _summary(machines: Sequence[MachinePlan], shared: Sequence[Note], failures: Sequence[str]) -> dict[str, Any]:
     table = tables.machines_table(machines)
     del table["proved"]
     steps = tables.first_rows(tables.steps_table(machines), _BEST_STEPS)
     return {
         "headlines": headlines(machines),
-        "sentences": [*sentences.particulars(machines), *sentences.two_gains(machines)],
+        "sentences": [*particulars(machines), *two_gains(machines)],
         "failures": failures,
         "table": _worded(table),
         "links": [f"machine-{place}" for place in range(len(machines))],
@@ -53,13 +54,13 @@ def _summary(machines: FleetPlan, shared: Sequence[Note], failures: Sequence[str
 
 def _machine(outcome: MachinePlan, plan: Plan, own_notes: Sequence[Note]) -> dict[str, Any]:
     lead = headlines([outcome])
-    particulars = sentences.particulars([outcome])
+    sentences = particulars([outcome])
     steps_table = tables.steps_table([outcome])
     steps = rows_of(_worded(steps_table))
-    trays = trays_of(plan, tables.untried_in(outcome), name_width=_NAME_WIDTH)
+    trays = trays_of(plan, untried_in(outcome), name_width=_NAME_WIDTH)
     printed = paper.what_fits(
         headlines=[headline.text for headline in lead],
-        sentences=particulars,
+        sentences=sentences,
         notes=own_notes,
         trays=trays,
         step_names=[(step["take out"], step["put in"]) for step in steps],
@@ -67,7 +68,7 @@ def _machine(outcome: MachinePlan, plan: Plan, own_notes: Sequence[Note]) -> dic
     return {
         "name": shortened(outcome.name, _NAME_WIDTH),
         "headlines": lead,
-        "sentences": particulars,
+        "sentences": sentences,
         "steps": steps,
         "footnotes": tables.footnotes(steps_table),
         "trays": trays,

@@ -10,7 +10,7 @@ import numpy as np
 from vmcol.model.plan import Plan
 from vmcol.model.planogram import picture_rows
 from vmcol.model.text import shortened
-from vmcol.planning.tables import DAYS_A_MONTH, rounded, span
+from vmcol.report.tables import DAYS_A_MONTH, rounded, span
 
 _WIDEST = 12  # cells across a page, at which a name can still be read. A wider row folds.
 _LABEL_WIDTH = 12

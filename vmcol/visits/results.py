@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from vmcol.model import fleet_notes
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.notes import Level, as_note
 from vmcol.model.plan import FORMAT_VERSION, rows_of
 from vmcol.model.text import LINE_WIDTH, aligned, counted, spelling, wrap
 from vmcol.model.visits import MachineVisit, Pick, Status, VisitList
-from vmcol.planning import notes
-from vmcol.planning.results import MachinePlan
 from vmcol.visits import visit_words
 
 _STOPS, _WAITING, _PRODUCTS, _WARNINGS = 25, 8, 20, 5  # the most of each that printing shows
@@ -146,10 +145,10 @@ def warnings_among(found: Sequence[str]) -> list[str]:
 
 def _chief_warnings(visits: VisitList, most: int) -> list[str]:
     """The fleet's warnings, and one of each kind of the machines'. The last line counts what is left out."""
-    found = notes.one_of_each_kind(_remarks(visits))
+    found = fleet_notes.one_of_each_code(_remarks(visits))
     warnings = warnings_among(visits.fleet_notes)
     of_machines = [remark for remark in found if remark.note.level is Level.WARNING]
-    warnings += [notes.in_words(remark, len(visits.machines)) for remark in of_machines[:most]]
+    warnings += [fleet_notes.in_words(remark, len(visits.machines)) for remark in of_machines[:most]]
     if len(of_machines) > most:
         warnings.append(f"There are {len(of_machines) - most:,} more warnings, which the workbook and the JSON list.")
     return warnings
@@ -157,20 +156,16 @@ def _chief_warnings(visits: VisitList, most: int) -> list[str]:
 
 def failures(visits: VisitList) -> list[str]:
     """Each different error, after the names of the machines that it stopped."""
-    return notes.failures(_outcomes(visits.having(Status.FAILED)))
+    return fleet_notes.failures((machine.name, machine.error) for machine in visits.machines)
 
 
-def _remarks(visits: VisitList) -> list[notes.Remark]:
+def _remarks(visits: VisitList) -> list[fleet_notes.FleetNote]:
     """Each different note of the machines, but for the fleet's own."""
-    return [remark for remark in notes.remarks(_outcomes(visits.machines)) if remark.note not in visits.fleet_notes]
+    found = fleet_notes.gathered((machine.name, machine.notes) for machine in visits.machines)
+    return [remark for remark in found if remark.note not in visits.fleet_notes]
 
 
-def _outcomes(machines: Sequence[MachineVisit]) -> list[MachinePlan]:
-    """So that notes are gathered as they are for a fleet's plans."""
-    return [MachinePlan(machine.name, notes=machine.notes, error=machine.error) for machine in machines]
-
-
-def _with_every_name(remark: notes.Remark, fleet_size: int) -> str:
+def _with_every_name(remark: fleet_notes.FleetNote, fleet_size: int) -> str:
     if len(remark.machines) == fleet_size:
         return remark.note
     return f"{remark.note.level.value}{', '.join(remark.machines)}: {remark.note.text}"

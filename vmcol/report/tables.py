@@ -9,8 +9,9 @@ from typing import Any, TypeAlias
 from vmcol.model.plan import Plan
 from vmcol.model.planogram import current_layout
 from vmcol.model.text import DAYS_A_YEAR, EMPTY, money_column
-from vmcol.planning.fleet import expected_interval, expected_profit, lost_share, planned
+from vmcol.planning.outcome import expected_interval, expected_profit, planned, untried_in
 from vmcol.planning.results import FleetPlan, MachinePlan
+from vmcol.planning.summary import lost_share
 
 Table: TypeAlias = dict[str, list[Any]]
 
@@ -103,13 +104,6 @@ def layout_table(outcome: MachinePlan, plan: Plan) -> Table:
 def span(labels: Sequence[str]) -> str:
     """Neighbouring columns, as "A1" or "A1 to A3"."""
     return labels[0] if len(labels) == 1 else f"{labels[0]} to {labels[-1]}"
-
-
-def untried_in(outcome: MachinePlan) -> set[str]:
-    """The candidates that this machine has never sold."""
-    if outcome.demand is None:
-        return set()
-    return {name for name, untried in zip(outcome.demand.name, outcome.demand.untried, strict=True) if untried}
 
 
 def as_text(table: Mapping[str, Sequence[Any]]) -> dict[str, list[str]]:

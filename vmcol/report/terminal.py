@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 
+from vmcol.model.fleet_notes import FleetNote, in_words, one_of_each_code
 from vmcol.model.plan import Plan, rows_of
 from vmcol.model.text import LINE_WIDTH, aligned, counted, shortened, width_of, wrap
-from vmcol.planning import notes, sentences, tables
-from vmcol.planning.fleet import planned, ranked
+from vmcol.planning import summary
+from vmcol.planning.outcome import planned, ranked
 from vmcol.planning.results import FleetPlan, MachinePlan
+from vmcol.report import tables
+from vmcol.report.plans import shared_and_own_notes
 
 _LINES = 68  # of the short answer. With the account of what was read, it stays within 80.
 _TITLE_WIDTH = LINE_WIDTH - 1  # of a machine's name before its colon
@@ -38,7 +41,7 @@ def short_answer(fleet: FleetPlan) -> list[str]:
     if len(machines) > 1:
         lines += ["", *_machines(machines, most=_MACHINES)]
     ending = ["", _REST]
-    remarks = notes.one_of_each_kind(notes.remarks(machines))
+    remarks = one_of_each_code(summary.fleet_notes(machines))
     note_lines = len(_notes(remarks, len(machines), room=_NOTE_LINES))
     spare = _LINES - len(lines) - len(ending) - note_lines
     lines += _best_steps(machines, room=spare)
@@ -50,7 +53,7 @@ def full_answer(fleet: FleetPlan) -> list[str]:
     """The summary, every machine with all its changes and columns, and every note."""
     machines = ranked(fleet)
     lines = _summary(machines)
-    shared, own = notes.shared_and_own(machines)
+    shared, own = shared_and_own_notes(machines)
     if len(machines) > 1:
         lines += ["", *_machines(machines, most=len(machines))]
     for (outcome, plan), own_notes in zip(planned(machines), own, strict=True):
@@ -62,13 +65,13 @@ def full_answer(fleet: FleetPlan) -> list[str]:
 
 
 def _summary(machines: Sequence[MachinePlan], *, explain: bool = True) -> list[str]:
-    first, *rest = sentences.in_brief(machines, explain=explain)
+    first, *rest = summary.in_brief(machines, explain=explain)
     if len(machines) == 1:
         first = f"{shortened(machines[0].name, _TITLE_WIDTH)}: {first}"
     return [line for sentence in (first, *rest) for line in wrap(sentence)]
 
 
-def _machines(machines: FleetPlan, most: int) -> list[str]:
+def _machines(machines: Sequence[MachinePlan], most: int) -> list[str]:
     table = tables.as_text(tables.machines_table(machines[:most]))
     del table["proved"]  # which the summary says
     for header in _DISPENSABLE:
@@ -80,7 +83,7 @@ def _machines(machines: FleetPlan, most: int) -> list[str]:
     return lines
 
 
-def _best_steps(machines: FleetPlan, room: int) -> list[str]:
+def _best_steps(machines: Sequence[MachinePlan], room: int) -> list[str]:
     table = tables.steps_table(machines)
     total = len(table["step"])
     if not total:
@@ -116,11 +119,11 @@ def _table(table: tables.Table, width: int | None = LINE_WIDTH) -> list[str]:
     return aligned(text, tables.WORDS, width=width).split("\n")
 
 
-def _notes(remarks: Sequence[notes.Remark], fleet_size: int, room: int) -> list[str]:
+def _notes(remarks: Sequence[FleetNote], fleet_size: int, room: int) -> list[str]:
     """As many whole notes as fit, in their order."""
     lines = ["", "Assumptions and warnings:"]
     for shown, remark in enumerate(remarks):
-        bullet = _bullet(notes.in_words(remark, fleet_size))
+        bullet = _bullet(in_words(remark, fleet_size))
         left_after = len(remarks) - shown - 1
         closing_line = 1 if left_after else 0
         if len(lines) + len(bullet) + closing_line > room:

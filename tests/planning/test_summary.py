@@ -6,11 +6,9 @@ import pytest
 
 import vmcol
 from vmcol import Machine, MachinePlan, Outlook, Periodic, Problem, Products
-from vmcol.model.notes import warning
 from vmcol.model.summary import few_bring_most
-from vmcol.planning import notes, tables
-from vmcol.planning.headlines import headlines
-from vmcol.planning.sentences import particulars
+from vmcol.planning.summary import headlines, particulars
+from vmcol.report import tables
 
 # Nothing sells out, so a day's profit is the rates' sum less 1: 2 today, and 6 after one change.
 PRODUCTS = Products([1, 2, 5], 1, name=["a", "b", "c"])
@@ -77,9 +75,3 @@ def test_a_star_marks_a_product_with_other_columns():
     text = tables.as_text(tables.steps_table([MachinePlan("Lobby", vmcol.evaluate(problem, ["b", "c", "b"]))]))
     assert (text["take out"], text["put in"]) == (["a *", "a"], ["c", "b *"])
     assert (text["old sales a month"], text["gain a year"]) == (["30", "30"], ["1,825", "-365"])
-
-
-def test_notes_of_one_kind_get_one_example():
-    fleet = [MachinePlan(f"M{k}", notes=("For all.", warning(f"It has {k // 2} old products."))) for k in range(6)]
-    said = [notes.in_words(remark, len(fleet)) for remark in notes.one_of_each_kind(notes.remarks(fleet))]
-    assert said == ["Warning: M0 (one of 6 such machines): It has 0 old products.", "For all."]

@@ -1,0 +1,132 @@
+"""What planning found for one machine, and the figures that advice states of it."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple, TypeVar
+
+from vmcol.demand.estimate import Demand
+from vmcol.demand.outlook import Outlook
+from vmcol.model.plan import Plan
+from vmcol.model.policy import Policy
+
+
+class LastSold(NamedTuple):
+    """The day of a product's last sale in one machine, and in any. None is never."""
+
+    here: date | None = None
+    anywhere: date | None = None
+
+
+class StepGain(NamedTuple):
+    """A step's part of its machine's cautious gain a day, and the chance that the step gains."""
+
+    cautious_gain: float
+    chance: float
+
+
+class Trial(NamedTuple):
+    """An untried product, the column to try it in and what that holds, its expected gain a day, and for how long."""
+
+    product: str
+    column: str
+    replaces: str | None
+    gain: float
+    days: int
+
+
+@dataclass(frozen=True, repr=False)
+class Outcome:
+    """The fields of a `MachinePlan`, which documents them. They stand apart so that `summary` can put them in words."""
+
+    name: str
+    plan: Plan | None = None
+    demand: Demand | None = None
+    notes: tuple[str, ...] = ()
+    error: Exception | None = None
+    cautious_gain: float | None = None
+    outlook: Outlook | None = None
+    _cautious_terms: tuple[Policy, float] | None = None
+    _last_sold: tuple[LastSold, ...] = ()  # in the order of the plan's products
+    _step_gains: tuple[StepGain, ...] = ()  # in the order of the plan's steps
+    _trials: tuple[Trial, ...] = ()
+    _prices: tuple[float | None, ...] = ()  # in the order of the plan's products
+    _days_to_wait: int | None = None  # until there are enough sales to judge the machine
+
+
+AnyOutcome = TypeVar("AnyOutcome", bound=Outcome)
+
+
+def cautious_terms_of(outcome: Outcome) -> tuple[Policy, float] | None:
+    """The policy and the substitution that its cautious gain assumes."""
+    return outcome._cautious_terms
+
+
+def last_sold_of(outcome: Outcome) -> tuple[LastSold, ...]:
+    """When each of the plan's products last sold. It is empty for a plan that was not made from a log."""
+    return outcome._last_sold
+
+
+def step_gains_of(outcome: Outcome) -> tuple[StepGain, ...]:
+    """Each step's cautious gain and chance. It is empty for a plan that was not made from a log, or before 0.3.0."""
+    return outcome._step_gains
+
+
+def trials_of(outcome: Outcome) -> tuple[Trial, ...]:
+    """The untried products that are worth a trial."""
+    return outcome._trials
+
+
+def days_to_wait_of(outcome: Outcome) -> int | None:
+    """The days until a machine has enough sales to be judged, or None if it has them."""
+    return outcome._days_to_wait
+
+
+def prices_of(outcome: Outcome) -> dict[str | None, float | None]:
+    """The selling price of each of the plan's products. A result from before 0.3.0 has only the log's."""
+    if outcome.plan is not None and outcome._prices:
+        return dict(zip(outcome.plan.problem.products.name, outcome._prices, strict=True))
+    if outcome.demand is None:
+        return {}
+    prices = zip(outcome.demand.name, outcome.demand.price.tolist(), strict=True)
+    return {name: None if math.isnan(price) else price for name, price in prices}
+
+
+def untried_in(outcome: Outcome) -> set[str]:
+    """The candidates that this machine has never sold."""
+    if outcome.demand is None:
+        return set()
+    return {name for name, untried in zip(outcome.demand.name, outcome.demand.untried, strict=True) if untried}
+
+
+def planned(fleet: Iterable[AnyOutcome]) -> list[tuple[AnyOutcome, Plan]]:
+    """The machines that have a plan, each with it."""
+    return [(outcome, outcome.plan) for outcome in fleet if outcome.plan is not None]
+
+
+def ranked(fleet: Iterable[AnyOutcome]) -> list[AnyOutcome]:
+    """The machines that have a plan: the largest gain first, and then the largest profit."""
+    machines = [outcome for outcome in fleet if outcome.plan is not None]
+    return sorted(machines, key=lambda outcome: (stated_gain(outcome) or 0, expected_profit(outcome)), reverse=True)
+
+
+def stated_gain(outcome: Outcome) -> float | None:
+    """The gain a day that advice states: the cautious one, or the model's for a plan that was not made from a log."""
+    if outcome.cautious_gain is None and outcome.plan is not None:
+        return outcome.plan.gain
+    return outcome.cautious_gain
+
+
+def expected_profit(outcome: Outcome) -> float:
+    """A planned machine's profit a day: the outlook's, or the model's for a plan that was not made from a log."""
+    figures = outcome.outlook or outcome.plan
+    assert figures is not None
+    return float(figures.profit_rate)
+
+
+def expected_interval(outcome: Outcome) -> float:
+    """Likewise its days between visits."""
+    figures = outcome.outlook or outcome.plan
+    assert figures is not None
+    return float(figures.interval)
