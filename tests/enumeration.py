@@ -24,10 +24,12 @@ class Plans(NamedTuple):
 
     allocation: np.ndarray  # plans × products × groups
     stock: np.ndarray  # plans × products, and 0 for a product that never sells
-    profit: np.ndarray
+    changes: np.ndarray  # that are charged
+    charge: np.ndarray
+    profit: np.ndarray  # net of the charge
     gross: np.ndarray  # the margin earned per unit time
     visits: np.ndarray  # per unit time
-    scale: np.ndarray  # gross profit plus visit cost per unit time, which tolerances are relative to
+    scale: np.ndarray  # gross profit plus costs per unit time, which tolerances are relative to
 
     @property
     def size(self):
@@ -42,6 +44,10 @@ class Plans(NamedTuple):
         [row] = np.flatnonzero((self.allocation == allocation).all(axis=(1, 2)))
         return row
 
+    def just_below(self, row):
+        """A target that this row beats, by little more than rounding."""
+        return self.profit[row] - max(1e-10 * self.scale[row], 1e-100)
+
     def beating(self, row):
         """The rows that earn more than this one by more than a proof's tolerance."""
         return np.flatnonzero(self.profit > self.profit[row] + 1e-9 * np.maximum(self.scale, self.scale[row]))
@@ -53,13 +59,16 @@ def every_plan(problem):
     stock = stocks_of(problem, allocation)
     distinct, which = np.unique(row_codes(stock), return_index=True, return_inverse=True)[1:]
     gross, visits = np.zeros((2, 0)) if not len(stock) else earnings(problem, stock[distinct])
-    plans = Plans(allocation, stock, None, gross[which], visits[which], None)
+    changes = np.zeros(len(stock), dtype=np.int64)
+    if problem.current is not None and problem.min_gain:
+        changes = np.maximum(allocation - problem.current, 0).sum(axis=(1, 2))
+    plans = Plans(allocation, stock, changes, problem.min_gain * changes, None, gross[which], visits[which], None)
     return at_cost(plans, problem.visit_cost)
 
 
 def at_cost(plans, visit_cost):
     """The same cycles at another visit cost. That is exact unless the interval is chosen to suit the cost."""
-    paid = visit_cost * plans.visits
+    paid = visit_cost * plans.visits + plans.charge
     plans = plans._replace(profit=plans.gross - paid, scale=abs(plans.gross) + paid)
     order = np.argsort(-plans.profit, kind="stable")
     return Plans(*(field[order] for field in plans))

@@ -6,7 +6,7 @@ from pathlib import Path
 import vmcol
 
 PRODUCT_KEYS = ("size", "category", "min_columns", "max_columns", "shelf_life")
-PROBLEM_KEYS = ("substitution", "min_products", "max_products", "current", "max_changes", "name")
+PROBLEM_KEYS = ("substitution", "min_products", "max_products", "current", "max_changes", "min_gain", "name")
 
 
 def cases(kind):

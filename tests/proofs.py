@@ -74,7 +74,8 @@ class Step(NamedTuple):
 
     def sums(self):
         """Each plan's sum in each lane."""
-        return sum(self.values(product)[stock] for product, stock in enumerate(self.plans.stock.T))
+        charges = np.outer(self.plans.changes, self.probe.per_change())
+        return charges + sum(self.values(product)[stock] for product, stock in enumerate(self.plans.stock.T))
 
     def values(self, product):
         """The product's values, by stock, for the stocks that it has in some plan."""

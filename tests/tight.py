@@ -10,7 +10,7 @@ from enumeration import at_cost, count_allocations, every_plan
 from vmcol import ColumnGroup, InfeasibleError, Machine, OnSellout, Periodic, Problem, Products
 
 SHAPES = ("wide", "alike", "slots", "one group")
-LIMITS = ("max_products", "min_products", "max_columns", "min_columns", "shelf_life", "max_changes", "idle")
+LIMITS = ("max_products", "min_products", "max_columns", "min_columns", "shelf_life", "max_changes", "idle", "min_gain")
 POLICIES = ("first sell-out", "switching", "fixed interval", "best interval")  # see `_with_policy` for others
 MOST_ALLOCATIONS = 2500
 _FIELDS = ("rate", "margin", "size", "category", "min_columns", "max_columns", "shelf_life")
@@ -24,7 +24,9 @@ def tight_problem(seed, *, shape=None, policy=None, limits=None):
     problem = _with_policy(_problem(rng, shape), rng, policy)
     problem, plans = _at_a_turning_point(problem, every_plan(problem), rng)
     if limits is None:
-        limits = rng.choice(LIMITS, rng.choice([0, 0, 1, 1, 2]), replace=False)
+        limits = rng.choice(LIMITS, rng.choice([0, 0, 1, 1, 2]), replace=False).tolist()
+        if rng.random() < 0.2 and "min_gain" not in limits:
+            limits.append("min_gain")
     for limit in limits:
         try:
             limited = _with_limit(problem, plans, rng, limit)
@@ -130,6 +132,14 @@ def _with_limit(problem, plans, rng, limit):
             current = current - (current > 0) * (rng.random(current.shape) < 0.1)
             needed = np.maximum(best - current, 0).sum()
             return problem.replace(current=current, max_changes=max(needed - rng.integers(1, 3), 1))
+        case "min_gain":  # of the order of what the best plan gains by each change
+            row = rng.integers(plans.size)
+            current = plans.allocation[row] - (plans.allocation[row] > 0) * (rng.random(best.shape) < 0.1)
+            if problem.current is not None:
+                current = problem.current
+            gain = plans.profit[0] - plans.profit[row] + 1e-3 * plans.scale[0]
+            each = gain / max(np.maximum(best - current, 0).sum(), 1)
+            return problem.replace(current=current, min_gain=each * rng.choice([0.01, 0.1, 0.3, 1, 30]))
         case "idle":  # products that never sell, of which the limit on products may force one in
             rate = products.rate * (rng.permutation(n) >= rng.integers(1, min(n, 3)))
             wanted = min(np.count_nonzero(rate) + 1, problem.machine.columns)
@@ -149,9 +159,10 @@ def _at_a_turning_point(problem, plans, rng):
 
 def _turning_points(plans):
     """Profit is a straight line in the visit cost. These are the corners of the lines' upper envelope."""
-    turns, stocked, best = [], plans.stocked, plans.gross.argmax()
+    gross = plans.gross - plans.charge
+    turns, stocked, best = [], plans.stocked, gross.argmax()
     while len(rarer := np.flatnonzero(plans.visits < plans.visits[best] * (1 - 1e-9))):
-        crossing = (plans.gross[best] - plans.gross[rarer]) / (plans.visits[best] - plans.visits[rarer])
+        crossing = (gross[best] - gross[rarer]) / (plans.visits[best] - plans.visits[rarer])
         first = rarer[crossing <= crossing.min() * (1 + 1e-12) + 1e-9]
         after = first[plans.visits[first].argmin()]
         if crossing.min() > 1e-6:

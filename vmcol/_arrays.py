@@ -30,7 +30,7 @@ def limits_of(problem: Problem) -> Limits:
     """The problem's limits."""
     products, total = problem.products, problem.machine.columns
     changes = total if problem.max_changes is None else min(problem.max_changes, total)
-    current = problem.current if changes < total else None
+    current = problem.current if changes < total or problem.min_gain else None
     return Limits(
         capacity=capacity_of(problem),
         columns=np.array([group.count for group in problem.machine.groups], dtype=np.int64),
@@ -100,6 +100,7 @@ def space_of(
         category=changes.get("category", category),
         visit_cost=changes.get("visit_cost", problem.visit_cost),
         substitution=changes.get("substitution", problem.substitution),
+        min_gain=0.0 if problem.current is None else problem.min_gain,
         kind=visits.kind,
         sellouts=visits.sellouts,
         lead_time=visits.lead_time,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vmcol.model.checks import Ints
-from vmcol.model.problem import Problem
+from vmcol.model.problem import Problem, changes_in
 
 
 def broken_limits(problem: Problem, allocation: Ints) -> list[str]:
@@ -19,8 +19,8 @@ def broken_limits(problem: Problem, allocation: Ints) -> list[str]:
         broken.append(f"fewer products than min_products, {problem.min_products}")
     if problem.max_products is not None and stocked > problem.max_products:
         broken.append(f"more products than max_products, {problem.max_products}")
-    if problem.current is not None and problem.max_changes is not None:
-        changes = np.maximum(allocation - problem.current, 0).sum()
+    if problem.max_changes is not None:
+        changes = changes_in(problem, allocation)
         if changes > problem.max_changes:
             broken.append(f"{changes} changes where max_changes is {problem.max_changes}")
     return broken

@@ -40,9 +40,10 @@ class Plan(Scored):
     current_profit_rate
         The profit rate of the problem's current layout, or None without one.
     upper_bound
-        A profit rate that no allocation passes, or None where none was proved.
+        A profit rate that no allocation passes, or None where none was proved. With `min_gain`, it is the bound on the
+        objective plus this plan's own charge for changes.
     optimal
-        True if the plan is proved best, to within 1e-9 of gross profit plus visit cost per unit time.
+        True if the plan is proved best, after any charge for changes, to within 1e-9 of gross profit plus costs.
     stop_reason
         "proved", "iterations", "budget", "time_limit" or "callback"; "converged" where more search was unlikely to
         pay; "evaluated" where there was no search.
@@ -54,6 +55,7 @@ class Plan(Scored):
             "format_version": FORMAT_VERSION,
             "name": self.problem.name,
             **{name: finite_or_none(getattr(self, name)) for name in _TOTALS},
+            "min_gain": self.problem.min_gain,
             "summary": summary.sentences(self),
             "groups": [group.name for group in self.problem.machine.groups],
             "products": rows_of(self.table() | {"allocation": self.allocation.tolist()}),

@@ -36,6 +36,7 @@ class ProblemArguments(ProblemOptions, total=False):
     machine: Machine
     visit_cost: float
     current: AllocationLike | None
+    min_gain: float
     name: str | None
 
 
@@ -59,6 +60,9 @@ class Problem(Value):
         Today's layout: an allocation as `evaluate` takes it, or a list with a name or None for each column.
     max_changes
         The most columns that may get a different product from `current`. Filling an empty column is a change.
+    min_gain
+        What a change must gain per unit time to be worth making. With `current`, `solve` maximises
+        `profit_rate − min_gain × changes`, counting changes as `max_changes` does. Without it, nothing is charged.
     name
         What plans and errors call the machine.
 
@@ -83,6 +87,7 @@ class Problem(Value):
     _capacity: Ints
     _fresh: Ints
     _category: Ints
+    min_gain: float = 0.0  # also for pickles that were saved without one
 
     def __init__(
         self,
@@ -96,6 +101,7 @@ class Problem(Value):
         max_products: int | None = None,
         current: AllocationLike | None = None,
         max_changes: int | None = None,
+        min_gain: float = 0.0,
         name: str | None = None,
     ) -> None:
         checks.instance("products", products, Products)
@@ -125,6 +131,7 @@ class Problem(Value):
             max_products=most,
             current=counts,
             max_changes=None if max_changes is None else checks.count("max_changes", max_changes),
+            min_gain=checks.number("min_gain", min_gain),
             name=None if name is None else str(name),
             _layout=layout,
             _capacity=capacity,
@@ -178,6 +185,18 @@ def stock_of(problem: Problem, allocation: Ints) -> Ints:
     """The units of each product that a visit loads."""
     stock: Ints = np.minimum((allocation * problem._capacity).sum(axis=1), problem._fresh)
     return stock
+
+
+def changes_in(problem: Problem, allocation: Ints) -> int:
+    """The columns that get a different product from today's. Filling an empty one counts."""
+    if problem.current is None:
+        return 0
+    return int(np.maximum(allocation - problem.current, 0).sum())
+
+
+def charge_for(problem: Problem, allocation: Ints) -> float:
+    """What the objective takes off the profit rate for the allocation's changes."""
+    return problem.min_gain * changes_in(problem, allocation) if problem.min_gain else 0.0
 
 
 def demand_of(problem: Problem, stock: Ints) -> Floats:

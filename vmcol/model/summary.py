@@ -138,8 +138,10 @@ def _homeless(plan: Scored) -> list[str]:
 
 
 def _sureness(plan: Scored) -> list[str]:
+    charged = plan.problem.min_gain and plan.problem.current is not None
+    counting = f", counting {money(plan.problem.min_gain)} a day for each change" if charged else ""
     if plan.optimal:
-        return ["This plan is proved optimal."]
+        return [f"This plan is proved optimal{counting}."]
     lines = []
     if plan.stop_reason == "evaluated":
         broken = broken_limits(plan.problem, plan.allocation)
@@ -150,7 +152,8 @@ def _sureness(plan: Scored) -> list[str]:
         why = "vmcol has none for this policy or substitution at this size" if unbounded else _STOPS[plan.stop_reason]
         lines.append(f"This is the best plan found, without a proof: {why}.")
     if plan.upper_bound is not None:
-        lines.append(f"No plan earns more than {_rounded_up(plan.upper_bound)} a day (gap {plan.gap:.2%}).")
+        rivals = "No plan with as few changes" if charged else "No plan"
+        lines.append(f"{rivals} earns more than {_rounded_up(plan.upper_bound)} a day (gap {plan.gap:.2%}).")
     return lines
 
 

@@ -16,7 +16,7 @@ from vmcol.model.checks import Floats, Ints
 from vmcol.model.errors import InfeasibleError, InputError
 from vmcol.model.limits import broken_limits
 from vmcol.model.policy import OnSellout
-from vmcol.model.problem import Problem, capacity_of
+from vmcol.model.problem import Problem, capacity_of, charge_for
 from vmcol.reference.rules import rule_profit_rate
 from vmcol.reference.sales import gone_by, held_in, sold, survival
 
@@ -74,7 +74,7 @@ def simpson_interval(stock: ArrayLike, rate: ArrayLike, *, panels: int = 2000) -
 
 
 def profit_rate(problem: Problem, allocation: AllocationLike) -> float:
-    """The long-run profit rate under the problem's policy, with substitution."""
+    """The long-run profit rate under the problem's policy, with substitution and before any charge for changes."""
     held, policy, cost = held_in(problem, allocation), problem.policy, problem.visit_cost
     ends = sorted(gone_by(q, rate) for q, rate, _ in held)
 
@@ -117,9 +117,16 @@ def allocations(problem: Problem) -> Iterator[Ints]:
 
 
 def best_allocation(problem: Problem) -> Ints:
-    """The best allocation, by trying them all: (n,) for a machine with one group, and else (n, groups)."""
+    """The best allocation, by trying them all: (n,) for a machine with one group, and else (n, groups).
+
+    The best has the highest profit rate less the problem's `min_gain` for each change.
+    """
     checks.instance("problem", problem, Problem)
-    best = max(allocations(problem), key=lambda allocation: profit_rate(problem, allocation), default=None)
+
+    def objective(allocation: Ints) -> float:
+        return profit_rate(problem, allocation) - charge_for(problem, allocation)
+
+    best = max(allocations(problem), key=objective, default=None)
     if best is None:
         raise InfeasibleError("no allocation meets the limits; vmcol.solve names the conflict")
     return best[:, 0] if len(problem.machine.groups) == 1 else best

@@ -52,6 +52,8 @@ def _all_to_one(limits: Limits, product: int) -> Ints | None:
     total = sum(limits.columns.tolist())
     if limits.min_products > 1 or limits.max_changes < total or np.count_nonzero(limits.least):
         return None
+    if np.count_nonzero(limits.current):  # changes are charged, and the flow makes few
+        return None
     if limits.most[product] < total or not all(limits.capacity[product].tolist()):
         return None
     allocation = np.zeros(limits.capacity.shape, dtype=np.int64)

@@ -12,12 +12,12 @@ from vmcol.evaluation import plan_for
 from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike
 from vmcol.model.plan import Plan
-from vmcol.model.problem import Problem
+from vmcol.model.problem import Problem, charge_for
 from vmcol.model.scored import Progress, StopReason, progress
 from vmcol.solver.ceilings import revenue_bound
 from vmcol.solver.interrupt import INTERRUPT
 from vmcol.solver.options import check_search_options
-from vmcol.solver.start import starting_point
+from vmcol.solver.start import starting_point, with_fewest_changes
 from vmcol.solver.strategy import search_and_prove
 from vmcol.solver.task import NODES, Outcome, Task
 from vmcol.solver.ties import with_fewer_changes
@@ -37,7 +37,7 @@ def solve(
     callback: Callable[[Progress], object] | None = None,
     effort: float = 1.0,
 ) -> Plan:
-    """Find the allocation with the highest long-run profit rate.
+    """Find the allocation with the highest long-run profit rate, less the problem's `min_gain` for each change.
 
     Parameters
     ----------
@@ -56,7 +56,7 @@ def solve(
         An allocation within the limits to start from, in any form that `evaluate` takes.
     callback
         Called with the `step`, `profit_rate` and `upper_bound` so far, after every move and now and then in a proof.
-        Returning a true value stops the search.
+        Both figures are net of any charge for changes. Returning a true value stops the search.
     effort
         A factor on the work budget of "auto". Work is counted, not timed, so results repeat.
 
@@ -89,6 +89,8 @@ def solve(
     limits, allocation = starting_point(problem, start, before_search)
     space = space_of(problem, limits)
     if limits.max_idle == problem.machine.columns:  # nothing that sells can be stocked, so all plans earn the same
+        if space.min_gain:
+            allocation = with_fewest_changes(problem, limits, allocation, before_search)
         profit = plan_for(problem, space, allocation).profit_rate
         return plan_for(problem, space, allocation, upper_bound=profit, optimal=True, stop_reason="proved")
     engine = Engine(gains_for(space, budget, NODES), tenure, method == "auto", seed)
@@ -102,14 +104,16 @@ def solve(
     if upper_bound == math.inf:  # stopped before the proof had a bound
         upper_bound = revenue_bound(problem, limits)
     reason = _stop_reason(budget, outcome, counted=method == "tabu" or iterations is not None)
+    allocation = with_fewer_changes(problem, engine.best(), after_search)
+    charge = charge_for(problem, allocation)  # the core's figures are net of it, and a plan's are not
     return plan_for(
         problem,
         space,
-        with_fewer_changes(problem, engine.best(), after_search),
-        upper_bound=upper_bound,
+        allocation,
+        upper_bound=None if upper_bound is None else upper_bound + charge,
         optimal=reason == "proved",
         stop_reason=reason,
-        _moments=tuple(budget.history()),
+        _moments=tuple((step, profit + charge, bound + charge) for step, profit, bound in budget.history()),
     )
 
 

@@ -8,7 +8,7 @@ from vmcol.model.allocation import AllocationLike
 from vmcol.model.checks import Ints
 from vmcol.model.errors import InfeasibleError, InputError
 from vmcol.model.limits import broken_limits
-from vmcol.model.problem import Problem, allocation_for
+from vmcol.model.problem import Problem, allocation_for, changes_in
 from vmcol.solver.conflicts import conflict
 from vmcol.solver.feasibility import UndecidedError, first_allocation
 
@@ -23,17 +23,37 @@ def starting_point(problem: Problem, start: AllocationLike | None, budget: Budge
     try:
         found = first_allocation(limits, idle, budget)
     except UndecidedError:
-        when = "within time_limit " if budget.timed_out else ""
-        raise InputError(
-            f"could not tell {when}whether max_products {limits.max_products} can hold with the other limits; "
-            "loosen one, or give an allocation that meets them as start"
-        ) from None
+        raise _undecided(limits, budget) from None
     if found is None:
         raise InfeasibleError(conflict(problem, limits, budget))
     fewest = int(found[idle].sum()) if np.count_nonzero(idle) else 0
     if given is not None and given[idle].sum() == fewest:
         found = given
     return limits._replace(max_idle=fewest), found
+
+
+def with_fewest_changes(problem: Problem, limits: Limits, allocation: Ints, budget: Budget) -> Ints:
+    """An allocation within the limits that changes as few of today's columns as any. The given one is within them."""
+    idle = problem.products.rate == 0
+    while changes := changes_in(problem, allocation):
+        try:
+            found = first_allocation(limits._replace(max_changes=changes - 1), idle, budget)
+        except UndecidedError:
+            raise _undecided(limits, budget) from None
+        if found is None:
+            break
+        allocation = found
+    return allocation
+
+
+def _undecided(limits: Limits, budget: Budget) -> InputError:
+    when = "within time_limit " if budget.timed_out else ""
+    return InputError(
+        f"could not tell {when}whether max_products {limits.max_products} can hold with the other limits; "
+        "loosen one, or give an allocation that meets them as start",
+        code="feasibility_undecided",
+        max_products=limits.max_products,
+    )
 
 
 def _given(problem: Problem, start: AllocationLike | None) -> Ints | None:

@@ -51,7 +51,8 @@ def _bounded(task: Task) -> Outcome | None:
     bound = bound_for(space)
     match space.kind:
         case Kind.FIXED_INTERVAL | Kind.BEST_INTERVAL if space.substitution:
-            if too_large(space) or task.engine.budget.stopped:
+            below_never_visiting = space.kind == Kind.BEST_INTERVAL and task.engine.target < 0
+            if too_large(space) or below_never_visiting or task.engine.budget.stopped:
                 return Outcome(revenue_bound(task.problem, task.limits), converged=search(task))
             return narrow(task, ScheduleProof(task.problem, task.limits, task.engine), _SCHEDULE_SHARE)
         case Kind.LEAD_TIME:

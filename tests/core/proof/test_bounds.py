@@ -64,7 +64,7 @@ def test_a_rivals_own_sums_never_rule_it_out(policy):
     for step in steps(POLICIES[policy], policies=(policy,)):
         plans, sums = step.plans, step.sums()
         for row in step.rng.permutation(step.rivals)[:40]:
-            just_below = plans.profit[row] - 1e-10 * plans.scale[row]
+            just_below = plans.just_below(row)
             for target in (step.probe.target, (step.probe.target + just_below) / 2, just_below):
                 assert not step.probe.rules_out(sums[row], target), step.seed
             assert step.probe.ceiling(sums[row]) >= just_below, step.seed
@@ -81,7 +81,7 @@ def test_the_sums_of_a_set_never_rule_out_a_rival_in_it(policy):
             for others in (1, 2, 5):
                 worse = step.rng.integers(row, plans.size, others)
                 together = sums[[row, *worse]].max(axis=0)
-                assert not step.probe.rules_out(together, plans.profit[row] - 1e-10 * plans.scale[row]), step.seed
+                assert not step.probe.rules_out(together, plans.just_below(row)), step.seed
 
 
 @pytest.mark.parametrize("policy", POLICIES)
@@ -102,7 +102,8 @@ def test_a_range_of_stocks_has_values_that_serve_for_each_of_them(policy):
             low = np.minimum(stock, np.maximum(stock - step.rng.integers(0, 4, len(stock)), 1))
             high = stock + step.rng.integers(0, 4, len(stock)) * (stock > 0)
             sums = sum(step.probe.values(i, low[i], high[i]) for i in range(len(stock)))
-            assert not step.probe.rules_out(sums, step.plans.profit[row] - 1e-10 * step.plans.scale[row]), step.seed
+            sums += step.plans.changes[row] * step.probe.per_change()
+            assert not step.probe.rules_out(sums, step.plans.just_below(row)), step.seed
 
 
 def test_an_overflow_rules_nothing_out():

@@ -15,11 +15,13 @@ cdef class Space:
     cdef const Int[::1] category
 
     cdef const Int[::1] least, most  # columns of a product
-    cdef const Int[:, ::1] current  # zeros where changes are not limited
+    cdef const Int[:, ::1] current  # zeros where changes are neither limited nor charged
+    cdef Int empty  # columns that `current` leaves empty
     cdef Int min_products, max_products, max_changes
     cdef Int max_idle  # columns for products that never sell
 
     cdef readonly double visit_cost, substitution
+    cdef readonly double min_gain  # the objective is the profit rate less this for each change
     cdef readonly object kind  # of policy: a Kind
     cdef bint periodic
     cdef Int sellouts  # j
@@ -28,6 +30,7 @@ cdef class Space:
 
     # The stock of each product under an allocation (products × groups).
     cdef void set_stock(self, const Int* allocation, Int* stock) noexcept nogil
+    cdef Int changes_in(self, const Int* allocation) noexcept nogil
     # Each category's offered and total rate.
     cdef void set_offered(self, const Int* stock, double* offered, double* total) noexcept nogil
 

@@ -13,6 +13,7 @@ class Space:
     categories: int
     visit_cost: float
     substitution: float
+    min_gain: float
     kind: Kind
     longest: float
     def __init__(
@@ -33,6 +34,7 @@ class Space:
         category: NDArray[np.int64],
         visit_cost: float,
         substitution: float,
+        min_gain: float,
         kind: Kind,
         sellouts: int,
         lead_time: float,

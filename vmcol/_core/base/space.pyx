@@ -11,21 +11,31 @@ from vmcol._core.base.kind import Kind
 cdef class Space:
     def __init__(
         self, capacity, count, least, most, current, min_products, max_products, max_changes, max_idle, *,
-        rate, margin, fresh, category, visit_cost, substitution, kind, sellouts, lead_time, longest,
+        rate, margin, fresh, category, visit_cost, substitution, min_gain, kind, sellouts, lead_time, longest,
     ):
         self.rate, self.margin, self.capacity, self.count = rate, margin, capacity, count
         self.fresh, self.category, self.least, self.most, self.current = fresh, category, least, most, current
         self.min_products, self.max_products = min_products, max_products
         self.max_changes, self.max_idle = max_changes, max_idle
-        self.visit_cost, self.substitution = visit_cost, substitution
+        self.visit_cost, self.substitution, self.min_gain = visit_cost, substitution, min_gain
         self.kind, self.sellouts, self.lead_time, self.longest = kind, sellouts, lead_time, longest
         self.periodic = kind in (Kind.FIXED_INTERVAL, Kind.BEST_INTERVAL)
         self.products, self.groups = self.capacity.shape[0], self.capacity.shape[1]
-        cdef Int k
+        cdef Int k, g
         for k in range(self.groups):
             self.columns += self.count[k]
+        self.empty = self.columns
         for k in range(self.products):
             self.categories = max(self.categories, self.category[k] + 1)
+            for g in range(self.groups):
+                self.empty -= self.current[k, g]
+
+    cdef Int changes_in(self, const Int* allocation) noexcept nogil:
+        cdef Int i, g, changes = 0
+        for i in range(self.products):
+            for g in range(self.groups):
+                changes += max(allocation[i * self.groups + g] - self.current[i, g], 0)
+        return changes
 
     cdef void set_stock(self, const Int* allocation, Int* stock) noexcept nogil:
         cdef Int i, g, units

@@ -26,6 +26,8 @@ cdef class Bound(Arena):
     cdef int fit(self, Cycle best, double target, Int level) except -1 nogil
     # The product's values. They must serve for any stock from `low` to `high`.
     cdef void set_values(self, Int product, Int low, Int high, double* out) noexcept nogil
+    # Takes a charge for changes, per unit time, off these values or sums.
+    cdef void take_charge(self, double charge, double* values) noexcept nogil
     # −∞ if no allocation with sums up to these earns more than the target. Otherwise a score, higher where likelier.
     cdef double promise(self, Row sums, double target) noexcept nogil
     cdef double revenue(self, Int product) noexcept nogil  # as the exchange arguments compare it

@@ -22,6 +22,9 @@ cdef class Bound(Arena):
     cdef void set_values(self, Int product, Int low, Int high, double* out) noexcept nogil:
         fill(out, self.lanes, 0)
 
+    cdef void take_charge(self, double charge, double* values) noexcept nogil:
+        pass
+
     cdef double promise(self, Row sums, double target) noexcept nogil:
         return sums[0]
 

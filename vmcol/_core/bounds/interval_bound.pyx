@@ -5,6 +5,8 @@ allocation with revenue R has log ΠG(t) ≤ A − μR. Integrating over t gives
 
 With substitution every rate scales by 1/(1 − δa), which only rescales time. So f > θ exactly when the paper's
 objective, with every margin lowered by θδ/Λ, passes θ(1 − δ). The lanes are made for θ = anchor.
+
+A charge for changes raises θ, and so counts as lost revenue, times 1 − δa. The least that this factor can be stands in.
 """
 
 cimport cython
@@ -44,6 +46,7 @@ cdef class IntervalBound(Bound):
     cdef double* price
     cdef double usual  # c/E of the best allocation
     cdef double anchor, total_rate, least_rate
+    cdef double least_staying  # 1 − δa of any rival
 
     cdef double revenue(self, Int product) noexcept nogil:
         cdef double shift = self.anchor * self.space.substitution / self.total_rate
@@ -75,7 +78,9 @@ cdef class IntervalBound(Bound):
         cdef double kept = self.threshold(target), units = most_units(self.space)
         self.ease = max(kept / (kept + self.usual), LEAST_EASE) if kept > 0 else LEAST_EASE
         chosen.spacing.widest *= self.ease
-        lay(&self.rule, &guide, chosen.spacing, units, EARLY_SHARE * self.shortest(), self.sold_out_by(units))
+        cdef double slowest = self.slowest_rival(), sold_out_by = square(sqrt(units) + SOLD_OUT) / slowest
+        self.least_staying = 1 / boost(self.space, min(slowest, self.total_rate), self.total_rate)
+        lay(&self.rule, &guide, chosen.spacing, units, EARLY_SHARE * self.shortest(), sold_out_by)
         self.set_prices(&guide, chosen)
         self.lanes = self.prices * self.rule.nodes + BLOCK
         self.work += 8 * best.count * self.rule.nodes
@@ -89,8 +94,8 @@ cdef class IntervalBound(Bound):
             room += max(self.revenue(i), 0.0)
         return self.space.visit_cost / room if room > 0 else INFINITY
 
-    cdef double sold_out_by(self, double units) noexcept nogil:
-        # A rival's revenue is above the threshold, so its total rate is not small, and by this time it has sold out.
+    cdef double slowest_rival(self) noexcept nogil:
+        # A rival's revenue is above the threshold, so its total rate is at least this.
         cdef double best_margin = 0, slowest = self.least_rate
         cdef Int i
         for i in range(self.space.products):
@@ -98,7 +103,7 @@ cdef class IntervalBound(Bound):
                 best_margin = max(best_margin, self.revenue(i) / self.space.rate[i])
         if best_margin:
             slowest = max(slowest, self.threshold(self.anchor) / best_margin)
-        return square(sqrt(units) + SOLD_OUT) / slowest
+        return slowest
 
     cdef int set_prices(self, const Guide* guide, Level level) except -1 nogil:
         # Along R − c/E = constant, log ΠG(t) falls by (E/c)·t·hazard(t) for each unit of revenue: the price to match.
@@ -145,6 +150,14 @@ cdef class IntervalBound(Bound):
         fill(out, BLOCK, 0)
         out[0], out[1] = revenue, -revenue
         self.work += nodes * (3 + 0.03 * min(high, 200)) + 0.5 * self.lanes
+
+    cdef void take_charge(self, double charge, double* values) noexcept nogil:
+        cdef double revenue = -charge * self.least_staying
+        cdef Int timed = self.prices * self.rule.nodes
+        simd.add(values, revenue, self.price, timed, values)
+        values[timed] += revenue
+        values[timed + 1] -= revenue
+        self.work += 0.5 * self.lanes
 
     cdef double promise(self, Row sums, double target) noexcept nogil:
         # With y = R − threshold, an allocation beats the target only if y·Ē(R) > c.

@@ -110,6 +110,18 @@ cdef class LeadBound(Bound):
             out[2 + k] = earned - self.early_price(k) * revenue
         self.work += nodes * (10 + 0.09 * min(high, 200)) + 0.5 * self.lanes
 
+    cdef void take_charge(self, double charge, double* values) noexcept nogil:
+        # A charge acts as a higher target, so it comes off R, and is shrunk as the target is in `promise`.
+        cdef double revenue = -charge * (1 - 2 * self.grid.error)
+        cdef Int k
+        simd.add(values, revenue / ROUNDED_UP, self.grid.price, self.timed_lanes, values)
+        values += self.timed_lanes
+        values[0] += revenue
+        values[1] -= revenue
+        for k in range(EARLY_LANES):
+            values[2 + k] += revenue * (self.space.lead_time - self.early_price(k))
+        self.work += 0.5 * self.lanes
+
     cdef double promise(self, Row sums, double target) noexcept nogil:
         # The rule may overstate the interval by twice its error, and the target is charged for that time.
         cdef double threshold = target - 2 * self.grid.error * max(target, 0.0)

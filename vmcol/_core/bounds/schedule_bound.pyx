@@ -25,7 +25,7 @@ cdef double FOCUS = 0.005  # pieces are shortest within this distance, in log T,
 @cython.final
 cdef class ScheduleBound(Bound):
     # Even entries of `time` are the pieces' ends and odd ones their middles. Lanes 2k and 2k + 1 belong to piece k.
-    # The last two stand for every later T.
+    # Of the last two, one stands for every later T and the other for never visiting.
     cdef double time[MOST_LANES]
     cdef double lane_time[MOST_LANES]
 
@@ -75,11 +75,19 @@ cdef class ScheduleBound(Bound):
                 out[k] = margin * (sold[middle] + rate * alive[middle] * (self.lane_time[k] - self.time[middle]))
             else:  # all the stock
                 out[k] = margin * stock
+        out[self.lanes - 1] = 0
+
+    cdef void take_charge(self, double charge, double* values) noexcept nogil:
+        cdef Int k
+        for k in range(self.lanes):
+            values[k] -= charge * self.lane_time[k]
 
     cdef double promise(self, Row sums, double target) noexcept nogil:
         cdef double best = -INFINITY
-        cdef Int k
+        cdef Int k, last = self.lanes - 1
         for k in range(self.lanes):
             best = max(best, (sums[k] - self.space.visit_cost) / self.lane_time[k])
+        if self.space.longest == INFINITY:
+            best = max(best, sums[last] / self.lane_time[last])
         self.work += 10 + 1.5 * self.lanes
         return best if best > target else -INFINITY

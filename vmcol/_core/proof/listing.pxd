@@ -20,6 +20,8 @@ cdef class Resources(Arena):
     cdef Int high[MOST_RESOURCES]
 
     cdef Int add_resource(self, bint matters, Int low, Int high) noexcept nogil
+    # The columns that an exact option takes from its product, if changes are charged. Each is one change.
+    cdef Int charged_columns(self, Int product, const double* use) noexcept nogil
 
 
 @cython.final
@@ -29,7 +31,7 @@ cdef class Listing(Resources):
     cdef double* use  # options × resources
     cdef Int* stock
     cdef Span* span  # the units that a coarse option stands for, or an exact option's stock
-    cdef Int* order  # after `sort`: by rising stock, and then the coarse options as they were added
+    cdef Int* order  # after `sort`: by rising stock and charge, and then the coarse options as they were added
 
     cdef Int room
     cdef double* key

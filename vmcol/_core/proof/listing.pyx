@@ -12,20 +12,18 @@ from vmcol._core.proof.widths cimport deepest, widest
 
 cdef class Resources(Arena):
     def __init__(self, Space space not None):
-        cdef Int i, g, empty = space.columns
+        cdef Int i, g
         cdef bint any_idle = False
         self.space = space
         for g in range(space.groups):
             self.add_resource(True, space.count[g], space.count[g])
         for i in range(space.products):
             any_idle |= space.rate[i] == 0
-            for g in range(space.groups):
-                empty -= space.current[i, g]
         cdef bint products_limited = space.min_products > 1 or space.max_products < min(space.products, space.columns)
         self.all_columns = self.add_resource(space.groups > 1, space.columns, space.columns)
         self.stocked = self.add_resource(products_limited, space.min_products, space.max_products)
         # Every column ends up filled, so the changes are the empty columns plus those taken from their product.
-        self.removed = self.add_resource(space.max_changes < space.columns, 0, space.max_changes - empty)
+        self.removed = self.add_resource(space.max_changes < space.columns, 0, space.max_changes - space.empty)
         self.idle = self.add_resource(any_idle and space.max_idle > 0, 0, space.max_idle)
 
     cdef Int add_resource(self, bint matters, Int low, Int high) noexcept nogil:
@@ -34,6 +32,13 @@ cdef class Resources(Arena):
         self.low[self.resources], self.high[self.resources] = low, high
         self.resources += 1
         return self.resources - 1
+
+    cdef Int charged_columns(self, Int product, const double* use) noexcept nogil:
+        cdef Int g, removed = 0
+        if self.space.min_gain:
+            for g in range(self.space.groups):
+                removed += max(self.space.current[product, g] - <Int> use[g], 0)
+        return removed
 
 
 @cython.final
@@ -106,8 +111,10 @@ cdef class Listing(Resources):
         return use
 
     cdef void sort(self) noexcept nogil:
-        cdef Int option
+        cdef Int option, removed
         for option in range(self.options):
-            self.order[option] = option
-            self.key[option] = INFINITY if self.stock[option] == COARSE else self.stock[option]
+            self.order[option], self.key[option] = option, INFINITY
+            if self.stock[option] != COARSE:
+                removed = self.charged_columns(self.product, self.use + option * self.resources)
+                self.key[option] = self.stock[option] * (self.space.columns + 1) + removed
         sort_by(self.order, self.options, self.key)

@@ -42,6 +42,7 @@ cdef class Menu(Resources):
     cdef bint widen(self, double limit) noexcept nogil  # lists more where coarse options remain; False if it cannot
     cdef int build(self) except -1 nogil  # with the bound's present lanes; unusable if the budget stops it
     cdef int copy_exact(self, Menu other) except -1 nogil  # its exact options, whose values stay in its memory
+    cdef Int changes_of(self, Int product, Int option) noexcept nogil  # those that its values are charged for
     cdef Int remaining(self) noexcept nogil
     cdef bint any_coarse(self) noexcept nogil
     cdef bint has_coarse(self, Int product) noexcept nogil

@@ -157,22 +157,28 @@ cdef class Menu(Resources):
             self.set_values(i)
         return 0
 
+    cdef Int changes_of(self, Int product, Int option) noexcept nogil:
+        if self.stock[option] == COARSE:
+            return 0
+        return self.charged_columns(product, self.use + option * self.resources)
+
     cdef int set_values(self, Int product) except -1 nogil:
-        # Neighbours with the same range of stocks share a row.
-        cdef Int option, low, high, rows = 0, first = self.first[product], end = first + self.size[product]
+        # Neighbours with the same range of stocks share a row, if their charges are the same too.
+        cdef Int option, low, high, changes, charged = 0, lanes = self.bound.lanes
+        cdef Int first = self.first[product], end = first + self.size[product]
+        cdef double* row = NULL
         for option in range(first, end):
-            if option == first or not same_span(self.span[option], self.span[option - 1]):
-                rows += 1
-        cdef double* row = self.memory.floats(rows * self.bound.lanes)
-        for option in range(first, end):
-            if option > first and same_span(self.span[option], self.span[option - 1]):
-                self.value[option] = self.value[option - 1]
-                continue
-            low = stock_of(self.space, product, self.span[option].low)
-            high = stock_of(self.space, product, self.span[option].high)
-            self.bound.set_values(product, low, high, row)
-            self.value[option] = row
-            row += self.bound.lanes
+            changes = self.changes_of(product, option)
+            if option == first or not same_span(self.span[option], self.span[option - 1]) or changes < charged:
+                row, charged = self.memory.floats(lanes), 0
+                low = stock_of(self.space, product, self.span[option].low)
+                high = stock_of(self.space, product, self.span[option].high)
+                self.bound.set_values(product, low, high, row)
+            elif changes > charged:
+                row = <double*> self.memory.copy(row, lanes * sizeof(double))
+            if changes > charged:
+                self.bound.take_charge(self.space.min_gain * (changes - charged), row)
+            self.value[option], charged = row, changes
         return 0
 
     cdef int copy_exact(self, Menu other) except -1 nogil:

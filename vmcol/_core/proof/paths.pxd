@@ -7,6 +7,7 @@ from vmcol._core.proof.menu cimport Menu
 
 cdef struct Memory:
     Int label, key, found
+    Int changes  # the fewest with which the pair was met
 
 
 @cython.final
@@ -26,8 +27,9 @@ cdef class Paths(Arena):
 
     cdef int plant(self, Int depths) except -1 nogil  # after the menu changes
     cdef int begin(self, double work) except -1 nogil  # forgets all paths, and makes room for a search of this work
-    # Notes the stock taken at this depth and the resources used after it. Returns whether an earlier path had both.
-    cdef bint repeated(self, Int depth, Int stock, const Int* used) noexcept nogil
+    # Notes the stock taken at this depth and the resources used after it. Returns whether an earlier path had both,
+    # and was charged for no more changes.
+    cdef bint repeated(self, Int depth, Int stock, const Int* used, Int changes) noexcept nogil
 
     cdef bint any_stock_shared(self) noexcept nogil
-    cdef bint recall(self, Int label, Int key, Int* found) noexcept nogil
+    cdef bint recall(self, Int label, Int key, Int changes, Int* found) noexcept nogil

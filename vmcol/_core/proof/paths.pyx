@@ -46,24 +46,24 @@ cdef class Paths(Arena):
         self.label[0] = self.labels
         return 0
 
-    cdef bint repeated(self, Int depth, Int stock, const Int* used) noexcept nogil:
+    cdef bint repeated(self, Int depth, Int stock, const Int* used, Int changes) noexcept nogil:
         # Stocks have keys from 0 up, and uses have negative ones.
         cdef Int r, unused, code = 0
         if not self.can_meet:
             return False
-        self.recall(self.label[depth], stock - UNSTOCKED, &self.label[depth + 1])
+        self.recall(self.label[depth], stock - UNSTOCKED, 0, &self.label[depth + 1])
         for r in range(self.menu.resources):
             code = code * (self.menu.high[r] + 1) + used[r]
         self.menu.bound.work += 30
-        return self.recall(self.label[depth + 1], -1 - code, &unused)
+        return self.recall(self.label[depth + 1], -1 - code, changes, &unused)
 
-    cdef bint recall(self, Int label, Int key, Int* found) noexcept nogil:
-        # Whether the pair is remembered. If not, it gets a new label.
+    cdef bint recall(self, Int label, Int key, Int changes, Int* found) noexcept nogil:
+        # Whether the pair is remembered with no more changes. If not, it gets a new label.
         cdef uint64_t mixed = <uint64_t> label * LABEL_FACTOR + <uint64_t> key
         cdef Memory* memory = self.memories + (random_bits(&mixed) & <uint64_t> (self.slots - 1))
-        cdef bint known = memory.label == label and memory.key == key
+        cdef bint known = memory.label == label and memory.key == key and memory.changes <= changes
         if not known:
             self.labels += 1
-            memory[0] = Memory(label, key, self.labels)
+            memory[0] = Memory(label, key, self.labels, changes)
         found[0] = memory.found
         return known

@@ -61,6 +61,8 @@ cdef class Prices(Arena):
         cdef double charge, low, high
         cdef double rounding = 2 * DBL_EPSILON * (self.menu.space.columns + self.menu.space.products)
         fill(out, self.lanes, 0)
+        if self.menu.space.min_gain:  # every allocation fills the columns that are empty today
+            self.menu.bound.take_charge(self.menu.space.min_gain * self.menu.space.empty, out)
         for r in range(self.resources):
             low, high = self.menu.low[r], self.menu.high[r]
             for lane in range(self.lanes):

@@ -50,6 +50,12 @@ cdef class Probe:
         self.bound.set_values(product, low, high, &row[0])
         return np.asarray(row)
 
+    def per_change(self):
+        """What each change adds to the sums."""
+        cdef double[::1] row = np.zeros(self.bound.lanes)
+        self.bound.take_charge(self.menu.space.min_gain, &row[0])
+        return np.asarray(row)
+
     def rules_out(self, const double[::1] sums, double target):
         return ruled_out(self.bound.promise(&sums[0], target))
 

@@ -20,6 +20,7 @@ cdef enum:  # how a walk to the next leaf ends
 
 cdef struct Node:
     Int children, tried  # the options that may beat the target, best first, and how many were taken
+    Int changes  # that the path to this node is charged for
 
 
 @cython.final

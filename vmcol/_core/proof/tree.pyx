@@ -74,7 +74,7 @@ cdef class Tree(Arena):
                     outdated, end = True, min(end, self.budget.work + LOOK_FURTHER)
 
     cdef int begin(self, double target, double work) except -1 nogil:
-        self.depth = 0
+        self.depth = self.path[0].changes = 0
         self.expand(0, target)
         return self.paths.begin(work)
 
@@ -96,7 +96,8 @@ cdef class Tree(Arena):
             node.tried += 1
             self.take_option(self.depth, option)
             used = self.used + (self.depth + 1) * self.menu.resources
-            if self.paths.repeated(self.depth, self.stock_or_none(option), used):
+            node[1].changes = node.changes + self.menu.changes_of(self.windows.product[self.depth], option)
+            if self.paths.repeated(self.depth, self.stock_or_none(option), used, node[1].changes):
                 continue
             if self.depth + 1 == self.windows.depths:
                 return AT_LEAF

@@ -7,7 +7,7 @@ from vmcol._core.exact.cycle cimport Cycle
 
 @cython.final
 cdef class Incumbent(Arena):
-    # The best allocation so far, by exact evaluation.
+    # The best allocation so far, by exact evaluation. Its profit is net of the charge for changes.
     cdef Cycle cycle
     cdef Int* allocation
     cdef Int* stock  # scratch

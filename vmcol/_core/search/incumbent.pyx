@@ -21,9 +21,10 @@ cdef class Incumbent(Arena):
 
     cdef int offer(self, const Int* allocation) except -1 nogil:
         self.evaluate(allocation)
-        if self.cycle.profit <= self.profit:
+        cdef double charge = self.cycle.space.min_gain * self.cycle.space.changes_in(allocation)
+        if self.cycle.profit - charge <= self.profit:
             return False
-        self.profit, self.scale = self.cycle.profit, self.cycle.scale
+        self.profit, self.scale = self.cycle.profit - charge, self.cycle.scale + charge
         self.target = max(self.target, self.profit + TIE * self.scale)
         memcpy(self.allocation, allocation, self.cycle.space.products * self.cycle.space.groups * sizeof(Int))
         self.cycle.budget.record(self.profit, INFINITY)

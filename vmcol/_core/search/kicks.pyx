@@ -30,7 +30,8 @@ cdef class Kicks(Arena):
         cdef Int kick = self.below(KICKS)
         cdef bint moved = False
         self.walk.leeway = 1  # a limit on the number of products may be passed on the way
-        if self.walk.changes == self.space.max_changes < self.space.columns:
+        cdef bint none_to_spare = self.walk.changes == self.space.max_changes < self.space.columns
+        if none_to_spare or (self.space.min_gain and kick == UNDO_ONLY):
             moved = self.undo()
         if kick == DROP or kick == REPLACE:
             moved |= self.drop()

@@ -23,7 +23,7 @@ cdef struct Changes:
 cdef struct Finalist:
     Move move
     Int giver_stock, taker_stock
-    double gain  # the sum of what the two changes would gain alone
+    double gain  # the sum of what the two changes would gain alone, less the charge after the move
 
 
 @cython.final
@@ -43,4 +43,5 @@ cdef class Screen(Arena):
     cdef int choose(self, Move* move) except -1 nogil  # sets the best of the finalists, if any, and forgets them
     cdef Int best_takers(self, Move move, Changes takers, Int* best) noexcept nogil
     cdef Int kind_of(self, Move move) noexcept nogil
+    cdef inline bint has_room_for(self, double gain) noexcept nogil
     cdef void admit(self, Finalist entry) noexcept nogil

@@ -21,11 +21,13 @@ cdef class Screen(Arena):
         self.gains.score_alone(givers.count, givers.product, givers.stock, givers.profit)
         count = self.best_takers(move, takers, best)
         entry.move = move
+        cdef Int most_undone = self.walk.columns[givers.product[0]] if move.group == EVERY else 2
+        cdef double least_charge = self.space.min_gain * max(self.walk.changes - most_undone, 0)
         for a in range(givers.count):
             entry.move.giver, entry.giver_stock = givers.product[a], givers.stock[a]
             for b in best[:count]:
                 entry.gain = givers.profit[a] + takers.profit[b] - 2 * self.gains.profit
-                if self.finalists < FINALISTS or entry.gain > self.finalist[FINALISTS - 1].gain:
+                if self.has_room_for(entry.gain - least_charge):
                     entry.move.taker, entry.taker_stock = takers.product[b], takers.stock[b]
                     self.admit(entry)
         return self.gains.budget.spend(givers.count * count + 3 * takers.count)
@@ -64,9 +66,15 @@ cdef class Screen(Arena):
             returns = held[move.back] > self.space.current[move.taker, move.back]
         return (self.walk.columns[move.taker] == 0) + 2 * regains + 4 * returns
 
+    cdef inline bint has_room_for(self, double gain) noexcept nogil:
+        return self.finalists < FINALISTS or gain > self.finalist[FINALISTS - 1].gain
+
     cdef void admit(self, Finalist entry) noexcept nogil:
         cdef Int place = min(self.finalists, FINALISTS - 1)
         self.gains.budget.work += 8 + 2 * self.space.groups
+        entry.gain -= self.walk.charge_after(entry.move)
+        if not self.has_room_for(entry.gain):
+            return
         if not self.walk.alters(entry.move, entry.giver_stock, entry.taker_stock) or not self.walk.allows(entry.move):
             return
         self.finalists = place + 1
@@ -83,6 +91,7 @@ cdef class Screen(Arena):
             self.trial_stock[entry.move.giver] = entry.giver_stock
             self.trial_stock[entry.move.taker] = entry.taker_stock
             profit = -INFINITY if self.gains.budget.stopped else self.gains.glance(self.trial_stock)
+            profit -= self.walk.charge_after(entry.move)
             if profit > best or move.giver == NONE:
                 move[0], best = entry.move, profit
         self.finalists = 0

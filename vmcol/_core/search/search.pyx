@@ -64,6 +64,8 @@ cdef class Search(Arena):
                 self.try_start(best * pow(FINE_RUNG, rung), safety)
         if not self.budget.stopped:
             self.climb(self.tabu.best, 1)
+        if self.space.min_gain and not self.budget.stopped:  # the best plan is then often near today's layout
+            self.climb(feasible, 1)
         return 0
 
     cdef double climb(self, const Int* allocation, Int patience) except? -1 nogil:
@@ -78,7 +80,7 @@ cdef class Search(Arena):
         cdef double began = self.budget.work, done = 0, reached, allowance, best, home_profit
         memcpy(self.home, self.peak, size)
         self.tabu.restart(self.home)
-        best = home_profit = self.tabu.gains.profit
+        best = home_profit = self.tabu.profit
         while done < 1 and iterations and not self.budget.stopped:
             self.tabu.restart(self.home)
             if not self.kicks.disturb():

@@ -27,6 +27,7 @@ cdef class Tabu(Arena):
     cdef Int* barred  # LS: the last iteration at which a product may not gain
     cdef Int* pinned  # the last at which it may not lose
 
+    cdef double profit  # of the walk's allocation. Like every profit here, it is net of the charge for changes.
     cdef Int* best  # the best allocation seen
     cdef double best_profit
 
@@ -49,6 +50,7 @@ cdef class Tabu(Arena):
     cdef int scan(self, Int giver, Int group, Int back) except -1 nogil
     cdef int scan_replacements(self, Int giver) except -1 nogil
     cdef int score_pairs(self, Move move) except -1 nogil
+    cdef inline double profit_to_beat(self) noexcept nogil
     cdef int score_giver(self, Move move, Int place) except -1 nogil
     cdef inline void add_change(self, Changes* changes, Int product, Int gets, Int gives) noexcept nogil
     cdef inline void start_life_span(self, Int product, Int had) noexcept nogil

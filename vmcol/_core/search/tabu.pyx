@@ -44,8 +44,9 @@ cdef class Tabu(Arena):
 
     cdef int arrive(self) except -1 nogil:
         self.gains.reset(self.walk.stock)
-        if self.gains.profit > self.best_profit and self.walk.counted_right():
-            self.best_profit = self.gains.profit
+        self.profit = self.gains.profit - self.space.min_gain * self.walk.changes
+        if self.profit > self.best_profit and self.walk.counted_right():
+            self.best_profit = self.profit
             memcpy(self.best, self.walk.allocation, self.space.products * self.space.groups * sizeof(Int))
             self.budget.record(self.best_profit, INFINITY)
         return 0
@@ -55,8 +56,8 @@ cdef class Tabu(Arena):
         cdef double top = -INFINITY, end = self.budget.work + work
         while True:
             stale += 1
-            if self.gains.profit > top:
-                top, stale = self.gains.profit, 0
+            if self.profit > top:
+                top, stale = self.profit, 0
                 if peak != NULL:
                     memcpy(peak, self.walk.allocation, self.space.products * self.space.groups * sizeof(Int))
             if made == iterations or stale >= patience or self.budget.spend(50) or self.budget.work > end:
@@ -165,23 +166,30 @@ cdef class Tabu(Arena):
                 first = a
         self.score_giver(move, first)
         for a in range(self.givers.count):
-            if a != first and ceiling[a] > self.move_profit and not self.budget.stopped:
+            if a != first and ceiling[a] > self.profit_to_beat() and not self.budget.stopped:
                 self.score_giver(move, a)
         return 0
+
+    cdef inline double profit_to_beat(self) noexcept nogil:
+        # What a move must earn before the charge, to be the best so far. It can undo two changes at most.
+        return self.move_profit + self.space.min_gain * max(self.walk.changes - 2, 0)
 
     cdef int score_giver(self, Move move, Int place) except -1 nogil:
         # The limits are checked only for a move that would be the best so far.
         cdef const double* profit = self.takers.profit
         cdef Int b, count = self.takers.count, stock = self.givers.stock[place]
+        cdef double net
         move.giver = self.givers.product[place]
         self.gains.score(move.giver, stock, self.takers.profit)
-        b = next_above(profit, 0, count, self.move_profit)
+        b = next_above(profit, 0, count, self.profit_to_beat())
         while b < count:
             move.taker = self.takers.product[b]
             self.budget.work += 8 + 2 * self.space.groups
             if self.walk.alters(move, stock, self.takers.stock[b]) and self.walk.allows(move):
-                self.move, self.move_profit = move, profit[b]
-            b = next_above(profit, b + 1, count, self.move_profit)
+                net = profit[b] - self.walk.charge_after(move)
+                if net > self.move_profit:
+                    self.move, self.move_profit = move, net
+            b = next_above(profit, b + 1, count, self.profit_to_beat())
         return 0
 
 

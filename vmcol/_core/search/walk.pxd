@@ -30,7 +30,10 @@ cdef class Walk(Arena):
     cdef bint legal(self) noexcept nogil  # whether what was placed fills every column within the limits
     cdef bint counted_right(self) noexcept nogil  # whether the number of products is within its limits
     cdef bint allows(self, Move move) noexcept nogil  # whether it can be made within the limits
-    cdef bint alters(self, Move move, Int giver_stock, Int taker_stock) noexcept nogil  # whether either stock is new
+    cdef Int changes_after(self, Move move) noexcept nogil
+    cdef double charge_after(self, Move move) noexcept nogil  # for those changes
+    # Whether it can alter the objective: either stock is new, or so is the charge.
+    cdef bint alters(self, Move move, Int giver_stock, Int taker_stock) noexcept nogil
     cdef Int units_in_place_of(self, Int product, Int other) noexcept nogil  # in the other's columns; 0 if one is unfit
     cdef void make(self, Move move) noexcept nogil
     cdef Int handed(self, Move move, Int group) noexcept nogil  # columns from the giver to the taker

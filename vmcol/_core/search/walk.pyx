@@ -38,15 +38,13 @@ cdef class Walk(Arena):
         return (group == move.group) - (group == move.back)
 
     cdef bint allows(self, Move move) noexcept nogil:
-        cdef Int g, moved, gives, takes, a = move.giver, b = move.taker, total = 0, changes = self.changes
+        cdef Int g, moved, gives, takes, a = move.giver, b = move.taker, total = 0
         for g in range(self.space.groups):
             moved = self.handed(move, g)
             if moved:
                 gives, takes = self.allocation[a * self.space.groups + g], self.allocation[b * self.space.groups + g]
                 if gives < moved or takes < -moved or not (self.space.capacity[a, g] and self.space.capacity[b, g]):
                     return False
-                gives, takes = gives - self.space.current[a, g], takes - self.space.current[b, g]
-                changes += max(gives - moved, 0) - max(gives, 0) + max(takes + moved, 0) - max(takes, 0)
                 total += moved
         gives, takes = self.columns[a] - total, self.columns[b] + total
         cdef Int stocked = self.stocked + (gives > 0) - (self.columns[a] > 0) + (takes > 0) - (self.columns[b] > 0)
@@ -54,11 +52,27 @@ cdef class Walk(Arena):
         return (
             a != b and gives >= self.space.least[a] and takes <= self.space.most[b]
             and self.space.min_products - self.leeway <= stocked <= self.space.max_products + self.leeway
-            and changes <= self.space.max_changes and idle <= self.space.max_idle
+            and idle <= self.space.max_idle
+            and (self.space.max_changes == self.space.columns or self.changes_after(move) <= self.space.max_changes)
         )
 
+    cdef Int changes_after(self, Move move) noexcept nogil:
+        cdef Int g, moved, given, taken, changes = self.changes, groups = self.space.groups
+        for g in range(groups):
+            moved = self.handed(move, g)
+            if moved:
+                given = self.allocation[move.giver * groups + g] - self.space.current[move.giver, g]
+                taken = self.allocation[move.taker * groups + g] - self.space.current[move.taker, g]
+                changes += max(given - moved, 0) - max(given, 0) + max(taken + moved, 0) - max(taken, 0)
+        return changes
+
+    cdef double charge_after(self, Move move) noexcept nogil:
+        return self.space.min_gain * self.changes_after(move) if self.space.min_gain else 0.0
+
     cdef bint alters(self, Move move, Int giver_stock, Int taker_stock) noexcept nogil:
-        return giver_stock != self.stock[move.giver] or taker_stock != self.stock[move.taker]
+        if giver_stock != self.stock[move.giver] or taker_stock != self.stock[move.taker]:
+            return True
+        return self.space.min_gain > 0 and self.changes_after(move) < self.changes
 
     cdef Int units_in_place_of(self, Int product, Int other) noexcept nogil:
         cdef const Int* held = self.allocation + other * self.space.groups
