@@ -109,7 +109,7 @@ def table_of(sheet: Sheet, roles: Roles, source: LabelledSource, *, allow_empty:
     for role in (role for role, wanted in schema.given.items() if wanted == SOURCE_NAME):
         frame = frame.with_columns(pl.lit(sheet.title or PurePath(name_of(source.source)).stem).alias(role))
         headers[role] = SOURCE_NAME
-    table = Table(sheet._replace(frames=()), schema, frame, headers, notes=[*sheet.notes, *schema.notes])
+    table = Table(sheet._replace(frames=()), schema, frame, headers, notes=(*sheet.notes, *schema.notes))
     table = _without_footer(_without_repeated_headers(table))
     return _in_whole_money(_without_totals(table, suspects))
 

@@ -41,7 +41,7 @@ class Table:
     schema: Schema
     frame: pl.DataFrame
     headers: dict[str, str]  # by role
-    notes: list[str]  # what was decided about the table so far
+    notes: tuple[Note, ...]  # what was decided about the table so far
     likely_dayfirst: bool | None = None  # as the dates around the table show it
 
     @property
@@ -110,7 +110,7 @@ class Table:
         """Refuse for want of a role's column. `remedy` is another way out, and ends in a semicolon and a space."""
         self.schema.refuse_without(role, remedy)
 
-    def account(self) -> list[str]:
+    def account(self) -> list[Note]:
         """Sentences for the user: the file, its sheet and columns, and what else the reader decided."""
         used = ", ".join(f"{role} = {header}" for role, header in self.headers.items())
         known = "" if self.export is UNKNOWN else f" (a {self.export.name})"
@@ -119,7 +119,7 @@ class Table:
 
     def with_notes(self, *notes: Note) -> "Table":
         """The table with more to say about it."""
-        return replace(self, notes=[*self.notes, *notes])
+        return replace(self, notes=(*self.notes, *notes))
 
     def where(self, keep: NDArray[np.bool_]) -> "Table":
         """Some of the rows."""
