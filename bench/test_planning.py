@@ -10,13 +10,15 @@ from workloads import plain, write_fleet
 import vmcol
 import vmcol.cli.fleet
 from vmcol.cli import main
-from vmcol.setup.drafting import Drafter
+from vmcol.planning import workflow
 
 # Each stage's function. The time in one that is called from another counts for the inner one alone.
 STAGES = {
     "reading": (vmcol.cli.fleet, "read_log"),
-    "rates, slot types and problems": (Drafter, "draft"),
-    "solving": (vmcol.solver.solving, "solve"),
+    "slot types and layouts": (workflow, "resolve"),
+    "rates": (workflow, "fit"),
+    "problems": (workflow, "build_problem"),
+    "solving": (workflow, "solve"),
     "cautious gains and outlooks": (vmcol, "plan_sales"),
 }
 

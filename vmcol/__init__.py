@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from vmcol.report import write_report
     from vmcol.report.loading_sheet import write_loading_sheet
     from vmcol.report.visits import write_visits
-    from vmcol.setup.estimating import estimate_demand
+    from vmcol.setup.fitting import estimate_demand
     from vmcol.setup.resolving import infer_setup
     from vmcol.visits.results import Visits
     from vmcol.visits.workflow import plan_visits
@@ -113,7 +113,7 @@ _LAZY = {
     "write_loading_sheet": "report.loading_sheet",
     "write_setup": "io.writers.setup",
     "Setup": "model.setup",
-    "estimate_demand": "setup.estimating",
+    "estimate_demand": "setup.fitting",
     "plan_sales": "planning.workflow",
     "Replay": "replaying.results",
     "replay": "replaying.workflow",

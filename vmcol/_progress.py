@@ -4,17 +4,22 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 if TYPE_CHECKING:
-    from rich.progress import Progress
+    import rich.progress
+
+Progress: TypeAlias = bool | Callable[[int, int], object] | None  # whether to draw a bar, or a function to tell
 
 _PATIENCE = 0.5  # seconds before a bar that was not asked for appears
 
 
 @contextmanager
-def progress_bar(label: str, wanted: bool | None) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(label: str, wanted: Progress) -> Iterator[Callable[[int, int], object]]:
     """Yields a function of the number done and the total. With None, the bar shows only on a terminal."""
+    if callable(wanted):
+        yield wanted
+        return
     show = bool(sys.stderr and sys.stderr.isatty()) if wanted is None else wanted
     due = time.monotonic() + (0 if wanted else _PATIENCE)
     bar = None
@@ -31,7 +36,7 @@ def progress_bar(label: str, wanted: bool | None) -> Iterator[Callable[[int, int
         yield advance
 
 
-def _bar(keep: bool) -> "Progress":
+def _bar(keep: bool) -> "rich.progress.Progress":
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 

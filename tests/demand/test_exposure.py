@@ -7,7 +7,7 @@ import pytest
 from logs import by_number, customers, day, log_of, stacked, table_of
 
 from vmcol import estimate_demand, read_sales
-from vmcol.demand.availability import Spells, union, without
+from vmcol.demand.availability import Periods, union, without
 from vmcol.demand.timeline import coverage
 
 
@@ -141,13 +141,13 @@ def test_a_sheet_of_weekly_visits_gives_daily_rates():
     assert by_number(estimate_demand(read_sales(sheet, period="since-last"))) == pytest.approx([2, 1], rel=0.04)
 
 
-def test_spells_join_and_part_as_sets_of_days_do():
-    def days_in(spells):
-        return {(item, d) for item, start, end in zip(*spells, strict=True) for d in range(int(start), int(end))}
+def test_periods_join_and_part_as_sets_of_days_do():
+    def days_in(periods):
+        return {(item, d) for item, start, end in zip(*periods, strict=True) for d in range(int(start), int(end))}
 
     for seed in range(30):
         rng = np.random.default_rng(seed)
-        a, b = (Spells(rng.integers(0, 3, 8), *np.sort(rng.integers(0, 20, (2, 8)), axis=0) * 1.0) for _ in range(2))
+        a, b = (Periods(rng.integers(0, 3, 8), *np.sort(rng.integers(0, 20, (2, 8)), axis=0) * 1.0) for _ in range(2))
         joined = union(a)
         assert days_in(joined) == days_in(a)
         assert (joined.end - joined.start).sum() == len(days_in(a))

@@ -1,17 +1,27 @@
 """Known rates from generated logs."""
 
+import gc
 import os
 import subprocess
 import sys
+import weakref
 from datetime import date
 
 import numpy as np
 import pytest
 from logs import by_number, customers, day, log_of, stacked, table_of
 
-from vmcol import InputError, estimate_demand, plan_sales, read_sales
+from vmcol import InputError, Machine, estimate_demand, plan_sales, read_sales
 from vmcol.demand.estimate import selected, with_rates
-from vmcol.setup.estimating import Estimator
+from vmcol.demand.rates import demand_of
+from vmcol.setup.fitting import fit
+from vmcol.setup.inputs import load
+from vmcol.setup.resolving import resolve
+
+
+def rates_of(log, machine=None, **options):
+    inputs = load(log, None, options)
+    return fit(inputs, resolve(inputs))[machine or inputs.machines[0]].rates
 
 
 def changing(seed):
@@ -90,8 +100,8 @@ def test_untried_products_are_rated_from_the_fleet():
     errors, covered = [], []
     for seed in range(6):
         rates, tables = fleet(seed)
-        estimator = Estimator(read_sales(stacked(*tables)))
-        untried = selected(estimator.others("m0"), [f"p{p}" for p in range(16, 24)])
+        names = [f"p{p}" for p in range(16, 24)]
+        untried = selected(demand_of(rates_of(stacked(*tables), "m0"), names), names)
         errors += list(np.log(untried.rate / rates[0, 16:]))
         covered += list((untried.low < rates[0, 16:]) & (rates[0, 16:] < untried.high))
     assert untried.untried.all()
@@ -114,7 +124,7 @@ def test_the_fleet_sharpens_thin_evidence():
 
 
 def test_a_product_that_nobody_sold_is_typical_of_the_machine():
-    demand = Estimator(log_of(changing(0))).demand(None, untried=["new", "p0-0"])
+    demand = demand_of(rates_of(log_of(changing(0))), untried=["new", "p0-0"])
     assert demand.untried.tolist() == [False] * 60 + [True]
     assert demand.rate[-1] == pytest.approx(demand.rate[:-1].mean(), rel=0.05)
     assert demand.low[-1] < np.quantile(demand.rate, 0.1) < np.quantile(demand.rate, 0.9) < demand.high[-1]
@@ -131,11 +141,11 @@ def test_nothing_later_reaches_an_estimate_from_any_machine():
     earlier = {name: column[~later] for name, column in table.items()}
     earlier_fills = {name: column[:8] for name, column in fills.items()}
     stock = {"machine": ["m0"], "product": ["p0"], "on hand": [0]}  # today's
-    whole = Estimator(read_sales(table), until=day(50)[()], fills=fills, stock=stock)
-    cut = Estimator(read_sales(earlier), fills=earlier_fills)
-    for one, other in ((whole.demand("m0"), cut.demand("m0")), (whole.others("m0"), cut.others("m0"))):
-        assert selected(one, other.name) == other
-        assert len(one) == len(other)
+    whole = rates_of(table, "m0", until=day(50)[()], fills=fills, stock=stock)
+    cut = rates_of(earlier, "m0", fills=earlier_fills)
+    one, other = (demand_of(rates, rates.pooled.last_sold) for rates in (whole, cut))
+    assert selected(one, other.name) == other
+    assert len(one) == len(other)
 
 
 def test_machines_are_fitted_alike_alone_and_side_by_side(monkeypatch):
@@ -192,3 +202,25 @@ def test_the_backtest(real_data):
         pytest.skip("there is no backtest.py beside the public sales logs")
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     assert float(subprocess.check_output([sys.executable, "-W", "ignore", script], env=environment)) <= 4.5
+
+
+def test_a_loop_over_a_logs_machines_fits_the_fleet_once(monkeypatch):
+    log, fits = read_sales(stacked(*fleet(0, machines=3)[1])), []
+    monkeypatch.setattr("vmcol.setup.fitting.fit", lambda *stages: fits.append(1) or fit(*stages))
+    for machine in log.machines:
+        estimate_demand(log, machine=machine)
+    assert len(fits) == 1
+    estimate_demand(log, machine="m0", half_life=10)
+    assert len(fits) == 2
+
+
+def test_no_work_leaves_anything_on_a_log_or_keeps_it_alive():
+    log = read_sales(stacked(*fleet(0, machines=3)[1]))
+    fields, alive = set(vars(log)), weakref.ref(log)
+    estimate_demand(log, machine="m0")
+    plan_sales(log, 15, margin=0.5, price=2, machine=Machine(10, 10))
+    assert len(log.product) == len(log)
+    assert set(vars(log)) == fields
+    del log
+    gc.collect()
+    assert alive() is None

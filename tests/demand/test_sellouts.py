@@ -5,7 +5,8 @@ import pytest
 from logs import by_number, customers, day, served, stacked, table_of
 
 from vmcol import Machine, Periodic, Problem, Products, estimate_demand, read_sales, solve
-from vmcol.setup.estimating import Estimator
+from vmcol.demand.rates import demand_of, fit_rates
+from vmcol.demand.restocking import StockRecords
 
 RATES = np.array([5, 4.5, 4, 3, 1, 1, 0.8, 0.8, 0.6, 0.5, 0.4, 0.2])
 BEST = RATES > 2
@@ -52,9 +53,11 @@ def test_without_fills_the_best_sellers_are_a_third_too_low():
 def test_known_loads_give_the_exact_time_in_stock():
     """p0 has three units, and sells them by day 4 of the first ten and by day 9 of the second."""
     table = stacked(table_of([1, 2, 4, 11, 15, 19, 22], [0] * 7), table_of(np.arange(24), [1] * 24))
-    estimator = Estimator(read_sales(table), fills=times([0, 10, 20]))
-    assert by_number(estimator.demand(None, loads={"P0": 3}), "exposure") == pytest.approx([4.5 + 9.5 + 4, 24])
-    unknown = estimator.demand(None)
+    log, fills = read_sales(table), times([0, 10, 20])
+    records = {log.machines[0]: StockRecords(fills["time"], counts=(), loads={"P0": 3})}
+    [rates] = fit_rates(log, until=None, half_life=45, records=records, categories={}).values()
+    assert by_number(demand_of(rates), "exposure") == pytest.approx([4.5 + 9.5 + 4, 24])
+    unknown = estimate_demand(log, fills=fills)
     assert by_number(unknown, "exposure") == pytest.approx([24, 24])
     assert any("The loads are not given" in note for note in unknown.notes)
 

@@ -64,7 +64,7 @@ def test_stock_that_would_sit_for_months_is_warned_of():
     log = log_of([(1, "a", "", 0.05, 0, 300), (2, "b", "", 0.05, 0, 300)])
     for life, warned in ((None, True), (60, False)):
         [outcome] = plan_sales(log, 1, margin=0.5, capacity=12, shelf_life=life)
-        assert any("--shelf-life" in note for note in outcome.notes) == warned
+        assert any("shelf_life=" in note for note in outcome.notes) == warned
 
 
 def test_a_slot_known_only_by_a_misfiled_product_stands_apart():
@@ -118,7 +118,7 @@ def test_only_what_can_be_bought(candidates, names):
     assert set(outcome.plan.problem.products.name) == names
     assert outcome.demand.name == outcome.plan.problem.products.name
     assert outcome.demand.untried.tolist() == [name == "Foreign" for name in outcome.demand.name]
-    assert any("Foreign; see --candidates fleet" in note for note in outcome.notes) == (candidates != "fleet")
+    assert any("Foreign; see candidates='fleet'" in note for note in outcome.notes) == (candidates != "fleet")
 
 
 @pytest.mark.parametrize("role", ["current", "start"])

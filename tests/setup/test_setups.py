@@ -11,7 +11,11 @@ from fleets import DAYS, FIRST_DAY, rows_where, sales_of, slots_in, with_sales
 import vmcol
 from vmcol import InputError, Periodic, Setup, infer_setup, plan_sales, read_sales, read_setup, write_setup
 from vmcol.examples import FOLDER
-from vmcol.setup.drafting import Drafter
+from vmcol.replaying.workflow import fleet_at
+from vmcol.setup.fitting import fit
+from vmcol.setup.inputs import load
+from vmcol.setup.problems import build_problem
+from vmcol.setup.resolving import resolve
 
 OPTIONS = {"visit_cost": 15, "margin": 0.5, "capacity": 10}
 MACHINES = {"Gym": slots_in("A1"), "Hall": slots_in("110")}
@@ -39,8 +43,13 @@ def cell(table, header, **where):
 
 
 def problems(log, **options):
-    drafter = Drafter(log, options.pop("visit_cost", None), **options)
-    return [drafter.draft(name).problem for name in drafter.machines]
+    inputs = load(log, options.pop("visit_cost", None), options)
+    return [build_problem(data).problem for data in fit(inputs, resolve(inputs)).values()]
+
+
+def past_problems(cut, **options):
+    inputs = load(LOG, options.pop("visit_cost", None), options)
+    return [build_problem(data).problem for data in fleet_at(inputs, np.datetime64(cut, "us")).values()]
 
 
 COSTS = {"item": ["mints", "Cola", "Unsold"], "cost": [0.25, 0.7, 1], "max_columns": [None, 2, None]}
@@ -108,10 +117,11 @@ def test_empty_cells_are_inferred(setup):
 def test_a_products_cells(setup):
     name = cell(setup.slots, "product", machine="Gym", slot="A1")
     edit(setup.products, {"product": name}, price=3, cost=1.25, shelf_life=9, max_columns=2, units_in_case=24)
-    draft = Drafter(LOG, None, setup=setup).draft("Gym")
-    products = draft.problem.products
+    [problem] = problems(LOG, setup=setup, only="Gym")
+    products = problem.products
     i = products.name.index(name)
-    assert (products.margin[i], products.shelf_life[i], products.max_columns[i], draft.case_size[i]) == (1.75, 9, 2, 24)
+    assert (products.margin[i], products.shelf_life[i], products.max_columns[i]) == (1.75, 9, 2)
+    assert resolve(load(LOG, None, {"setup": setup})).catalogue.row(name).units_in_case == 24
     [problem] = problems(LOG, setup=setup, only="Gym", costs={"product": [name], "margin": [0.1]})
     assert problem.products.margin[i] == 0.1
 
@@ -272,20 +282,19 @@ def test_nothing_after_until_reaches_a_problem(setup, with_setup):
     if with_setup:
         edit(setup.slots, {}, product="bar 1")
     assert problems(pd.DataFrame(changed), **options, until=cut) == expected
-    past = Drafter(LOG, options.get("visit_cost"), **{k: v for k, v in options.items() if k != "visit_cost"}).at(cut)
-    assert [past.draft(name).problem for name in past.machines] == expected
+    assert past_problems(cut, **options) == expected
 
 
 def test_the_past_knows_no_lock_or_status(setup):
     cut = date(2024, 3, 1)
-    expected = Drafter(LOG, None, setup=setup).at(cut).draft("Gym").problem
+    expected = past_problems(cut, setup=setup)
     edit(setup.slots, {}, lock=True)
     edit(setup.products, {}, status="discontinued")
-    assert Drafter(LOG, None, setup=setup).at(cut).draft("Gym").problem == expected
+    assert past_problems(cut, setup=setup) == expected
 
 
 def test_all_that_is_missing_is_named_at_once():
     log = {header: SALES[header] for header in ("date", "machine", "slot", "product")}
     for setup in (None, infer_setup(log)):
-        with pytest.raises(InputError, match=r"--visit-cost.*--capacity.*--margin.*--price"):
+        with pytest.raises(InputError, match=r"visit_cost=.*capacity=.*margin=.*price="):
             plan_sales(log, setup=setup)

@@ -8,8 +8,10 @@ from vmcol.cli.reading import add_reading, add_sales, half_life_of, read_log
 from vmcol.cli.terminal import tell
 from vmcol.cli.values import given, share
 from vmcol.io.writers.tables import csv_text, json_text, write_table
+from vmcol.model.options import pick
 from vmcol.model.plan import FORMAT_VERSION, rows_of
 from vmcol.model.text import printable
+from vmcol.setup.options import FleetOptions
 from vmcol.setup.products_file import estimate_products
 
 
@@ -26,10 +28,10 @@ def add_options(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     check_outputs(options)
     log = read_log(options)
-    only = [options.machine] if options.machine else options.only
-    settings = given(options, "margin", "price", "costs", "until", "substitution", "fills", "stock")
-    settings |= half_life_of(options)
-    table, demands, notes = estimate_products(log, only, **settings)
+    keywords = given(options, "only", "margin", "price", "costs", "until", "substitution", "fills", "stock")
+    if options.machine:
+        keywords["only"] = [options.machine]
+    table, demands, notes = estimate_products(log, pick(FleetOptions, keywords | half_life_of(options)))
     tell(*notes)
     as_json = {"format_version": FORMAT_VERSION, "products": rows_of(table)}
     if options.output:

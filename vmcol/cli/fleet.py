@@ -11,8 +11,8 @@ from vmcol.io.readers.setup import read_setup
 from vmcol.model.options import names_of, pick
 from vmcol.model.setup import Setup
 from vmcol.model.setup_rows import CANDIDATES
-from vmcol.setup.drafting import DraftOptions
 from vmcol.setup.inputs import layout_of
+from vmcol.setup.options import FleetOptions
 
 
 def add_fleet(parser: ArgumentParser, *, policy: bool = True, rates: bool = True) -> None:
@@ -31,7 +31,7 @@ def add_fleet(parser: ArgumentParser, *, policy: bool = True, rates: bool = True
     parser.set_defaults(has_policy=policy)
 
 
-def read_fleet(options: Namespace) -> tuple[SalesLog, DraftOptions]:
+def read_fleet(options: Namespace) -> tuple[SalesLog, FleetOptions]:
     """Read the log, say what was read, and gather the keywords that were given to shape its machines' problems."""
     setup = _read_setup(options)
     log = read_log(options, layout=None if setup is None else layout_of(setup))
@@ -40,7 +40,7 @@ def read_fleet(options: Namespace) -> tuple[SalesLog, DraftOptions]:
     if options.machine in log.machines:  # as `vmcol estimate` spells it
         options.only = [options.machine]
         options.machine = None
-    keywords = given(options, *names_of(DraftOptions)) | half_life_of(options) | {"setup": setup}
+    keywords = given(options, *names_of(FleetOptions)) | half_life_of(options) | {"setup": setup}
     keywords.pop("policy", None)
     policy = given_policy(options) if options.has_policy else None
     if policy is not None:
@@ -48,7 +48,7 @@ def read_fleet(options: Namespace) -> tuple[SalesLog, DraftOptions]:
     machine = machine_of(options)
     if machine is not None:
         keywords |= {"machine": machine, "capacity": None, "row_width": None}
-    return log, pick(DraftOptions, keywords)
+    return log, pick(FleetOptions, keywords)
 
 
 def _read_setup(options: Namespace) -> Setup | None:

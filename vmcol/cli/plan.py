@@ -12,14 +12,14 @@ from vmcol.demand.log import sentences_of
 from vmcol.io.writers.tables import json_text
 from vmcol.model.errors import InputError
 from vmcol.model.fleet_notes import failures, in_words
-from vmcol.model.options import names_of, pick
+from vmcol.model.options import names_of
 from vmcol.model.text import counted
 from vmcol.planning.as_json import fleet_as_dict
 from vmcol.planning.outcome import planned
 from vmcol.planning.results import FleetPlan
 from vmcol.planning.summary import fleet_notes
 from vmcol.report.terminal import full_answer, short_answer
-from vmcol.solver.many import FleetOptions
+from vmcol.solver.options import SearchOptions
 
 _ERRORS = 3  # different ones that the short answer shows
 
@@ -36,7 +36,7 @@ def add_options(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     check_outputs(options)
     log, keywords = read_fleet(options)
-    solving = pick(FleetOptions, given(options, *names_of(FleetOptions)))
+    solving = given(options, *names_of(SearchOptions), "workers")
     fleet = vmcol.plan_sales(
         log, options.visit_cost, start=options.start, min_gain=min_gain_of(options), **keywords, **solving
     )

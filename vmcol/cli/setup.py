@@ -8,14 +8,14 @@ from vmcol.cli.outputs import inputs_of
 from vmcol.cli.terminal import say, tell
 from vmcol.io.writers.setup import check_setup_output, write_setup
 from vmcol.io.writers.tables import json_text
-from vmcol.model.options import pick
+from vmcol.model.notes import about_machine
 from vmcol.model.plan import rows_of as json_rows
 from vmcol.model.setup import Setup, rows_of
 from vmcol.model.setup_rows import COLUMNS, FORMAT_VERSION
 from vmcol.model.text import LINE_WIDTH, aligned, counted, listed
-from vmcol.setup.inputs import SetupOptions, read_given
+from vmcol.setup.inputs import load
 from vmcol.setup.missing import missing_options
-from vmcol.setup.resolving import FullSetup
+from vmcol.setup.resolving import as_setup, resolve
 
 _MOST_LINES = 20  # of types, and of notes
 
@@ -30,10 +30,12 @@ def run(options: Namespace) -> int:
     if options.output is not None:
         check_setup_output(options.output, inputs_of(options))
     log, keywords = read_fleet(options)
-    log, names, given = read_given(log, options.visit_cost, pick(SetupOptions, keywords))
-    full = FullSetup(log, given, options.until)
-    setup = full.as_setup(names)
-    notes = [*full.notes, *(f"{name}: {note}" for name in names for note in full.assumed(name))]
+    inputs = load(log, options.visit_cost, keywords)
+    full = resolve(inputs)
+    setup = as_setup(inputs, full)
+    notes = [*inputs.notes, *full.notes]
+    for name in filter(full.machines.__contains__, inputs.machines):
+        notes += [about_machine(note, name) for note in full.machines[name].notes]
     tell(*notes[:_MOST_LINES])
     if len(notes) > _MOST_LINES:
         tell(f"… and {len(notes) - _MOST_LINES:,} more like these.")
@@ -44,8 +46,8 @@ def run(options: Namespace) -> int:
         print(json_text(_as_dict(setup)), end="")
         return 0
     _print_types(setup)
-    if missing := missing_options(full, names):
-        say(f"A plan still needs {'; and '.join(missing)}. Give that here, or fill it in.")
+    if missing := missing_options(inputs, full):
+        say(f"A plan still needs {'; and '.join(missing.values())}. Give that here, or fill it in.")
     if options.output is None:
         say("--output fleet.xlsx writes all of this, for you to correct.")
     else:

@@ -42,46 +42,41 @@ def gamma_quantile(shape: Floats | float, z: float) -> Floats:
     return root**3
 
 
-class Appeal:
-    """The fit to a fleet's items, each with its machine, its product, and the units that its exposure brought."""
+class Appeal(NamedTuple):
+    """The fit to a fleet's items."""
 
-    def __init__(self, machine: Ints, product: Ints, units: Floats, exposure: Floats, products: int) -> None:
-        self.scale, variance = _scales(machine, units, exposure)
-        relative, expected = units / exposure / self.scale[machine], exposure * self.scale[machine]
-        shared = variance * _shared_part(product, relative, expected, variance)
-        self._taste = (variance - shared) / (1 + shared)  # the variance of b
-        self._belief = 1 / shared  # the shape of a, before any sales
-        self._machine, self._product = machine, product
-        fleet = np.ones(len(product))
-        for _ in range(_RESCALINGS):
-            # However long one machine is watched, its taste keeps it from telling more than 1 / variance sales would.
-            weight = exposure / (1 + self._taste * fleet * exposure * self.scale[machine])
-            self._units, self._expected = weight * units / exposure, weight * self.scale[machine]
-            self._all_units = totals(product, self._units, products)
-            self._all_expected = totals(product, self._expected, products)
-            fleet = self._others(slice(None)).mean
-            self.scale = totals(machine, self._units) / totals(machine, weight * fleet)
+    prior: Gamma  # of each item's θ, from the other machines alone
+    of_products: Gamma  # of each product's a, from all the machines
+    scale: Floats  # each machine's s
+    taste: float  # the variance of b
 
-    def prior(self, items: slice) -> Gamma:
-        """Of these items' θ, from the other machines alone."""
-        return self._in_machine(self._others(items), self.scale[self._machine[items]])
 
-    def untried(self, machine: int, products: Ints) -> Gamma:
-        """θ of products that a machine never sold."""
-        fleet = self._fleet(self._all_units[products], self._all_expected[products])
-        return self._in_machine(fleet, self.scale[machine])
+def fit_appeal(machine: Ints, product: Ints, units: Floats, exposure: Floats, products: int) -> Appeal:
+    """Each item has its machine, its product, and the units that its exposure brought."""
+    scale, variance = _scales(machine, units, exposure)
+    relative = units / exposure / scale[machine]
+    shared = variance * _shared_part(product, relative, exposure * scale[machine], variance)
+    taste = (variance - shared) / (1 + shared)
 
-    def _others(self, items: slice) -> Gamma:
-        product = self._product[items]
-        units = self._all_units[product] - self._units[items]
-        return self._fleet(units, self._all_expected[product] - self._expected[items])
+    def belief(sold: Floats, expected: Floats) -> Gamma:
+        return Gamma(np.ones(len(sold)), np.full(len(sold), 1 / shared)).after(sold, expected)
 
-    def _fleet(self, units: Floats, expected: Floats) -> Gamma:
-        return Gamma(np.ones(len(units)), np.full(len(units), self._belief)).after(units, expected)
+    elsewhere = belief(np.zeros(len(product)), np.zeros(len(product)))
+    for _ in range(_RESCALINGS):
+        # However long one machine is watched, its taste keeps it from telling more than 1 / variance sales would.
+        weight = exposure / (1 + taste * elsewhere.mean * exposure * scale[machine])
+        sold, expected = weight * units / exposure, weight * scale[machine]
+        all_sold, all_expected = totals(product, sold, products), totals(product, expected, products)
+        elsewhere = belief(all_sold[product] - sold, all_expected[product] - expected)
+        scale = totals(machine, sold) / totals(machine, weight * elsewhere.mean)
+    prior = with_taste(elsewhere, scale[machine], taste)
+    return Appeal(prior=prior, of_products=belief(all_sold, all_expected), scale=scale, taste=taste)
 
-    def _in_machine(self, fleet: Gamma, scale: Floats) -> Gamma:
-        variance = (1 + 1 / fleet.shape) * (1 + self._taste) - 1
-        return Gamma(scale * fleet.mean, np.minimum(1 / variance, _STRONGEST))
+
+def with_taste(across_fleet: Gamma, scale: Floats | float, taste: float) -> Gamma:
+    """What is believed of θ in a machine of this scale, from what is believed of a."""
+    variance = (1 + 1 / across_fleet.shape) * (1 + taste) - 1
+    return Gamma(scale * across_fleet.mean, np.minimum(1 / variance, _STRONGEST))
 
 
 def _scales(machine: Ints, units: Floats, exposure: Floats) -> tuple[Floats, float]:

@@ -15,22 +15,22 @@ _MANY_RETURNS = 10  # times that a slot goes back to an earlier product, for it 
 _RETURNS_A_ROW = 0.1  # … if that is also this share of its rows
 
 
-class Spells(NamedTuple):
+class Periods(NamedTuple):
     """Stretches of a timeline, each for one item."""
 
     item: Ints
     start: Floats
     end: Floats
 
-    def where(self, chosen: NDArray[np.bool_]) -> "Spells":
+    def where(self, chosen: NDArray[np.bool_]) -> "Periods":
         """Some of them."""
-        return Spells(self.item[chosen], self.start[chosen], self.end[chosen])
+        return Periods(self.item[chosen], self.start[chosen], self.end[chosen])
 
 
-def spells_of(timeline: Timeline) -> Spells:
-    """Each item's spells in the machine, in order and apart. They come from slots, or else from silences."""
+def availability_of(timeline: Timeline) -> Periods:
+    """Each item's periods in the machine, in order and apart. They come from slots, or else from silences."""
     if timeline.period_end is not None:
-        periods = union(Spells(timeline.item, timeline.time, timeline.period_end))
+        periods = union(Periods(timeline.item, timeline.time, timeline.period_end))
         units = timeline.per_item(timeline.item, timeline.quantity)
         return _across_silences(timeline, periods, units, shortest=0)
     rows = np.bincount(timeline.item)
@@ -39,12 +39,12 @@ def spells_of(timeline: Timeline) -> Spells:
     if by_slot.all():
         return union(in_slots)
     others = timeline.by_item[np.repeat(~by_slot, rows)]
-    sales = Spells(timeline.item[others], timeline.time[others], timeline.time[others])
+    sales = Periods(timeline.item[others], timeline.time[others], timeline.time[others])
     return union(in_slots, _across_silences(timeline, sales, rows, shortest=_SHORTEST_ABSENCE))
 
 
-def _in_slots(timeline: Timeline) -> tuple[Spells, Floats]:
-    """The spells that slots show, and the number of each item's rows that they rest on.
+def _in_slots(timeline: Timeline) -> tuple[Periods, Floats]:
+    """The periods that slots show, and the number of each item's rows that they rest on.
 
     A slot holds its first product from the start and its last to the end, and changes midway between their sales. A
     slot whose products keep taking turns holds them all at once, as a cooler's shelf does, and so shows nothing.
@@ -64,10 +64,10 @@ def _in_slots(timeline: Timeline) -> tuple[Spells, Floats]:
     returns = np.bincount(place) - products
     shared = returns >= np.maximum(_MANY_RETURNS, _RETURNS_A_ROW * np.bincount(place, length))
     kept = ~shared[place]
-    return Spells(item, start, end).where(kept), timeline.per_item(item[kept], length[kept])
+    return Periods(item, start, end).where(kept), timeline.per_item(item[kept], length[kept])
 
 
-def _across_silences(timeline: Timeline, seen: Spells, sales: Floats | Ints, shortest: float) -> Spells:
+def _across_silences(timeline: Timeline, seen: Periods, sales: Floats | Ints, shortest: float) -> Periods:
     """A product is there all the time, except in a long silence, of which only a usual gap at each end counts.
 
     `seen` is when the items are known to have been there, in order. `sales` counts each item's sales.
@@ -87,29 +87,29 @@ def _across_silences(timeline: Timeline, seen: Spells, sales: Floats | Ints, sho
     arrives, leaves = before > longest, after > longest
     start = seen.start - np.where(arrives, margin, before)
     end = seen.end + np.where(leaves, margin, after)
-    return Spells(item[first | arrives], start[first | arrives], end[last | leaves])
+    return Periods(item[first | arrives], start[first | arrives], end[last | leaves])
 
 
-def union(*parts: Spells) -> Spells:
-    """The time in any of the spells. A product in two slots at once is there once."""
-    spells = _together(*parts)
-    return _where_positive(spells, np.ones(len(spells.item), dtype=np.int64))
+def union(*parts: Periods) -> Periods:
+    """The time in any of the periods. A product in two slots at once is there once."""
+    periods = _together(*parts)
+    return _where_positive(periods, np.ones(len(periods.item), dtype=np.int64))
 
 
-def without(spells: Spells, gaps: Spells) -> Spells:
-    """The time in `spells`, which must be apart, that is in none of the gaps."""
-    left = _where_positive(_together(spells, gaps), np.repeat([1, -1], [len(spells.item), len(gaps.item)]))
+def without(periods: Periods, gaps: Periods) -> Periods:
+    """The time in `periods`, which must be apart, that is in none of the gaps."""
+    left = _where_positive(_together(periods, gaps), np.repeat([1, -1], [len(periods.item), len(gaps.item)]))
     return left.where(left.end > left.start)
 
 
-def _together(*parts: Spells) -> Spells:
-    return Spells(*map(np.concatenate, zip(*parts, strict=True)))
+def _together(*parts: Periods) -> Periods:
+    return Periods(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _where_positive(spells: Spells, vote: Ints) -> Spells:
-    """Where the votes of an item's spells add up to more than 0. At one moment, starts are counted before ends."""
-    item, time = np.tile(spells.item, 2), np.concatenate([spells.start, spells.end])
+def _where_positive(periods: Periods, vote: Ints) -> Periods:
+    """Where the votes of an item's periods add up to more than 0. At one moment, starts are counted before ends."""
+    item, time = np.tile(periods.item, 2), np.concatenate([periods.start, periods.end])
     order = np.lexsort((time, item))
     positive = np.cumsum(np.concatenate([vote, -vote])[order]) > 0
     turns = order[np.diff(positive, prepend=False)]
-    return Spells(item[turns[::2]], time[turns[::2]], time[turns[1::2]])
+    return Periods(item[turns[::2]], time[turns[::2]], time[turns[1::2]])

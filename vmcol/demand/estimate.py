@@ -119,12 +119,6 @@ def selected(demand: Demand, names: Iterable[str]) -> Demand:
     )
 
 
-def joined(demand: Demand, more: Demand) -> Demand:
-    """One machine's estimate, followed by more products for it."""
-    arrays: dict[str, Any] = {key: np.append(getattr(demand, key), getattr(more, key)) for key in _BY_PRODUCT}
-    return replace(demand, name=demand.name + more.name, category=demand.category + more.category, **arrays)
-
-
 def with_rates(demand: Demand, rates: Mapping[str, float]) -> Demand:
     """The estimate with someone's own forecast for these of its products. Each interval keeps its proportions."""
     rate, place = demand.rate.copy(), {name: i for i, name in enumerate(demand.name)}

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from vmcol.demand.availability import Spells, spells_of
+from vmcol.demand.availability import Periods, availability_of
 from vmcol.demand.history import History
-from vmcol.demand.prices import usual_prices
 from vmcol.demand.restocking import Restocking
 from vmcol.demand.sellouts import in_stock
 from vmcol.demand.timeline import Timeline, ratio
@@ -17,6 +16,8 @@ from vmcol.demand.variability import Sums, sums_of
 from vmcol.model.checks import Floats, Ints
 
 _A_MOMENT = 1e-6  # days, to allow for rounding
+_PRICE_DAYS = 14  # before an item's last sale, whose sales give its price
+_PRICE_SALES = 5  # are heard however old they are, so that two odd rows cannot set a price
 
 
 class Items(NamedTuple):
@@ -56,11 +57,11 @@ _Table = TypeVar("_Table", Items, Machines, Sums)
 def evidence_of(histories: Sequence[History], keep: float, restocking: Sequence[Restocking]) -> Evidence:
     """Each day weighs `keep` times as much as the next. `restocking` has an entry for each history, or is empty."""
     timeline = Timeline(histories)
-    offered = spells_of(timeline)
-    spells, traffic = in_stock(timeline, offered, restocking)
+    offered = availability_of(timeline)
+    available, traffic = in_stock(timeline, offered, restocking)
     forecast = forecast_of(timeline, traffic, keep)
-    recent_units, recent_traffic = _weighted_by_age(timeline, spells, traffic.daily, keep)
-    exposure = timeline.per_item(spells.item, spells.end - spells.start)
+    recent_units, recent_traffic = _weighted_by_age(timeline, available, traffic.daily, keep)
+    exposure = timeline.per_item(available.item, available.end - available.start)
     at_the_end = offered.end >= timeline.end[timeline.machine_of_item[offered.item]] - _A_MOMENT
     items = Items(
         product=np.concatenate([history.products for history in histories]),
@@ -69,7 +70,7 @@ def evidence_of(histories: Sequence[History], keep: float, restocking: Sequence[
         sold_out=timeline.per_item(offered.item, offered.end - offered.start) - exposure,
         offered=timeline.per_item(offered.item, at_the_end) > 0,
         last_sold=np.concatenate([_last_sold(history) for history in histories]),
-        price=usual_prices(timeline),
+        price=_usual_prices(timeline),
         recent_units=recent_units,
         recent_traffic=recent_traffic,
     )
@@ -80,7 +81,7 @@ def evidence_of(histories: Sequence[History], keep: float, restocking: Sequence[
         level_error=forecast.error[last_day],
         weekdays=traffic.weekdays,
     )
-    return Evidence(items, machines, sums_of(timeline, spells, traffic, forecast.level, keep))
+    return Evidence(items, machines, sums_of(timeline, available, traffic, forecast.level, keep))
 
 
 def gathered(tables: Sequence[_Table]) -> _Table:
@@ -94,21 +95,21 @@ def part_of(table: _Table, rows: slice) -> _Table:
     return type(table)(*columns)
 
 
-def _weighted_by_age(timeline: Timeline, spells: Spells, daily: Floats, keep: float) -> tuple[Floats, Floats]:
+def _weighted_by_age(timeline: Timeline, available: Periods, daily: Floats, keep: float) -> tuple[Floats, Floats]:
     """Each item's units and the traffic that it met, with recent days weighing more.
 
     Age counts back from when the item was last on offer, so a poor seller that was taken out stays known as one.
     """
-    last_day = day_of(timeline, spells.item, spells.end)
+    last_day = day_of(timeline, available.item, available.end)
     latest = np.zeros(timeline.items, dtype=np.int64)
-    np.maximum.at(latest, spells.item, last_day)
-    age = latest[spells.item] - last_day
-    once = timeline.per_item(spells.item, keep**age * met(timeline, daily, spells, keep))
-    twice = timeline.per_item(spells.item, keep ** (2 * age) * met(timeline, daily, spells, keep**2))
+    np.maximum.at(latest, available.item, last_day)
+    age = latest[available.item] - last_day
+    once = timeline.per_item(available.item, keep**age * met(timeline, daily, available, keep))
+    twice = timeline.per_item(available.item, keep ** (2 * age) * met(timeline, daily, available, keep**2))
 
     day, units = timeline.day, timeline.quantity
     if timeline.period_end is not None:  # a total's units are spread over its period as the traffic is
-        periods = Spells(timeline.item, timeline.time, timeline.period_end)
+        periods = Periods(timeline.item, timeline.time, timeline.period_end)
         day = day_of(timeline, periods.item, periods.end)
         units = units * ratio(met(timeline, daily, periods, keep), met(timeline, daily, periods))
     weights = keep ** np.arange(np.diff(timeline.edges).max())
@@ -124,3 +125,24 @@ def _last_sold(history: History) -> NDArray[np.datetime64]:
     latest = np.full(len(history.products), -1.0)
     np.maximum.at(latest, history.product, np.where(history.quantity > 0, time, -1.0))
     return np.where(latest < 0, np.datetime64("NaT", "D"), history.first_day + latest.astype(np.int64))
+
+
+def _usual_prices(timeline: Timeline) -> Floats:
+    """The median price of each item's latest sales, or NaN. Of two middle prices it is the lower, not their mean."""
+    rows = timeline.by_item[(timeline.price > 0)[timeline.by_item]]
+    item, time = timeline.item[rows], timeline.time[rows]
+    counts = np.bincount(item, minlength=timeline.items)
+    last = np.repeat(np.cumsum(counts) - 1, counts)
+    recent = time > time[last] - _PRICE_DAYS
+    if timeline.period_end is None:  # one total already stands for many sales
+        recent |= last - np.arange(len(rows)) < _PRICE_SALES
+    return medians(item[recent], timeline.price[rows[recent]], timeline.items)
+
+
+def medians(group: Ints, values: Floats, count: int) -> Floats:
+    """The lower median of the values in each group below `count`, or NaN where it has none."""
+    sizes = np.bincount(group, minlength=count)
+    middle = np.cumsum(sizes) - sizes + (sizes - 1) // 2
+    result = np.full(count, np.nan)
+    result[sizes > 0] = values[np.lexsort((values, group))][middle[sizes > 0]]
+    return result

@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vmcol.demand.log import SalesLog, coded, covered_days_of, once_per_log, rows_by_machine, span_of
+from vmcol.demand.log import MachineLog
 from vmcol.demand.weekdays import WEEK
-from vmcol.model import checks
 from vmcol.model.checks import MAX_PRODUCTS, Floats, Ints
-from vmcol.model.errors import InputError, suggestion
-from vmcol.model.text import spelling
+from vmcol.model.errors import InputError
+from vmcol.model.option_names import worded
 
 DAY = np.timedelta64(1, "D")
 UNLIKELY = 8  # sales that would have come in a silence, for it to be no accident
@@ -24,7 +24,6 @@ class History(NamedTuple):
     """Sales in order of time, which is in days from the start of the machine's first day."""
 
     name: str
-    code: int  # the machine's in the log
     first_day: np.datetime64
     days: float  # how long it was watched, closures included
     closures: Ints  # a row for each: its first day, and the day after its last
@@ -36,31 +35,23 @@ class History(NamedTuple):
     slot: Ints  # codes in the log; 0 where there is none
     quantity: Ints
     price: Floats
+    product_names: tuple[str, ...]  # by the log's codes
+    slot_names: tuple[str, ...]
 
 
-def history_of(log: SalesLog, machine: str | None, until: np.datetime64 | None = None) -> History:
+def history_of(log: MachineLog, until: np.datetime64 | None = None) -> History:
     """A machine's sales. If the log was cut at `until`, the machine was watched no longer than that."""
-    name = machine_name(log, machine)
-    refuse_too_many_products(log, name)
-    rows = rows_by_machine(log)[name]
-    if log.time[rows[0]] > log.time[rows[-1]]:  # newest first, so the sales within a day are reversed too
-        rows = rows[::-1]
-    times = log.time[rows]
-    if (times[1:] < times[:-1]).any():
-        order = np.argsort(times, kind="stable")
-        rows, times = rows[order], times[order]
-    codes = coded(log).product.codes[rows]
+    rows = _in_order_of_time(log.time)
+    times, codes, quantity = log.time[rows], log.product.codes[rows], log.quantity[rows]
     present = np.bincount(codes) > 0
-    quantity = log.quantity[rows]
-    if not quantity.any():
-        raise InputError(f"{name!r} has no sales, only rows of 0 units")
+    _check_size(log.name, products=int(present.sum()), units=int(quantity.sum()))
 
     first_day = times[0].astype("datetime64[D]")
     time = (times - first_day) / DAY
-    covered = covered_days_of(log)
+    covered = log.covered_days
     dated = covered is None and bool((time == np.floor(time)).all())
     if covered is None:
-        end = span_of(log)[1].astype("datetime64[D]") + DAY
+        end = log.log_end.astype("datetime64[D]") + DAY
         days = float(((end if until is None else min(end, until)) - first_day) / DAY)
         if dated:  # the log has all of a day's sales or none
             days = float(np.ceil(days))
@@ -70,8 +61,7 @@ def history_of(log: SalesLog, machine: str | None, until: np.datetime64 | None =
         days = float((time + covered).max())
         closures = _uncovered(time, covered)
     return History(
-        name=name,
-        code=int(coded(log).machine.codes[rows[0]]),
+        name=log.name,
         first_day=first_day,
         days=days,
         closures=closures,
@@ -80,22 +70,35 @@ def history_of(log: SalesLog, machine: str | None, until: np.datetime64 | None =
         time=time + _MIDDAY if dated else time,
         covered=covered,
         product=(np.cumsum(present) - 1)[codes],
-        slot=coded(log).slot.codes[rows].astype(np.int64),
+        slot=log.slot.codes[rows].astype(np.int64),
         quantity=quantity,
         price=log.price[rows],
+        product_names=log.product.names,
+        slot_names=log.slot.names,
     )
 
 
-def refuse_too_many_products(log: SalesLog, name: str) -> None:
-    """Refuse a machine with more products than a problem can have."""
-    if len(coded(log).product.names) <= MAX_PRODUCTS:
-        return
-    count = np.count_nonzero(np.bincount(coded(log).product.codes[rows_by_machine(log)[name]]))
-    if count > MAX_PRODUCTS:
+def _in_order_of_time(time: NDArray[np.datetime64]) -> NDArray[np.intp]:
+    rows = np.arange(len(time))
+    if time[0] > time[-1]:  # newest first, so the sales within a day are reversed too
+        rows, time = rows[::-1], time[::-1]
+    if (time[1:] < time[:-1]).any():
+        rows = rows[np.argsort(time, kind="stable")]
+    return rows
+
+
+def _check_size(name: str, *, products: int, units: int) -> None:
+    if products > MAX_PRODUCTS:
+        fix = worded(python="columns={'product': HEADER}", command_line="--columns product=HEADER")
         raise InputError(
-            f"{name!r} has {count:,} products, past the limit of {MAX_PRODUCTS:,}; "
-            "check that the right column is read as the product (--columns product=HEADER)"
+            f"{name!r} has {products:,} products, past the limit of {MAX_PRODUCTS:,}; "
+            f"check that the right column is read as the product ({fix})",
+            code="too_many_products",
+            machine=name,
+            products=products,
         )
+    if not units:
+        raise InputError(f"{name!r} has no sales, only rows of 0 units", code="no_units", machine=name)
 
 
 def _long_silences(time: Floats, days: float) -> Ints:
@@ -155,22 +158,3 @@ def open_days(history: History) -> Ints:
     for start, end in history.closures:
         is_open[start:end] = False
     return np.flatnonzero(is_open)
-
-
-def machine_name(log: SalesLog, machine: str | None) -> str:
-    """The log's own spelling of a machine's name."""
-    machines = rows_by_machine(log)
-    if machine is None:
-        if len(machines) > 1:
-            raise InputError(f"the log has {len(machines)} machines; for machine, {suggestion('', machines)}")
-        return log.machines[0]
-    if isinstance(machine, str) and machine in machines:
-        return machine
-    if (name := _by_spelling(log).get(spelling(str(machine)))) is None:
-        raise InputError(f"the log has no machine {checks.shown(machine)}; {suggestion(machine, machines)}")
-    return name
-
-
-@once_per_log
-def _by_spelling(log: SalesLog) -> dict[str, str]:
-    return {spelling(name): name for name in reversed(log.machines)}

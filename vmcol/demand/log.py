@@ -1,20 +1,24 @@
 """A sales log in memory."""
 
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
-from functools import cached_property, wraps
 from itertools import compress
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol.model import checks
 from vmcol.model.checks import Floats, Ints
-from vmcol.model.errors import InputError
-from vmcol.model.text import counted, printable
+from vmcol.model.errors import InputError, suggestion
+from vmcol.model.memo import Memo
+from vmcol.model.option_names import option
+from vmcol.model.text import counted, printable, spelling
 from vmcol.model.value import Value
 
-_Result = TypeVar("_Result")
+# Each of these takes a pass over the rows, and callers read them in loops.
+_TEXTS = {column: Memo[NDArray[Any]]() for column in ("product", "machine", "slot", "category")}
+_MACHINES = Memo[tuple[str, ...]]()
 
 
 class Labels(NamedTuple):
@@ -26,6 +30,10 @@ class Labels(NamedTuple):
     def texts(self) -> NDArray[Any]:
         """The text of every row."""
         return np.array(self.names, dtype=object)[self.codes]
+
+    def in_use(self) -> tuple[str, ...]:
+        """The names that some row has."""
+        return tuple(compress(self.names, np.bincount(self.codes)))
 
     def at(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> "Labels":
         """Some of the rows, without the names that only the others have."""
@@ -79,26 +87,26 @@ class SalesLog(Value):
     _margin: Floats | None = None
     _covered_days: Floats | None = None
 
-    @cached_property
+    @property
     def product(self) -> NDArray[Any]:
-        return self._product.texts()
+        return _TEXTS["product"].get(self, self._product.texts)
 
-    @cached_property
+    @property
     def machine(self) -> NDArray[Any]:
-        return self._machine.texts()
+        return _TEXTS["machine"].get(self, self._machine.texts)
 
-    @cached_property
+    @property
     def slot(self) -> NDArray[Any]:
-        return self._slot.texts()
+        return _TEXTS["slot"].get(self, self._slot.texts)
 
-    @cached_property
+    @property
     def category(self) -> NDArray[Any]:
-        return self._category.texts()
+        return _TEXTS["category"].get(self, self._category.texts)
 
     @property
     def machines(self) -> tuple[str, ...]:
         """The machines' names, sorted."""
-        return tuple(rows_by_machine(self))
+        return _MACHINES.get(self, self._machine.in_use)
 
     def __len__(self) -> int:
         return len(self.time)
@@ -108,10 +116,6 @@ class SalesLog(Value):
 
     def __str__(self) -> str:
         return "\n".join(map(printable, sentences_of(self)))
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Whatever was worked out from the log is left out of its pickle."""
-        return {field.name: vars(self)[field.name] for field in fields(self) if field.name in vars(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle from 0.1.0 holds what that version had worked out, which is dropped."""
@@ -159,7 +163,8 @@ def before(log: SalesLog, moment: np.datetime64) -> SalesLog:
     if log._covered_days is not None:
         known &= log._covered_days <= (moment - log.time) / np.timedelta64(1, "D")
     if not known.any():
-        raise InputError(f"the log has no sales before {moment}; give a later until")
+        message = f"the log has no sales before {moment}; give a later {option('until')}"
+        raise InputError(message, code="no_sales_before", until=str(moment))
     return log if known.all() else rows_at(log, known)
 
 
@@ -183,27 +188,11 @@ def with_set_aside(log: SalesLog, reason: str, out: NDArray[np.bool_]) -> SalesL
     return replace(rows_at(log, ~out), set_aside=log.set_aside | {reason: count})
 
 
-def once_per_log(work: Callable[[SalesLog], _Result]) -> Callable[[SalesLog], _Result]:
-    """Keeps a function's result with the log, so that a fleet's machines share one pass over it."""
-    key = f"{work.__module__}.{work.__qualname__}"
-
-    @wraps(work)
-    def remembered(log: SalesLog) -> _Result:
-        if key not in vars(log):
-            vars(log)[key] = work(log)
-        result: _Result = vars(log)[key]
-        return result
-
-    return remembered
-
-
-@once_per_log
 def span_of(log: SalesLog) -> tuple[np.datetime64, np.datetime64]:
     """The times of the first sale and the last."""
     return log.time.min(), log.time.max()
 
 
-@once_per_log
 def rows_by_machine(log: SalesLog) -> dict[str, NDArray[np.intp]]:
     """Each machine's rows, in the order of the file."""
     codes, names = log._machine
@@ -212,10 +201,71 @@ def rows_by_machine(log: SalesLog) -> dict[str, NDArray[np.intp]]:
     return {name: rows for name, rows in zip(names, parts, strict=True) if len(rows)}
 
 
+class MachineLog(NamedTuple):
+    """One machine's rows, in the order of the file. The names of products and slots are the whole log's."""
+
+    name: str
+    time: NDArray[np.datetime64]
+    product: Labels
+    slot: Labels
+    quantity: Ints
+    price: Floats
+    covered_days: Floats | None  # as `covered_days_of` gives them
+    log_end: np.datetime64  # the time of the whole log's last sale
+
+
+class MachineLogs(Mapping[str, MachineLog]):
+    """A log by machine. A machine's rows are copied only when they are asked for, to spare memory."""
+
+    def __init__(self, log: SalesLog) -> None:
+        self._log = log
+        self._rows = rows_by_machine(log)
+        self._end = log.time.max()
+
+    def __getitem__(self, name: str) -> MachineLog:
+        log, rows = self._log, self._rows[name]
+        return MachineLog(
+            name=name,
+            time=log.time[rows],
+            product=Labels(log._product.codes[rows], log._product.names),
+            slot=Labels(log._slot.codes[rows], log._slot.names),
+            quantity=log.quantity[rows],
+            price=log.price[rows],
+            covered_days=None if log._covered_days is None else log._covered_days[rows],
+            log_end=self._end,
+        )
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._rows
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+
+def machine_names(log: SalesLog, names: Iterable[str]) -> tuple[str, ...]:
+    """The log's own spelling of these machines' names, each once."""
+    spelt = {name: name for name in log.machines}
+    asked = list(names)
+    if not all(isinstance(name, str) and name in spelt for name in asked):
+        spelt = {spelling(name): name for name in reversed(log.machines)} | spelt
+    found = []
+    for name in asked:
+        own = spelt.get(str(name)) or spelt.get(spelling(str(name)))
+        if own is None:
+            message = f"the log has no machine {checks.shown(name)}; {suggestion(name, log.machines)}"
+            raise InputError(message, code="unknown_machine", machine=str(name))
+        found.append(own)
+    return tuple(dict.fromkeys(found))
+
+
 def renamed(log: SalesLog, name: str) -> SalesLog:
     """The log of one machine, under another name."""
     if len(log.machines) > 1:
-        raise InputError(f"the log has {len(log.machines)} machines, so one name will not do; leave it out")
+        message = f"the log has {len(log.machines)} machines, so one name will not do; leave it out"
+        raise InputError(message, code="several_machines", machines=len(log.machines))
     return replace(log, _machine=Labels(np.ones(len(log), dtype=np.uint32), ("", name)))
 
 
@@ -230,7 +280,6 @@ def sentences_of(log: SalesLog) -> list[str]:
     return [*lines, *log.notes]
 
 
-@once_per_log
 def _totals(log: SalesLog) -> str:
     first, last = span_of(log)
     if log._covered_days is not None:

@@ -46,8 +46,8 @@ class Outlook:
     high: float
 
 
-class _Level(NamedTuple):
-    """The long run at one level of traffic."""
+class _LongRun(NamedTuple):
+    """The long run at one rate of traffic."""
 
     visits: float  # a day
     sales: Floats  # a day, of each product
@@ -55,7 +55,7 @@ class _Level(NamedTuple):
     lost: float  # customers a day
     unevenness: float  # the relative variance of a cycle's length
 
-    def faster(self, factor: float) -> "_Level":
+    def faster(self, factor: float) -> "_LongRun":
         """The same cycles on a faster clock."""
         return self._replace(
             visits=factor * self.visits,
@@ -98,17 +98,17 @@ def outlook(plan: Plan, demand: Demand) -> Outlook:
     variance = demand.traffic_drift + float(machine.variances(HORIZON).sum() / (HORIZON * machine.rate.sum()) ** 2)
     variance = min(max(variance, _LEAST_VARIANCE), _MOST_VARIANCE)
     slow, busy = (float(gamma_quantile(1 / variance, z)) for z in (-_Z_80, _Z_80))
-    levels = machine.at([slow, 1.0, busy])
+    runs = machine.at([slow, 1.0, busy])
     weights = _weights(slow, busy, min(demand.traffic_drift, variance))
-    profit_rate = float(weights @ [level.profit_rate for level in levels])
+    profit_rate = float(weights @ [run.profit_rate for run in runs])
 
     # The number of customers sets the range, and the luck of what they choose widens it.
-    profits = [HORIZON * level.profit_rate for level in levels]
-    mean, luck = HORIZON * profit_rate, _Z_80 * math.sqrt(machine.variance_of_mix(levels[1]))
+    profits = [HORIZON * run.profit_rate for run in runs]
+    mean, luck = HORIZON * profit_rate, _Z_80 * math.sqrt(machine.variance_of_mix(runs[1]))
     return Outlook(
-        interval=1 / float(weights @ [level.visits for level in levels]),
+        interval=1 / float(weights @ [run.visits for run in runs]),
         profit_rate=profit_rate,
-        lost_share=float(weights @ [level.lost for level in levels] / machine.rate.sum()),
+        lost_share=float(weights @ [run.lost for run in runs] / machine.rate.sum()),
         low=mean - math.hypot(mean - min(profits), luck),
         high=mean + math.hypot(max(profits) - mean, luck),
     )
@@ -137,11 +137,11 @@ class _Machine:
             lead_time=policy.lead_time,
         )
 
-    def at(self, traffics: list[float]) -> list[_Level]:
+    def at(self, traffics: list[float]) -> list[_LongRun]:
         """The long run with all the rates multiplied by each of these."""
         if not self.only_sales_count:
-            return [self._level(traffic) for traffic in traffics]
-        usual = self._level(1.0)  # more traffic only speeds up the clock
+            return [self._long_run(traffic) for traffic in traffics]
+        usual = self._long_run(1.0)  # more traffic only speeds up the clock
         return [usual.faster(traffic) for traffic in traffics]
 
     def variances(self, days: float) -> Floats:
@@ -149,7 +149,7 @@ class _Machine:
         mean = self.rate * days
         return self.bunching * mean + self.drift * mean**2
 
-    def variance_of_mix(self, usual: _Level) -> float:
+    def variance_of_mix(self, usual: _LongRun) -> float:
         """Of the horizon's profit, given the number of customers: from the margins they bring and the visits."""
         earned = self.margin * usual.sales / self.rate
         variances = self.variances(HORIZON)
@@ -159,12 +159,12 @@ class _Machine:
         of_visits = max(usual.unevenness / in_cycle - 1, 0) * in_horizon
         return float(of_margins + of_visits * (HORIZON * usual.visits * self.visit_cost) ** 2)
 
-    def _level(self, traffic: float) -> _Level:
+    def _long_run(self, traffic: float) -> _LongRun:
         rate = traffic * self.rate
         sold, wanted, difference = self.cycle.measure(rate, self.longest)
         visits = float(rate.sum() / wanted.sum())
         sales = rate * np.minimum(ratio(sold, wanted, otherwise=1.0), 1.0)
-        return _Level(
+        return _LongRun(
             visits=visits,
             sales=sales,
             profit_rate=float(self.margin @ sales) - self.visit_cost * visits,
@@ -182,7 +182,9 @@ def _drift_of(demand: Demand, names: list[str]) -> Floats:
     if missing := [name for name in names if name not in place]:
         raise InputError(
             f"the plan stocks {missing[0]!r}, which the demand of {demand.machine!r} does not have; "
-            f"name the products as the log does: {suggestion(missing[0], demand.name)}"
+            f"name the products as the log does: {suggestion(missing[0], demand.name)}",
+            code="unknown_product",
+            product=missing[0],
         )
     error = ratio(demand.high - demand.low, 2 * Z_95 * demand.rate)[[place[name] for name in names]]
     return np.minimum(demand.drift + error**2, MOST_DRIFT)

@@ -1,194 +1,238 @@
-"""The model of a whole fleet's demand, fitted once, from which each machine's rates are read."""
+"""The model of a whole fleet's demand, fitted once, from which each machine's rates are read.
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
-from functools import cached_property
+Each machine's own sales are weighed first, which needs no other machine. The fleet's products are then pooled. The
+result for a machine holds its own evidence and the pooled figures, and nothing of any other machine.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vmcol.demand import assumptions
-from vmcol.demand.appeal import Appeal, Gamma
+from vmcol.demand.appeal import Gamma, fit_appeal, with_taste
 from vmcol.demand.estimate import Demand
-from vmcol.demand.evidence import Evidence, Machines, evidence_of, gathered, part_of
-from vmcol.demand.history import DAY, History, history_of
-from vmcol.demand.log import SalesLog, coded
-from vmcol.demand.prices import medians
-from vmcol.demand.restocking import Restocking, restocking_of
-from vmcol.demand.restocks import Count
+from vmcol.demand.evidence import Evidence, Items, evidence_of, gathered, medians, part_of
+from vmcol.demand.history import DAY, history_of
+from vmcol.demand.log import MachineLog, MachineLogs, SalesLog, coded
+from vmcol.demand.restocking import StockRecords, restocking_of
 from vmcol.demand.variability import HORIZON, variability_of
 from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError
+from vmcol.model.notes import Note
 
 _BATCH = 50_000  # rows and days on one timeline: enough to pay for NumPy's calls, and few enough to stay in the cache
 _NO_UNITS = 1e-12  # stands for none, so that no scale is 0
-_UNNAMED = -1  # the code of any product that the log does not name, which is the last in each table
+_UNNAMED = -1  # the code of any product that the log does not name, which is the last in each array
 
 
-class FleetRates:
-    """The fit to a log, which must have no sales from `until` on. Fills and counts go by the machines' names."""
+class PooledRates(NamedTuple):
+    """What the whole fleet shows of each product. The arrays go by the products' codes in the log."""
 
-    def __init__(
-        self,
-        log: SalesLog,
-        *,
-        until: np.datetime64 | None,
-        half_life: float | None,
-        fills: Mapping[str, NDArray[np.datetime64]] | None,
-        counts: Mapping[str, Sequence[Count]] | None,
-    ) -> None:
-        self._log, self._until = log, until
-        self._keep = 1.0 if half_life is None else 0.5 ** (1 / max(half_life, 1.0))  # a day is the finest step
-        self._restocked = fills is not None or counts is not None
-        self._fills, self._counts = fills or {}, counts or {}
-        self._place: dict[str, int] = {}
-        self._notes: list[tuple[str, ...]] = []
-        self._refusals: dict[str, str] = {}
-        parts = []
-        for histories in self._batches():
-            evidence, notes = self._weigh(histories, loads={})
-            parts.append(evidence)
-            self._notes += notes
-        if not parts:
-            raise InputError(next(iter(self._refusals.values())))
-        self._items = gathered([part.items for part in parts])
-        self._machines = gathered([part.machines for part in parts])
-        self._first_item = np.append(0, np.cumsum(self._machines.items))
-        sums = gathered([part.sums for part in parts])
-        self._dispersion = sums.dispersion
-        self._variability = variability_of(sums, has_shares=bool(self._machines.items.max() > 1))
-        self._appeal = Appeal(
-            np.repeat(np.arange(len(self._place)), self._machines.items),
-            self._items.product,
-            *self._discounted(self._items.recent_units, self._items.recent_traffic),
-            products=len(coded(log).product.names) + 1,  # with `_UNNAMED`
-        )
+    names: tuple[str, ...]
+    codes: dict[str, int]
+    categories: Mapping[str, str | None]
+    appeal: Gamma
+    taste: float  # the relative variance of a product's appeal from machine to machine
+    prices: Floats  # the median over the machines that sold it lately
+    last_sold: dict[str, date]  # in any machine, for each product that has sold
+    bunching: float
+    drift: float
+    half_life: float | None
+    notes: tuple[Note, ...]
 
-    def demand(self, name: str, categories: Mapping[int, str], loads: Mapping[str, int]) -> Demand:
-        """The rates of the products that a machine has sold. `categories` go by the products' codes."""
-        if name in self._refusals:
-            raise InputError(self._refusals[name])
-        m = self._place[name]
-        rows = slice(self._first_item[m], self._first_item[m + 1])
-        items, machine, notes = part_of(self._items, rows), part_of(self._machines, slice(m, m + 1)), self._notes[m]
-        if loads and name in self._fills:
-            # Loads show sell-outs that the fleet's fit could not know of, so this machine is weighed again.
-            evidence, [notes] = self._weigh([history_of(self._log, name, self._until)], loads)
-            items, machine = evidence.items, evidence.machines
-        appeal = self._appeal.prior(rows).after(*self._discounted(items.recent_units, items.recent_traffic))
-        rate, low, high = _rates(appeal, machine)
-        names, codes = coded(self._log).product.names, items.product.tolist()
-        return Demand(
-            machine=name,
-            name=tuple(names[code] for code in codes),
-            rate=rate,
-            low=low,
-            high=high,
-            units=items.units,
-            exposure=items.exposure,
-            price=items.price,
-            category=tuple(map(categories.get, codes)),
-            offered=items.offered,
-            dispersion=float(self._dispersion[m]),
-            last_sold=items.last_sold,
-            bunching=self._variability.bunching,
-            drift=self._variability.drift,
-            traffic_drift=float(self._variability.traffic_drift[m]),
-            weekdays=tuple(machine.weekdays[0].tolist()),
-            notes=notes,
-        )
 
-    def untried(self, own: Demand, names: Sequence[str], categories: Mapping[int, str]) -> Demand:
-        """The rates in `own`'s machine of products that it never sold. Any that no machine sold is taken as typical."""
-        m, count = self._place[own.machine], len(names)
-        codes = [self._codes.get(name, _UNNAMED) for name in names]
-        index = np.array(codes, dtype=np.int64)
-        rate, low, high = _rates(self._appeal.untried(m, index), part_of(self._machines, slice(m, m + 1)))
-        return replace(
-            own,
-            name=tuple(names),
-            rate=rate,
-            low=low,
-            high=high,
-            units=np.zeros(count, dtype=np.int64),
-            exposure=np.zeros(count),
-            price=self._prices[index],
-            category=tuple(map(categories.get, codes)),
-            offered=np.zeros(count, dtype=bool),
-            untried=np.ones(count, dtype=bool),
-            last_sold=np.full(count, "NaT", dtype="datetime64[D]"),
-        )
+class MachineRates(NamedTuple):
+    """All that it takes to estimate one machine's demand."""
 
-    @property
-    def notes(self) -> list[str]:
-        """What was assumed of the whole fleet."""
-        return [] if self._variability.measured else [assumptions.TOO_SHORT]
+    name: str
+    pooled: PooledRates
+    items: Items
+    prior: Gamma  # of each item's appeal, from the other machines alone
+    scale: float  # the appeal of a typical product here
+    traffic: float  # that is to come
+    traffic_error: float  # its relative variance
+    traffic_drift: float
+    dispersion: float
+    weekdays: tuple[float, ...]
+    notes: tuple[Note, ...]
 
-    @cached_property
-    def last_sold(self) -> dict[str, np.datetime64]:
-        """The day of the last sale in any machine, of each product that has sold."""
-        days = zip(coded(self._log).product.names, self._latest, strict=False)
-        return {name: day for name, day in days if not np.isnat(day)}
 
-    @cached_property
-    def _codes(self) -> dict[str, int]:
-        return {name: code for code, name in enumerate(coded(self._log).product.names)}
+class _Weighed(NamedTuple):
+    """The evidence of some machines, what was assumed of each, and those that give none."""
 
-    @cached_property
-    def _latest(self) -> NDArray[np.datetime64]:
-        latest = np.full(len(self._codes) + 1, "NaT", dtype="datetime64[D]")
-        np.fmax.at(latest, self._items.product, self._items.last_sold)
-        return latest
+    evidence: Evidence | None
+    notes: dict[str, list[Note]]  # in the order of the evidence
+    refusals: dict[str, InputError]
 
-    @cached_property
-    def _prices(self) -> Floats:
-        """Each product's median price over the machines that sold it lately."""
-        items = self._items
-        lately = (items.last_sold > self._latest[items.product] - HORIZON * DAY) & (items.price > 0)
-        return medians(items.product[lately], items.price[lately], len(self._latest))
 
-    def _batches(self) -> Iterator[list[History]]:
-        batch: list[History] = []
-        size = 0.0
-        for name in self._log.machines:
-            try:
-                history = history_of(self._log, name, self._until)
-            except InputError as error:
-                self._refusals[name] = str(error)
-                continue
-            self._place[name] = len(self._place)
-            batch.append(history)
-            size += len(history.time) + history.days
-            if size >= _BATCH:
-                yield batch
-                batch, size = [], 0
-        if batch:
+def fit_rates(
+    log: SalesLog,
+    *,
+    until: np.datetime64 | None,
+    half_life: float | None,
+    records: Mapping[str, StockRecords] | None,
+    categories: Mapping[str, str | None],
+) -> dict[str, MachineRates | InputError]:
+    """Each machine's part of the fit to a log, which must have no sales from `until` on.
+
+    `records` has the machines' fills and counts of stock, and is None if none were given.
+    """
+    keep = 1.0 if half_life is None else 0.5 ** (1 / max(half_life, 1.0))  # a day is the finest step
+    logs = MachineLogs(log)
+    unloaded = None if records is None else {name: own._replace(loads={}) for name, own in records.items()}
+    parts = [_weigh(batch, until, keep, unloaded) for batch in _batches(logs.values())]
+    fitted: dict[str, MachineRates | InputError] = {}
+    for part in parts:
+        fitted |= part.refusals
+    if len(fitted) < len(logs):
+        fitted |= {rates.name: rates for rates in _pool(parts, coded(log).product.names, categories, half_life)}
+    for name, own in (records or {}).items():
+        rates = fitted.get(name)
+        if own.loads and own.fills is not None and isinstance(rates, MachineRates):
+            # Loads show sell-outs that the pooling could not know of, so this machine is weighed again.
+            evidence, notes, _ = _weigh([logs[name]], until, keep, records)
+            assert evidence is not None
+            fitted[name] = rates._replace(
+                items=evidence.items,
+                traffic=float(evidence.machines.level[0]),
+                traffic_error=float(evidence.machines.level_error[0]),
+                weekdays=tuple(evidence.machines.weekdays[0].tolist()),
+                notes=tuple(notes[name]),
+            )
+    return fitted
+
+
+def _batches(logs: Iterable[MachineLog]) -> Iterator[list[MachineLog]]:
+    batch: list[MachineLog] = []
+    size = 0.0
+    for log in logs:
+        batch.append(log)
+        size += len(log.time) + (log.log_end - log.time.min()) / DAY
+        if size >= _BATCH:
             yield batch
-
-    def _weigh(self, histories: Sequence[History], loads: Mapping[str, int]) -> tuple[Evidence, list[tuple[str, ...]]]:
-        """Some machines' evidence, and what was assumed of each."""
-        restocking: list[Restocking] = [
-            restocking_of(self._log, history, self._fills.get(history.name), self._counts.get(history.name, ()), loads)
-            for history in histories
-            if self._restocked
-        ]
-        evidence = evidence_of(histories, self._keep, restocking)
-        notes = [
-            assumptions.about_closures(history) + assumptions.about_outsized_rows(self._log, history)
-            for history in histories
-        ]
-        first_item = np.append(0, np.cumsum(evidence.machines.items))
-        for m, record in enumerate(restocking):
-            items = part_of(evidence.items, slice(first_item[m], first_item[m + 1]))
-            notes[m] += assumptions.about_sellouts(histories[m], record, items)
-        return evidence, list(map(tuple, notes))
-
-    def _discounted(self, units: Floats, traffic: Floats) -> tuple[Floats, Floats]:
-        """Sales that come in bunches say less about a rate than their number suggests."""
-        return np.maximum(units, _NO_UNITS) / self._variability.bunching, traffic / self._variability.bunching
+            batch, size = [], 0
+    if batch:
+        yield batch
 
 
-def _rates(appeal: Gamma, machine: Machines) -> tuple[Floats, Floats, Floats]:
-    """Units a day at the traffic to come, with the limits of a 95% interval."""
-    rate = Gamma(appeal.mean * machine.level, 1 / (1 / appeal.shape + machine.level_error))
-    return rate.mean, *rate.limits()
+def _weigh(
+    logs: Sequence[MachineLog], until: np.datetime64 | None, keep: float, records: Mapping[str, StockRecords] | None
+) -> _Weighed:
+    histories, refusals = [], {}
+    for log in logs:
+        try:
+            histories.append(history_of(log, until))
+        except InputError as error:
+            refusals[log.name] = error
+    if not histories:
+        return _Weighed(None, {}, refusals)
+    restocking = []
+    if records is not None:
+        restocking = [restocking_of(history, records[history.name]) for history in histories]
+    evidence = evidence_of(histories, keep, restocking)
+    notes = {
+        history.name: assumptions.about_closures(history) + assumptions.about_outsized_rows(history)
+        for history in histories
+    }
+    for history, record, rows in zip(histories, restocking, _item_rows(evidence), strict=False):
+        notes[history.name] += assumptions.about_sellouts(history, record, part_of(evidence.items, rows))
+    return _Weighed(evidence, notes, refusals)
+
+
+def _item_rows(evidence: Evidence) -> list[slice]:
+    """Where each machine's items are."""
+    ends = np.cumsum(evidence.machines.items, dtype=np.int64).tolist()
+    return list(map(slice, [0, *ends], ends))
+
+
+def _pool(
+    parts: Sequence[_Weighed], names: tuple[str, ...], categories: Mapping[str, str | None], half_life: float | None
+) -> Iterator[MachineRates]:
+    notes = {name: own for part in parts for name, own in part.notes.items()}
+    tables = zip(*(part.evidence for part in parts if part.evidence is not None), strict=True)
+    items, machines, sums = evidence = Evidence(*map(gathered, tables))
+    variability = variability_of(sums, has_shares=bool(machines.items.max() > 1))
+    products = len(names) + 1  # with `_UNNAMED`
+    machine_of_item = np.repeat(np.arange(len(notes)), machines.items)
+    appeal = fit_appeal(machine_of_item, items.product, *_discounted(items, variability.bunching), products=products)
+    latest = np.full(products, "NaT", dtype="datetime64[D]")
+    np.fmax.at(latest, items.product, items.last_sold)
+    pooled = PooledRates(
+        names=names,
+        codes={name: code for code, name in enumerate(names)},
+        categories=categories,
+        appeal=appeal.of_products,
+        taste=appeal.taste,
+        prices=_recent_prices(items, latest),
+        last_sold={name: day for name, day in zip(names, latest.tolist(), strict=False) if day is not None},
+        bunching=variability.bunching,
+        drift=variability.drift,
+        half_life=half_life,
+        notes=() if variability.measured else (assumptions.TOO_SHORT,),
+    )
+    for m, (name, rows) in enumerate(zip(notes, _item_rows(evidence), strict=True)):
+        yield MachineRates(
+            name=name,
+            pooled=pooled,
+            items=part_of(items, rows),
+            prior=Gamma(appeal.prior.mean[rows], appeal.prior.shape[rows]),
+            scale=float(appeal.scale[m]),
+            traffic=float(machines.level[m]),
+            traffic_error=float(machines.level_error[m]),
+            traffic_drift=float(variability.traffic_drift[m]),
+            dispersion=float(sums.dispersion[m]),
+            weekdays=tuple(machines.weekdays[m].tolist()),
+            notes=tuple(notes[name]),
+        )
+
+
+def _recent_prices(items: Items, latest: NDArray[np.datetime64]) -> Floats:
+    sold_lately = items.last_sold > latest[items.product] - HORIZON * DAY
+    chosen = sold_lately & (items.price > 0)
+    return medians(items.product[chosen], items.price[chosen], len(latest))
+
+
+def _discounted(items: Items, bunching: float) -> tuple[Floats, Floats]:
+    """The units and the traffic. Sales that come in bunches say less about a rate than their number suggests."""
+    return np.maximum(items.recent_units, _NO_UNITS) / bunching, items.recent_traffic / bunching
+
+
+def demand_of(rates: MachineRates, untried: Iterable[str] = ()) -> Demand:
+    """The observed rates of a machine's products, which include the customers who switched to them.
+
+    Any `untried` products that it never sold follow. One that no machine has sold is taken to be typical.
+    """
+    pooled, items = rates.pooled, rates.items
+    own = [pooled.names[code] for code in items.product.tolist()]
+    sold_here = set(own)
+    new = [name for name in dict.fromkeys(untried) if name not in sold_here]
+    codes = np.array([pooled.codes.get(name, _UNNAMED) for name in new], dtype=np.int64)
+    of_own = rates.prior.after(*_discounted(items, pooled.bunching))
+    of_new = with_taste(Gamma(pooled.appeal.mean[codes], pooled.appeal.shape[codes]), rates.scale, pooled.taste)
+    appeal = Gamma(np.append(of_own.mean, of_new.mean), np.append(of_own.shape, of_new.shape))
+    rate = Gamma(appeal.mean * rates.traffic, 1 / (1 / appeal.shape + rates.traffic_error))
+    low, high = rate.limits()
+    names = (*own, *new)
+    return Demand(
+        machine=rates.name,
+        name=names,
+        rate=rate.mean,
+        low=low,
+        high=high,
+        units=np.append(items.units, np.zeros(len(new), dtype=np.int64)),
+        exposure=np.append(items.exposure, np.zeros(len(new))),
+        price=np.append(items.price, pooled.prices[codes]),
+        category=tuple(map(pooled.categories.get, names)),
+        offered=np.append(items.offered, np.zeros(len(new), dtype=bool)),
+        untried=np.arange(len(names)) >= len(own),
+        last_sold=np.append(items.last_sold, np.full(len(new), "NaT", dtype="datetime64[D]")),
+        dispersion=rates.dispersion,
+        bunching=pooled.bunching,
+        drift=pooled.drift,
+        traffic_drift=rates.traffic_drift,
+        weekdays=rates.weekdays,
+        notes=rates.notes,
+    )

@@ -10,12 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vmcol.demand.history import DAY, History
-from vmcol.demand.log import SalesLog, coded
 from vmcol.demand.restocks import Count
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.text import spelling
 
 _STILL_NEWS = 1  # days after the log's end, within which a count tells how the log ended
+
+
+class StockRecords(NamedTuple):
+    """What was given of one machine's stock."""
+
+    fills: NDArray[np.datetime64] | None
+    counts: Sequence[Count]
+    loads: Mapping[str, int]  # the units of each product that a fill leaves today
 
 
 class Restocking(NamedTuple):
@@ -27,23 +34,18 @@ class Restocking(NamedTuple):
     counted: Floats  # … and when
 
 
-def restocking_of(
-    log: SalesLog,
-    history: History,
-    fills: NDArray[np.datetime64] | None,
-    counts: Sequence[Count],
-    loads: Mapping[str, int],
-) -> Restocking:
-    """A count without a time is of the log's end. The loads in the latest count come before `loads`."""
+def restocking_of(history: History, records: StockRecords) -> Restocking:
+    """A count without a time is of the log's end. The loads in the latest count come before the records' own."""
+    fills, counts, loads = records
     times = np.zeros(0) if fills is None else (fills - history.first_day) / DAY
     place: dict[str, int] = {}
     if counts or loads:
-        place = {spelling(coded(log).product.names[code]): i for i, code in enumerate(history.products)}
+        place = {spelling(history.product_names[code]): i for i, code in enumerate(history.products)}
     known = {place[spelling(name)]: units for name, units in loads.items() if spelling(name) in place}
 
     empty: list[tuple[int, float]] = []
     for time, counted in _rounds(history, counts):
-        in_slot = _latest_in_slots(log, history, time) if any(not count.product for count in counted) else {}
+        in_slot = _latest_in_slots(history, time) if any(not count.product for count in counted) else {}
         stocked, full = defaultdict[int, bool](bool), Counter[int]()
         for count in counted:
             product = place.get(spelling(count.product)) if count.product else in_slot.get(spelling(count.slot or ""))
@@ -75,10 +77,10 @@ def _rounds(history: History, counts: Sequence[Count]) -> Iterator[tuple[float, 
         yield time_of(counted[0]), counted
 
 
-def _latest_in_slots(log: SalesLog, history: History, time: float) -> dict[str, int]:
+def _latest_in_slots(history: History, time: float) -> dict[str, int]:
     """The product that each slot last sold by then, under the spelling of the slot's label."""
     rows = np.searchsorted(history.time, time, side="right")
-    latest = np.full(len(coded(log).slot.names), -1)
+    latest = np.full(len(history.slot_names), -1)
     np.maximum.at(latest, history.slot[:rows], np.arange(rows))
     slots = np.flatnonzero(latest[1:] >= 0) + 1
-    return {spelling(coded(log).slot.names[slot]): int(history.product[latest[slot]]) for slot in slots}
+    return {spelling(history.slot_names[slot]): int(history.product[latest[slot]]) for slot in slots}

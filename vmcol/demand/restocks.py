@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vmcol.model.errors import InputError
-from vmcol.model.notes import warning
+from vmcol.model.notes import Note, warning
 from vmcol.model.text import counted, spelling
 
 _Record = TypeVar("_Record")
@@ -40,19 +40,22 @@ class Records(Generic[_Record]):
             if len(machines) > 1:
                 raise InputError(
                     f"{self.name} does not say which of the {len(machines):,} machines it is about; "
-                    "add a 'machine' column, or choose one machine"
+                    "add a 'machine' column, or choose one machine",
+                    code="no_machine_column",
+                    table=self.name,
                 )
             return dict.fromkeys(machines, self.machines[UNNAMED])
         records = {spelling(machine): record for machine, record in self.machines.items()}
         return {machine: records[spelling(machine)] for machine in machines if spelling(machine) in records}
 
-    def strangers(self, machines: Sequence[str]) -> list[str]:
+    def strangers(self, machines: Sequence[str]) -> list[Note]:
         """A warning, if the table names machines that are not among these."""
         known = {UNNAMED, *map(spelling, machines)}
         others = [machine for machine in self.machines if spelling(machine) not in known]
         if not others:
             return []
-        return [warning(f"{self.name} names {counted(len(others), 'machine')} not in the log, such as {others[0]!r}.")]
+        text = f"{self.name} names {counted(len(others), 'machine')} not in the log, such as {others[0]!r}."
+        return [warning(text, code="machines_not_in_log", table=self.name, machines=others)]
 
 
 Fills: TypeAlias = Records[NDArray[np.datetime64]]  # each machine's times of filling, sorted, in microseconds

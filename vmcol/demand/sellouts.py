@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vmcol.demand.availability import Spells, without
+from vmcol.demand.availability import Periods, without
 from vmcol.demand.restocking import Restocking
 from vmcol.demand.timeline import Timeline, run_ends, run_starts, totals
 from vmcol.demand.traffic import Traffic, met, traffic_of
@@ -25,13 +25,13 @@ _HOURS = 24
 class _Cycles(NamedTuple):
     """Each item's cycles in which it sold, in order."""
 
-    silence: Spells  # from its last sale to the cycle's end
+    silence: Periods  # from its last sale to the cycle's end
     at_load: NDArray[np.bool_]  # whether the units equal a known load
     plateau: Ints  # the same for an item's cycles with equal units, and none with more between them
 
 
-def in_stock(timeline: Timeline, offered: Spells, restocking: Sequence[Restocking]) -> tuple[Spells, Traffic]:
-    """The spells less the time sold out, and the traffic that is fitted to them."""
+def in_stock(timeline: Timeline, offered: Periods, restocking: Sequence[Restocking]) -> tuple[Periods, Traffic]:
+    """The periods on offer less the time sold out, and the traffic that is fitted to them."""
     if timeline.period_end is not None or not any(len(record.fills) or len(record.empty) for record in restocking):
         return offered, traffic_of(timeline, offered)
     sales = timeline.by_item[timeline.quantity[timeline.by_item] > 0]
@@ -39,17 +39,17 @@ def in_stock(timeline: Timeline, offered: Spells, restocking: Sequence[Restockin
     cycles = _cycles_of(timeline, sales, restocking)
     out = cycles.at_load
     for _ in range(_ROUNDS):
-        spells = without(offered, cycles.silence.where(out))
-        traffic = traffic_of(timeline, spells)
+        available = without(offered, cycles.silence.where(out))
+        traffic = traffic_of(timeline, available)
         missing = traffic.appeal[cycles.silence.item] * met(timeline, traffic.daily, cycles.silence)
         found = cycles.at_load | (np.bincount(cycles.plateau, missing) >= _MISSING_SALES)[cycles.plateau]
         if (found == out).all():
             break
         out = found
-    return spells, traffic
+    return available, traffic
 
 
-def _counted_out(timeline: Timeline, sales: Ints, restocking: Sequence[Restocking]) -> Spells:
+def _counted_out(timeline: Timeline, sales: Ints, restocking: Sequence[Restocking]) -> Periods:
     """A product that was counted at none had been out since its last sale.
 
     It stays out until the next fill. If it sells before any, it is taken to have been filled just after the count.
@@ -66,7 +66,7 @@ def _counted_out(timeline: Timeline, sales: Ints, restocking: Sequence[Restockin
     next_sale = np.where(sale_item[later] == item, sale_time[later], np.inf)
     refilled = np.where(next_fill <= next_sale, next_fill, counted)
     has_sold = sale_item[later - 1] == item
-    return Spells(item, sale_time[later - 1], refilled).where(has_sold)
+    return Periods(item, sale_time[later - 1], refilled).where(has_sold)
 
 
 def _cycles_of(timeline: Timeline, sales: Ints, restocking: Sequence[Restocking]) -> _Cycles:
@@ -85,7 +85,7 @@ def _cycles_of(timeline: Timeline, sales: Ints, restocking: Sequence[Restocking]
     surely_in_stock = units < most[item]
     hours = _trading_hours(timeline, sales[surely_in_stock[which]])
     last_sale = timeline.time[sales[last]]
-    silence = Spells(item, start=_in_trade(hours, machine, last_sale), end=_in_trade(hours, machine, end))
+    silence = Periods(item, start=_in_trade(hours, machine, last_sale), end=_in_trade(hours, machine, end))
     loads = np.concatenate([record.loads for record in restocking])
     return _Cycles(silence=silence, at_load=units == loads[item], plateau=_plateaus(item, units))
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vmcol.demand.availability import Spells
+from vmcol.demand.availability import Periods
 from vmcol.demand.timeline import Timeline, coverage, ratio, totals
 from vmcol.demand.weekdays import WEEK
 from vmcol.model.checks import Floats, Ints
@@ -41,31 +41,31 @@ class Forecast(NamedTuple):
     error: Floats  # the relative variance that comes of heeding the latest days more than the appeal does
 
 
-def traffic_of(timeline: Timeline, spells: Spells) -> Traffic:
+def traffic_of(timeline: Timeline, available: Periods) -> Traffic:
     """Fit traffic and appeal to the sales, given when each item was on offer."""
     sold = _sold_by_day(timeline)
     units = timeline.per_item(timeline.item, timeline.quantity)
     smooth_sold = timeline.around(sold, _SMOOTHING)
     level = daily = np.ones(timeline.days)
-    appeal = _appeal(timeline, spells, units, daily)
+    appeal = _appeal(timeline, available, units, daily)
     for _ in range(_ROUNDS):
-        on_offer = coverage(spells.start, spells.end, appeal[spells.item], timeline.days)
+        on_offer = coverage(available.start, available.end, appeal[available.item], timeline.days)
         weekdays, noise = _weekdays(timeline, sold, level * on_offer)
         factor = weekdays[timeline.machine_of_day, timeline.weekday]
         level = (smooth_sold + _STEADY) / (timeline.around(on_offer * factor, _SMOOTHING) + _STEADY)
         level /= (timeline.per_machine(level) / np.diff(timeline.edges))[timeline.machine_of_day]
         daily = level * factor
-        appeal = _appeal(timeline, spells, units, daily)
-    usual = factor * coverage(spells.start, spells.end, appeal[spells.item], timeline.days)
+        appeal = _appeal(timeline, available, units, daily)
+    usual = factor * coverage(available.start, available.end, appeal[available.item], timeline.days)
     return Traffic(daily=daily, appeal=appeal, sold=sold, usual=usual, weekdays=weekdays, noise=noise)
 
 
-def met(timeline: Timeline, daily: Floats, spells: Spells, keep: float = 1.0) -> Floats:
-    """The traffic in each spell. Its last day counts in full, and each earlier day `keep` times as much as the next."""
+def met(timeline: Timeline, daily: Floats, available: Periods, keep: float = 1.0) -> Floats:
+    """The traffic in each period. Its last day counts in full, and each earlier day `keep` times the next."""
     so_far = timeline.so_far(daily, keep)
-    first, last = day_of(timeline, spells.item, spells.start), day_of(timeline, spells.item, spells.end)
-    by_start = so_far[first] - daily[first] * (first + 1 - spells.start)
-    by_end = so_far[last] - daily[last] * (last + 1 - spells.end)
+    first, last = day_of(timeline, available.item, available.start), day_of(timeline, available.item, available.end)
+    by_start = so_far[first] - daily[first] * (first + 1 - available.start)
+    by_end = so_far[last] - daily[last] * (last + 1 - available.end)
     return np.maximum(by_end - by_start * keep ** (last - first), 0.0)
 
 
@@ -106,8 +106,8 @@ def _sold_by_day(timeline: Timeline) -> Floats:
     return coverage(timeline.time, timeline.period_end, pace, timeline.days)
 
 
-def _appeal(timeline: Timeline, spells: Spells, units: Floats, daily: Floats) -> Floats:
-    exposure = timeline.per_item(spells.item, met(timeline, daily, spells))
+def _appeal(timeline: Timeline, available: Periods, units: Floats, daily: Floats) -> Floats:
+    exposure = timeline.per_item(available.item, met(timeline, daily, available))
     machine = timeline.machine_of_item
     typical = ratio(totals(machine, units), totals(machine, exposure), otherwise=1.0)[machine]
     return (units + _TYPICAL) / (exposure + _TYPICAL / typical)

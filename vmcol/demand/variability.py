@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vmcol.demand.availability import Spells
+from vmcol.demand.availability import Periods
 from vmcol.demand.timeline import Timeline, ratio, totals
 from vmcol.demand.traffic import Traffic
 from vmcol.demand.weekdays import WEEK
@@ -51,12 +51,12 @@ class Variability(NamedTuple):
     measured: bool  # whether nothing had to be assumed
 
 
-def sums_of(timeline: Timeline, spells: Spells, traffic: Traffic, level: Floats, keep: float) -> Sums:
+def sums_of(timeline: Timeline, available: Periods, traffic: Traffic, level: Floats, keep: float) -> Sums:
     """What each machine shows. `level` is the traffic as forecast on each day, and `keep` a day's weight."""
     if timeline.period_end is not None:  # totals hide how sales fell within their periods
         nothing = Sums._make(np.zeros((len(Sums._fields), timeline.machines)))
         return nothing._replace(dispersion=np.ones(timeline.machines))
-    weeks = weeks_of(timeline, spells, traffic)
+    weeks = weeks_of(timeline, available, traffic)
     return Sums(
         *within_weeks(timeline, weeks),
         *between_weeks(timeline, weeks, keep**WEEK),

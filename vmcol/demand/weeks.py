@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vmcol.demand.availability import Spells
+from vmcol.demand.availability import Periods
 from vmcol.demand.timeline import Timeline, coverage, ratio, run_starts, totals
 from vmcol.demand.traffic import Traffic
 from vmcol.demand.weekdays import WEEK
@@ -32,7 +32,7 @@ class Weeks(NamedTuple):
     cell: Ints  # for each row of the timeline, its place in the flattened tables, or −1
 
 
-def weeks_of(timeline: Timeline, spells: Spells, traffic: Traffic) -> Weeks:
+def weeks_of(timeline: Timeline, available: Periods, traffic: Traffic) -> Weeks:
     """Weeks are counted back from each machine's last day."""
     origin = timeline.edges[1:] - WEEK * _WEEKS  # of each machine's weeks
     week_of_day = (np.arange(timeline.days) - origin[timeline.machine_of_day]) // WEEK
@@ -44,7 +44,7 @@ def weeks_of(timeline: Timeline, spells: Spells, traffic: Traffic) -> Weeks:
     cell = np.where(late & measured[timeline.item], first_cell[timeline.item] + week, -1)
     sold = totals(cell + 1, timeline.quantity, size + 1)[1:]
 
-    item, start, end = spells.where(measured[spells.item])
+    item, start, end = available.where(measured[available.item])
     own_origin = origin[timeline.machine_of_item[item]]
     start, end = np.maximum(start - own_origin, 0) / WEEK, np.maximum(end - own_origin, 0) / WEEK
     present = coverage(first_cell[item] + start, first_cell[item] + end, 1.0, size).reshape(-1, _WEEKS)

@@ -55,3 +55,9 @@ def as_note(note: str) -> Note:
     if note.startswith(Level.WARNING.value):
         return warning(note.removeprefix(Level.WARNING.value), code=UNCODED)
     return Note(note, code=UNCODED)
+
+
+def about_machine(note: str, machine: str) -> Note:
+    """A machine's note with its name in front, for a list that covers several."""
+    own = as_note(note)
+    return Note(f"{machine}: {own.text}", own.level, code=own.code, **own.fields | {"machine": machine})

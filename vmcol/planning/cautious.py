@@ -10,27 +10,27 @@ from vmcol.model.plan import Plan
 from vmcol.model.policy import Periodic, Policy
 from vmcol.model.products import Products
 from vmcol.model.setup_rows import policy_in
-from vmcol.setup.drafting import Draft
+from vmcol.setup.problems import MachineProblem
 
 SWITCHING = 0.7  # of a missing product's customers: near the top of published estimates, which run from 3% to 75%
 
 
-def cautious_terms(draft: Draft) -> tuple[Policy, float]:
+def cautious_terms(built: MachineProblem) -> tuple[Policy, float]:
     """The policy and the substitution that were given, or else the cautious ones."""
-    problem = draft.problem
+    problem = built.problem
     has_best_interval = problem.visit_cost > 0  # free visits are best made all the time
-    policy = policy_in(draft.machine) or (Periodic() if has_best_interval else problem.policy)
-    return policy, SWITCHING if draft.machine.substitution is None else draft.machine.substitution
+    policy = policy_in(built.machine) or (Periodic() if has_best_interval else problem.policy)
+    return policy, SWITCHING if built.machine.substitution is None else built.machine.substitution
 
 
-def cautious_gain(draft: Draft, plan: Plan) -> float | None:
+def cautious_gain(built: MachineProblem, plan: Plan) -> float | None:
     """Money a day that a plan gains over today's layout on the cautious terms, or None without that layout."""
-    problem = draft.problem
-    policy, substitution = cautious_terms(draft)
+    problem = built.problem
+    policy, substitution = cautious_terms(built)
     if problem.current is None or (policy, substitution) == (problem.policy, problem.substitution):
         return plan.gain
     products = problem.products
-    first_choices = without_switchers(draft.observed, substitution, products.category)
+    first_choices = without_switchers(built.observed, substitution, products.category)
     products = Products(
         first_choices.rate,
         products.margin,

@@ -1,65 +1,55 @@
 """Plans for every machine in a sales log."""
 
 import math
-from collections.abc import Iterable, Mapping
-from datetime import date
+from concurrent.futures import Executor
+from functools import partial
 from typing import Unpack
 
 import numpy as np
 
-from vmcol.demand.log import SalesLog
+from vmcol._progress import Progress, progress_bar
 from vmcol.demand.outlook import outlook
 from vmcol.io.formats.sources import Source
-from vmcol.io.readers.layout import Layouts
 from vmcol.model import checks
 from vmcol.model.errors import InputError
-from vmcol.model.machine import Machine
-from vmcol.model.notes import warning
-from vmcol.model.options import pick, refuse_unknown
+from vmcol.model.notes import Note, warning
+from vmcol.model.option_names import option
+from vmcol.model.options import listing_keywords, pick
 from vmcol.model.plan import Plan
-from vmcol.model.problem import ProblemOptions
-from vmcol.model.setup import Setup
-from vmcol.model.setup_rows import Candidates
-from vmcol.model.text import DAYS_A_YEAR, counted, money
+from vmcol.model.text import DAYS_A_YEAR, counted, listed, money
 from vmcol.planning.cautious import cautious_gain, cautious_terms
 from vmcol.planning.outcome import LastSold
 from vmcol.planning.results import FleetPlan, MachinePlan
-from vmcol.setup.drafting import Draft, Drafter
-from vmcol.setup.inputs import USUAL_HALF_LIFE
-from vmcol.solver.many import FleetOptions, solve_each
+from vmcol.setup.fitting import MachineData, fit, for_each_machine
+from vmcol.setup.inputs import LogSource, load
+from vmcol.setup.missing import refuse_missing
+from vmcol.setup.options import DEFAULTS, FleetOptions
+from vmcol.setup.problems import MachineProblem, build_problem, other_machines_products
+from vmcol.setup.resolving import resolve
+from vmcol.solver.many import SOLVE_DEFAULTS
+from vmcol.solver.options import SearchOptions, check_search_options
+from vmcol.solver.solving import solve
+from vmcol.solver.workers import Workers
 from vmcol.steps import worth_at_least
 
 _MONTHS = 90  # days of cover from which stock is said to sit for months
+_FEW = 3  # untried products that a note names
 
 
-class PlanOptions(ProblemOptions, FleetOptions, total=False):
-    """The keywords that `plan_sales` passes on."""
+class PlanOptions(FleetOptions, SearchOptions, total=False):
+    """The keywords that describe a fleet, and those of the search."""
 
 
+@listing_keywords(DEFAULTS | SOLVE_DEFAULTS)
 def plan_sales(
-    log: SalesLog | Source,
+    log: LogSource,
     visit_cost: float | None = None,
     *,
-    setup: Setup | Source | None = None,
-    margin: float | None = None,
-    price: float | None = None,
-    costs: Source | None = None,
-    capacity: int | None = None,
-    row_width: int | None = None,
-    machine: Machine | None = None,
-    only: Iterable[str] | None = None,
-    until: date | np.datetime64 | str | None = None,
-    half_life: float | None = USUAL_HALF_LIFE,
-    fills: Source | None = None,
-    stock: Source | None = None,
-    rates: Source | None = None,
-    candidates: Candidates | None = None,
-    min_columns: int | None = None,
-    max_columns: int | None = None,
-    shelf_life: float | None = None,
-    current: Source | None = None,
     start: Source | None = None,
     min_gain: float | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress = None,
     **options: Unpack[PlanOptions],
 ) -> FleetPlan:
     """Estimate demand and solve, for every machine in a log. A machine that fails costs the others nothing.
@@ -99,8 +89,22 @@ def plan_sales(
     min_gain
         Money a day, like every gain in Python. A plan leaves out the changes that gain less, and is then no longer
         `optimal`.
-    options
-        Any other keyword of `Problem` or `solve_many`.
+    policy, substitution, min_products, max_products, max_changes
+        As for `Problem`.
+    workers, executor, progress
+        As for `solve_many`.
+    method, seed, time_limit, iterations, tenure, callback, effort
+        As for `solve`.
+
+    Returns
+    -------
+    FleetPlan
+        A `MachinePlan` for each machine. One that failed has its `error`.
+
+    Raises
+    ------
+    InputError
+        If an option is wrong or missing, or a file cannot be read.
 
     Examples
     --------
@@ -109,75 +113,52 @@ def plan_sales(
     >>> fleet.table()["machine"], fleet.table()["optimal"]
     (['Library', 'Station'], [True, True])
     """
-    refuse_unknown("plan_sales", PlanOptions, options)
+    search = pick(SearchOptions, options)
+    check_search_options(search)
     if min_gain is not None:
         min_gain = checks.number("min_gain", min_gain)
-    drafter = Drafter(
-        log,
-        visit_cost,
-        setup=setup,
-        margin=margin,
-        price=price,
-        costs=costs,
-        capacity=capacity,
-        row_width=row_width,
-        machine=machine,
-        only=only,
-        until=until,
-        half_life=half_life,
-        fills=fills,
-        stock=stock,
-        rates=rates,
-        candidates=candidates,
-        min_columns=min_columns,
-        max_columns=max_columns,
-        shelf_life=shelf_life,
-        current=current,
-        **pick(ProblemOptions, options),
+    with Workers(workers, executor) as pool, progress_bar("Planning", progress) as advance:
+        inputs = load(log, visit_cost, options, start=start)
+        setup = resolve(inputs)
+        refuse_missing(inputs, setup)
+        fleet = fit(inputs, setup)
+        results = for_each_machine(partial(plan_machine, search=search, min_gain=min_gain), fleet, pool, advance)
+    return FleetPlan(
+        MachinePlan(name, error=result) if isinstance(result, Exception) else result for name, result in results.items()
     )
-    starts = None if start is None else Layouts(start, label="start")
-    if starts is not None:
-        starts.labels(drafter.machines[0])  # a table that cannot be read is no fault of one machine
-    outcomes: dict[str, MachinePlan] = {}
-    drafts: list[Draft] = []
-    for name in drafter.machines:
-        try:
-            drafts.append(drafter.draft(name, starts))
-        except InputError as error:
-            outcomes[name] = MachinePlan(name, error=error)
-    for draft, result in zip(drafts, _solve(drafts, pick(FleetOptions, options)), strict=True):
-        if isinstance(result, Plan):
-            outcomes[draft.name] = _outcome(drafter, draft, result, min_gain)
-        else:
-            outcomes[draft.name] = MachinePlan(draft.name, demand=draft.demand, notes=draft.notes, error=result)
-    return FleetPlan(outcomes[name] for name in drafter.machines)
 
 
-def _solve(drafts: list[Draft], options: FleetOptions) -> list[Plan | Exception]:
-    if len(drafts) > 1 and any(draft.start is not None for draft in drafts):  # each has its own
-        return [result for draft in drafts for result in _solve([draft], options)]
-    start = drafts[0].start if drafts else None
-    return solve_each([draft.problem for draft in drafts], start=start, **options)
-
-
-def _outcome(drafter: Drafter, draft: Draft, best: Plan, min_gain: float | None) -> MachinePlan:
+def plan_machine(data: MachineData, search: SearchOptions, min_gain: float | None) -> MachinePlan:
+    """Build one machine's problem, solve it, and assess the plan."""
+    built = build_problem(data)
+    try:
+        best = solve(built.problem, start=built.start, **search)
+    except InputError as error:
+        return MachinePlan(built.name, demand=built.demand, notes=built.notes, error=error)
     plan = best if min_gain is None else worth_at_least(best, min_gain)
-    notes = (*draft.notes, *_left_out(best, plan, min_gain), *drafter.untried_note(draft), *_slow_stock(plan))
-    gain = cautious_gain(draft, plan)
+    gain = cautious_gain(built, plan)
+    sold_anywhere = map(data.rates.pooled.last_sold.get, built.demand.name)
     return MachinePlan(
-        draft.name,
+        built.name,
         plan,
-        draft.demand,
-        notes,
+        built.demand,
+        notes=(*built.notes, *_left_out(best, plan, min_gain), *_untried(data, built), *_slow_stock(plan)),
         cautious_gain=gain,
-        _cautious_terms=None if gain is None else cautious_terms(draft),
-        outlook=outlook(plan, draft.demand),
-        _last_sold=_last_sold(draft, drafter.estimators.last_sold),
+        outlook=outlook(plan, built.demand),
+        _cautious_terms=None if gain is None else cautious_terms(built),
+        _last_sold=tuple(map(LastSold, built.demand.last_sold.tolist(), sold_anywhere)),
     )
 
 
-def _last_sold(draft: Draft, anywhere: Mapping[str, date]) -> tuple[LastSold, ...]:
-    return tuple(map(LastSold, draft.demand.last_sold.tolist(), map(anywhere.get, draft.demand.name)))
+def _untried(data: MachineData, built: MachineProblem) -> list[Note]:
+    """Names the products of other machines that would fit, and would earn most."""
+    if built.machine.candidates == "fleet":
+        return []
+    best = [name for name in other_machines_products(data) if name not in built.demand.name][:_FEW]
+    if not best:
+        return []
+    text = f"Products of other machines that fit, and might earn most here: {listed(best)}; "
+    return [Note(f"{text}see {option('candidates', 'fleet')}.", code="untried_products", products=best)]
 
 
 def _left_out(best: Plan, plan: Plan, min_gain: float | None) -> list[str]:
@@ -201,9 +182,9 @@ def _slow_stock(plan: Plan) -> list[str]:
     slow = int((cover > _MONTHS).sum())
     if not slow:
         return []
-    return [
-        warning(
-            f"The stock of {counted(slow, 'product')} would sit for over {_MONTHS} days, the longest being "
-            f"{products.name[cover.argmax()]} at {cover.max():.0f}. No shelf life was given; --shelf-life sets one."
-        )
-    ]
+    longest = products.name[cover.argmax()]
+    text = (
+        f"The stock of {counted(slow, 'product')} would sit for over {_MONTHS} days, the longest being {longest} at "
+        f"{cover.max():.0f}. No shelf life was given; {option('shelf_life')} sets one."
+    )
+    return [warning(text, code="slow_stock", products=slow, longest=longest, days=float(cover.max()))]

@@ -28,10 +28,11 @@ def cut_dates(cuts: Cuts, *, first: np.datetime64, end: np.datetime64, horizon: 
     given = cuts if isinstance(cuts, Iterable) and not isinstance(cuts, str) else [cuts]
     days = sorted({checks.moment("a date in cuts", cut).astype("datetime64[D]") for cut in given})
     if not days:
-        raise InputError("cuts is empty; give dates, or how many to choose")
+        raise InputError("cuts is empty; give dates, or how many to choose", code="no_cuts")
     for day in days:
         if not first < day < end:
-            raise InputError(f"cuts has {day}; give dates from {first + DAY} to {end - DAY}, with sales on both sides")
+            message = f"cuts has {day}; give dates from {first + DAY} to {end - DAY}, with sales on both sides"
+            raise InputError(message, code="cut_outside_log", day=str(day))
     return days
 
 
@@ -42,6 +43,8 @@ def _latest(most: int, *, first: np.datetime64, end: np.datetime64, horizon: int
     if count < 1:
         raise InputError(
             f"the log covers {counted(days, 'day')}, and a replay needs {LEAST_HISTORY} to plan from and {horizon} to "
-            "play; give a longer log, a shorter horizon, or the dates themselves as cuts"
+            "play; give a longer log, a shorter horizon, or the dates themselves as cuts",
+            code="log_too_short",
+            days=days,
         )
     return [end - k * horizon * DAY for k in range(count, 0, -1)]

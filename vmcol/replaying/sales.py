@@ -8,7 +8,7 @@ import numpy as np
 
 from vmcol._core.play.tape import Tape
 from vmcol.demand.history import DAY, history_of, open_time, starts_and_lengths
-from vmcol.demand.log import SalesLog, coded
+from vmcol.demand.log import MachineLog
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.errors import InputError
 from vmcol.model.products import Products
@@ -28,10 +28,10 @@ class RealSales:
         The most days that a row covers.
     """
 
-    def __init__(self, log: SalesLog, machine: str) -> None:
-        self._history = history = history_of(log, machine)
+    def __init__(self, log: MachineLog) -> None:
+        self._history = history = history_of(log)
         self._start, self._length = starts_and_lengths(history)
-        names = coded(log).product.names
+        names = log.product.names
         self._names = [names[code] for code in history.products.tolist()]
         self.longest = float(self._length.max())
         days = math.ceil(history.days)
@@ -63,7 +63,8 @@ class RealSales:
         rows = rows[(self._start[rows] >= moment) | (self._start[rows] + self._length[rows] > moment)]
         units = history.quantity[rows]
         if units.sum() > _MOST_UNITS:
-            raise InputError(f"it sold {units.sum():,} units, past the limit of {_MOST_UNITS:,}; shorten the horizon")
+            message = f"it sold {units.sum():,} units, past the limit of {_MOST_UNITS:,}; shorten the horizon"
+            raise InputError(message, code="too_many_units", units=int(units.sum()))
         time, place = np.repeat(self._start[rows], units), np.repeat(self._places(rows, products.name), units)
         if self.longest:  # each machine and date has its own draws, so that their luck is independent
             random = np.random.default_rng([seed, zlib.crc32(f"{history.name} {cut}".encode())])

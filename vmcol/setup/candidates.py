@@ -1,18 +1,21 @@
 """Which products a machine's plan may load."""
 
 from collections.abc import Collection, Iterable, Sequence
+from datetime import timedelta
 from typing import NamedTuple
 
 from vmcol.demand.estimate import Demand
-from vmcol.model.notes import warning
+from vmcol.demand.rates import PooledRates
+from vmcol.model.notes import Note, warning
+from vmcol.model.option_names import option
 from vmcol.model.setup_rows import DISCONTINUED, EMPTY, Candidates, ProductRow, SlotRow
 from vmcol.model.text import counted, listed
-from vmcol.setup.products import Catalogue
+from vmcol.setup.catalogue import Catalogue
 
 RECENT_DAYS = 60  # at the log's end, in which a product that can still be bought has sold somewhere
 
 
-class Choice(NamedTuple):
+class Assortment(NamedTuple):
     """The candidates in the order of the estimate, the slots that they can fill, and what was left out."""
 
     products: list[ProductRow]
@@ -25,6 +28,12 @@ def products_in(slots: Iterable[SlotRow]) -> list[str]:
     return [slot.product for slot in slots if slot.product and slot.product != EMPTY]
 
 
+def sold_lately(pooled: PooledRates) -> frozenset[str]:
+    """The products that some machine has sold in the log's last days."""
+    first_day = max(pooled.last_sold.values()) - timedelta(days=RECENT_DAYS - 1)
+    return frozenset(name for name, day in pooled.last_sold.items() if day >= first_day)
+
+
 def choose(
     demand: Demand,
     slots: Sequence[SlotRow],
@@ -34,7 +43,7 @@ def choose(
     recent: Collection[str],
     placed: Collection[str],
     required: Collection[str],
-) -> Choice:
+) -> Assortment:
     """The candidates among a machine's own products and any untried ones that `demand` has.
 
     Products that a layout has `placed` are always candidates, and `required` ones are wherever they fit.
@@ -61,15 +70,17 @@ def choose(
             misfits.append(name)
     notes: list[str] = []
     if stale:
-        notes.append(
+        text = (
             f"Left out {counted(len(stale), 'product')} that no machine has sold in the last {RECENT_DAYS} days; "
-            "--candidates all takes them in."
+            f"{option('candidates', 'all')} takes them in."
         )
+        notes.append(Note(text, code="stale_products", products=stale))
     if misfits:
         text = f"Left out what is not known to fit any slot: {listed(misfits)}. A setup says what fits."
-        notes.append(text if set(misfits).isdisjoint(required) else warning(text))
+        say = Note if set(misfits).isdisjoint(required) else warning
+        notes.append(say(text, code="products_fit_nothing", products=misfits))
     usable, left_out = _usable(slots, products, catalogue)
-    return Choice(products, usable, notes + left_out)
+    return Assortment(products, usable, notes + left_out)
 
 
 def _usable(
@@ -89,9 +100,13 @@ def _usable(
             unfillable.append(slot.slot)
     notes: list[str] = []
     if unused:
-        notes.append(f"Slots that are locked and empty are out of use: {listed(unused)}.")
+        text = f"Slots that are locked and empty are out of use: {listed(unused)}."
+        notes.append(Note(text, code="slots_out_of_use", slots=unused))
     if unfillable:
-        notes.append(warning(f"No product on sale is known to fit slots {listed(unfillable)}, so they have no plan."))
+        text = f"No product on sale is known to fit slots {listed(unfillable)}, so they have no plan."
+        notes.append(warning(text, code="slots_unfillable", slots=unfillable))
     if held := sorted({str(slot.product) for slot in usable if slot.lock and slot.product not in on_sale}):
-        notes.append(warning(f"A lock keeps what is discontinued: {listed(held)}."))
+        notes.append(
+            warning(f"A lock keeps what is discontinued: {listed(held)}.", code="lock_on_discontinued", products=held)
+        )
     return usable, notes

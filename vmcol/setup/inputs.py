@@ -1,140 +1,121 @@
-"""The options and files that a caller gives, checked and read once."""
+"""The first stage, `load`: check the options, and read every input once."""
 
+import difflib
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vmcol.demand.estimate import HALF_LIFE
-from vmcol.demand.history import machine_name
-from vmcol.demand.log import SalesLog
-from vmcol.demand.restocks import UNNAMED, Count, Counts, Records
+from vmcol.demand.log import SalesLog, before, coded, machine_names, span_of
+from vmcol.demand.restocks import UNNAMED, Count, Records
 from vmcol.io.formats.sources import Source
+from vmcol.io.readers.costs import read_costs
 from vmcol.io.readers.layout import Layouts
 from vmcol.io.readers.products import NO_LIMITS
-from vmcol.io.readers.restocks import read_stock
+from vmcol.io.readers.rates import read_rates
+from vmcol.io.readers.restocks import read_fills, read_stock
 from vmcol.io.readers.setup import read_setup
 from vmcol.io.sales.reading import as_log
 from vmcol.model import checks
-from vmcol.model.errors import InputError, suggestion
+from vmcol.model.errors import InputError
 from vmcol.model.machine import Machine
-from vmcol.model.policy import OnSellout, Periodic
-from vmcol.model.problem import ProblemOptions
+from vmcol.model.notes import warning
+from vmcol.model.option_names import option
 from vmcol.model.setup import Setup, SetupRows, rows_of
-from vmcol.model.setup_rows import CANDIDATES, NO_HALF_LIFE, Candidates, ProductRow, cells_of
-from vmcol.setup.margins import Margins
+from vmcol.model.setup_rows import ProductRow
+from vmcol.model.text import counted, listed, spelling
+from vmcol.setup.margins import usual_prices
+from vmcol.setup.options import FleetOptions, machine_cells
 
+LogSource: TypeAlias = SalesLog | Source | Sequence[Source]
 _Record = TypeVar("_Record")
 
-
-class _Usual(float):
-    """A default that can be told from the same number given by a caller, which would override a setup."""
-
-
-USUAL_HALF_LIFE = _Usual(HALF_LIFE)
-
-_WHOLE_NUMBERS = {"min_products": 0, "max_products": 1, "max_changes": 0, "min_columns": 0, "max_columns": 0}  # least
+_MOST_NAMED = 5  # rows of a cost file that match no product
+_MOST_COMPARED = 200  # such rows, for which the nearest name is sought
 
 
-class FleetDescription(ProblemOptions, total=False):
-    """The keywords that describe a fleet. `plan_sales` documents them."""
+@dataclass(frozen=True, kw_only=True)
+class Inputs:
+    """All that a caller gave. The tables go by the log's names for its machines, and are None if not given."""
 
-    setup: Source | None
-    margin: float | None
-    price: float | None
-    costs: Source | None
-    capacity: int | None
-    row_width: int | None
-    machine: Machine | None
-    only: Iterable[str] | None
-    until: date | np.datetime64 | str | None
-    half_life: float | None
-    candidates: Candidates | None
-    min_columns: int | None
-    max_columns: int | None
-    shelf_life: float | None
-    current: Source | None
-
-
-class SetupOptions(FleetDescription, total=False):
-    """Those, and the tables about its stock and its demand."""
-
-    stock: Source | None
-    fills: Source | None
-    rates: Source | None
-
-
-@dataclass(frozen=True)
-class Given:
-    """All that does not come from the log's sales. Options come first, and then the setup."""
-
+    log: SalesLog  # with no sales from `until` on
+    until: np.datetime64 | None
+    machines: tuple[str, ...]  # that were asked for, whether or not they have sold before `until`
     overrides: dict[str, Any]  # the cells of every machine's row that options fill
     capacity: int | None
     machine: Machine | None
+    setup: SetupRows
     costs: list[ProductRow]
     current: Layouts | None
-    stock: Counts | None
-    counts: dict[str, list[Count]]  # the same by the log's machines, with the latest last
-    setup: SetupRows
+    start: Layouts | None
+    fills: dict[str, NDArray[np.datetime64]] | None
+    counts: dict[str, list[Count]] | None  # of stock, with the latest last
+    rates: dict[str, dict[str, float]] | None
     notes: tuple[str, ...]  # on how the files were read
 
-    def counted_before(self, moment: np.datetime64, log_end: np.datetime64) -> "Given":
-        """Without later counts of stock. One that has no time was made at the log's end."""
-        counts = {
-            name: [count for count in own if (log_end if count.time is None else count.time) < moment]
-            for name, own in self.counts.items()
-        }
-        return replace(self, counts=counts)
 
-    def without_today(self) -> "Given":
-        """For a plan at a past date, when today's products, locks and statuses were not yet so."""
-        machines, slots, products = self.setup
-        setup = SetupRows(
-            machines=[row._replace(as_of=date.max) for row in machines],  # so that no sale adds a slot
-            slots=[row._replace(product=None, lock=None) for row in slots],
-            products=[row._replace(status=None) for row in products],
-        )
-        return replace(self, current=None, counts={}, setup=setup)
-
-
-def read_given(
-    source: SalesLog | Source, visit_cost: float | None, options: SetupOptions
-) -> tuple[SalesLog, tuple[str, ...], Given]:
-    """The log, its spelling of the machines that were asked for, and all else, with every file read."""
-    capacity, machine = options.get("capacity"), options.get("machine")
-    if capacity is not None and machine is not None:
-        raise InputError("give either the units in a column (--capacity) or a machine (--machine, or --columns too)")
-    if machine is not None:
-        checks.instance("machine", machine, Machine)
-    overrides = _overrides(visit_cost, options)
-    log, setup = read_log(source, options)
-    current = options.get("current")
-    names = _chosen(log, options.get("only"))
-    cost_file = Margins(None, options.get("costs"), dict.fromkeys(NO_LIMITS, math.inf), log=log)
-    stock = None if options.get("stock") is None else read_stock(options["stock"])
-    counts = {} if stock is None else by_machine(stock, log, names)
-    given = Given(
-        overrides=overrides,
-        capacity=None if capacity is None else checks.count("capacity", capacity, least=1, most=checks.MAX_STOCK),
-        machine=machine,
-        costs=[_product_row(fields) for fields in cost_file.rows.values()],
-        current=None if current is None else Layouts(current),
-        stock=stock,
-        counts={name: sorted(own, key=_time_of) for name, own in counts.items()},
-        setup=rows_of(setup),
-        notes=tuple(cost_file.notes),
-    )
-    return log, names, given
-
-
-def read_log(source: SalesLog | Source, options: FleetDescription) -> tuple[SalesLog, Setup]:
-    """The log and the setup. A log that has only slots gets its products from `current`, or else from the setup."""
+def load(source: LogSource, visit_cost: float | None, options: FleetOptions, *, start: Source | None = None) -> Inputs:
+    """Whatever is wrong with an option or a file raises here, once."""
+    overrides = machine_cells(visit_cost, options)
+    capacity = _checked_capacity(options)
+    until = None if options.get("until") is None else checks.moment("until", options["until"])
     setup = Setup() if options.get("setup") is None else read_setup(options["setup"])
     current = options.get("current")
-    return as_log(source, layout=layout_of(setup) if current is None else current), setup
+    log = as_log(source, layout=layout_of(setup) if current is None else current)
+    only = options.get("only")
+    names = log.machines if only is None else machine_names(log, [only] if isinstance(only, str) else only)
+
+    costs, notes = _read_costs(options.get("costs"), log)
+    rows = rows_of(setup)
+    notes += _machines_not_in_log(rows, log)
+
+    def by_machine(records: Records[_Record]) -> dict[str, _Record]:
+        """A table that names no machine is about the one that was asked for."""
+        notes.extend([*records.notes, *records.strangers(log.machines)])
+        return records.of(names if UNNAMED in records.machines else log.machines)
+
+    fills = None if options.get("fills") is None else by_machine(read_fills(options["fills"]))
+    counts = None if options.get("stock") is None else by_machine(read_stock(options["stock"]))
+    rates = None if options.get("rates") is None else by_machine(read_rates(options["rates"]))
+    inputs = Inputs(
+        log=log,
+        until=None,
+        machines=names,
+        overrides=overrides,
+        capacity=capacity,
+        machine=options.get("machine"),
+        setup=rows,
+        costs=costs,
+        current=_read_layouts(current, "current"),
+        start=_read_layouts(start, "start"),
+        fills=fills,
+        counts=counts and {name: sorted(own, key=_time_of) for name, own in counts.items()},
+        rates=rates,
+        notes=tuple(notes),
+    )
+    return known_before(inputs, until)
+
+
+def known_before(inputs: Inputs, moment: np.datetime64 | None) -> Inputs:
+    """Without the sales and counts of stock from a moment on. A count that has no time was made at the log's end."""
+    if moment is None:
+        return inputs
+    log_end = span_of(inputs.log)[1]
+
+    def is_known(count: Count) -> bool:
+        return bool((log_end if count.time is None else count.time) < moment)
+
+    counts = inputs.counts and {name: list(filter(is_known, own)) for name, own in inputs.counts.items()}
+    return replace(inputs, log=before(inputs.log, moment), until=moment, counts=counts)
+
+
+def counts_of(inputs: Inputs, machine: str) -> list[Count]:
+    """A machine's counts of stock, if it has any."""
+    return (inputs.counts or {}).get(machine, [])
 
 
 def layout_of(setup: Setup) -> Source | None:
@@ -144,67 +125,72 @@ def layout_of(setup: Setup) -> Source | None:
     return {header: setup.slots[header] for header in ("machine", "slot", "product")}
 
 
-def _chosen(log: SalesLog, only: Iterable[str] | None) -> tuple[str, ...]:
-    if only is None:
-        return log.machines
-    names = [only] if isinstance(only, str) else only
-    return tuple(dict.fromkeys(machine_name(log, name) for name in names))
+def _checked_capacity(options: FleetOptions) -> int | None:
+    if options.get("capacity") is None:
+        return None
+    if options.get("machine") is not None:
+        message = f"give either the units in a column ({option('capacity')}) or a machine ({option('machine')})"
+        raise InputError(message, code="capacity_and_machine")
+    return checks.count("capacity", options["capacity"], least=1, most=checks.MAX_STOCK)
 
 
-def by_machine(records: Records[_Record], log: SalesLog, names: Sequence[str]) -> dict[str, _Record]:
-    """A table's records under the log's names. One without machines is about the one that was asked for."""
-    return records.of(names if UNNAMED in records.machines else log.machines)
+def _read_layouts(source: Source | None, keyword: str) -> Layouts | None:
+    if source is None:
+        return None
+    layouts = Layouts(source, keyword)
+    layouts.table.account()  # reads it, so that a fault in the file is not taken for a machine's
+    return layouts
 
 
 def _time_of(count: Count) -> np.datetime64:
     return np.datetime64(date.max) if count.time is None else count.time
 
 
-def _overrides(visit_cost: float | None, options: SetupOptions) -> dict[str, Any]:
-    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
-    cells: dict[str, Any] = {}
-    if visit_cost is not None:
-        cells["visit_cost"] = checks.number("visit_cost", visit_cost)
-    if "margin" in given:
-        cells["margin"] = checks.number("margin, a share of the price,", given["margin"], most=1)
-    if "substitution" in given:
-        cells["substitution"] = checks.number("substitution", given["substitution"], most=1)
-    for name in ("price", "shelf_life"):
-        if name in given:
-            cells[name] = checks.number(name, given[name], positive=True)
-    for name, least in _WHOLE_NUMBERS.items():
-        if name in given:
-            cells[name] = checks.count(name, given[name], least=least)
-    for least, most in (("min_products", "max_products"), ("min_columns", "max_columns")):
-        if cells.get(least, 0) > cells.get(most, math.inf):
-            message = f"{least} is {cells[least]}, which is above {most}, {cells[most]}; change one of them"
-            raise InputError(message, code="limits_cross", least=least, most=most)
-    if "policy" in given:
-        checks.instance("policy", given["policy"], OnSellout, Periodic)
-        cells |= cells_of(given["policy"])
-    if "candidates" in given:
-        if given["candidates"] not in CANDIDATES:
-            advice = suggestion(given["candidates"], CANDIDATES)
-            raise InputError(f"candidates is {checks.shown(given['candidates'])}; {advice}")
-        cells["candidates"] = given["candidates"]
-    row_width = given["machine"].row_width if "machine" in given else None
-    if row_width := given.get("row_width", row_width):
-        cells["row_width"] = checks.count("row_width", row_width, least=1, most=checks.MAX_COLUMNS)
-    half_life = options.get("half_life", USUAL_HALF_LIFE)
-    if half_life is None:
-        cells["half_life"] = NO_HALF_LIFE
-    elif not isinstance(half_life, _Usual):
-        cells["half_life"] = checks.number("half_life", half_life, positive=True)
-    return cells
+def _machines_not_in_log(setup: SetupRows, log: SalesLog) -> list[str]:
+    names = dict.fromkeys([*(row.machine for row in setup.machines), *(row.machine for row in setup.slots)])
+    known = set(map(spelling, log.machines)) if names else set()
+    others = [name for name in names if spelling(name) not in known]
+    if not others:
+        return []
+    text = f"The setup has machines that are not in the log: {listed(others)}."
+    return [warning(text, code="setup_machines_not_in_log", machines=others)]
 
 
-def _product_row(fields: dict[str, Any]) -> ProductRow:
+def _read_costs(source: Source | None, log: SalesLog) -> tuple[list[ProductRow], list[str]]:
+    if source is None:
+        return [], []
+    rows, notes = read_costs(source, dict.fromkeys(NO_LIMITS, math.inf), prices=usual_prices(log))
+    products = [_product_row(fields) for fields in rows.values()]
+    return products, [*notes, *_costs_not_in_log(products, log)]
+
+
+def _product_row(fields: Mapping[str, Any]) -> ProductRow:
     """A row of a cost file, in which a figure that is not finite was not given."""
     cells: dict[str, Any] = {}
     for name in ProductRow._fields:
         cell = fields.get(name)
         if isinstance(cell, float):
-            convert = int if name in _WHOLE_NUMBERS else float
+            convert = int if name in ("min_columns", "max_columns") else float
             cell = convert(cell) if math.isfinite(cell) else None
         cells[name] = cell
     return ProductRow(**cells | {"product": fields["name"]})
+
+
+def _costs_not_in_log(costs: Sequence[ProductRow], log: SalesLog) -> list[str]:
+    """A warning about the rows that match no product. Those most like a product without a row come first."""
+    listed_as = {spelling(row.product): row.product for row in costs}
+    sold_as = {spelling(name): name for name in coded(log).product.names[1:]}
+    strays = [key for key in listed_as if key not in sold_as]
+    if not strays:
+        return []
+    wanting = [key for key in sold_as if key not in listed_as] or list(sold_as)
+    nearest = {key: difflib.get_close_matches(key, wanting, n=1, cutoff=0)[0] for key in strays[:_MOST_COMPARED]}
+    order = sorted(nearest, key=lambda key: -difflib.SequenceMatcher(None, key, nearest[key]).ratio())
+    named = [
+        f"{checks.shown(listed_as[key])} (nearest: {checks.shown(sold_as[nearest[key]])})"
+        for key in order[:_MOST_NAMED]
+    ]
+    if len(strays) > len(named):
+        named.append(f"and {len(strays) - len(named):,} more")
+    text = f"No product in the log matches {counted(len(strays), 'row')} of the cost file: {', '.join(named)}."
+    return [warning(text, code="costs_not_in_log", products=[listed_as[key] for key in strays])]

@@ -14,8 +14,8 @@ from typing import NamedTuple, TypeAlias
 
 import polars as pl
 
-from vmcol.demand.log import SalesLog, coded, once_per_log
-from vmcol.setup.placements import commonest, placements_of, slotted
+from vmcol.demand.log import SalesLog, coded
+from vmcol.setup.placements import Placements, commonest, slotted
 
 _Mates: TypeAlias = Counter[tuple[str, ...]]  # how many slots have sold just these products
 
@@ -28,19 +28,18 @@ class Kinds(NamedTuple):
     """The kinds that categories tell."""
 
     slot: dict[tuple[str, str], str]  # by machine and label
-    category: dict[int, str]  # each product's, by its code in the log, with slips mended
+    category: dict[str, str]  # each product's, by its name, with slips mended
     product: dict[str, str]  # each product's kind, by its name
 
 
-@once_per_log
-def kinds_of(log: SalesLog) -> Kinds:
+def kinds_of(log: SalesLog, fleet: Mapping[str, Placements]) -> Kinds:
     """Works on the whole log at once, since every machine is evidence about the products."""
     own = _filed_under(log)
     if not own:
         return Kinds({}, {}, {})
     sold = {
         (machine, label): placed
-        for machine, placements in placements_of(log).items()
+        for machine, placements in fleet.items()
         for label, placed in slotted(placements).items()
     }
     mates = Counter(tuple(sorted(one.product for one in placed)) for placed in sold.values())
@@ -56,13 +55,7 @@ def kinds_of(log: SalesLog) -> Kinds:
         if sales:
             slots[place] = commonest(sales)
     mended = own | {product: voted for product, voted in kind.items() if own_kind.get(product) != voted}
-    codes = {name: code for code, name in enumerate(coded(log).product.names)}
-    return Kinds(slots, {codes[product]: category for product, category in mended.items()}, kind)
-
-
-def categories_of(log: SalesLog) -> dict[int, str]:
-    """Each product's category, by its code, with slips mended. It is empty where the log has none."""
-    return kinds_of(log).category
+    return Kinds(slots, mended, kind)
 
 
 def _filed_under(log: SalesLog) -> dict[str, str]:

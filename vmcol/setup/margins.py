@@ -1,143 +1,44 @@
-"""What a sales log does not say about its products: costs, sizes and limits."""
+"""What a product earns on each unit: by its own row, or else by the log's costs, or else as a share of its price."""
 
-import difflib
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from vmcol.demand.estimate import Demand
-from vmcol.demand.log import SalesLog, coded, costs_of, margins_of, once_per_log
-from vmcol.io.formats.sources import Source
-from vmcol.io.readers.costs import read_costs
-from vmcol.io.readers.products import NO_LIMITS, margins_from
-from vmcol.model import checks
+from vmcol.demand.log import SalesLog, coded, costs_of, margins_of
+from vmcol.io.readers.products import margins_from
 from vmcol.model.checks import Floats
-from vmcol.model.notes import warning
+from vmcol.model.errors import InputError
+from vmcol.model.notes import Note, warning
+from vmcol.model.option_names import option
+from vmcol.model.setup_rows import MachineRow, ProductRow
 from vmcol.model.text import counted, listed, spelling
+from vmcol.setup.catalogue import Catalogue
 
-MONEY = ("margin", "margin_share", "cost", "price")  # what a table may state of a product
 _RECENT_SALES = 9  # whose median is a product's figure in a log, so that an odd row does not set it
 _MOST_NAMED = 5
-_MOST_COMPARED = 200  # rows of a cost file for which the nearest name is sought
 
 
-class Margins:
-    """Each product's margin: from the cost file, or else the log's own costs, or else a share of the price.
+class Usual(NamedTuple):
+    """Each product's usual figure in one of a log's columns, such as its cost."""
 
-    `price` serves the products that neither the cost file nor the log gives one.
-    """
+    here: dict[str, float]
+    in_fleet: dict[str, float]
 
-    def __init__(
-        self,
-        share: float | None,
-        costs: Source | None,
-        limits: Mapping[str, float] = NO_LIMITS,
-        *,
-        price: float | None = None,
-        log: SalesLog,
-    ) -> None:
-        self.share = None if share is None else checks.number("margin, a share of the price,", share, most=1)
-        self.price = None if price is None else checks.number("price", price, positive=True)
-        self.log = log
-        self.defaults = {**dict.fromkeys(MONEY, math.nan), **limits}
-        self.rows: dict[str, dict[str, Any]] = {}
-        self.notes: list[str] = []
-        if costs is not None:
-            self.rows, self.notes = read_costs(costs, limits, prices=_usual_prices(log))
-            self.notes += self._unmatched(log)
-
-    def field(self, demand: Demand, name: str) -> list[Any]:
-        """Each product's value in the cost file, or else the default."""
-        rows = (self.rows.get(spelling(product), {}) for product in demand.name)
-        return [row.get(name, self.defaults.get(name)) for row in rows]
-
-    def prices(self, demand: Demand) -> Floats:
-        """Each product's price, or NaN where nothing gives one."""
-        return prices_of(demand, np.array(self.field(demand, "price"), dtype=float), self.price)
-
-    def of(self, demand: Demand) -> Floats:
-        """Each product's margin, or NaN where nothing gives one."""
-        stated = {name: np.array(self.field(demand, name), dtype=float) for name in MONEY}
-        return margins_for(demand, stated, self.log, share=self.share, price=self.price)
-
-    def notes_on(self, demand: Demand) -> list[str]:
-        """On the products that the cost file leaves out, and those that lose money."""
-        unlisted = [name for name in demand.name if self.rows and spelling(name) not in self.rows]
-        return [*unlisted_note(unlisted), *losing_note(demand.name, self.of(demand))]
-
-    def __str__(self) -> str:
-        return sources_note("the cost file" if self.rows else None, self.log, self.share)
-
-    def _unmatched(self, log: SalesLog) -> list[str]:
-        """A warning about the rows that match no product. Those most like a product without a row come first."""
-        sold = {spelling(name): name for name in coded(log).product.names[1:]}
-        strays = [key for key in self.rows if key not in sold]
-        if not strays:
-            return []
-        wanting = [key for key in sold if key not in self.rows] or list(sold)
-        nearest = {key: difflib.get_close_matches(key, wanting, n=1, cutoff=0)[0] for key in strays[:_MOST_COMPARED]}
-        order = sorted(nearest, key=lambda key: -difflib.SequenceMatcher(None, key, nearest[key]).ratio())
-        named = [
-            f"{checks.shown(self.rows[key]['name'])} (nearest: {checks.shown(sold[nearest[key]])})"
-            for key in order[:_MOST_NAMED]
-        ]
-        if len(strays) > len(named):
-            named.append(f"and {len(strays) - len(named):,} more")
-        rows = counted(len(strays), "row")
-        return [warning(f"No product in the log matches {rows} of the cost file: {', '.join(named)}.")]
+    def of(self, products: Sequence[str]) -> Floats:
+        """In this machine, or else in the fleet, or else NaN."""
+        return np.array([self.here.get(name, self.in_fleet.get(name, math.nan)) for name in products])
 
 
-def prices_of(demand: Demand, stated: Floats, price: float | None) -> Floats:
-    """Each product's stated price, or else the log's, or else `price`. NaN is unknown."""
-    return _or_else(stated, _or_else(demand.price, price or math.nan))
+class LoggedMoney(NamedTuple):
+    """What a log's own columns say that a machine's products cost and earn. None where it has no such column."""
 
-
-def margins_for(
-    demand: Demand, stated: Mapping[str, Floats], log: SalesLog, *, share: float | None, price: float | None
-) -> Floats:
-    """Each product's margin: from the `MONEY` that is stated, or else the log's own, or else `share` of its price."""
-    prices = prices_of(demand, stated["price"], price)
-    if not has_costs(log):
-        return margins_from(stated, prices, share)
-    logged = {
-        "margin": _logged(demand, _usual_margins(log)),
-        "margin_share": np.full(len(prices), math.nan),
-        "cost": _logged(demand, _usual_costs(log)),
-    }
-    return _or_else(margins_from(stated, prices, None), margins_from(logged, prices, share))
-
-
-def _or_else(first: Floats, second: Floats | float) -> Floats:
-    return np.where(np.isnan(first), second, first)
-
-
-def sources_note(table: str | None, log: SalesLog, share: float | None) -> str:
-    """Where margins come from. `table` names the one that states some."""
-    sources = [] if table is None else [f"from {table}"]
-    if has_costs(log):
-        sources.append("from the log's own " + ("costs" if margins_of(log) is None else "margins"))
-    if share is not None:
-        sources.append(f"{share * 100:g}% of the usual price")
-    return f"Margin is {', or else '.join(sources)}."
-
-
-def unlisted_note(names: Sequence[str]) -> list[str]:
-    """On the products that a cost file leaves out, since a misspelt name would else go unseen."""
-    if not names:
-        return []
-    return [f"The cost file does not list {counted(len(names), 'product')}: {listed(names, most=_MOST_NAMED)}."]
-
-
-def losing_note(names: Sequence[str], margins: Floats) -> list[str]:
-    """A warning about the products that cost more than they sell for."""
-    losing = [names[i] for i in np.flatnonzero(margins < 0).tolist()]
-    if not losing:
-        return []
-    named = listed(losing, most=_MOST_NAMED)
-    return [warning(f"The cost is more than the price for {counted(len(losing), 'product')}: {named}.")]
+    cost: Usual | None
+    margin: Usual | None
 
 
 def has_costs(log: SalesLog) -> bool:
@@ -145,40 +46,110 @@ def has_costs(log: SalesLog) -> bool:
     return costs_of(log) is not None or margins_of(log) is not None
 
 
-_Usual = dict[tuple[str | None, str], float]  # by machine and product. The machine None is the whole fleet.
+def has_profit(row: ProductRow) -> bool:
+    """Whether a product's own row speaks of its profit."""
+    return (row.margin, row.cost, row.margin_share) != (None, None, None)
 
 
-def _logged(demand: Demand, usual: _Usual) -> Floats:
-    """Each product's figure in this machine, or else in the fleet."""
-    return np.array([usual.get((demand.machine, name), usual.get((None, name), math.nan)) for name in demand.name])
+def logged_money(log: SalesLog) -> dict[str, LoggedMoney]:
+    """For each machine."""
+    costs, margins = _usual(log, costs_of(log)), _usual(log, margins_of(log))
+    return {name: LoggedMoney(cost=costs.get(name), margin=margins.get(name)) for name in log.machines}
 
 
-def _usual(log: SalesLog, figures: Floats | None) -> _Usual:
+def usual_prices(log: SalesLog) -> dict[str, float]:
+    """Each product's price in the fleet, by the spelling of its name, or NaN."""
+    usual = _usual(log, np.where(log.price > 0, log.price, math.nan))[log.machines[0]]
+    return {spelling(name): usual.in_fleet.get(name, math.nan) for name in coded(log).product.names[1:]}
+
+
+def _usual(log: SalesLog, figures: Floats | None) -> dict[str, Usual]:
     if figures is None:
         return {}
     machines, products = coded(log).machine, coded(log).product
     sales = pl.DataFrame({"machine": machines.codes, "product": products.codes, "time": log.time, "figure": figures})
     sales = sales.drop_nans("figure").sort("time", maintain_order=True)
     recent = pl.col("figure").tail(_RECENT_SALES).quantile(0.5, "higher")
-    usual: _Usual = {}
+    in_fleet = {products.names[code]: figure for code, figure in sales.group_by("product").agg(recent).iter_rows()}
+    usual = {name: Usual(here={}, in_fleet=in_fleet) for name in log.machines}
     for machine, product, figure in sales.group_by("machine", "product").agg(recent).iter_rows():
-        usual[machines.names[machine], products.names[product]] = figure
-    for product, figure in sales.group_by("product").agg(recent).iter_rows():
-        usual[None, products.names[product]] = figure
+        usual[machines.names[machine]].here[products.names[product]] = figure
     return usual
 
 
-@once_per_log
-def _usual_costs(log: SalesLog) -> _Usual:
-    return _usual(log, costs_of(log))
+def prices_in(demand: Demand, machine: MachineRow, catalogue: Catalogue) -> Floats:
+    """Each product's stated price, or else the log's, or else the machine's. NaN is unknown."""
+    stated = _stated([catalogue.row(name) for name in demand.name], "price")
+    return _or_else(stated, _or_else(demand.price, machine.price or math.nan))
 
 
-@once_per_log
-def _usual_margins(log: SalesLog) -> _Usual:
-    return _usual(log, margins_of(log))
+def margins_in(demand: Demand, machine: MachineRow, logged: LoggedMoney, catalogue: Catalogue) -> Floats:
+    """Each product's margin. NaN is unknown."""
+    rows = [catalogue.row(name) for name in demand.name]
+    stated = {column: _stated(rows, column) for column in ("margin", "margin_share", "cost")}
+    prices = prices_in(demand, machine, catalogue)
+    if logged.cost is None and logged.margin is None:
+        return margins_from(stated, prices, machine.margin)
+    unknown = np.full(len(rows), math.nan)
+    in_log = {
+        "margin": unknown if logged.margin is None else logged.margin.of(demand.name),
+        "margin_share": unknown,
+        "cost": unknown if logged.cost is None else logged.cost.of(demand.name),
+    }
+    return _or_else(margins_from(stated, prices, None), margins_from(in_log, prices, machine.margin))
 
 
-def _usual_prices(log: SalesLog) -> dict[str, float]:
-    """Each product's price in the fleet, by the spelling of its name, or NaN."""
-    usual = _usual(log, np.where(log.price > 0, log.price, math.nan))
-    return {spelling(name): usual.get((None, name), math.nan) for name in coded(log).product.names[1:]}
+def known_margins(
+    demand: Demand, machine: MachineRow, logged: LoggedMoney, catalogue: Catalogue
+) -> tuple[Floats, list[Note]]:
+    """Every product's margin, and notes. Only a product that the machine has never sold may go without one."""
+    margins = margins_in(demand, machine, logged, catalogue)
+    unknown = np.isnan(margins)
+    lacking = unknown if unknown.all() else unknown & ~demand.untried
+    if lacking.any():
+        name = demand.name[lacking.argmax()]
+        fix = f"list it in the cost file or the setup, or give its price and {option('margin')}"
+        raise InputError(f"{name!r} has no margin; {fix}", code="no_margin", product=name)
+    notes = [sources_note(demand.name, machine, logged, catalogue), *margin_doubts(demand.name, margins, catalogue)]
+    for name in compress(demand.name, unknown):
+        text = f"Nothing gives {name!r} a margin, so it has the machine's middle one."
+        notes.append(warning(text + catalogue.hint_for(name), code="margin_assumed", product=name))
+    if unknown.any():
+        margins[unknown] = np.median(margins[~unknown])
+    return margins, notes
+
+
+def sources_note(products: Sequence[str], machine: MachineRow, logged: LoggedMoney, catalogue: Catalogue) -> Note:
+    """Where these products' margins come from."""
+    sources = []
+    if any(has_profit(catalogue.row(name)) for name in products):
+        sources.append("from the cost file" if catalogue.in_costs else "from the setup's products")
+    if logged.margin is not None:
+        sources.append("from the log's own margins")
+    elif logged.cost is not None:
+        sources.append("from the log's own costs")
+    if machine.margin is not None:
+        sources.append(f"{machine.margin * 100:g}% of the usual price")
+    return Note(f"Margin is {', or else '.join(sources)}.", code="margin_sources", share=machine.margin)
+
+
+def margin_doubts(products: Sequence[str], margins: Floats, catalogue: Catalogue) -> list[Note]:
+    """On the products that a cost file leaves out, since a misspelt name would go unseen, and those that lose money."""
+    notes = []
+    unlisted = [name for name in products if name not in catalogue.in_costs]
+    if catalogue.in_costs and unlisted:
+        text = f"The cost file does not list {counted(len(unlisted), 'product')}: {listed(unlisted, most=_MOST_NAMED)}."
+        notes.append(Note(text, code="not_in_cost_file", products=unlisted))
+    if losing := list(compress(products, margins < 0)):
+        named = listed(losing, most=_MOST_NAMED)
+        text = f"The cost is more than the price for {counted(len(losing), 'product')}: {named}."
+        notes.append(warning(text, code="negative_margin", products=losing))
+    return notes
+
+
+def _stated(rows: Sequence[ProductRow], column: str) -> Floats:
+    return np.array([getattr(row, column) for row in rows], dtype=np.float64)  # None becomes NaN
+
+
+def _or_else(first: Floats, second: Floats | float) -> Floats:
+    return np.where(np.isnan(first), second, first)

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 import polars as pl
 
-from vmcol.demand.log import SalesLog, coded, covered_days_of, once_per_log, rows_by_machine
+from vmcol.demand.log import SalesLog, coded, covered_days_of, rows_by_machine
 from vmcol.model.checks import Ints
 from vmcol.model.machine import label_order
 
@@ -32,7 +32,6 @@ class Placement(NamedTuple):
 Placements: TypeAlias = dict[str, list[Placement]]  # by slot, in the order of the labels; the latest product is last
 
 
-@once_per_log
 def placements_of(log: SalesLog) -> dict[str, Placements]:
     """Each machine's placements. Sales that name no slot stand under `NO_SLOT`."""
     labels = coded(log)

@@ -1,101 +1,187 @@
-"""One machine's `Problem`, from its rows and its candidates."""
+"""Problem building: from one machine's data to its `Problem`. Every workflow builds its problems here."""
 
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from vmcol._core.base.budget import Budget
-from vmcol.demand.estimate import Demand, selected, without_switchers
+from vmcol.demand.estimate import Demand, selected, with_rates, without_switchers
+from vmcol.demand.rates import demand_of
 from vmcol.model.allocation import Layout
+from vmcol.model.checks import MAX_PRODUCTS, Floats
 from vmcol.model.errors import InfeasibleError, InputError
-from vmcol.model.notes import warning
+from vmcol.model.notes import Note, warning
+from vmcol.model.option_names import worded
 from vmcol.model.policy import OnSellout
 from vmcol.model.problem import Problem
 from vmcol.model.products import Products
-from vmcol.model.setup_rows import ANY_TYPE, DISCONTINUED, EMPTY, MUST_STOCK, MachineRow, ProductRow, SlotRow, policy_in
-from vmcol.setup.candidates import Choice
-from vmcol.setup.groups import columns_for
-from vmcol.setup.pricing import known_margins
-from vmcol.setup.products import Catalogue
-from vmcol.setup.slot_types import slot_types_of
+from vmcol.model.setup_rows import (
+    ANY_TYPE,
+    DISCONTINUED,
+    EMPTY,
+    MUST_STOCK,
+    Candidates,
+    MachineRow,
+    ProductRow,
+    SlotRow,
+    policy_in,
+)
+from vmcol.model.text import counted, listed
+from vmcol.setup.candidates import Assortment, choose, products_in, sold_lately
+from vmcol.setup.catalogue import Catalogue
+from vmcol.setup.fitting import MachineData
+from vmcol.setup.groups import Grouping, group_slots
+from vmcol.setup.margins import known_margins, margins_in
+from vmcol.setup.missing import refuse_unknown_slots
 from vmcol.solver.start import starting_point
 
+_MORE_CANDIDATES: dict[Candidates, str] = {
+    "all": "those that have not sold lately",
+    "fleet": "other machines' products",
+}
 
-class Draft(NamedTuple):
+
+class MachineProblem(NamedTuple):
     """One machine's problem, the estimate behind it in the order of its products, and what was assumed."""
 
     name: str
     problem: Problem
     demand: Demand
     notes: tuple[str, ...]
-    case_size: tuple[int | None, ...]  # each product's units in a case, where known
     machine: MachineRow  # its options, with None for those that nobody gave
     slots: Sequence[SlotRow]  # with their locks, which the problem already holds
     observed: Demand  # with the customers who switched still in it
     start: Layout | None
 
 
-def problem_for(
-    machine: MachineRow, choice: Choice, estimate: Demand, start: Mapping[str, str], catalogue: Catalogue
-) -> Draft:
-    """`estimate` has all of the chosen products, and `start` is a layout by label, or empty."""
-    rows, slots = choice.products, choice.slots
-    if not rows or not slots:
-        raise InputError("no product on sale is known to fit a slot that is in use; say what fits in a setup")
-    assert machine.visit_cost is not None
-    names = [row.product for row in rows]
-    categories = tuple(row.category for row in rows)
-    observed = replace(selected(estimate, names), category=categories)
-    substitution = machine.substitution or 0.0
-    demand = without_switchers(observed, substitution, categories)
-    margins, margin_notes = known_margins(demand, machine, catalogue)
-    columns = columns_for(slots, rows, start, machine.row_width, catalogue)
-    limits = [_limits(row, machine, locked=columns.least.get(row.product, 0)) for row in rows]
-    least, most, shelf_life = map(list, zip(*limits, strict=True))
-    products = Products(
-        demand.rate,
-        margins,
-        name=names,
-        size=columns.sizes,
-        category=categories,
-        min_columns=least,
-        max_columns=most,
-        shelf_life=shelf_life,
+def build_problem(data: MachineData) -> MachineProblem:
+    """An InputError here concerns this machine alone.
+
+    Where nobody chose the candidates, and the limits cannot hold with the usual ones, the problem has more.
+    """
+    refuse_unknown_slots(data.setup.slots)
+    chosen = data.setup.row.candidates
+    built = _build(data, chosen or "recent")
+    if chosen is None and _lacks_variety(built.problem):
+        for candidates, words in _MORE_CANDIDATES.items():
+            wider = _build(data, candidates)
+            if not _lacks_variety(wider.problem):
+                text = f"The limits cannot hold with recent products alone, so {words} are candidates too."
+                note = warning(text, code="candidates_widened", candidates=candidates)
+                return wider._replace(notes=(*wider.notes, note))
+    return built
+
+
+def other_machines_products(data: MachineData) -> list[str]:
+    """The products that only other machines have sold lately and that fit here, with the best earners first."""
+    setup, catalogue = data.setup, data.catalogue
+    wanted = catalogue.fitting(slot for slot in setup.slots if not slot.lock) & sold_lately(data.rates.pooled)
+    on_sale = [
+        name for name in data.rates.pooled.last_sold if name in wanted and catalogue.row(name).status != DISCONTINUED
+    ]
+    demand = demand_of(data.rates, untried=on_sale)
+    margins = margins_in(demand, setup.row, setup.logged_money, catalogue)
+    earnings = np.where(demand.untried, demand.rate * margins, 0.0)
+    best_first = np.argsort(-earnings, kind="stable")[: np.count_nonzero(earnings > 0)]
+    return [demand.name[i] for i in best_first]
+
+
+def _build(data: MachineData, candidates: Candidates) -> MachineProblem:
+    setup, catalogue, pooled = data.setup, data.catalogue, data.rates.pooled
+    in_start = (product for product in setup.start.values() if product != EMPTY)
+    placed = dict.fromkeys([*products_in(setup.slots), *in_start])
+    forecast = {catalogue.name_of(product): rate for product, rate in (data.forecast or {}).items()}
+    hoped = [] if candidates == "offered" else [product for product, rate in forecast.items() if rate]
+    untried = [*placed, *catalogue.must_stock, *hoped]
+    demand = demand_of(data.rates, untried)
+    if candidates == "fleet":
+        others = [name for name in other_machines_products(data) if name not in untried]
+        demand = demand_of(data.rates, [*untried, *others[: MAX_PRODUCTS - len(demand)]])
+    notes = [*data.fleet_notes, *pooled.notes, _rates_note(pooled.half_life, has_slots=data.log_has_slots)]
+    if data.forecast is not None:
+        notes += _forecast_notes(demand, forecast, catalogue)
+        demand = with_rates(demand, {name: forecast[name] for name in demand.name if name in forecast})
+    assortment = choose(
+        demand,
+        setup.slots,
+        catalogue,
+        candidates=candidates,
+        recent=sold_lately(pooled),
+        placed=placed,
+        required=catalogue.with_min_columns.union(catalogue.must_stock),
     )
+    built = _problem_for(data, assortment, demand)
+    return built._replace(
+        machine=setup.row._replace(candidates=candidates),
+        notes=(*notes, *setup.notes, *setup.layout_notes, *built.notes, *demand.notes),
+    )
+
+
+def _problem_for(data: MachineData, assortment: Assortment, estimate: Demand) -> MachineProblem:
+    """`estimate` has all of the assortment's products."""
+    machine, start = data.setup.row, data.setup.start
+    rows, slots = assortment.products, assortment.slots
+    if not rows or not slots:
+        message = "no product on sale is known to fit a slot that is in use; say what fits in a setup"
+        raise InputError(message, code="nothing_fits")
+    assert machine.visit_cost is not None
+    observed = selected(estimate, [row.product for row in rows])
+    substitution = machine.substitution or 0.0
+    demand = without_switchers(observed, substitution, observed.category)
+    margins, margin_notes = known_margins(demand, machine, data.setup.logged_money, data.catalogue)
+    grouping = group_slots(slots, rows, start, machine.row_width, data.catalogue)
+    labels = grouping.machine.labels
     today = {slot.slot: slot.product for slot in slots}
-    knows_layout = any(today.values())
     problem = Problem(
-        products,
-        columns.machine,
+        _products(rows, demand, margins, grouping, machine),
+        grouping.machine,
         machine.visit_cost,
         policy=policy_in(machine) or OnSellout(),
         substitution=substitution,
         min_products=machine.min_products,
         max_products=machine.max_products,
-        current=_in_order(today, columns.machine.labels) if knows_layout else None,
+        current=_in_order(today, labels) if any(today.values()) else None,
         max_changes=machine.max_changes,
         name=machine.machine,
     )
-    notes = [*margin_notes, *_slots_notes(machine.machine, slots, rows, catalogue), *choice.notes, *columns.notes]
+    notes = [*margin_notes, *_slots_notes(data, assortment), *assortment.notes, *grouping.notes]
     if substitution:
-        notes.append("Customers who had already switched were taken out of the rates, so they count once.")
+        text = "Customers who had already switched were taken out of the rates, so they count once."
+        notes.append(Note(text, code="switchers_taken_out"))
     locked = {slot.slot: slot.product for slot in slots if slot.lock}
-    return Draft(
+    return MachineProblem(
         name=machine.machine,
         problem=problem,
         demand=demand,
         notes=tuple(notes),
-        case_size=tuple(row.units_in_case for row in rows),
         machine=machine,
         slots=slots,
         observed=observed,
-        start=_in_order({**start, **locked}, columns.machine.labels) if start and columns.takes_start else None,
+        start=_in_order({**start, **locked}, labels) if start and grouping.takes_start else None,
     )
 
 
-def lacks_variety(problem: Problem) -> bool:
+def _products(
+    rows: Sequence[ProductRow], demand: Demand, margins: Floats, grouping: Grouping, machine: MachineRow
+) -> Products:
+    limits = [_limits(row, machine, locked=grouping.least.get(row.product, 0)) for row in rows]
+    least, most, shelf_life = map(list, zip(*limits, strict=True))
+    return Products(
+        demand.rate,
+        margins,
+        name=demand.name,
+        size=grouping.sizes,
+        category=demand.category,
+        min_columns=least,
+        max_columns=most,
+        shelf_life=shelf_life,
+    )
+
+
+def _lacks_variety(problem: Problem) -> bool:
     """Whether a problem has limits that more products might meet, and cannot meet them."""
     needs_variety = bool(problem.min_products) or problem.products.max_columns.min() < math.inf
     if not needs_variety:
@@ -128,18 +214,41 @@ def _in_order(layout: Mapping[str, str | None], labels: Sequence[str]) -> Layout
     return tuple(None if layout[label] == EMPTY else layout[label] for label in labels)
 
 
-def _slots_notes(
-    name: str, slots: Sequence[SlotRow], products: Sequence[ProductRow], catalogue: Catalogue
-) -> list[str]:
+def _rates_note(half_life: float | None, *, has_slots: bool) -> Note:
+    weighting = "" if half_life is None else f", with a {half_life:g}-day half-life"
+    exposure = "its slots' histories" if has_slots else "its sales, less long silences"
+    text = f"Rates come from the log's sales{weighting}. A product's time in the machine comes from {exposure}."
+    return Note(text, code="rates_from_log", half_life=half_life)
+
+
+def _forecast_notes(demand: Demand, forecast: Mapping[str, float], catalogue: Catalogue) -> list[Note]:
+    known = catalogue.known
+    used = len(forecast.keys() & known & set(demand.name))
+    say = Note if used else warning
+    text = f"The given rates are used for {counted(used, 'product')}, and the log's for any others."
+    notes = [say(text, code="rates_given", products=used)]
+    if strangers := [name for name in forecast if name not in known]:
+        text = f"The given rates name products that are in neither the log nor the setup: {listed(strangers)}."
+        notes.append(warning(text + catalogue.hint_for(strangers[0]), code="rates_not_in_log", products=strangers))
+    return notes
+
+
+def _slots_notes(data: MachineData, assortment: Assortment) -> list[Note]:
     """The types of slot, unless every product goes anywhere."""
-    if all(row.fits == (ANY_TYPE,) for row in products):
-        tells_apart = len({row.size for row in products}) > 1
-        if tells_apart or len(set(slot_types_of(catalogue.log).types[name].values())) < 2:
+    if all(row.fits == (ANY_TYPE,) for row in assortment.products):
+        tells_apart = len({row.size for row in assortment.products}) > 1
+        if tells_apart or data.setup.logged_types < 2:
             return []
-        return [warning("The log shows several types of slot, but the given machine takes any product in any column.")]
-    types = ", ".join(f"{count} {known}" for known, count in Counter(slot.type for slot in slots).items())
-    if catalogue.in_setup:
+        text = "The log shows several types of slot, but the given machine takes any product in any column."
+        return [warning(text, code="slot_types_ignored")]
+    counts = Counter(slot.type for slot in assortment.slots)
+    types = ", ".join(f"{count} {known}" for known, count in counts.items())
+    if data.catalogue.in_setup:
         rule = "A product goes only in the types of slot that the setup says it fits."
     else:
-        rule = "A product goes only in the types of slot that it has sold from. `vmcol setup` lets you correct both."
-    return [f"Slots per machine, by type: {types}.", rule]
+        way = worded(python="infer_setup", command_line="`vmcol setup`")
+        rule = f"A product goes only in the types of slot that it has sold from. {way} lets you correct both."
+    return [
+        Note(f"Slots per machine, by type: {types}.", code="slot_types", counts=dict(counts)),
+        Note(rule, code="fit_rule"),
+    ]

@@ -1,82 +1,84 @@
 """Estimates as a products file, for people to edit and solve."""
 
 import math
-from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
-from vmcol.demand.estimate import HALF_LIFE, Demand, without_switchers
+from vmcol.demand.estimate import Demand, without_switchers
 from vmcol.demand.log import SalesLog
-from vmcol.io.formats.sources import Source
+from vmcol.demand.rates import demand_of
 from vmcol.io.readers.products import NO_LIMITS
 from vmcol.io.writers.tables import stacked
+from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError
-from vmcol.model.notes import Note, as_note
-from vmcol.setup.estimating import Estimator
-from vmcol.setup.margins import Margins, has_costs
+from vmcol.model.notes import Note, about_machine
+from vmcol.model.option_names import option
+from vmcol.setup.fitting import MachineData, fit
+from vmcol.setup.inputs import load
+from vmcol.setup.margins import has_costs, margin_doubts, margins_in, prices_in, sources_note
+from vmcol.setup.options import FleetOptions
+from vmcol.setup.resolving import FullSetup, resolve
 from vmcol.setup.sizes import sizes_in
 
-_ALWAYS = ("name", "rate", "margin")
+_ALWAYS = ("name", "rate", "margin")  # the other columns are left out where they are empty
 
 
-def estimate_products(
-    log: SalesLog,
-    only: Iterable[str] | None,
-    *,
-    margin: float | None = None,
-    price: float | None = None,
-    costs: Source | None = None,
-    until: str | None = None,
-    half_life: float | None = HALF_LIFE,
-    substitution: float = 0.0,
-    fills: Source | None = None,
-    stock: Source | None = None,
-) -> tuple[dict[str, list[Any]], list[Demand], list[str]]:
-    """The table for these machines or all, their estimates, and notes. Columns with nothing in them are left out."""
-    names = list(log.machines if only is None else only)
-    estimator = Estimator(log, until=until, half_life=half_life, fills=fills, stock=stock, only=names)
-    margins = Margins(margin, costs, price=price, log=estimator.log)
-    demands, failures = [], []
-    for name in names:
-        try:
-            observed = estimator.demand(name)
-        except InputError as error:
-            failures.append(error)
-        else:
-            demands.append(without_switchers(observed, substitution, observed.category))
-    if failures and (only is not None or not demands):
+class ProductsFile(NamedTuple):
+    """The table, the estimates behind it, and what was assumed."""
+
+    table: dict[str, list[Any]]
+    demands: list[Demand]
+    notes: list[str]
+
+
+def estimate_products(log: SalesLog, options: FleetOptions) -> ProductsFile:
+    """A row for each product that each machine has sold. Unless it was asked for by name, one may be left out."""
+    inputs = load(log, None, options)
+    setup = resolve(inputs)
+    fleet = fit(inputs, setup).values()
+    machines = [data for data in fleet if isinstance(data, MachineData)]
+    failures = [error for error in fleet if isinstance(error, InputError)]
+    if failures and (options.get("only") is not None or not machines):
         raise failures[0]
-    notes = [*estimator.notes, *margins.notes, *(f"Left out a machine: {error}." for error in failures)]
-    if has_costs(estimator.log):
-        notes.append(str(margins))
-    for demand in demands:
-        own = map(as_note, [*margins.notes_on(demand), *demand.notes])
-        notes += [Note(f"{demand.machine}: {note.text}", note.level) if len(names) > 1 else note for note in own]
-    tables = [_table_of(demand, margins, estimator.log, is_named=len(names) > 1) for demand in demands]
+    first, is_fleet = machines[0], len(fleet) > 1
+    notes: list[str] = [*inputs.notes, *first.rates.pooled.notes]
+    notes += [Note(f"Left out a machine: {error}.", code="machine_left_out", reason=error.code) for error in failures]
+    if has_costs(inputs.log):
+        notes.append(
+            sources_note(list(setup.catalogue.rows), first.setup.row, first.setup.logged_money, setup.catalogue)
+        )
+    demands, tables = [], []
+    for data in machines:
+        observed = demand_of(data.rates)
+        demand = without_switchers(observed, data.setup.row.substitution or 0.0, observed.category)
+        margins = margins_in(demand, data.setup.row, data.setup.logged_money, setup.catalogue)
+        own = [*margin_doubts(demand.name, margins, setup.catalogue), *demand.notes]
+        notes += [about_machine(note, data.name) if is_fleet else note for note in own]
+        demands.append(demand)
+        tables.append({"machine": [data.name if is_fleet else None] * len(demand)} | _table(demand, margins, setup))
     whole = {header: list(map(_rounded, cells)) for header, cells in stacked(tables).items()}
     if None in whole["margin"]:
-        fix = "--margin with --price" if None in whole["price"] else "--margin here or to `vmcol solve`"
-        notes.append(f"Some margins are empty: fill them in, or give {fix}.")
+        fix = f"with {option('price')}" if None in whole["price"] else "here or to `vmcol solve`"
+        notes.append(
+            Note(f"Some margins are empty: fill them in, or give {option('margin')} {fix}.", code="empty_margins")
+        )
     kept = {header: cells for header, cells in whole.items() if header in _ALWAYS or set(cells) != {None}}
-    return kept, demands, notes
+    return ProductsFile(kept, demands, notes)
 
 
-def _table_of(demand: Demand, margins: Margins, log: SalesLog, is_named: bool) -> dict[str, list[Any]]:
+def _table(demand: Demand, margins: Floats, setup: FullSetup) -> dict[str, list[Any]]:
     """One machine's rows. What the cost file says of a product comes before what the log shows."""
+    rows = [setup.catalogue.row(name) for name in demand.name]
     estimates = demand.table()
-    table: dict[str, list[Any]] = {
-        "machine": [demand.machine if is_named else None] * len(demand),
+    sizes = sizes_in(setup.evidence, demand.machine, demand.name)
+    return {
         "name": estimates["name"],
         "rate": estimates["rate"],
-        "margin": margins.of(demand).tolist(),
+        "margin": margins.tolist(),
         **estimates,
-        "price": margins.prices(demand).tolist(),
-        "size": sizes_in(log, demand.machine, demand.name),
+        "price": prices_in(demand, setup.machines[demand.machine].row, setup.catalogue).tolist(),
+        "size": [row.size or size for row, size in zip(rows, sizes, strict=True)],
+        **{limit: [getattr(row, limit) for row in rows] for limit in NO_LIMITS},
     }
-    for field in ("category", "size", *NO_LIMITS):
-        listed = [None if value == NO_LIMITS.get(field) else value for value in margins.field(demand, field)]
-        logged = table.get(field, listed)
-        table[field] = [other if own is None else own for own, other in zip(listed, logged, strict=True)]
-    return table
 
 
 def _rounded(cell: object) -> object:

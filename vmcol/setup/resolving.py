@@ -1,95 +1,179 @@
-"""A fleet's setup with every gap filled. Options, a setup and the log all reach a problem by this one path."""
+"""The second stage, `resolve`: fill every gap in a fleet's setup from the options and the log."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
-from typing import Unpack
+from typing import Any, NamedTuple, Unpack
 
-import numpy as np
-
-from vmcol.demand.log import SalesLog, before, coded, span_of
-from vmcol.io.formats.sources import Source
-from vmcol.model import checks
-from vmcol.model.notes import warning
-from vmcol.model.options import refuse_unknown
+from vmcol.demand.log import coded, span_of
+from vmcol.model.errors import InputError
+from vmcol.model.notes import Note
+from vmcol.model.option_names import option
+from vmcol.model.options import listing_keywords
 from vmcol.model.setup import Setup, SetupRows, tables_of
-from vmcol.model.setup_rows import ANY_TYPE, MachineRow, ProductRow, SlotRow
-from vmcol.model.text import listed, spelling
-from vmcol.setup.inputs import Given, SetupOptions, read_given
-from vmcol.setup.layouts import with_todays_products
-from vmcol.setup.machines import Machines
-from vmcol.setup.products import Catalogue
-from vmcol.setup.slots import Slots
+from vmcol.model.setup_rows import ANY_TYPE, POLICY_COLUMNS, MachineRow, ProductRow, SlotRow
+from vmcol.model.text import spelling
+from vmcol.setup.catalogue import Catalogue
+from vmcol.setup.inputs import Inputs, LogSource, load
+from vmcol.setup.kinds import kinds_of
+from vmcol.setup.layouts import layout_in, with_todays_products
+from vmcol.setup.margins import LoggedMoney, logged_money
+from vmcol.setup.options import DEFAULTS, FleetOptions
+from vmcol.setup.placements import commonest, placements_of
+from vmcol.setup.products import ProductEvidence
+from vmcol.setup.slot_types import slot_types_of
+from vmcol.setup.slots import SlotEvidence, resolve_slots
+
+_NEEDED = ("visit_cost", "margin", "price")  # an empty cell in any other column means no limit, or the default
+_NOT_SHARED = ("machine", "row_width", "as_of", "format_version", *POLICY_COLUMNS)
 
 
+class MachineSetup(NamedTuple):
+    """One machine's part of the full setup."""
+
+    row: MachineRow  # with None for the options that nobody gave
+    slots: list[SlotRow]  # with today's products
+    start: dict[str, str]  # a layout by label to start the search from, or empty
+    logged_money: LoggedMoney
+    logged_types: int  # how many types of slot the log shows in it
+    notes: tuple[str, ...]  # what was assumed of it and its slots
+    layout_notes: tuple[str, ...]  # where today's products come from
+
+
+@dataclass(frozen=True, kw_only=True)
 class FullSetup:
-    """What was given, completed from the sales before `until`. No later sale has any part in it."""
+    """A setup with nothing left to infer."""
 
-    def __init__(self, log: SalesLog, given: Given, until: date | np.datetime64 | str | None) -> None:
-        self.whole_log = self.log = log
-        self.given = given
-        if until is not None:
-            moment = checks.moment("until", until)
-            self.log = before(log, moment)
-            self.given = given.counted_before(moment, log_end=span_of(log)[1])
-        self.is_cut = until is not None
-        self.last_day: date = span_of(self.log)[1].astype("datetime64[D]").item()
-        self.has_slots = len(coded(self.log).slot.names) > 1
-        self.machines = Machines(self.given)
+    machines: dict[str, MachineSetup]  # that have sold
+    failures: dict[str, InputError]  # for the others, and for those whose layout cannot be used
+    catalogue: Catalogue
+    evidence: SlotEvidence
+    has_slots: bool  # whether the log names any
+    last_day: date  # of the log
+    notes: tuple[str, ...]  # on the products
 
-    @cached_property
-    def slots(self) -> Slots:
-        return Slots(self.log, self.given)
 
-    @cached_property
-    def catalogue(self) -> Catalogue:
-        return Catalogue(self.log, self.given, self.slots)
+def resolve(inputs: Inputs) -> FullSetup:
+    """An option comes first, then the setup's cell, and then what the log shows."""
+    log = inputs.log
+    placements = placements_of(log)
+    kinds = kinds_of(log, placements)
+    evidence = SlotEvidence(placements=placements, kinds=kinds, types=slot_types_of(placements, kinds))
+    slots = resolve_slots(inputs, evidence)
+    products = ProductEvidence(inputs, evidence, slots)
+    catalogue = products.catalogue()
+    money = logged_money(log)
+    rows = _MachineRows(inputs)
+    last_day: date = span_of(log)[1].astype("datetime64[D]").item()
 
-    @cached_property
-    def notes(self) -> list[str]:
-        """On the files, and on the fleet as a whole."""
-        return [*self.given.notes, *_strangers(self.whole_log, self.given), *self.catalogue.notes()]
+    def resolve_machine(name: str) -> MachineSetup:
+        row = rows.row(name)
+        is_from_later = inputs.until is not None and row.as_of is not None and row.as_of > last_day
+        own, sources = with_todays_products(name, products, catalogue, row.as_of, trust_setup=not is_from_later)
+        return MachineSetup(
+            row=row,
+            slots=own,
+            start={} if inputs.start is None or not own else layout_in(inputs.start, name, own, catalogue),
+            logged_money=money[name],
+            logged_types=len(set(evidence.types.types[name].values())),
+            notes=(*rows.notes(name), *slots[name].notes),
+            layout_notes=tuple(sources),
+        )
 
-    def assumed(self, name: str) -> list[str]:
-        """What was assumed about a machine and its slots."""
-        return [*self.machines.notes(name), *self.slots.notes[name]]
+    machines, failures = {}, {name: _no_sales(name, inputs) for name in inputs.machines if name not in slots}
+    for name in slots:
+        try:
+            machines[name] = resolve_machine(name)
+        except InputError as error:
+            failures[name] = error
+    return FullSetup(
+        machines=machines,
+        failures=failures,
+        catalogue=catalogue,
+        evidence=evidence,
+        has_slots=len(coded(log).slot.names) > 1,
+        last_day=last_day,
+        notes=tuple(products.notes()),
+    )
 
-    def of(self, name: str) -> tuple[MachineRow, list[SlotRow], list[str]]:
-        """One machine's row, its slots with today's products, and what was assumed about it."""
-        row = self.machines.row(name)
-        is_from_later = self.is_cut and row.as_of is not None and row.as_of > self.last_day
-        slots, sources = with_todays_products(name, self.catalogue, row.as_of, trust_setup=not is_from_later)
-        return row, slots, [*self.assumed(name), *sources]
 
-    def as_setup(self, names: Iterable[str]) -> Setup:
-        """The tables for these machines. Rows of the given setup about any others are kept as they are."""
-        machines: list[MachineRow] = []
-        slots: list[SlotRow] = []
-        for name in names:
-            if name in self.slots.rows:
-                row, own, _ = self.of(name)
-                machines.append(row._replace(as_of=self.last_day))
-                slots += [slot._replace(lock=bool(slot.lock)) for slot in own]
-        done = {spelling(row.machine) for row in machines}
-        machines += [row for row in self.given.setup.machines if spelling(row.machine) not in done]
-        slots += [row for row in self.given.setup.slots if spelling(row.machine) not in done]
-        types = {ANY_TYPE, *(row.type for row in slots)}
-        products = [_fitting_only(self.catalogue.rows[name], types) for name in sorted(self.catalogue.rows)]
-        return Setup(**tables_of(SetupRows(machines, slots, products)))
+def _no_sales(name: str, inputs: Inputs) -> InputError:
+    message = f"{name!r} has no sales before {inputs.until}; give a later {option('until')}"
+    return InputError(message, code="no_sales_before", machine=name, until=str(inputs.until))
+
+
+class _MachineRows:
+    """What the options and a machine's own cells leave open is as in most of the setup's other machines."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.overrides = inputs.overrides
+        self.listed = {spelling(row.machine): row for row in inputs.setup.machines}
+        self.usual = _usual_cells(inputs.setup.machines)
+
+    def row(self, name: str) -> MachineRow:
+        """A machine's row, under the log's spelling of its name."""
+        row = self.listed.get(spelling(name))
+        if row is None:
+            row = MachineRow(name, **self.usual)
+        borrowed = {header: self.usual.get(header) for header in _NEEDED if getattr(row, header) is None}
+        return row._replace(machine=name, **borrowed | self.overrides)
+
+    def notes(self, name: str) -> list[Note]:
+        """What a machine has taken from the others."""
+        if not self.listed:
+            return []
+        row = self.listed.get(spelling(name))
+        if row is None:
+            text = f"The setup does not list {name}, which takes the options of most others."
+            return [Note(text, code="machine_not_in_setup", machine=name)]
+        notes = []
+        for header in _NEEDED:
+            is_open = getattr(row, header) is None and header not in self.overrides
+            if is_open and self.usual[header] is not None:
+                text = f"The setup gives it no {header}, so it takes the {self.usual[header]:g} of most other machines."
+                notes.append(Note(text, code="cell_borrowed", column=header, value=self.usual[header]))
+        return notes
+
+
+def _usual_cells(rows: Sequence[MachineRow]) -> dict[str, Any]:
+    if not rows:
+        return {}
+    usual: dict[str, Any] = {}
+    for header in MachineRow._fields:
+        cells = [getattr(row, header) for row in rows]
+        if header in _NEEDED:
+            cells = [cell for cell in cells if cell is not None] or [None]
+        if header not in _NOT_SHARED:
+            usual[header] = commonest(Counter(cells))
+    policy = commonest(Counter(tuple(getattr(row, header) for header in POLICY_COLUMNS) for row in rows))
+    return usual | dict(zip(POLICY_COLUMNS, policy, strict=True))
+
+
+def as_setup(inputs: Inputs, full: FullSetup) -> Setup:
+    """The tables for the machines that were asked for. Rows of the given setup about any others stay as they are."""
+    machines: list[MachineRow] = []
+    slots: list[SlotRow] = []
+    for name in inputs.machines:
+        if name in full.machines:
+            machines.append(full.machines[name].row._replace(as_of=full.last_day))
+            slots += [slot._replace(lock=bool(slot.lock)) for slot in full.machines[name].slots]
+        elif name in full.evidence.placements:
+            raise full.failures[name]
+    done = {spelling(row.machine) for row in machines}
+    machines += [row for row in inputs.setup.machines if spelling(row.machine) not in done]
+    slots += [row for row in inputs.setup.slots if spelling(row.machine) not in done]
+    types = {ANY_TYPE, *(row.type for row in slots)}
+    products = [_fitting_only(full.catalogue.row(name), types) for name in sorted(full.catalogue.known)]
+    return Setup(**tables_of(SetupRows(machines, slots, products)))
 
 
 def _fitting_only(row: ProductRow, types: set[str | None]) -> ProductRow:
     return row._replace(fits=tuple(known for known in row.fits or () if known in types))
 
 
-def _strangers(log: SalesLog, given: Given) -> list[str]:
-    known = set(map(spelling, log.machines))
-    names = dict.fromkeys(row[0] for row in (*given.setup.machines, *given.setup.slots))
-    others = [str(name) for name in names if spelling(str(name)) not in known]
-    return [warning(f"The setup has machines that are not in the log: {listed(others)}.")] if others else []
-
-
-def infer_setup(log: SalesLog | Source, *, visit_cost: float | None = None, **options: Unpack[SetupOptions]) -> Setup:
+@listing_keywords(DEFAULTS)
+def infer_setup(log: LogSource, *, visit_cost: float | None = None, **options: Unpack[FleetOptions]) -> Setup:
     """All that `plan_sales` would infer about a fleet, as tables to correct and to give back as its `setup`.
 
     Parameters
@@ -97,8 +181,17 @@ def infer_setup(log: SalesLog | Source, *, visit_cost: float | None = None, **op
     log
         A `SalesLog`, or anything that `read_sales` takes.
     visit_cost, options
-        As for `plan_sales`. What they and the log leave open stays empty. With `setup`, the result is that setup,
-        brought up to date.
+        As for `plan_sales`. With `setup`, the result is that setup, brought up to date.
+
+    Returns
+    -------
+    Setup
+        What the options and the log leave open is an empty cell.
+
+    Raises
+    ------
+    InputError
+        If an option is wrong, or a file cannot be read.
 
     Examples
     --------
@@ -107,6 +200,5 @@ def infer_setup(log: SalesLog | Source, *, visit_cost: float | None = None, **op
     >>> setup.machines["machine"], setup.machines["visit_cost"]
     (['Library', 'Station'], [15.0, 15.0])
     """
-    refuse_unknown("infer_setup", SetupOptions, options)
-    sales, names, given = read_given(log, visit_cost, options)
-    return FullSetup(sales, given, options.get("until")).as_setup(names)
+    inputs = load(log, visit_cost, options)
+    return as_setup(inputs, resolve(inputs))

@@ -3,27 +3,25 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from vmcol.demand.log import SalesLog
-from vmcol.setup.kinds import kinds_of
-from vmcol.setup.placements import commonest, placements_of, slotted
-from vmcol.setup.slot_types import slot_types_of
+from vmcol.setup.placements import commonest, slotted
 from vmcol.setup.slot_types.stretch import Slot
 from vmcol.setup.slot_types.without_rows import with_odd_ones_apart
+from vmcol.setup.slots import SlotEvidence
 
 
-def sizes_in(log: SalesLog, machine: str, products: Sequence[str]) -> list[str | None]:
+def sizes_in(evidence: SlotEvidence, machine: str, products: Sequence[str]) -> list[str | None]:
     """Each product's size: the category of the slots that it mostly sold from, or their type if they have none."""
-    sold = slotted(placements_of(log)[machine])
+    sold = slotted(evidence.placements[machine])
     if not sold:
         return [None] * len(products)
-    kinds = kinds_of(log).slot
+    kinds = evidence.kinds.slot
     slots = [
         Slot(label, frozenset(one.product for one in placed), kinds.get((machine, label)))
         for label, placed in sold.items()
     ]
     sales: dict[str, Counter[str]] = defaultdict(Counter)
     for slot in with_odd_ones_apart(slots):
-        kind = slot.kind or slot_types_of(log).types[machine][slot.label]
+        kind = slot.kind or evidence.types.types[machine][slot.label]
         for one in sold[slot.label]:
             sales[one.product][kind] += one.sales
     fitted = {product: [commonest(counts)] for product, counts in sales.items()}

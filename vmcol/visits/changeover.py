@@ -10,9 +10,8 @@ from vmcol.model.checks import MAX_STOCK
 from vmcol.model.errors import InputError
 from vmcol.model.machine import Machine, places_of
 from vmcol.model.text import listed, spelling
-from vmcol.setup.catalogue import room_for
-from vmcol.setup.drafting import Draft
-from vmcol.setup.products import Catalogue
+from vmcol.setup.catalogue import Catalogue, room_for
+from vmcol.setup.problems import MachineProblem
 from vmcol.visits.columns import Columns
 
 
@@ -32,20 +31,20 @@ class Changeover:
         if not self.machines:
             raise InputError(f"{self.table.name} is for {listed(self.table.machines)}; give a sheet for these machines")
 
-    def columns_for(self, draft: Draft, today: Columns) -> Columns:
+    def columns_for(self, built: MachineProblem, today: Columns) -> Columns:
         """The machine's columns after its next visit. One that the sheet leaves out stays as it is."""
-        machine = draft.problem.machine
-        products = self.layouts.of(machine, draft.name)
-        capacities = {slot.slot: slot.capacity for slot in draft.slots}
+        machine = built.problem.machine
+        products = self.layouts.of(machine, built.name)
+        capacities = {slot.slot: slot.capacity for slot in built.slots}
         layout, sizes = list(today.layout), today.capacity.copy()
-        for place, units in self._units(machine, draft.name).items():
+        for place, units in self._units(machine, built.name).items():
             product = products[place]
             name = layout[place] = None if product is None else self.catalogue.name_of(product)
             if units:
                 sizes[place] = units
             elif name is not None and name != today.layout[place]:
                 sizes[place] = room_for(capacities[machine.labels[place]], self.catalogue.row(name))
-        return Columns(draft.problem, tuple(layout), sizes)
+        return Columns(built.problem, tuple(layout), sizes)
 
     def _units(self, machine: Machine, name: str) -> dict[int, int]:
         """What the sheet loads in each column that it lists, or 0 where it does not say."""

@@ -23,8 +23,7 @@ _FRESH = 2 * DAY  # by which a log may lag behind the calendar without being cal
 class Clock(NamedTuple):
     """Stock is judged at the start of `today`."""
 
-    log: SalesLog  # without the sales that are not known yet
-    until: np.datetime64 | None  # where it was cut, if it was
+    until: np.datetime64 | None  # where the log is cut, if it is
     log_start: np.datetime64
     log_end: np.datetime64
     gaps: tuple[Period, ...]  # between exports
@@ -61,7 +60,6 @@ def clock_for(log: SalesLog, today: object, until: object) -> Clock:
     elif today is None and until is None and np.datetime64(date.today()) - day > _FRESH:
         notes.append(warning(f"The log is stale: it ends on {end - DAY}. Export it again, or give --today."))
     return Clock(
-        log=known,
         until=cut,
         log_start=first_sale,
         log_end=end,

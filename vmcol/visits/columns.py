@@ -10,7 +10,7 @@ import numpy as np
 from vmcol.model.allocation import Layout
 from vmcol.model.problem import Problem, capacity_of, fresh_limit_of
 from vmcol.model.text import spelling
-from vmcol.setup.drafting import Draft
+from vmcol.setup.problems import MachineProblem
 
 
 class Columns:
@@ -78,17 +78,17 @@ def share_out(units: int, limits: Sequence[int]) -> list[int]:
     return shares
 
 
-def assumed_layout(draft: Draft, counted: Collection[str]) -> Layout:
+def assumed_layout(built: MachineProblem, counted: Collection[str]) -> Layout:
     """A likely layout for a machine whose own is unknown.
 
     Each product that was counted in it, or else is still selling, gets a column, the best sellers first. Each column
     that is left goes to the product that would run out soonest.
     """
-    problem = draft.problem
+    problem = built.problem
     names, rates, capacity = problem.products.name, problem.products.rate.tolist(), capacity_of(problem).tolist()
     spellings = set(map(spelling, counted))
     present = [i for i, name in enumerate(names) if spellings and spelling(name) in spellings]
-    present = present or np.flatnonzero(draft.demand.offered).tolist()
+    present = present or np.flatnonzero(built.demand.offered).tolist()
     stock = dict.fromkeys(sorted(present, key=lambda i: -rates[i]), 0)
 
     def cover(i: int) -> float:

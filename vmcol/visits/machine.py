@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vmcol.demand.history import DAY
+from vmcol.demand.log import MachineLog
 from vmcol.demand.restocks import Count
 from vmcol.model.errors import InputError
 from vmcol.model.notes import warning
@@ -16,7 +18,8 @@ from vmcol.model.problem import given_layout_of
 from vmcol.model.text import counted, listed
 from vmcol.model.timing import Timing
 from vmcol.model.visits import MachineVisit, Status
-from vmcol.setup.drafting import Draft
+from vmcol.setup.fitting import MachineData
+from vmcol.setup.problems import MachineProblem, build_problem
 from vmcol.visits.changeover import Changeover
 from vmcol.visits.clock import Clock, Week, date_of
 from vmcol.visits.columns import Columns, assumed_layout
@@ -35,6 +38,15 @@ _ASSUMED_LAYOUT = warning(
 )
 
 
+class MachineRecords(NamedTuple):
+    """One machine's data, its sales, and its fills and counts of stock, the oldest first."""
+
+    data: MachineData
+    log: MachineLog
+    fills: NDArray[np.datetime64]
+    counts: Sequence[Count]
+
+
 @dataclass(frozen=True)
 class Round:
     """What all the machines share."""
@@ -43,22 +55,23 @@ class Round:
     timing: Timing
     changeover: Changeover | None
 
-    def visit(self, draft: Draft, fills: NDArray[np.datetime64], records: Sequence[Count]) -> MachineVisit:
+    def visit(self, records: MachineRecords) -> MachineVisit:
         """One machine's row. An InputError here concerns that machine alone."""
-        columns, sales, stock = self._take_stock(draft, fills, records)
-        notes = [*draft.notes, *stock.notes, *self._other_lead_time(draft)]
+        built, fills = build_problem(records.data), records.fills
+        columns, sales, stock = self._take_stock(built, records.log, fills, records.counts)
+        notes = [*built.notes, *stock.notes, *self._other_lead_time(built)]
         if not stock.known_from:
-            return MachineVisit(name=draft.name, status=Status.UNKNOWN, notes=tuple(notes))
+            return MachineVisit(name=built.name, status=Status.UNKNOWN, notes=tuple(notes))
         discontinued = columns.stop_loading_discontinued()
         if discontinued:
             notes.append(warning(f"No more is brought of what is discontinued: {listed(discontinued)}. Plan anew."))
         uncounted = [place for place, units in enumerate(stock.on_hand) if units is None]
         if uncounted:
-            labels = listed([draft.problem.machine.labels[place] for place in uncounted])
+            labels = listed([built.problem.machine.labels[place] for place in uncounted])
             notes.append(warning(f"The stock in {labels} is unknown, so the pick list has a full load for it."))
 
-        judge = Judge(columns, self._timing_for(draft), fills, self.clock.today)
-        week = Week(draft.demand.weekdays, self.clock.today)
+        judge = Judge(columns, self._timing_for(built), fills, self.clock.today)
+        week = Week(built.demand.weekdays, self.clock.today)
         logged = [units or 0 for units in stock.on_hand]
         missing = self._missing_periods(sales, min(stock.known_from), week, float(judge.rate.sum()))
         after_log = Period(self.clock.log_end, self.clock.today)
@@ -79,29 +92,29 @@ class Round:
         else:
             status, due_date = Status.NOT_DUE, judge.due_date(now, week)
         return MachineVisit(
-            name=draft.name,
+            name=built.name,
             status=status,
             due_date=due_date,
             cost_of_waiting=None if verdict is None else verdict.cost_of_waiting,
             last_fill=fills[-1].item() if len(fills) else None,
             sold_out=tuple(name for name, at in columns.places.items() if all(on_hand[k] == 0 for k in at)),
-            layout_known=_knows_layout(draft),
-            picks=picks_for(columns, self._after_visit(draft, columns), on_hand, on_arrival),
+            layout_known=_knows_layout(built),
+            picks=picks_for(columns, self._after_visit(built, columns), on_hand, on_arrival),
             notes=tuple(notes),
         )
 
     def _take_stock(
-        self, draft: Draft, fills: NDArray[np.datetime64], records: Sequence[Count]
+        self, built: MachineProblem, log: MachineLog, fills: NDArray[np.datetime64], records: Sequence[Count]
     ) -> tuple[Columns, MachineSales, Stock]:
         """The slots in an assumed layout are not the real ones, so its counts and sales go by product."""
-        problem, by_slot = draft.problem, _knows_layout(draft)
+        problem, by_slot = built.problem, _knows_layout(built)
         layout, notes = given_layout_of(problem), list[str]()
         if layout is None:
-            layout = assumed_layout(draft, [count.product for count in records if count.product])
+            layout = assumed_layout(built, [count.product for count in records if count.product])
             notes.append(_ASSUMED_LAYOUT)
         counts = Counts(records, problem.machine, self.clock.last_news, by_slot=by_slot)
         columns = Columns(problem, layout, counts.loads())
-        sales = MachineSales(self.clock.log, draft.name, columns, by_slot=by_slot)
+        sales = MachineSales(log, columns, by_slot=by_slot)
         seen, misfits = counts.latest(columns)
         stock = stock_in(columns, sales, fills, seen)
         return columns, sales, stock._replace(notes=notes + misfits + stock.notes)
@@ -115,32 +128,32 @@ class Round:
         periods = [Period(since, start), *(gap.since(max(since, start)) for gap in self.clock.gaps)]
         return [period for period in periods if period.days > 0]
 
-    def _after_visit(self, draft: Draft, today: Columns) -> Columns:
-        if self.changeover is None or draft.name not in self.changeover.machines:
+    def _after_visit(self, built: MachineProblem, today: Columns) -> Columns:
+        if self.changeover is None or built.name not in self.changeover.machines:
             return today
-        if not _knows_layout(draft):
+        if not _knows_layout(built):
             raise InputError("a changeover needs today's layout, which is unknown; give it with --current")
-        return self.changeover.columns_for(draft, today)
+        return self.changeover.columns_for(built, today)
 
-    def _other_lead_time(self, draft: Draft) -> list[str]:
+    def _other_lead_time(self, built: MachineProblem) -> list[str]:
         """One van serves the whole list, so a machine cannot keep a lead time of its own."""
-        own = draft.machine.lead_time
+        own = built.machine.lead_time
         if not own or own == self.timing.lead_time:
             return []
         theirs, ours = counted(own, "day"), counted(self.timing.lead_time, "day")
         return [warning(f"The setup has a lead time of {theirs}, but this list allows {ours}. Check --lead-time.")]
 
-    def _timing_for(self, draft: Draft) -> Timing:
+    def _timing_for(self, built: MachineProblem) -> Timing:
         """Without a longest interval for the fleet, a machine keeps the one that its setup gives."""
-        policy = draft.problem.policy
+        policy = built.problem.policy
         longest = policy.max_interval if isinstance(policy, OnSellout) else policy.interval
         if self.timing.max_interval is not None or longest is None:
             return self.timing
         return Timing.checked(review=self.timing.review, lead_time=self.timing.lead_time, max_interval=longest)
 
 
-def _knows_layout(draft: Draft) -> bool:
-    return given_layout_of(draft.problem) is not None
+def _knows_layout(built: MachineProblem) -> bool:
+    return given_layout_of(built.problem) is not None
 
 
 def _traffic_by_column(stock: Stock, periods: Sequence[Period], week: Week) -> list[float]:

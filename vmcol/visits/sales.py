@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vmcol.demand.history import DAY
-from vmcol.demand.log import Labels, SalesLog, coded, covered_days_of, rows_by_machine
+from vmcol.demand.log import Labels, MachineLog
 from vmcol.model.checks import Ints
 from vmcol.model.machine import places_of
 from vmcol.visits.columns import Columns
@@ -24,20 +24,18 @@ class Sold(NamedTuple):
 class MachineSales:
     """The sales of the machine that `columns` describes. Their slots are passed over unless `by_slot`."""
 
-    def __init__(self, log: SalesLog, name: str, columns: Columns, *, by_slot: bool) -> None:
-        rows = rows_by_machine(log)[name]
+    def __init__(self, log: MachineLog, columns: Columns, *, by_slot: bool) -> None:
         self.by_slot = by_slot
-        self.time, self._quantity = log.time[rows], log.quantity[rows]
-        covered = covered_days_of(log)
-        self.covered = None if covered is None else covered[rows]  # the days that each row covers
-        if covered is None and _is_midnight(self.time[:1]) and _is_midnight(self.time):
-            self.covered = np.ones(len(rows))
+        self.time, self._quantity = log.time, log.quantity
+        self.covered = log.covered_days  # the days that each row covers
+        if self.covered is None and _is_midnight(self.time[:1]) and _is_midnight(self.time):
+            self.covered = np.ones(len(log.time))
 
         # Each row is counted in one bin: its column's, or else its product's, which follow those of the columns.
-        self._columns, self._names = len(columns.layout), coded(log).product.names
-        self._bin = self._columns + coded(log).product.codes[rows].astype(np.int64)
+        self._columns, self._names = len(columns.layout), log.product.names
+        self._bin = self._columns + log.product.codes.astype(np.int64)
         if by_slot:
-            column = _columns_of(coded(log).slot, rows, columns)
+            column = _columns_of(log.slot, columns)
             self._bin = np.where(column == _NO_COLUMN, self._bin, column)
 
     def since(self, moment: np.datetime64) -> Sold:
@@ -59,9 +57,9 @@ class MachineSales:
         return bool(((elapsed > 0) & (elapsed < self.covered)).any())
 
 
-def _columns_of(slots: Labels, rows: Ints, columns: Columns) -> Ints:
+def _columns_of(slots: Labels, columns: Columns) -> Ints:
     """The column of each row's slot, if the machine has it and it holds anything."""
-    codes = slots.codes[rows]
+    codes = slots.codes
     used = np.flatnonzero(np.bincount(codes)).tolist()
     places = places_of(columns.problem.machine, [slots.names[code] for code in used])
     by_code = np.full(used[-1] + 1, _NO_COLUMN)

@@ -9,10 +9,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from vmcol.demand.log import SalesLog, once_per_log
 from vmcol.model.notes import warning
-from vmcol.setup.kinds import kinds_of
-from vmcol.setup.placements import placements_of, slotted
+from vmcol.setup.kinds import Kinds
+from vmcol.setup.placements import Placements, slotted
 from vmcol.setup.slot_types.clusters import clusters_of
 from vmcol.setup.slot_types.in_rows import stretches_in_rows
 from vmcol.setup.slot_types.rows import Width
@@ -31,10 +30,9 @@ class SlotTypes(NamedTuple):
     notes: dict[str, list[str]]
 
 
-@once_per_log
-def slot_types_of(log: SalesLog) -> SlotTypes:
+def slot_types_of(placements: Mapping[str, Placements], kinds: Kinds) -> SlotTypes:
     """The type of every slot that has sold."""
-    fleet = _slots_in(log)
+    fleet = _slots_in(placements, kinds.slot)
     types = _clustered(stretches_in_rows(fleet))
     rest = _without_rows(fleet, types)
     notes = _notes_on_signs(rest)
@@ -52,10 +50,9 @@ def slot_types_of(log: SalesLog) -> SlotTypes:
     return SlotTypes(named, notes)
 
 
-def _slots_in(log: SalesLog) -> dict[str, dict[str, Slot]]:
-    kinds = kinds_of(log).slot
+def _slots_in(by_machine: Mapping[str, Placements], kinds: Mapping[tuple[str, str], str]) -> dict[str, dict[str, Slot]]:
     fleet: dict[str, dict[str, Slot]] = {}
-    for machine, placements in placements_of(log).items():
+    for machine, placements in by_machine.items():
         fleet[machine] = {
             label: Slot(label, frozenset(one.product for one in sold if not one.stray), kinds.get((machine, label)))
             for label, sold in slotted(placements).items()

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,16 +19,53 @@ from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout, Periodic
 from vmcol.model.timing import Timing
 from vmcol.replaying import rules_of_thumb, table
+from vmcol.replaying.sales import RealSales
 from vmcol.replaying.table import Row
+from vmcol.setup.fitting import MachineData
+from vmcol.setup.problems import build_problem
+from vmcol.solver.options import SearchOptions
+from vmcol.solver.solving import solve
 from vmcol.visits.thresholds import Effort, best_rule
 from vmcol.visits.watch import Watch
 
+_RECENT = 28  # days of earnings that the rules of thumb go by
+_SCHEDULE_EFFORT = 0.003  # the columns on which two ways of visiting are compared must be good, but need no proof
 _REVIEW = 1.0  # days between looks at the stock
 _RULE_EFFORT = Effort(tolerance=1e-3, work=1e7)  # far finer than real sales can tell
 
 
+class MachineAtDate(NamedTuple):
+    """What was known of a machine at a date, and all its real sales."""
+
+    data: MachineData
+    sales: RealSales
+
+
+def play(one: MachineAtDate, cut: np.datetime64, days: int, search: SearchOptions) -> list[Row]:
+    """Plan for one machine at a date, and play the sales that followed against every strategy."""
+    built = build_problem(one.data)
+    problem = built.problem
+    player = _Player(
+        machine=built.name,
+        date=date.fromisoformat(str(cut)),
+        days=one.sales.open_days(cut, days),
+        tape=one.sales.tape(cut, days, problem.products, int(search.get("seed", 0))),
+        demand=built.demand,
+        recent_units=one.sales.units_before(cut, _RECENT, problem.products.name),
+    )
+    plan = solve(problem, **search)
+    rows = player.layouts(plan)
+    if not problem.visit_cost:  # free visits have no best interval
+        return rows
+    scheduled = plan
+    if problem.policy != Periodic():
+        quickly: SearchOptions = {**search, "effort": _SCHEDULE_EFFORT * search.get("effort", 1)}
+        scheduled = solve(problem.replace(policy=Periodic()), **quickly)
+    return rows + player.visits(plan, scheduled)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Trial:
+class _Player:
     """The sales that followed a date, and what was known before it."""
 
     machine: str
