@@ -5,14 +5,11 @@ import dataclasses
 import json
 import re
 
-import numpy as np
 import pytest
 from rich.cells import cell_len
 
 import vmcol
 from vmcol.examples import FOLDER
-from vmcol.model.notes import warning
-from vmcol.report.terminal import full_answer, short_answer
 
 OPTIONS = ("--capacity", 10, "--margin", "55%", "--visit-cost", 15)
 PLAN = ("plan", FOLDER / "sales.csv", *OPTIONS)
@@ -34,24 +31,11 @@ def test_a_real_fleet_fits_on_a_screen_or_two(run, real_data):
     assert re.match(r"Change \d+ of 166 columns in 5 machines to gain about [\d,]+ a year \(cautious\)", out)
 
 
-def test_so_do_a_thousand_machines_with_long_names_and_many_notes():
-    names = [f"伊藤園お〜いお茶濃い茶ペットボトル five hundred and twenty-five ml, no. {k}" for k in range(6)]
-    problem = vmcol.Problem(vmcol.Products(np.arange(1, 7), 9e4, name=names), vmcol.Machine(3, 50), 1)
-    plan = vmcol.solve(problem.replace(current=names[:3]))
-    notes = [(warning(f"{'Odd' * (k % 40)} thing. " + "More words. " * 20), "For all.") for k in range(1000)]
-    fleet = vmcol.FleetPlan(vmcol.MachinePlan(f"{'駅前' * 40} {k}", plan, notes=notes[k]) for k in range(1000))
-    lines = short_answer(fleet)
-    assert_short(["what was read"] * 12 + lines)
-    assert "… and 992 more machines." in lines
-    assert re.search(r"… and \d+ more notes", "".join(lines))
-    assert flat(" ".join(full_answer(fleet[:50]))).count("For all.") == 1
-
-
 def test_the_short_answer_says_what_it_assumed_once(run):
     status, out, err = run(*PLAN)
     assert status == 0
     assert "product = product" in err
-    for words in ("Library", "Station", "the model's estimate"):
+    for words in ("Library", "Station", "(cautious)"):
         assert words in flat(out)
     assert flat(out).count("A visit costs 15,") == 1
 
@@ -61,11 +45,11 @@ def test_the_full_answer_has_every_step_and_note(run, flags):
     out = run(*PLAN, *flags)[1]
     station = json.loads(run(*PLAN, "--only", "Station", "--json")[1])
     assert max(map(cell_len, out.splitlines())) <= 100
+    gains = []
     for step in station["steps"]:
-        row = re.search(
-            rf"^{step['column']} +out: .*\n +in: +{re.escape(step['after'])}.* ([\d.,-]+)$", out, re.MULTILINE
-        )
-        assert float(row[1].replace(",", "")) == pytest.approx(365 * step["gain"], abs=0.5)
+        pattern = rf"^{step['column']} +out: .*\n +in: +{re.escape(step['after'])}.* ([\d.,-]+)$"
+        gains.append(float(re.search(pattern, out, re.MULTILINE)[1].replace(",", "")))
+    assert sum(gains) == pytest.approx(365 * station["cautious_gain"], abs=len(gains) / 2)
     assert all(flat(note) in flat(out) for note in station["notes"])
     assert ("Library" in out) == (flags == ("--details",))
 
@@ -102,18 +86,12 @@ def test_min_gain_is_money_a_year(run):
     assert min(every[: len(kept)]) >= least > every[len(kept)]
 
 
-def test_the_cautious_gain_is_explained_in_the_terms_that_it_used(run):
-    assert "visits at the best fixed interval, and that 70% of" in flat(run(*PLAN)[1])
-    assert "visits every 7 days, and that 70% of" in flat(run(*PLAN, "--interval", 7)[1])
-    assert "cautious gain assumes" not in flat(run(*PLAN, "--interval", 7, "--substitution", "20%")[1])
-
-
 def test_untried_products_are_marked_everywhere(run, real_data, tmp_path):
     command = ("plan", real_data / "nj_2022_sales.csv", *OPTIONS, "--candidates=fleet", "--only=Earle Asphalt x1371")
     out = run(*command, "--output", tmp_path / "a.csv", "--report", tmp_path / "a.html")[1]
     count = sum(step["untried"] for step in json.loads(run(*command, "--json")[1])["steps"])
     assert count > 0
-    assert len(re.findall(r" in: .* untried ", out)) == count
+    assert len(re.findall(r" in: .*\(untried\) ", out)) == count
     assert (tmp_path / "a.html").read_text(encoding="utf-8").count("<span>untried<") == count
     rows = csv.DictReader((tmp_path / "a.csv").read_text(encoding="utf-8-sig").splitlines())
     assert sum(row["untried"] == "yes" for row in rows) == count

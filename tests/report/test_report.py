@@ -12,11 +12,13 @@ from concurrent.futures import ThreadPoolExecutor
 import matplotlib as mpl
 import numpy as np
 import pytest
+from advised import FLEET
 from generated import AWKWARD
 
 import vmcol
 from vmcol import Machine, Periodic, Problem, Products
 from vmcol.examples import FOLDER
+from vmcol.planning.outcome import stated_step_gains
 
 NAMES = [*AWKWARD, r"$\broken{$", *(f"A very long brand of potato crisps - flavour {k}" for k in range(49))]
 PROBLEM = Problem(Products(np.linspace(2, 1, 60), 5, name=NAMES), Machine(60, 12), 20, current=NAMES[1:] + NAMES[1:2])
@@ -83,13 +85,24 @@ def test_a_machines_page_has_its_steps_and_its_loads(fleet, tmp_path):
     page, sheet = page_of(outcome, tmp_path), outcome.plan.loading_sheet()
     assert re.findall('<td class="column">(.*?)<', page) == [step.column for step in outcome.plan.steps]
     gains = [float(gain.replace(",", "")) for gain in re.findall('<td class="figure gain">(.*?)<', page)]
-    assert gains == pytest.approx([365 * step.gain for step in outcome.plan.steps], abs=0.5)
+    assert gains == pytest.approx([365 * gain for gain in stated_step_gains(outcome)], abs=0.5)
     assert re.findall('class="product">(.*?)<', page) == sheet["product"]
     assert list(map(int, re.findall(r">load (\d+)", page))) == sheet["units"]
     sales = sum(map(float, re.findall(r">sells ([\d.]+)", page)))
     assert sales == pytest.approx(outcome.plan.sales.sum() * 365 / 12, rel=0.02)
     assert all(group in page for group in sheet["group"])
     assert [bool(mark) for mark in re.findall('<div class="cell( changed)?"', page)] == sheet["changed"]
+
+
+def test_the_report_has_prices_stock_trials_and_waits(tmp_path):
+    page = page_of(FLEET, tmp_path)
+    summary, lobby, gym, shed = page.split("<article")
+    assert re.findall(r"new price ([\d.]+)<", lobby) == ["3.50"]
+    assert re.findall('<td class="figure chance">(.*?)<', lobby) == ["95%", "70%"]
+    assert ["product map" in part for part in (summary, lobby, gym, shed)] == [True, True, True, False]
+    assert ["Mints" in part for part in (summary, lobby, gym, shed)] == [True, False, True, False]
+    assert "Buy 2 products" in summary
+    assert "Wait 5 days" in shed
 
 
 def test_a_note_that_all_machines_share_is_said_once(fleet, tmp_path):

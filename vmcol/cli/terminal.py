@@ -1,10 +1,27 @@
 """Printing. Results go to standard output, and all else to standard error."""
 
+import math
 import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 
-from vmcol.model.text import printable, wrap
+from vmcol.model.text import LINE_WIDTH, printable, width_of, wrap
 
 FAILED = 2  # the exit status after an error
+
+_TOLD: ContextVar[list[str] | None] = ContextVar("told", default=None)
+
+
+@contextmanager
+def keeping_messages() -> Iterator[list[str]]:
+    """The lines that `tell` prints within this, so that an answer can leave room for them."""
+    lines: list[str] = []
+    token = _TOLD.set(lines)
+    try:
+        yield lines
+    finally:
+        _TOLD.reset(token)
 
 
 def say(*sentences: str) -> None:
@@ -15,10 +32,22 @@ def say(*sentences: str) -> None:
 
 def tell(*messages: str) -> None:
     """Print messages in the same way. A message's later lines are indented."""
-    for message in messages:
-        print(*wrap(message, indent="  "), sep="\n", file=sys.stderr)
+    lines = [line for message in messages for line in wrap(message, indent="  ")]
+    for line in lines:
+        print(line, file=sys.stderr)
+    if (told := _TOLD.get()) is not None:
+        told += lines
 
 
 def tell_error(error: object) -> None:
     """Print an error on one line, however long, so that a script can pick it out and an option in it can be pasted."""
-    print(printable(f"vmcol: error: {error}"), file=sys.stderr)
+    print(_error_line(error), file=sys.stderr)
+
+
+def screen_lines_of(errors: Sequence[str]) -> int:
+    """The lines that these errors take on a terminal, which folds them."""
+    return sum(math.ceil(width_of(_error_line(error)) / LINE_WIDTH) for error in errors)
+
+
+def _error_line(error: object) -> str:
+    return printable(f"vmcol: error: {error}")

@@ -14,17 +14,20 @@ from vmcol.demand.variability import HORIZON, MOST_DRIFT
 from vmcol.demand.weekdays import window_variance
 from vmcol.model import checks
 from vmcol.model.checks import Floats, Ints
+from vmcol.model.display import Block, Displayed, Paragraph, TextTable
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout, Periodic
-from vmcol.model.text import spelling
+from vmcol.model.text import figure, money, money_column, profit_in_words, rounded, spelling
+
+FEW_LOST = 0.0005  # a share of sales that rounds to 0.0%, and so is not spoken of
 
 _Z_80 = 1.281552
 _LEAST_VARIANCE, _MOST_VARIANCE = 1e-9, 1.0  # relative, of four weeks' customers; between them 1 is inside its range
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outlook:
+class Outlook(Displayed):
     """What `outlook` returns.
 
     Attributes
@@ -44,6 +47,29 @@ class Outlook:
     lost_share: float
     low: float
     high: float
+
+    def _blocks(self) -> list[Block]:
+        low, high = money_column([self.low, self.high])
+        table = {
+            "profit\na day": [money(self.profit_rate)],
+            "profit, next\n4 weeks": [f"{low} to {high}"],
+            "days between\nvisits": ["never" if self.interval == math.inf else rounded(self.interval)],
+            "sales\nlost": [f"{self.lost_share:.1%}"],
+        }
+        return [Paragraph(outlook_in_words(self)), TextTable(table)]
+
+
+def outlook_in_words(outlook: Outlook) -> list[str]:
+    """What to expect, and the range of the next four weeks."""
+    if outlook.interval == math.inf:
+        return ["The machine is never visited, so in the long run it earns nothing."]
+    expected = f"{profit_in_words(outlook.profit_rate)}, with a visit about every {figure(outlook.interval, 2)} days"
+    lost = f" Sell-outs lose {outlook.lost_share:.1%} of sales." if outlook.lost_share >= FEW_LOST else ""
+    low, high = money_column([outlook.low, outlook.high])
+    return [
+        f"Expect {expected}.",
+        f"The next four weeks' profit has an 80% chance of being from {low} to {high}.{lost}",
+    ]
 
 
 class _LongRun(NamedTuple):

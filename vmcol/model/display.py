@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from html import escape
 from typing import NamedTuple, TypeAlias
 
-from vmcol.model.text import LINE_WIDTH, aligned, counted, printable, wrap
+from vmcol.model.text import LINE_WIDTH, aligned, counted, printable, width_of, wrap
 
 _MOST_ROWS = 60  # of a table in a result's own display, as in pandas
 
@@ -28,12 +28,16 @@ class Bullets(NamedTuple):
 
 
 class TextTable(NamedTuple):
-    """Columns of text. Those named in `words` align left, and the rest right. A header may have several lines."""
+    """Columns of text. Those named in `words` align left, and the rest right. A header may have several lines.
+
+    Where a terminal is too narrow, the `dispensable` columns are left out, in order, before any name is shortened.
+    """
 
     columns: Mapping[str, Sequence[str]]
     words: Collection[str] = ()
     title: str = ""
     footnotes: Sequence[str] = ()
+    dispensable: Sequence[str] = ()
 
     @property
     def row_count(self) -> int:
@@ -98,7 +102,15 @@ def _lines_of(block: Block) -> list[str]:
     title = wrap(block.title) if block.title else []
     if isinstance(block, Bullets):
         return title + _wrapped([f"- {sentence}" for sentence in block.sentences], indent="  ")
-    return title + aligned(block.columns, block.words, width=LINE_WIDTH).split("\n") + _wrapped(block.footnotes)
+    return title + _table_lines(block) + _wrapped(block.footnotes)
+
+
+def _table_lines(table: TextTable) -> list[str]:
+    columns = dict(table.columns)
+    for header in table.dispensable:
+        if max(map(width_of, aligned(columns, table.words).split("\n"))) > LINE_WIDTH:
+            columns.pop(header, None)
+    return aligned(columns, table.words, width=LINE_WIDTH).split("\n")
 
 
 def _wrapped(sentences: Iterable[str], indent: str = "") -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from vmcol.model import summary
+from vmcol.model.display import Block, Displayed
 from vmcol.model.scored import Change, Progress, Scored, Step
 
 # Pickles from 0.1.0 look for `Change` and `Progress` here.
@@ -20,7 +21,7 @@ _TOTALS = (
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Plan(Scored):
+class Plan(Scored, Displayed):
     """What `solve` and `evaluate` return. Arrays follow the order of the products, and rates are per unit time.
 
     Attributes
@@ -64,11 +65,8 @@ class Plan(Scored):
             "steps": [step._asdict() for step in self.steps],
         }
 
-    def __str__(self) -> str:
-        return summary.as_text(self)
-
-    def _repr_html_(self) -> str:
-        return summary.as_html(self)
+    def _blocks(self) -> list[Block]:
+        return summary.blocks(self)
 
     def __repr__(self) -> str:
         size = f"{np.count_nonzero(self.stock)} products, profit rate {self.profit_rate:.6g}"

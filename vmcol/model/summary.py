@@ -1,26 +1,28 @@
-"""A plan in words and tables, for the terminal and for notebooks. The wording takes the time unit to be a day."""
+"""One plan in words and tables. A fleet's advice is made of the same sentences. The time unit is taken to be a day."""
 
 import math
 from collections.abc import Sequence
-from html import escape
 from itertools import accumulate
+from typing import NamedTuple
 
+from vmcol.model.display import Block, Paragraph, TextTable
 from vmcol.model.limits import broken_limits
 from vmcol.model.policy import Periodic
-from vmcol.model.problem import capacity_of
-from vmcol.model.scored import Scored
+from vmcol.model.problem import Problem, capacity_of
+from vmcol.model.scored import Scored, Step
 from vmcol.model.text import (
-    DAYS_A_YEAR,
     EMPTY,
-    aligned,
     counted,
     figure,
     listed,
     money,
     money_column,
     money_decimals,
-    printable,
+    yearly,
+    yearly_column,
 )
+
+STEPS_TITLE = "The changes, best first. You can stop after any of them."
 
 _STOPS = {
     "iterations": "the search made all its iterations",
@@ -29,11 +31,38 @@ _STOPS = {
     "time_limit": "the time limit passed",
     "callback": "the callback stopped the search",
 }
-_WORDS = ("product", "column", "now", "change to")
-_MOST = 0.8  # of the gain
+_MOST_OF_THE_GAIN = 0.8
+_MOST_GROUPS = 3  # for which a table of products has room to show each group's columns
 
 
-def product_table(plan: Scored) -> dict[str, list[str]]:
+class Headline(NamedTuple):
+    """A sentence that leads the advice, and whether it is bad news."""
+
+    text: str
+    bad: bool = False
+
+
+def blocks(plan: Scored) -> list[Block]:
+    """The name, any loss, the tables and the other sentences."""
+    name = [plan.problem.name] if plan.problem.name else []
+    return [
+        Paragraph([*name, *loss(plan, plan.profit_rate)], strong=True),
+        product_table(plan),
+        step_table(plan.steps, [step.gain for step in plan.steps]),
+        Paragraph(_findings(plan)),
+    ]
+
+
+def sentences(plan: Scored) -> list[str]:
+    """Any loss, the profit and the interval, the gain over today, and how sure the answer is."""
+    return [*loss(plan, plan.profit_rate), *_findings(plan)]
+
+
+def _findings(plan: Scored) -> list[str]:
+    return [*earnings(plan), *_gain(plan), *_without_a_column(plan), *sureness(plan)]
+
+
+def product_table(plan: Scored) -> TextTable:
     """The stocked products, widest first. Lost sales and column groups show where there are any."""
     rows = sorted(plan.stock.nonzero()[0], key=lambda i: (-plan.allocation[i].sum(), -plan.demand[i]))
     table = {
@@ -41,57 +70,39 @@ def product_table(plan: Scored) -> dict[str, list[str]]:
         "columns": [str(x) for x in plan.columns[rows]],
     }
     groups = plan.problem.machine.groups
-    if len(groups) > 1:
+    by_group = {}
+    if 1 < len(groups) <= _MOST_GROUPS:
         for g, group in enumerate(groups):
-            table[f"in {group.name}"] = [str(x) if x else "" for x in plan.allocation[rows, g]]
+            by_group[f"in {group.name}"] = [str(x) if x else "" for x in plan.allocation[rows, g]]
+    table |= by_group
     table["stock"] = [f"{q:,}" for q in plan.stock[rows]]
     table["days of cover"] = ["no sales" if days == math.inf else figure(days, 3) for days in plan.cover[rows]]
     if plan.lost_sales.any():
         table["sales a day"] = [figure(rate, 3) for rate in plan.sales[rows]]
         table["fill rate"] = [f"{share:.1%}" for share in plan.fill_rate[rows]]
         table["sold out"] = [f"{chance:.0%}" for chance in plan.sellout_chance[rows]]
-    return table
+    return TextTable(table, words=["product"], dispensable=["sold out", *by_group])
 
 
-def change_table(plan: Scored) -> dict[str, list[str]]:
-    """The columns to change, best first."""
-    return {
-        "column": [step.column for step in plan.steps],
-        "now": [step.before or EMPTY for step in plan.steps],
-        "change to": [step.after or EMPTY for step in plan.steps],
-        "gain a year": money_column([step.gain * DAYS_A_YEAR for step in plan.steps]),
+def step_table(steps: Sequence[Step], gains: Sequence[float], **more: Sequence[str]) -> TextTable:
+    """The changes with their gains a day, and any more columns between them."""
+    table = {
+        "column": [step.column for step in steps],
+        "take out": [step.before or EMPTY for step in steps],
+        "put in": [step.after or EMPTY for step in steps],
+        **more,
+        "gain\na year": yearly_column(gains),
     }
+    return TextTable(table, words=["column", "take out", "put in"], title=STEPS_TITLE)
 
 
-def few_bring_most(gains: Sequence[float]) -> str | None:
-    """How few of these steps, in order, bring half of their gain and most of it. None where it takes them all."""
-    so_far = list(accumulate(gains))
-    if not so_far or so_far[-1] <= 0:
-        return None
-    half, most = (_needed(so_far, share) for share in (0.5, _MOST))
-    if half == len(gains):
-        return None
-    first = "The best change brings" if half == 1 else f"The best {half:,} changes bring"
-    if half == most:
-        return f"{first} {_MOST:.0%} of the model's gain, or more."
-    if most == len(gains):
-        return f"{first} half of the model's gain."
-    return f"{first} half of the model's gain, and the best {most:,} bring {_MOST:.0%}."
-
-
-def _needed(so_far: Sequence[float], share: float) -> int:
-    return next(count for count, gain in enumerate(so_far, start=1) if gain >= share * so_far[-1])
-
-
-def sentences(plan: Scored) -> list[str]:
-    """Any loss, the profit and the interval, the gain over today, and how sure the answer is."""
-    return [*_loss(plan), *_findings(plan)]
-
-
-def _loss(plan: Scored) -> list[str]:
+def loss(plan: Scored, profit_rate: float) -> list[str]:
+    """That the plan makes no money, if so. `profit_rate` is what is expected of it."""
     problem = plan.problem
-    if plan.profit_rate < 0:
-        return ["Even the best plan loses money." if plan.optimal else "This plan loses money."]
+    if profit_rate < 0:
+        is_best = plan.optimal and plan.profit_rate < 0 and not charge_for_a_change(problem)
+        which = "Even the best plan" if is_best else "This plan"
+        return [f"{which} loses money. The loss is about {yearly(-profit_rate)} a year, after the cost of visits."]
     if plan.interval < math.inf:
         return []
     if not isinstance(problem.policy, Periodic):
@@ -103,11 +114,8 @@ def _loss(plan: Scored) -> list[str]:
     ]
 
 
-def _findings(plan: Scored) -> list[str]:
-    return [*_earnings(plan), *_gain(plan), *_homeless(plan), *_sureness(plan)]
-
-
-def _earnings(plan: Scored) -> list[str]:
+def earnings(plan: Scored) -> list[str]:
+    """The model's profit and interval."""
     if plan.interval == math.inf:
         return []
     profit, gross, visits = money_column([plan.profit_rate, plan.gross_profit_rate, plan.visit_cost_rate])
@@ -122,76 +130,94 @@ def _earnings(plan: Scored) -> list[str]:
 def _gain(plan: Scored) -> list[str]:
     if plan.gain is None or plan.current_profit_rate is None:
         return []
-    gain, today = money_column([plan.gain, plan.current_profit_rate])
-    lines = [
-        f"Gain over the current layout, by the model's estimate: {gain} a day, from {today}, "
-        f"by changing {counted(len(plan.changes), 'column')}."
-    ]
-    few = few_bring_most([step.gain for step in plan.steps])
-    return [*lines, few] if few else lines
+    changes, columns = len(plan.changes), plan.problem.machine.columns
+    headline = advice(changes, columns, plan.gain, cautious=False, at_a_loss=plan.profit_rate < 0)
+    today = [f"The current layout earns {money(plan.current_profit_rate)} a day."] if changes else []
+    return [*today, headline.text, *few_bring_most([step.gain for step in plan.steps])]
 
 
-def _homeless(plan: Scored) -> list[str]:
+def advice(
+    changes: int, columns: int, gain: float, *, cautious: bool, at_a_loss: bool, machines: int | None = None
+) -> Headline:
+    """What to change, and the one figure for what that gains a day. In a fleet, `machines` counts those that change."""
+    if not changes:
+        return Headline("Change nothing: keep the current layout.")
+    what = f"{changes:,} of {counted(columns, 'column')}"
+    if machines is not None:
+        what += f" in {counted(machines, 'machine')}"
+    amount = f"about {yearly(abs(gain))} a year"
+    if gain < 0 and cautious:
+        return Headline(f"Changing {what} may not pay: the cautious estimate is a loss of {amount}.", bad=True)
+    if gain < 0:
+        return Headline(f"Changing {what} costs {amount}.", bad=True)
+    if at_a_loss:
+        return Headline(f"Changing {what} only cuts the loss, by {amount}.")
+    measure = " (cautious)" if cautious else ", by the model's estimate"
+    return Headline(f"Change {what} to gain {amount}{measure}.")
+
+
+def few_bring_most(gains: Sequence[float]) -> list[str]:
+    """How few of these steps, in order, bring half of their gain and most of it, unless it takes them all."""
+    so_far = list(accumulate(gains))
+    if not so_far or so_far[-1] <= 0:
+        return []
+    half, most = (_steps_needed(so_far, share) for share in (0.5, _MOST_OF_THE_GAIN))
+    if half == len(gains):
+        return []
+    first = "The best change brings" if half == 1 else f"The best {half:,} changes bring"
+    if half == most:
+        return [f"{first} {_MOST_OF_THE_GAIN:.0%} of that, or more."]
+    if most == len(gains):
+        return [f"{first} half of that."]
+    return [f"{first} half of that, and the best {most:,} bring {_MOST_OF_THE_GAIN:.0%}."]
+
+
+def _steps_needed(so_far: Sequence[float], share: float) -> int:
+    return next(count for count, gain in enumerate(so_far, start=1) if gain >= share * so_far[-1])
+
+
+def _without_a_column(plan: Scored) -> list[str]:
     capacities = zip(plan.problem.products.name, capacity_of(plan.problem).tolist(), strict=True)
     names = [name for name, units in capacities if not any(units)]
     return [f"No column takes the size of {listed(names, most=5)}."] if names else []
 
 
-def _sureness(plan: Scored) -> list[str]:
-    charged = plan.problem.min_gain and plan.problem.current is not None
-    counting = f", counting {money(plan.problem.min_gain)} a day for each change" if charged else ""
+def charge_for_a_change(problem: Problem) -> float:
+    """The `min_gain` that applies: none where there is no layout to change."""
+    return 0.0 if problem.current is None else problem.min_gain or 0.0
+
+
+def proved(subject: str, charges: set[float]) -> str:
+    """That plans are optimal, and in which sense. `charges` has what a change costs a day in each of them."""
+    if not any(charges):
+        return f"{subject} proved optimal."
+    cost = f"{yearly(max(charges))} a year" if len(charges) == 1 else "a cost"
+    return f"{subject} proved optimal, counting {cost} for each change."
+
+
+def sureness(plan: Scored) -> list[str]:
+    """Whether the plan is proved, and if not, why not and how far short it can be."""
+    charge = charge_for_a_change(plan.problem)
     if plan.optimal:
-        return [f"This plan is proved optimal{counting}."]
+        return [proved("This plan is", {charge})]
     lines = []
-    if plan.stop_reason == "evaluated":
-        broken = broken_limits(plan.problem, plan.allocation)
-        if broken:
-            lines.append(f"Outside the limits: {'; '.join(broken)}.")
-    else:
-        unbounded = plan.stop_reason in ("budget", "converged") and plan.upper_bound is None
-        why = "vmcol has none for this policy or substitution at this size" if unbounded else _STOPS[plan.stop_reason]
-        lines.append(f"This is the best plan found, without a proof: {why}.")
+    if plan.stop_reason != "evaluated":
+        lines.append(f"This is the best plan found, without a proof: {_why_unproved(plan)}.")
+    elif broken := broken_limits(plan.problem, plan.allocation):
+        lines.append(f"Outside the limits: {listed(broken)}.")
     if plan.upper_bound is not None:
-        rivals = "No plan with as few changes" if charged else "No plan"
+        rivals = "No plan with as few changes" if charge else "No plan"
         lines.append(f"{rivals} earns more than {_rounded_up(plan.upper_bound)} a day (gap {plan.gap:.2%}).")
     return lines
+
+
+def _why_unproved(plan: Scored) -> str:
+    if plan.stop_reason in ("budget", "converged") and plan.upper_bound is None:
+        return "vmcol has none for this policy or substitution at this size"
+    return _STOPS[plan.stop_reason]
 
 
 def _rounded_up(bound: float) -> str:
     """A bound that was rounded down would not be one."""
     decimals = money_decimals([bound])
     return money(math.ceil(bound * 10**decimals) / 10**decimals, decimals)
-
-
-def _tables(plan: Scored) -> list[dict[str, list[str]]]:
-    return [product_table(plan), change_table(plan)] if plan.changes else [product_table(plan)]
-
-
-def as_text(plan: Scored) -> str:
-    """The name, any loss, the tables and the other sentences."""
-    title = [plan.problem.name] if plan.problem.name else []
-    lead = [printable(line) for line in (*title, *_loss(plan))]
-    tables = [aligned(table, _WORDS) for table in _tables(plan)]
-    return "\n\n".join([*lead, *tables, "\n".join(map(printable, _findings(plan)))])
-
-
-def as_html(plan: Scored) -> str:
-    """The same for Jupyter. The classes stop MathJax from reading a name such as $x$ as a formula."""
-    title = [plan.problem.name] if plan.problem.name else []
-    parts = [f"<p><strong>{escape(line)}</strong></p>" for line in (*title, *_loss(plan))]
-    parts += map(_html_table, _tables(plan))
-    parts.append(f"<p>{'<br>'.join(map(escape, _findings(plan)))}</p>")
-    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
-
-
-def _html_table(table: dict[str, list[str]]) -> str:
-    sides = ["left" if header in _WORDS else "right" for header in table]
-
-    def row(tag: str, cells: Sequence[str]) -> str:
-        tagged = (
-            f'<{tag} style="text-align:{side}">{escape(cell)}</{tag}>' for side, cell in zip(sides, cells, strict=True)
-        )
-        return f"<tr>{''.join(tagged)}</tr>"
-
-    body = [row("td", cells) for cells in zip(*table.values(), strict=True)]
-    return f"<table>{row('th', list(table))}{''.join(body)}</table>"

@@ -16,8 +16,10 @@ _UNBROKEN = re.compile(rf"--[a-z-]+ {_OPTION_VALUE}|\S+ = \S+|\S+")
 LINE_WIDTH = 100  # of a terminal, in characters
 NAME_WIDTH = 40  # of a machine's name in a sentence
 DAYS_A_YEAR = 365  # figures are per day, and only what is printed is per year
+DAYS_A_MONTH = DAYS_A_YEAR / 12
 EMPTY = "(empty)"  # in place of an empty column's product
 _WHOLE_MONEY = 100  # from this amount on, cents say nothing, and currencies such as the yen have none
+_WHOLE_YEARLY = 10  # likewise for a year's money, which is a forecast
 _CENT = 0.01
 _ROUNDING = 1e-9  # a smaller amount is what is left of two that cancel
 _GAP = "  "  # between a table's columns
@@ -53,9 +55,44 @@ def money(amount: float, decimals: int | None = None) -> str:
     return f"{amount:z,.{decimals}f}"
 
 
+def yearly_decimals(amounts: Sequence[float | None]) -> int:
+    """The decimals that suit a year's amounts."""
+    largest = max((abs(amount) for amount in amounts if amount is not None), default=0)
+    return 0 if largest >= _WHOLE_YEARLY or largest <= _ROUNDING else money_decimals(amounts)
+
+
+def yearly_column(per_day: Sequence[float | None]) -> list[str]:
+    """What amounts a day come to in a year, with the same decimals. None is an empty cell."""
+    amounts = [None if amount is None else amount * DAYS_A_YEAR for amount in per_day]
+    decimals = yearly_decimals(amounts)
+    return ["" if amount is None else money(amount, decimals) for amount in amounts]
+
+
 def yearly(per_day: float) -> str:
     """What an amount a day comes to in a year."""
-    return money(per_day * DAYS_A_YEAR)
+    return yearly_column([per_day])[0]
+
+
+def profit_in_words(per_day: float) -> str:
+    """Such as "a profit of 5.50 a day, or 2,008 a year"."""
+    return f"a {'loss' if per_day < 0 else 'profit'} of {money(abs(per_day))} a day, or {yearly(abs(per_day))} a year"
+
+
+def price_text(price: float | None) -> str:
+    """A selling price, which keeps any cents however large it is. None is an empty cell."""
+    if price is None:
+        return ""
+    return money(price) if price == round(price) else money(price, decimals=2)
+
+
+def percent_chance(chance: float | None) -> str:
+    """Such as "85%". An estimate is never shown as certain. None is an empty cell."""
+    return "" if chance is None else f"{min(max(chance, 0.01), 0.99):.0%}"
+
+
+def rounded(value: float) -> str:
+    """Such as 0.4, 7.5 or 26."""
+    return f"{value:,.0f}" if round(value, 1) >= 10 else f"{value:.1f}"
 
 
 def money_column(amounts: Sequence[float | None]) -> list[str]:
@@ -77,6 +114,11 @@ def listed(names: Sequence[str], most: int = 3) -> str:
     if len(names) > 1:
         return f"{', '.join(names[:-1])} and {names[-1]}"
     return "".join(names)
+
+
+def span(labels: Sequence[str]) -> str:
+    """Neighbouring columns, as "A1" or "A1 to A3"."""
+    return labels[0] if len(labels) == 1 else f"{labels[0]} to {labels[-1]}"
 
 
 def listed_within(names: Sequence[str], width: int, noun: str) -> str:

@@ -11,6 +11,8 @@ from vmcol.demand.outlook import Outlook
 from vmcol.model.plan import Plan
 from vmcol.model.policy import Policy
 
+_HALF_A_CENT = 0.005
+
 
 class LastSold(NamedTuple):
     """The day of a product's last sale in one machine, and in any. None is never."""
@@ -93,6 +95,26 @@ def prices_of(outcome: Outcome) -> dict[str | None, float | None]:
     return {name: None if math.isnan(price) else price for name, price in prices}
 
 
+def new_prices(outcome: Outcome) -> list[float | None]:
+    """The price to set at each step. It is None where the slot's price stays as it is, or the new one is not known."""
+    if outcome.plan is None or not outcome.plan.steps:
+        return []
+    prices = prices_of(outcome)
+    return [_new_price(prices.get(step.before), prices.get(step.after)) for step in outcome.plan.steps]
+
+
+def repriced_columns(outcome: Outcome) -> set[str]:
+    """The labels of the columns that need a new price."""
+    prices = prices_of(outcome)
+    changes = () if outcome.plan is None else outcome.plan.changes
+    return {column for column, old, new in changes if _new_price(prices.get(old), prices.get(new)) is not None}
+
+
+def _new_price(old: float | None, new: float | None) -> float | None:
+    is_the_same = old is not None and new is not None and abs(old - new) < _HALF_A_CENT
+    return None if is_the_same else new
+
+
 def untried_in(outcome: Outcome) -> set[str]:
     """The candidates that this machine has never sold."""
     if outcome.demand is None:
@@ -116,6 +138,23 @@ def stated_gain(outcome: Outcome) -> float | None:
     if outcome.cautious_gain is None and outcome.plan is not None:
         return outcome.plan.gain
     return outcome.cautious_gain
+
+
+def stated_step_gains(outcome: Outcome) -> list[float]:
+    """Each step's part of that. Where a result from before 0.3.0 has no cautious parts, they follow the model's."""
+    if outcome._step_gains:
+        return [step.cautious_gain for step in outcome._step_gains]
+    gains = [] if outcome.plan is None else [step.gain for step in outcome.plan.steps]
+    if outcome.cautious_gain is None:
+        return gains
+    whole = sum(gains)
+    return [outcome.cautious_gain * (gain / whole if whole else 1 / len(gains)) for gain in gains]
+
+
+def total(amounts: Iterable[float | None]) -> float | None:
+    """The sum of those that are known, or None if none is."""
+    known = [amount for amount in amounts if amount is not None]
+    return sum(known) if known else None
 
 
 def expected_profit(outcome: Outcome) -> float:

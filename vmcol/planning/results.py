@@ -1,34 +1,24 @@
 """What `plan_sales` returns: each machine's outcome, and tidy tables for the fleet."""
 
-import heapq
-from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, SupportsIndex, overload
 
-from vmcol.planning.outcome import LastSold, Outcome, last_sold_of
-
-_PLAN_FIGURES = ("gain", "profit_rate", "current_profit_rate", "interval", "optimal", "gap")
-_OUTLOOK_FIGURES = {
-    "outlook_profit_rate": "profit_rate",
-    "outlook_interval": "interval",
-    "outlook_lost_share": "lost_share",
-    "outlook_low": "low",
-    "outlook_high": "high",
-}
-_MACHINE_HEADERS = ("machine", "columns", "changes", "cautious_gain", *_PLAN_FIGURES, *_OUTLOOK_FIGURES, "error")
-_STEP_HEADERS = (
-    *("machine", "step", "column", "before", "after", "gain"),
-    *("before_rate", "after_rate", "before_units", "after_units", "last_sold", "last_sold_anywhere", "untried"),
-)
-_SHEET_HEADERS = ("machine", "column", "group", "product", "units", "capacity", "previous", "changed")
+from vmcol.model.display import Block, Displayed
+from vmcol.model.errors import InputError, suggestion
+from vmcol.model.text import counted, spelling
+from vmcol.planning import summary, tables
+from vmcol.planning.as_json import fleet_as_dict
+from vmcol.planning.outcome import Outcome, planned, total
 
 
-@dataclass(frozen=True)
-class MachinePlan(Outcome):
-    """One machine's outcome in `plan_sales`.
+@dataclass(frozen=True, repr=False)
+class MachinePlan(Outcome, Displayed):
+    """One machine's outcome in `plan_sales`. It prints as its advice, with its changes.
 
     Attributes
     ----------
+    name
+        The machine's name in the log.
     plan, demand
         None where the machine failed before they were made. `demand` follows the order of `plan.problem.products`.
     notes
@@ -36,86 +26,129 @@ class MachinePlan(Outcome):
     error
         Why the machine has no plan, or None.
     cautious_gain
-        Money a day gained over today's layout, when each is visited at its own best fixed interval and 70% of the
-        customers of a missing product pick another. A policy or a substitution that was given is used instead.
-        None where today's layout is unknown.
+        Money a day that the plan should gain over today's layout at the least, three times in four: the lower quartile
+        of the gain over draws of the rates and of the substitution. None where today's layout is unknown.
     outlook
         What to expect of the plan, with the variability that the log shows.
     """
 
+    def _blocks(self) -> list[Block]:
+        return summary.machine_blocks(self)
 
-class FleetPlan(list[MachinePlan]):
+    def __repr__(self) -> str:
+        if self.plan is None:
+            return f"<MachinePlan of {self.name!r}: no plan>"
+        return f"<MachinePlan of {self.name!r}: {_totals([self])}>"
+
+
+class UnknownMachineError(InputError, KeyError):
+    """A fleet has no machine of this name. It is the KeyError that a look-up raises."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])  # which a KeyError would put in quotes
+
+
+class FleetPlan(list[MachinePlan], Displayed):
     """What `plan_sales` returns: a list with a `MachinePlan` for each machine.
 
-    Its tables are dicts of columns that pandas and Polars accept. Money and sales in them are per day.
+    It prints as a short summary and a table. `fleet["name"]` is one machine, and a slice is a `FleetPlan`. Its tables
+    are dicts of columns that pandas and Polars accept. Money and sales in them are per day.
+
+    Examples
+    --------
+    >>> import vmcol
+    >>> from vmcol.examples import FOLDER
+    >>> fleet = vmcol.plan_sales(FOLDER / "sales.csv", visit_cost=15, margin=0.55, capacity=10)
+    >>> fleet["Station"] is fleet[1], fleet[:1].table()["machine"]
+    (True, ['Library'])
     """
 
+    @overload
+    def __getitem__(self, key: SupportsIndex | str, /) -> MachinePlan: ...
+
+    @overload
+    def __getitem__(self, key: slice, /) -> "FleetPlan": ...
+
+    def __getitem__(self, key: SupportsIndex | str | slice, /) -> "MachinePlan | FleetPlan":
+        if isinstance(key, slice):
+            return FleetPlan(super().__getitem__(key))
+        if not isinstance(key, str):
+            return super().__getitem__(key)
+        outcome = self._named(key)
+        if outcome is None:
+            fix = suggestion(key, [each.name for each in self]) if self else "the fleet is empty"
+            raise UnknownMachineError(f"there is no machine {key!r}; {fix}", code="unknown_machine", machine=key)
+        return outcome
+
+    def __contains__(self, item: object) -> bool:
+        return self._named(item) is not None if isinstance(item, str) else super().__contains__(item)
+
+    def _named(self, name: str) -> MachinePlan | None:
+        """The machine of this name, or failing that, of this name in another spelling."""
+        exact = (outcome for outcome in self if outcome.name == name)
+        alike = (outcome for outcome in self if spelling(outcome.name) == spelling(name))
+        return next(exact, None) or next(alike, None)
+
+    @property
+    def gain(self) -> float | None:
+        """The sum of the plans' `gain`, the model's estimate. None where no machine's layout is known."""
+        return total([plan.gain for _, plan in planned(self)])
+
+    @property
+    def cautious_gain(self) -> float | None:
+        """The sum of the machines' `cautious_gain`, which the advice states. None where no machine has one."""
+        return total([outcome.cautious_gain for outcome in self])
+
     def table(self) -> dict[str, list[Any]]:
-        """A row for each machine. One that failed has only its name and its `error`."""
-        return _as_columns(_MACHINE_HEADERS, map(_machine_row, self))
+        """A row for each machine.
+
+        One that failed has only its name and its `error`. One with too few sales to judge has its `days_to_wait`.
+        """
+        return tables.machines(self)
 
     def steps(self) -> dict[str, list[Any]]:
-        """A row for each change, the best first. Each machine's stay in the order of its `Plan.steps`.
+        """A row for each change, the best first by the model's `gain`. Each machine's keep the order of `Plan.steps`.
 
+        A machine's steps' `cautious_gain` add up to its own, and `chance` is the probability that a step gains.
         `before_rate` and `after_rate` are the two products' estimated sales a day in that machine, and the units are
         what the log shows them to have sold there. `last_sold`, `last_sold_anywhere` and `untried` are of the new one.
         """
-        best_first = heapq.merge(*map(_step_rows, self), key=lambda row: -row["gain"])
-        return _as_columns(_STEP_HEADERS, best_first)
+        return tables.steps(self)
 
     def loading_sheet(self) -> dict[str, list[Any]]:
-        """A row for each column of each planned machine, as in `Plan.loading_sheet`."""
-        table: dict[str, list[Any]] = {header: [] for header in _SHEET_HEADERS}
-        for outcome in self:
-            if outcome.plan is not None:
-                table["machine"] += [outcome.name] * outcome.plan.problem.machine.columns
-                for header, cells in outcome.plan.loading_sheet().items():
-                    table[header] += cells
-        return table
+        """A row for each column of each planned machine, as in `Plan.loading_sheet`, with its product's `price`."""
+        return tables.loading_sheet(self)
+
+    def assortment(self) -> dict[str, list[Any]]:
+        """What to buy and what leaves the fleet: a row for each `product` that the changes put in or take out.
+
+        Its `action` is "buy" if no machine holds it today, "drop" if none will, and otherwise "keep". `units_in` is the
+        load of its new columns. `units_out` is what its old columns hold when full, and so the most that comes out.
+        `machines_before` and `machines_after` count the machines that hold it. Where a machine's layout is not known,
+        its whole load goes in, and what comes out is not counted.
+        """
+        return tables.assortment(self)
+
+    def trials(self) -> dict[str, list[Any]]:
+        """Untried products that are worth a trial, the best first. They are outside the plans and their gains.
+
+        Each row has the `machine`, the `product`, the `column` to try it in, the product that it `replaces` there, its
+        expected `gain`, and the `days` to try it for.
+        """
+        return tables.trials(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, ready for JSON, as `vmcol plan --json` prints it for several machines."""
+        return fleet_as_dict(self)
+
+    def _blocks(self) -> list[Block]:
+        return summary.blocks(self)
+
+    def __repr__(self) -> str:
+        return f"<FleetPlan: {counted(len(self), 'machine')}, {_totals(self)}>"
 
 
-def _as_columns(headers: Sequence[str], rows: Iterable[dict[str, Any]]) -> dict[str, list[Any]]:
-    listed = list(rows)
-    return {header: [row.get(header) for row in listed] for header in headers}
-
-
-def _machine_row(outcome: MachinePlan) -> dict[str, Any]:
-    plan = outcome.plan
-    if plan is None:
-        return {"machine": outcome.name, "error": str(outcome.error)}
-    row = {"machine": outcome.name, "columns": plan.problem.machine.columns, "cautious_gain": outcome.cautious_gain}
-    if plan.problem.current is not None:
-        row["changes"] = len(plan.changes)
-    row |= {figure: getattr(plan, figure) for figure in _PLAN_FIGURES}
-    if outcome.outlook is not None:
-        row |= {header: getattr(outcome.outlook, figure) for header, figure in _OUTLOOK_FIGURES.items()}
-    return row
-
-
-def _step_rows(outcome: MachinePlan) -> Iterator[dict[str, Any]]:
-    if outcome.plan is None:
-        return
-    names = outcome.plan.problem.products.name
-    rate = _by_name(names, outcome.plan.problem.products.rate.tolist())
-    units = _by_name(names, [] if outcome.demand is None else outcome.demand.units.tolist())
-    untried = _by_name(names, [] if outcome.demand is None else outcome.demand.untried.tolist())
-    last_sold = _by_name(names, last_sold_of(outcome))
-    for number, step in enumerate(outcome.plan.steps, start=1):
-        last = last_sold.get(step.after, LastSold())
-        yield {
-            "machine": outcome.name,
-            "step": number,
-            **step._asdict(),
-            "before_rate": rate.get(step.before),
-            "after_rate": rate.get(step.after),
-            "before_units": units.get(step.before),
-            "after_units": units.get(step.after),
-            "last_sold": last.here,
-            "last_sold_anywhere": last.anywhere,
-            "untried": untried.get(step.after, False),
-        }
-
-
-def _by_name(names: Sequence[str], values: Sequence[Any]) -> dict[str | None, Any]:
-    """The values may be missing, as they are for a plan that was not made from a log."""
-    return dict(zip(names, values, strict=False))
+def _totals(fleet: list[MachinePlan]) -> str:
+    changes = counted(sum(len(plan.changes) for _, plan in planned(fleet)), "change")
+    gain = total([outcome.cautious_gain for outcome in fleet])
+    return changes if gain is None else f"{changes}, cautious gain {gain:.4g} a day"

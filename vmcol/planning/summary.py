@@ -1,79 +1,154 @@
-"""A fleet's plans in words. One machine is a fleet of one."""
+"""A fleet's plans in words. One machine is a fleet of one.
+
+A fleet may have ten thousand machines, so nothing here builds a table or a sentence for one that is not shown.
+"""
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from vmcol.model.fleet_notes import FleetNote, gathered
-from vmcol.model.limits import broken_limits
-from vmcol.model.plan import Plan
-from vmcol.model.policy import Periodic, Policy
+from vmcol.demand.outlook import FEW_LOST, outlook_in_words
+from vmcol.model import summary
+from vmcol.model.display import Block, Bullets, Paragraph, TextTable, without_blank_columns
+from vmcol.model.fleet_notes import FleetNote, gathered, in_words, one_of_each_code
+from vmcol.model.notes import Level, Note
+from vmcol.model.option_names import option, worded
+from vmcol.model.policy import Periodic
 from vmcol.model.problem import Problem
-from vmcol.model.summary import few_bring_most
-from vmcol.model.text import DAYS_A_YEAR, NAME_WIDTH, counted, figure, listed, money, money_column, shortened, yearly
-from vmcol.planning.outcome import cautious_terms_of, expected_interval, expected_profit, planned, stated_gain
-from vmcol.planning.results import FleetPlan, MachinePlan
+from vmcol.model.summary import Headline
+from vmcol.model.text import (
+    DAYS_A_YEAR,
+    LINE_WIDTH,
+    counted,
+    listed_within,
+    money_column,
+    percent_chance,
+    price_text,
+    profit_in_words,
+    rounded,
+    yearly,
+    yearly_column,
+)
+from vmcol.planning.outcome import (
+    Outcome,
+    days_to_wait_of,
+    expected_interval,
+    expected_profit,
+    new_prices,
+    planned,
+    ranked,
+    stated_gain,
+    stated_step_gains,
+    step_gains_of,
+    total,
+)
+from vmcol.planning.tables import best_first
 
-_FEW_LOST = 0.0005  # a share of sales that rounds to 0.0%
+_NAMES_WIDTH = 70  # of a list of machines in a sentence
+_SHOWN_MACHINES = 10  # in a fleet's own display
+_SHOWN_WARNINGS = 3
 
 
-class Headline(NamedTuple):
-    text: str
-    bad: bool = False
+def blocks(fleet: Sequence[Outcome]) -> list[Block]:
+    """A fleet's own display: the advice in brief, the machines that gain most, and the chief warnings."""
+    machines = ranked(fleet)
+    failed = Paragraph(_failed(fleet))
+    if not machines:
+        return [failed if fleet else Paragraph(["There are no machines."])]
+    return [
+        Paragraph(in_brief(fleet)),
+        machine_table(machines, most=_SHOWN_MACHINES),
+        failed,
+        _chief_warnings(machines),
+    ]
 
 
-def headlines(fleet: Sequence[MachinePlan]) -> list[Headline]:
+def machine_blocks(outcome: Outcome) -> list[Block]:
+    """One machine's own display: the advice in brief, its changes or else its products, and the chief warnings."""
+    plan = outcome.plan
+    if plan is None:
+        return [Paragraph(_failed([outcome]))]
+    table = summary.product_table(plan)
+    if plan.steps:
+        more = {
+            "new\nprice": list(map(price_text, new_prices(outcome))),
+            "chance": [percent_chance(step.chance) for step in step_gains_of(outcome)],
+        }
+        table = summary.step_table(plan.steps, stated_step_gains(outcome), **without_blank_columns(more))
+    return [Paragraph([outcome.name], strong=True), Paragraph(in_brief([outcome])), table, _chief_warnings([outcome])]
+
+
+def _failed(fleet: Sequence[Outcome]) -> list[str]:
+    failed = [outcome for outcome in fleet if outcome.plan is None]
+    if not failed:
+        return []
+    first = f"{failed[0].name} has no plan: {failed[0].error}"
+    if len(failed) == 1:
+        return [first]
+    return [f"{len(failed):,} machines have no plan, and `table()` has their errors.", first]
+
+
+def _chief_warnings(machines: Sequence[Outcome]) -> Bullets:
+    warnings = [entry for entry in one_of_each_code(fleet_notes(machines)) if entry.note.level is Level.WARNING]
+    sentences = [in_words(entry, len(machines)) for entry in warnings[:_SHOWN_WARNINGS]]
+    if len(warnings) > _SHOWN_WARNINGS:
+        sentences.append(f"… and {counted(len(warnings) - _SHOWN_WARNINGS, 'more warning')}, in `notes`.")
+    return Bullets(sentences)
+
+
+def in_brief(fleet: Sequence[Outcome]) -> list[str]:
+    """The headlines, the particulars, and what the gain means."""
+    return [*(headline.text for headline in headlines(fleet)), *particulars(fleet), *meaning_of_gain(fleet)]
+
+
+def headlines(fleet: Sequence[Outcome]) -> list[Headline]:
     """Any loss comes first, and then what to do and what that gains."""
-    losses = [Headline(text, bad=True) for text in (_loss(fleet), _never_visited(fleet)) if text]
-    return [*losses, _advice(fleet)]
-
-
-def _loss(fleet: Sequence[MachinePlan]) -> str | None:
     machines = [outcome for outcome, _ in planned(fleet)]
-    losing = sorted((outcome for outcome in machines if expected_profit(outcome) < 0), key=expected_profit)
-    if not losing:
-        return None
-    loss = yearly(-sum(map(expected_profit, losing)))
-    if len(fleet) == 1:
-        return f"This plan loses money: about {loss} a year, after the cost of visits."
+    if not machines:
+        return []
+    losses = _losses(machines, is_alone=len(fleet) == 1)
+    return [*(Headline(text, bad=True) for text in losses), _advice(machines, is_alone=len(fleet) == 1)]
+
+
+def _losses(machines: Sequence[Outcome], *, is_alone: bool) -> list[str]:
+    """A machine with too few sales to judge is not said to lose money."""
+    judged = [(outcome, plan) for outcome, plan in planned(machines) if days_to_wait_of(outcome) is None]
+    if is_alone:
+        return [text for outcome, plan in judged for text in summary.loss(plan, expected_profit(outcome))]
+    sentences = []
+    losing = sorted((outcome for outcome, _ in judged if expected_profit(outcome) < 0), key=expected_profit)
+    amount = f"about {yearly(-sum(map(expected_profit, losing)))} a year"
     if len(losing) == 1:
-        return (
-            f"{names_in_words(losing)} loses money even with its plan: about {loss} a year, after the cost of visits."
+        sentences.append(f"{_names(losing)} loses money even with its plan: {amount}, after the cost of visits.")
+    elif losing:
+        sentences.append(
+            f"{len(losing):,} of the {len(machines):,} machines lose money even with their plans: "
+            f"{amount} together, after the cost of visits ({_names(losing)})."
         )
-    return (
-        f"{len(losing):,} of the {len(machines):,} machines lose money even with their plans: "
-        f"about {loss} a year together, after the cost of visits ({names_in_words(losing)})."
+    if idle := [outcome for outcome, plan in judged if plan.interval == math.inf]:
+        sentences.append(f"No visit interval makes money in {_names(idle)}: a visit costs more than a load earns.")
+    return sentences
+
+
+def _advice(machines: Sequence[Outcome], *, is_alone: bool) -> Headline:
+    with_layout = [(outcome, plan) for outcome, plan in planned(machines) if plan.problem.current is not None]
+    if not with_layout:
+        return _what_to_load(machines)
+    changes = [len(plan.steps) for _, plan in with_layout]
+    if not any(changes) and all(days_to_wait_of(outcome) is not None for outcome in machines):
+        return Headline("Change nothing yet.")
+    return summary.advice(
+        changes=sum(changes),
+        columns=sum(plan.problem.machine.columns for _, plan in with_layout),
+        gain=sum(stated_gain(outcome) or 0 for outcome in machines),
+        cautious=any(outcome.cautious_gain is not None for outcome in machines),
+        at_a_loss=sum(map(expected_profit, machines)) < 0,
+        machines=None if is_alone else sum(count > 0 for count in changes),
     )
 
 
-def _never_visited(fleet: Sequence[MachinePlan]) -> str | None:
-    idle = [outcome for outcome, plan in planned(fleet) if plan.interval == math.inf]
-    if not idle:
-        return None
-    where = "this machine" if len(fleet) == 1 else names_in_words(idle)
-    return f"No visit interval makes money in {where}: every visit loses money, since it costs more than a load earns."
-
-
-def _advice(fleet: Sequence[MachinePlan]) -> Headline:
-    machines = planned(fleet)
-    known = [(outcome, plan) for outcome, plan in machines if plan.gain is not None]
-    if not known:
-        return _loading([plan for _, plan in machines])
-    changes = sum(len(plan.changes) for _, plan in known)
-    if not changes:
-        return Headline("Change nothing: keep the current layout.")
-    columns = f"{changes:,} of {counted(sum(plan.problem.machine.columns for _, plan in known), 'column')}"
-    if len(fleet) > 1:
-        columns += f" in {counted(sum(bool(plan.changes) for _, plan in known), 'machine')}"
-    cautious = sum(stated_gain(outcome) or 0 for outcome, _ in known)
-    model = sum(plan.gain or 0 for _, plan in known)
-    if sum(expected_profit(outcome) for outcome, _ in machines) < 0:
-        return _worth_at_a_loss(columns, cautious)
-    return _worth(columns, cautious, model)
-
-
-def _loading(plans: Sequence[Plan]) -> Headline:
+def _what_to_load(machines: Sequence[Outcome]) -> Headline:
     """The advice where today's layout is not known."""
+    plans = [plan for _, plan in planned(machines)]
     counts = [int((plan.stock > 0).sum()) for plan in plans]
     products = counted(max(counts), "product")
     if len(plans) == 1:
@@ -82,176 +157,183 @@ def _loading(plans: Sequence[Plan]) -> Headline:
     return Headline(f"Load {fewest}{products} in each of {len(plans):,} machines.")
 
 
-def _worth_at_a_loss(columns: str, cautious: float) -> Headline:
-    """The model's gain is left out: here it is mostly visits saved, which nobody would have made."""
-    if cautious < 0:
-        return Headline(f"Changing {columns} may add about {yearly(-cautious)} a year to the loss.", bad=True)
-    return Headline(f"Changing {columns} only cuts the loss, by about {yearly(cautious)} a year.")
-
-
-def _worth(columns: str, cautious: float, model: float) -> Headline:
-    low, high = money_column([abs(cautious) * DAYS_A_YEAR, abs(model) * DAYS_A_YEAR])
-    if cautious < 0 and model <= 0:
-        return Headline(f"Changing {columns} costs about {low} a year.", bad=True)
-    if cautious < 0:
-        return Headline(
-            f"Changing {columns} may not pay: the cautious estimate is a loss of {low} a year, "
-            f"and the model's a gain of {high}.",
-            bad=True,
-        )
-    advice = f"Change {columns} to gain about {low} a year"
-    if math.isclose(cautious, model):  # as where there is no cautious gain
-        return Headline(f"{advice}, by the model's estimate.")
-    if model > cautious:
-        return Headline(f"{advice} (cautious), and up to {high}.")
-    return Headline(f"{advice} (cautious), though the model's estimate is {yearly(model)}.")
-
-
-def in_brief(fleet: Sequence[MachinePlan], *, explain: bool = True) -> list[str]:
-    """The headlines and the particulars, and unless it has been said already, what the two gains mean."""
-    sentences = [*(headline.text for headline in headlines(fleet)), *particulars(fleet)]
-    return sentences + two_gains(fleet) if explain else sentences
-
-
-def particulars(fleet: Sequence[MachinePlan]) -> list[str]:
-    """How few changes bring most of the gain, what to expect, and how sure the plans are."""
-    sentences = [
-        _doubtful(fleet),
-        _remedy(fleet),
-        few_bring_most(FleetPlan(fleet).steps()["gain"]),
-        _expectation(fleet[0]) if len(fleet) == 1 else _fleet_expectation(fleet),
-        _without_layout(fleet),
-        _sureness(fleet),
-    ]
-    return [sentence for sentence in sentences if sentence]
-
-
-def two_gains(fleet: Sequence[MachinePlan]) -> list[str]:
-    """What the cautious gain assumes, where it differs from the model's."""
-    terms = {
-        own
-        for outcome, plan in planned(fleet)
-        if (own := cautious_terms_of(outcome)) and plan.changes and own != _terms_of(plan.problem)
-    }
-    if not terms:
-        return []
-    policies, shares = {policy for policy, _ in terms}, {share for _, share in terms}
-    visits = str(policies.pop()) if len(policies) == 1 else "at the best fixed interval, or as the setup says"
-    share = f"{shares.pop():.0%}" if len(shares) == 1 else "some"
-    return [
-        f"The cautious gain assumes visits {visits}, and that {share} of a missing product's customers pick another. "
-        "Each change's gain is the model's estimate."
-    ]
-
-
-def _terms_of(problem: Problem) -> tuple[Policy, float]:
-    return problem.policy, problem.substitution
-
-
-def _doubtful(fleet: Sequence[MachinePlan]) -> str | None:
-    doubtful = [outcome for outcome in fleet if (stated_gain(outcome) or 0) < 0]
-    if len(doubtful) in (0, len(fleet)):  # of all, the headline has said it
-        return None
-    return f"The changes may not pay in {names_in_words(doubtful)}."
-
-
-def _remedy(fleet: Sequence[MachinePlan]) -> str | None:
-    for outcome, plan in planned(fleet):
-        if expected_profit(outcome) < 0 and not isinstance(plan.problem.policy, Periodic):
-            return "A visit at each sell-out can cost more than it brings in; --interval best plans for a schedule."
-    return None
-
-
-def _profit(per_day: float) -> str:
-    kind = "loss" if per_day < 0 else "profit"
-    return f"a {kind} of {money(abs(per_day))} a day, or {yearly(abs(per_day))} a year"
-
-
-def _expectation(outcome: MachinePlan) -> str | None:
-    plan, outlook = outcome.plan, outcome.outlook
-    interval = expected_interval(outcome)
-    if plan is None or interval == math.inf:
-        return None
-    average = "" if isinstance(plan.problem.policy, Periodic) else " on average"
-    figures = f"{_profit(expected_profit(outcome))}, with a visit every {figure(interval, 2)} days{average}"
-    if outlook is None:
-        return f"The model expects {figures}."
-    low, high = money_column([outlook.low, outlook.high])
-    if lost_share(outcome):
-        figures += f", and {outlook.lost_share:.1%} of sales lost to sell-outs"
-    return f"Expect {figures}. There is an 80% chance that the next four weeks' profit is from {low} to {high}."
-
-
-def _fleet_expectation(fleet: Sequence[MachinePlan]) -> str:
+def particulars(fleet: Sequence[Outcome]) -> list[str]:
+    """How few changes bring most of the gain, who must wait, what to expect, and how sure the plans are."""
     machines = [outcome for outcome, _ in planned(fleet)]
+    if not machines:
+        return []
+    step_gains = list(map(stated_step_gains, machines))
+    return [
+        *summary.few_bring_most([step_gains[machine][place] for machine, place in best_first(machines)]),
+        *_doubtful(machines),
+        *_waiting(machines, is_alone=len(fleet) == 1),
+        *_remedy_for_a_loss(machines),
+        *_expectation(machines),
+        *_without_layout(machines),
+        *_sureness(machines),
+    ]
+
+
+def meaning_of_gain(fleet: Sequence[Outcome]) -> list[str]:
+    """What "cautious" and "chance" mean, where the advice has them."""
+    if not any(map(step_gains_of, fleet)):
+        return []
+    return [
+        "Gains allow for doubt about sales and about what customers buy instead: three times in four, a machine "
+        "should gain more. A change's chance is how likely it is to gain at all."
+    ]
+
+
+def _names(machines: Sequence[Outcome]) -> str:
+    return listed_within([outcome.name for outcome in machines], _NAMES_WIDTH, "machine")
+
+
+def _doubtful(machines: Sequence[Outcome]) -> list[str]:
+    doubtful = [outcome for outcome in machines if (stated_gain(outcome) or 0) < 0]
+    if len(doubtful) in (0, len(machines)):  # of all, the headline has said it
+        return []
+    return [f"The changes may not pay in {_names(doubtful)}."]
+
+
+def _waiting(machines: Sequence[Outcome], *, is_alone: bool) -> list[str]:
+    waits = [(days, outcome.name) for outcome in machines if (days := days_to_wait_of(outcome)) is not None]
+    if not waits:
+        return []
+    shortest, longest = min(waits)[0], max(waits)[0]
+    when = counted(longest, "day") if shortest == longest else f"{shortest:,} to {longest:,} days"
+    if is_alone:
+        return [f"There are too few sales to judge this machine. Wait {when}, and plan again."]
+    if shortest == longest:
+        names = [name for _, name in waits]
+    else:
+        names = [f"{name} ({counted(days, 'day')})" for days, name in sorted(waits)]
+    return [f"There are too few sales to judge {listed_within(names, LINE_WIDTH, 'machine')}. Wait {when} for those."]
+
+
+def _remedy_for_a_loss(machines: Sequence[Outcome]) -> list[str]:
+    for outcome, plan in planned(machines):
+        if expected_profit(outcome) < 0 and not isinstance(plan.problem.policy, Periodic):
+            schedule = worded(python="policy=Periodic()", command_line="--interval best")
+            return [f"A visit at each sell-out can cost more than it brings in; {schedule} plans for a schedule."]
+    return []
+
+
+def _expectation(machines: Sequence[Outcome]) -> list[str]:
+    if len(machines) == 1:
+        [(outcome, plan)] = planned(machines)
+        if plan.interval == math.inf:
+            return []
+        return summary.earnings(plan) if outcome.outlook is None else outlook_in_words(outcome.outlook)
     visits = sum(DAYS_A_YEAR / expected_interval(outcome) for outcome in machines)
     lead = "Expect" if all(outcome.outlook for outcome in machines) else "The model expects"
-    return f"{lead} {_profit(sum(map(expected_profit, machines)))}, with {counted(round(visits), 'visit')} a year."
+    profit = profit_in_words(sum(map(expected_profit, machines)))
+    return [f"{lead} {profit}, with {counted(round(visits), 'visit')} a year."]
 
 
-def _without_layout(fleet: Sequence[MachinePlan]) -> str | None:
-    unknown = [outcome for outcome, plan in planned(fleet) if plan.gain is None]
+def _without_layout(machines: Sequence[Outcome]) -> list[str]:
+    unknown = [outcome for outcome, plan in planned(machines) if plan.problem.current is None]
     if not unknown:
-        return None
-    whose = "" if len(unknown) == len(fleet) else f" for {names_in_words(unknown)}"
-    return f"Today's layout is not known{whose}, so there is no gain to show; --current gives one."
+        return []
+    whose = "" if len(unknown) == len(machines) else f" for {_names(unknown)}"
+    return [f"Today's layout is not known{whose}, so there is no gain to show; {option('current')} gives one."]
 
 
-def _sureness(fleet: Sequence[MachinePlan]) -> str | None:
-    plans = [plan for _, plan in planned(fleet)]
-    proved = sum(plan.optimal for plan in plans)
-    if proved == len(plans):
-        which = "This plan is" if len(plans) == 1 else "Every plan is"
-        return f"{which} proved optimal: under the assumptions, no other layout earns more."
-    if len(plans) > 1:
-        return f"{proved:,} of the {len(plans):,} plans are proved optimal." if proved else None
-    plan = plans[0]
-    if plan.stop_reason == "evaluated":
-        broken = broken_limits(plan.problem, plan.allocation)
-        if broken:
-            return f"Outside the limits: {listed(broken)}."
-    if plan.upper_bound is not None:
-        shortfall = yearly(max(plan.upper_bound - plan.profit_rate, 0))
-        return f"Under the assumptions, no other layout earns more than {shortfall} a year above this one."
-    return None if plan.stop_reason == "evaluated" else "This is the best plan found; a better one may exist."
+def _sureness(machines: Sequence[Outcome]) -> list[str]:
+    """A machine that is left as it is until it has more sales has no plan to prove."""
+    plans = [plan for outcome, plan in planned(machines) if not _is_left_to_wait(outcome)]
+    if len(machines) == 1:
+        return [sentence for plan in plans for sentence in summary.sureness(plan)]
+    optimal = [plan for plan in plans if plan.optimal]
+    if not optimal:
+        return []
+    subject = "Every plan is"
+    if len(optimal) < len(plans):
+        subject = f"{len(optimal):,} of the {len(plans):,} plans {'is' if len(optimal) == 1 else 'are'}"
+    return [summary.proved(subject, {summary.charge_for_a_change(plan.problem) for plan in optimal})]
 
 
-def names_in_words(outcomes: Sequence[MachinePlan]) -> str:
-    """The first few machines' names, for a sentence."""
-    return listed([shortened(outcome.name, NAME_WIDTH) for outcome in outcomes])
+def _is_left_to_wait(outcome: Outcome) -> bool:
+    plan = outcome.plan
+    keeps_its_layout = plan is not None and plan.problem.current is not None and not plan.steps
+    return keeps_its_layout and days_to_wait_of(outcome) is not None
 
 
-def lost_share(outcome: MachinePlan) -> float | None:
-    """The outlook's share of sales lost to sell-outs, where there are any to speak of."""
-    if outcome.outlook is None or outcome.outlook.lost_share < _FEW_LOST:
-        return None
-    return outcome.outlook.lost_share
+def machine_table(machines: Sequence[Outcome], most: int | None = None) -> TextTable:
+    """A row for each planned machine. After the first `most`, one row has the others' totals, so that all add up."""
+    shown = machines[:most]
+    groups = [[outcome] for outcome in shown]
+    names = [outcome.name for outcome in shown]
+    if others := list(machines[len(shown) :]):
+        groups.append(others)
+        names.append(f"… and {len(others):,} more")
+    blank = [""] if others else []
+    table = {
+        "machine": names,
+        "changes": list(map(_changes_cell, groups)),
+        "gain\na year": yearly_column([total([stated_gain(outcome) for outcome in group]) for group in groups]),
+        "profit\na year": yearly_column([sum(map(expected_profit, group)) for group in groups]),
+        "profit, next\n4 weeks": _ranges(shown) + blank,
+        "days between\nvisits": [_interval_cell(outcome) for outcome in shown] + blank,
+        "sales\nlost": [_lost_cell(outcome) for outcome in shown] + blank,
+    }
+    # These give way before a machine's name is shortened, since people paste it into a command.
+    dispensable = ("sales\nlost", "profit, next\n4 weeks", "days between\nvisits")
+    return TextTable(without_blank_columns(table), words=["machine"], dispensable=dispensable)
 
 
-def fleet_notes(fleet: Sequence[MachinePlan]) -> list[FleetNote]:
+def _changes_cell(machines: Sequence[Outcome]) -> str:
+    if len(machines) == 1 and _is_left_to_wait(machines[0]):
+        return f"wait {counted(days_to_wait_of(machines[0]) or 0, 'day')}"
+    counts = [len(plan.steps) for _, plan in planned(machines) if plan.problem.current is not None]
+    return f"{sum(counts):,}" if counts else ""
+
+
+def _ranges(machines: Sequence[Outcome]) -> list[str]:
+    outlooks = [outcome.outlook for outcome in machines]
+    lows = [None if outlook is None else outlook.low for outlook in outlooks]
+    highs = [None if outlook is None else outlook.high for outlook in outlooks]
+    ends = money_column([*lows, *highs])
+    return [f"{low} to {high}" if low else "" for low, high in zip(ends, ends[len(lows) :], strict=False)]
+
+
+def _interval_cell(outcome: Outcome) -> str:
+    interval = expected_interval(outcome)
+    return "never" if interval == math.inf else rounded(interval)
+
+
+def _lost_cell(outcome: Outcome) -> str:
+    if outcome.outlook is None or outcome.outlook.lost_share < FEW_LOST:
+        return ""
+    return f"{outcome.outlook.lost_share:.1%}"
+
+
+def fleet_notes(fleet: Sequence[Outcome]) -> list[FleetNote]:
     """The machines' notes and what their problems assume, each once."""
-    return gathered((outcome.name, notes_of(outcome)) for outcome in fleet)
+    return gathered((outcome.name, _notes_of(outcome)) for outcome in fleet)
 
 
-def notes_of(outcome: MachinePlan) -> list[str]:
-    """A machine's notes, and what its problem assumes."""
-    return [*outcome.notes, *(assumptions(outcome.plan.problem) if outcome.plan else [])]
+def _notes_of(outcome: Outcome) -> list[str]:
+    if outcome.plan is None:
+        return list(outcome.notes)
+    problem = outcome.plan.problem
+    return [_visits_note(problem), _customers_note(problem), *_limits_note(problem), *outcome.notes]
 
 
-def assumptions(problem: Problem) -> list[str]:
-    """The visits, the customers and the limits, as the model has them."""
+def _visits_note(problem: Problem) -> Note:
+    text = f"A visit costs {problem.visit_cost:,.12g}, comes {problem.policy}, and refills every column."
+    return Note(text, code="visit_policy", visit_cost=problem.visit_cost, policy=str(problem.policy))
+
+
+def _customers_note(problem: Problem) -> Note:
     if problem.substitution:
         missing = f"{problem.substitution:.0%} of those whose product is not offered pick another in its category"
     else:
         missing = "so is one whose product is not offered"
-    return [
-        f"A visit costs {problem.visit_cost:,.12g}, comes {problem.policy}, and refills every column.",
-        f"In the model, a customer who meets a sell-out is lost, and {missing}.",
-        *_limits(problem),
-    ]
+    text = f"In the model, a customer who meets a sell-out is lost, and {missing}."
+    return Note(text, code="substitution", substitution=problem.substitution)
 
 
-def _limits(problem: Problem) -> list[str]:
+def _limits_note(problem: Problem) -> list[Note]:
     products, limits = problem.products, []
     if problem.min_products is not None:
         limits.append(f"at least {counted(problem.min_products, 'product')}")
@@ -265,4 +347,4 @@ def _limits(problem: Problem) -> list[str]:
         "with a shelf life, which caps the load": products.shelf_life < math.inf,
     }
     limits += [f"{counted(int(has.sum()), 'product')} {what}" for what, has in by_product.items() if has.any()]
-    return [f"Limits: {'; '.join(limits)}."] if limits else []
+    return [Note(f"Limits: {'; '.join(limits)}.", code="limits", limits=limits)] if limits else []

@@ -53,7 +53,9 @@ def progress(plan: Plan, ax: Axes | None = None) -> Axes:
     """The best profit found and the upper bound, step by step. A proof ends where they meet."""
     checks.instance("plan", plan, Plan)
     if plan.stop_reason == "evaluated":
-        raise InputError("this plan was evaluated, not searched for, so it has no progress; give one from solve")
+        raise InputError(
+            "this plan was evaluated, not searched for, so it has no progress; give one from solve", code="not_searched"
+        )
     ax = style.axes_for(ax, style.SIZE)
     end = max([1, *(moment.step for moment in plan.history)])
     moments = [*plan.history, (end, plan.profit_rate, plan.upper_bound)]

@@ -3,85 +3,102 @@
 from collections.abc import Sequence
 from typing import Any
 
+from vmcol.model.display import TextTable
 from vmcol.model.fleet_notes import failures
 from vmcol.model.notes import Level, Note
-from vmcol.model.plan import Plan, rows_of
+from vmcol.model.plan import Plan
 from vmcol.model.text import shortened
-from vmcol.planning.outcome import expected_profit, planned, ranked, untried_in
-from vmcol.planning.results import FleetPlan, MachinePlan
-from vmcol.planning.summary import headlines, particulars, two_gains
-from vmcol.report import paper, tables
+from vmcol.planning import summary
+from vmcol.planning.outcome import Outcome, expected_profit, planned, ranked
+from vmcol.report import changes, paper
 from vmcol.report.plans import shared_and_own_notes
 from vmcol.report.templates import fill
 from vmcol.report.trays import trays_of
 
-_BEST_STEPS = 10  # in a fleet's summary
+_BEST_STEPS, _BEST_TRIALS = 10, 5  # in a fleet's summary
+_PRINTED_PRODUCTS = 20  # of its table of what goes in and comes out
 _NAME_WIDTH = 80  # characters that a name keeps. No real one is longer.
 
 
-def render(fleet: FleetPlan) -> str:
+def render(fleet: Sequence[Outcome]) -> str:
     """The page's HTML."""
     machines = ranked(fleet)
     shared, own = shared_and_own_notes(machines)
-    if len(fleet) == 1:
-        summary = None
-        own = [[*shared, *map(Note, two_gains(machines))]]
-    else:
-        summary = _summary(machines, shared, failures((outcome.name, outcome.error) for outcome in fleet))
+    is_alone = len(fleet) == 1
+    if is_alone:
+        own = [shared]
     sections = [
-        _machine(outcome, plan, own_notes) for (outcome, plan), own_notes in zip(planned(machines), own, strict=True)
+        _machine(outcome, plan, own_notes, is_alone=is_alone)
+        for (outcome, plan), own_notes in zip(planned(machines), own, strict=True)
     ]
-    return fill("page.html", {"summary": summary, "machines": sections, "words": tables.WORDS})
+    return fill("page.html", {"summary": None if is_alone else _summary(fleet, shared), "machines": sections})
 
 
-def _summary(machines: Sequence[MachinePlan], shared: Sequence[Note], failures: Sequence[str]) -> dict[str, Any]:
-    table = tables.machines_table(machines)
-    del table["proved"]
-    steps = tables.first_rows(tables.steps_table(machines), _BEST_STEPS)
+def _summary(fleet: Sequence[Outcome], shared: Sequence[Note]) -> dict[str, Any]:
+    machines = ranked(fleet)
     return {
-        "headlines": headlines(machines),
-        "sentences": [*particulars(machines), *two_gains(machines)],
-        "failures": failures,
-        "table": _worded(table),
+        "headlines": summary.headlines(fleet),
+        "sentences": [*summary.particulars(fleet), *summary.meaning_of_gain(fleet)],
+        "failures": failures((outcome.name, outcome.error) for outcome in fleet),
+        "table": _with_short_names(summary.machine_table(machines)),
         "links": [f"machine-{place}" for place in range(len(machines))],
         "losing": {place for place, outcome in enumerate(machines) if expected_profit(outcome) < 0},
-        "steps": rows_of(_worded(steps)),
-        "footnotes": tables.footnotes(steps),
-        "warnings": _texts(shared, Level.WARNING),
-        "assumptions": _texts(shared, Level.ASSUMPTION),
+        **_steps(changes.shown_steps(fleet, most=_BEST_STEPS)),
+        "to_do": changes.prices_in_words(fleet),
+        "stock": changes.stock_in_words(fleet),
+        "assortment": _with_short_names(changes.assortment_table(fleet)),
+        "printed_products": _PRINTED_PRODUCTS,
+        "trials": _with_short_names(changes.trial_table(fleet, most=_BEST_TRIALS)),
+        **_notes(shared),
     }
 
 
-def _machine(outcome: MachinePlan, plan: Plan, own_notes: Sequence[Note]) -> dict[str, Any]:
-    lead = headlines([outcome])
-    sentences = particulars([outcome])
-    steps_table = tables.steps_table([outcome])
-    steps = rows_of(_worded(steps_table))
-    trays = trays_of(plan, untried_in(outcome), name_width=_NAME_WIDTH)
+def _machine(outcome: Outcome, plan: Plan, notes: Sequence[Note], *, is_alone: bool) -> dict[str, Any]:
+    headlines = summary.headlines([outcome])
+    sentences = summary.particulars([outcome])
+    to_do = changes.prices_in_words([outcome])
+    if is_alone:  # and so without a fleet's summary, which says these
+        sentences += summary.meaning_of_gain([outcome])
+        to_do = [*changes.stock_in_words([outcome]), *to_do]
+    steps = _steps(changes.shown_steps([outcome]))
+    trials = _with_short_names(changes.trial_table([outcome]))
+    trays = trays_of(outcome, plan, name_width=_NAME_WIDTH)
     printed = paper.what_fits(
-        headlines=[headline.text for headline in lead],
-        sentences=sentences,
-        notes=own_notes,
+        headlines=[headline.text for headline in headlines],
+        sentences=[*sentences, *to_do],
+        notes=notes,
         trays=trays,
-        step_names=[(step["take out"], step["put in"]) for step in steps],
+        step_names=[(step.before, step.after) for step in steps["steps"]],
+        trials=trials.row_count,
     )
     return {
         "name": shortened(outcome.name, _NAME_WIDTH),
-        "headlines": lead,
+        "headlines": headlines,
         "sentences": sentences,
-        "steps": steps,
-        "footnotes": tables.footnotes(steps_table),
+        **steps,
+        "to_do": to_do,
+        "trials": trials,
         "trays": trays,
-        "warnings": _texts(own_notes, Level.WARNING),
-        "assumptions": _texts(own_notes, Level.ASSUMPTION),
+        **_notes(notes),
         "printed": printed,
     }
 
 
-def _texts(found: Sequence[Note], level: Level) -> list[str]:
-    return [note.text for note in found if note.level is level]
+def _steps(steps: Sequence[changes.ShownStep]) -> dict[str, Any]:
+    texts = [
+        changes.StepText(*(shortened(cell, _NAME_WIDTH) for cell in step)) for step in changes.steps_in_words(steps)
+    ]
+    filled = {field for step in texts for field, cell in step._asdict().items() if cell}
+    return {"steps": texts, "step_fields": filled, "footnotes": changes.footnotes(steps)}
 
 
-def _worded(table: tables.Table) -> dict[str, list[str]]:
-    text = tables.as_text(table)
-    return {header: [shortened(cell, _NAME_WIDTH) for cell in cells] for header, cells in text.items()}
+def _notes(notes: Sequence[Note]) -> dict[str, list[str]]:
+    return {
+        "warnings": [note.text for note in notes if note.level is Level.WARNING],
+        "assumptions": [note.text for note in notes if note.level is Level.ASSUMPTION],
+    }
+
+
+def _with_short_names(table: TextTable) -> TextTable:
+    columns = {header: [shortened(cell, _NAME_WIDTH) for cell in cells] for header, cells in table.columns.items()}
+    return table._replace(columns=columns)

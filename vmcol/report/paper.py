@@ -18,7 +18,8 @@ _PAGE_HEIGHT = 255
 _FRAME = 95  # the titles, captions and table header, and what a page break wastes
 _MOST_FOR_NOTES = 90
 _LEAST_FOR_STEPS = 50
-_STEP_NAME_WIDTH = 52
+_TRIALS_FRAME, _TRIAL = 22, 9  # the title and header of the trials, and a row of two lines
+_STEP_NAME_WIDTH = 42
 _CAPITAL, _BROADEST = 0.25, 0.5  # what a capital, and an M or a W, adds to a usual letter's width
 
 
@@ -47,7 +48,7 @@ _BODY = _Type(letter=1.8, line=4.2, margin=0)
 _NOTE = _Type(letter=1.6, line=3.6, margin=0.5)
 _WARNING = _Type(letter=1.9, line=4.2, margin=4)
 _STEP = _Type(letter=1.5, line=3.5, margin=0.9)
-_CELL = _Type(letter=1.4, line=2.8, margin=12)  # its margin has the label, the load and the sales
+_CELL = _Type(letter=1.4, line=2.8, margin=15)  # its margin has the label, the price, the load and the sales
 _CELL_PADDING = 3
 
 
@@ -65,9 +66,12 @@ def what_fits(
     notes: Sequence[Note],
     trays: Sequence[Tray],
     step_names: Sequence[tuple[str, str]],
+    trials: int,
 ) -> Printed:
     """The first notes, then the planogram if it fits whole, and then as many steps as there is room for."""
     room = 2 * _PAGE_HEIGHT - _FRAME - sum(map(_HEADLINE.height, headlines)) - sum(map(_BODY.height, sentences))
+    if trials:
+        room -= _TRIALS_FRAME + trials * _TRIAL
     note_heights = _those_within([_note_height(note) for note in notes], _MOST_FOR_NOTES)
     room -= sum(note_heights)
     step_heights = [max(_STEP.height(name, _STEP_NAME_WIDTH) for name in names) for names in step_names]

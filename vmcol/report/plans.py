@@ -8,7 +8,7 @@ from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Note
 from vmcol.model.plan import Plan
-from vmcol.planning.outcome import planned
+from vmcol.planning.outcome import Outcome, planned
 from vmcol.planning.results import FleetPlan, MachinePlan
 from vmcol.planning.summary import fleet_notes
 
@@ -26,13 +26,15 @@ def as_fleet(plans: Plans, notes: Notes | None = None) -> FleetPlan:
         if not isinstance(item, MachinePlan):
             raise InputError(
                 f"there is no plan to write in {checks.shown(item)}; "
-                "give a vmcol.Plan, a list of them, or what plan_sales returns"
+                "give a vmcol.Plan, a list of them, or what plan_sales returns",
+                code="not_a_plan",
+                given=checks.shown(item),
             )
         more = (notes or {}).get(item.name, ())
         fleet.append(dataclasses.replace(item, notes=(*item.notes, *([more] if isinstance(more, str) else more))))
     if not planned(fleet):
         why = f" ({fleet[0].name}: {fleet[0].error})" if fleet else ""
-        raise InputError(f"there is no plan to write{why}; give at least one")
+        raise InputError(f"there is no plan to write{why}; give at least one", code="no_plan")
     return fleet
 
 
@@ -45,7 +47,7 @@ def _name(plan: Plan, number: int) -> str:
     return plan.problem.name or f"machine {number}"
 
 
-def shared_and_own_notes(fleet: Sequence[MachinePlan]) -> tuple[list[Note], list[list[Note]]]:
+def shared_and_own_notes(fleet: Sequence[Outcome]) -> tuple[list[Note], list[list[Note]]]:
     """The notes that hold for every machine, and each machine's others. Warnings come first."""
     by_machine = [[entry.note for entry in fleet_notes([outcome])] for outcome in fleet]
     shared = set(by_machine[0]).intersection(*by_machine)

@@ -1,140 +1,185 @@
 """Plans on the terminal: a short answer for a fleet of any size, or every machine in full."""
 
+import math
 from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
 
-from vmcol.model.fleet_notes import FleetNote, in_words, one_of_each_code
-from vmcol.model.plan import Plan, rows_of
-from vmcol.model.text import LINE_WIDTH, aligned, counted, shortened, width_of, wrap
+from vmcol.model.display import Block, Bullets, Paragraph, TextTable, as_lines, without_blank_columns
+from vmcol.model.fleet_notes import in_words, one_of_each_code
+from vmcol.model.plan import Plan
+from vmcol.model.summary import STEPS_TITLE
+from vmcol.model.text import (
+    DAYS_A_MONTH,
+    EMPTY,
+    LINE_WIDTH,
+    counted,
+    price_text,
+    rounded,
+    shortened,
+    span,
+    yearly,
+)
 from vmcol.planning import summary
-from vmcol.planning.outcome import planned, ranked
-from vmcol.planning.results import FleetPlan, MachinePlan
-from vmcol.report import tables
+from vmcol.planning.outcome import Outcome, planned, prices_of, ranked, stated_gain, untried_in
+from vmcol.report import changes
 from vmcol.report.plans import shared_and_own_notes
 
-_LINES = 68  # of the short answer. With the account of what was read, it stays within 80.
-_TITLE_WIDTH = LINE_WIDTH - 1  # of a machine's name before its colon
-_MACHINES = 8  # rows of the short answer's table of machines
-_LEAST_STEPS, _MOST_STEPS = 5, 12  # that it shows
-_STEP_FRAME = 6  # lines around them: an empty one, the title, the table's header and rule, and a footnote
-_NOTE_LINES = 16  # that the changes leave for the notes, if those need them
-# These give way, in this order, before a machine's name is shortened: people paste it after --only.
-_DISPENSABLE = ("sales lost", "next 4 weeks", "days between visits", "changes")
-_HEADERS = {
-    "cautious gain a year": "cautious\ngain a year",
-    "model's gain a year": "model's\ngain a year",
-    "profit a year": "profit\na year",
-    "next 4 weeks": "profit, next\n4 weeks",
-    "days between visits": "days between\nvisits",
-    "gain a year": "gain\na year",
-    "sales a month": "sales\na month",
-    "sales lost": "sales\nlost",
-    "days of stock": "days of\nstock",
-}
-_ALL_STEPS = "The changes, best first. You can stop after any of them."
-_REST = "--only NAME shows one machine in full, and --details all. --report and --output write them."
+SCREEN_LINES = 80  # that a command's short answer keeps within, with its messages
+
+_NOTE_LINES = 14  # that the tables leave for the notes, if those need them
+_MOST_ERRORS = 3
+_NOTES_TITLE = "Assumptions and warnings:"
+_SAID_IN_THE_SUMMARY = ("too_few_sales",)  # codes of notes
+_REST = Paragraph(["--only NAME shows one machine in full, and --details all. --report and --output write them."])
 
 
-def short_answer(fleet: FleetPlan) -> list[str]:
-    """The summary, the machines that gain most, the best changes and the notes, in a bounded number of lines."""
+class _Rows(NamedTuple):
+    """How many rows each table of the short answer has."""
+
+    machines: int
+    steps: int
+    trials: int
+    columns: int  # of a lone machine whose layout is not known
+
+
+# The short answer is the first of these that fits.
+_SIZES = (
+    _Rows(machines=8, steps=12, trials=3, columns=60),
+    _Rows(machines=8, steps=10, trials=3, columns=50),
+    _Rows(machines=8, steps=8, trials=3, columns=40),
+    _Rows(machines=7, steps=7, trials=2, columns=35),
+    _Rows(machines=6, steps=6, trials=2, columns=30),
+    _Rows(machines=5, steps=5, trials=2, columns=20),
+    _Rows(machines=3, steps=3, trials=1, columns=10),
+    _Rows(machines=1, steps=1, trials=0, columns=5),
+)
+
+
+def short_answer(fleet: Sequence[Outcome], room: int = SCREEN_LINES) -> list[str]:
+    """The summary, the machines that gain most, the best changes, what they call for and the notes, in `room` lines."""
     machines = ranked(fleet)
-    lines = _summary(machines)
-    if len(machines) > 1:
-        lines += ["", *_machines(machines, most=_MACHINES)]
-    ending = ["", _REST]
-    remarks = one_of_each_code(summary.fleet_notes(machines))
-    note_lines = len(_notes(remarks, len(machines), room=_NOTE_LINES))
-    spare = _LINES - len(lines) - len(ending) - note_lines
-    lines += _best_steps(machines, room=spare)
-    lines += _notes(remarks, len(machines), room=_LINES - len(lines) - len(ending))
-    return lines + ending
+    lead = _summary(fleet)
+    to_do = Paragraph([*changes.stock_in_words(fleet), *changes.prices_in_words(fleet)])
+    steps = changes.shown_steps(fleet, most=_SIZES[0].steps)
+    notes = _short_notes(machines)
+    note_lines = min(len(as_lines([Bullets(notes, _NOTES_TITLE)])) + 1, _NOTE_LINES)
+    for rows in _SIZES:
+        blocks: list[Block] = [lead]
+        if len(fleet) > 1:
+            blocks.append(summary.machine_table(machines, most=rows.machines))
+        blocks += [_step_table(fleet, steps[: rows.steps]), to_do]
+        if _layout_is_the_answer(fleet):
+            blocks.append(_layout_table(*planned(fleet)[0]).first_rows(rows.columns))
+        blocks.append(changes.trial_table(fleet, most=rows.trials))
+        spare = room - len(as_lines([*blocks, _REST]))
+        if spare >= note_lines:
+            break
+    return as_lines([*blocks, _notes_within(notes, spare - 1), _REST])
 
 
-def full_answer(fleet: FleetPlan) -> list[str]:
+def chief_errors(errors: Sequence[str]) -> list[str]:
+    """The errors that go with the short answer, and a count of the others."""
+    if len(errors) <= _MOST_ERRORS:
+        return list(errors)
+    return [*errors[:_MOST_ERRORS], f"and {counted(len(errors) - _MOST_ERRORS, 'more error')}; --details lists them"]
+
+
+def _layout_is_the_answer(fleet: Sequence[Outcome]) -> bool:
+    """One machine whose layout is not known has no changes to show."""
+    return len(fleet) == 1 and stated_gain(fleet[0]) is None
+
+
+def full_answer(fleet: Sequence[Outcome]) -> list[str]:
     """The summary, every machine with all its changes and columns, and every note."""
     machines = ranked(fleet)
-    lines = _summary(machines)
     shared, own = shared_and_own_notes(machines)
-    if len(machines) > 1:
-        lines += ["", *_machines(machines, most=len(machines))]
+    blocks: list[Block] = [_summary(fleet)]
+    if len(fleet) > 1:
+        blocks += [summary.machine_table(machines), changes.assortment_table(fleet)]
+    blocks.append(Paragraph([*changes.stock_in_words(fleet), *changes.prices_in_words(fleet)]))
     for (outcome, plan), own_notes in zip(planned(machines), own, strict=True):
-        if len(machines) > 1:
-            lines += ["", "=" * LINE_WIDTH, *_summary([outcome], explain=False)]
-        lines += _one_machine(outcome, plan)
-        lines += _bullets("Notes on this machine:", own_notes)
-    return lines + _bullets("Assumptions and warnings:", shared)
+        if len(fleet) > 1:
+            blocks.append(Paragraph(["=" * LINE_WIDTH, *_named(outcome, _own_summary(outcome))]))
+        blocks += [
+            _step_table([outcome], changes.shown_steps([outcome])),
+            _layout_table(outcome, plan),
+            changes.trial_table([outcome]),
+            Bullets(own_notes, "Notes on this machine:"),
+        ]
+    return as_lines([*blocks, Bullets(shared, _NOTES_TITLE)])
 
 
-def _summary(machines: Sequence[MachinePlan], *, explain: bool = True) -> list[str]:
-    first, *rest = summary.in_brief(machines, explain=explain)
-    if len(machines) == 1:
-        first = f"{shortened(machines[0].name, _TITLE_WIDTH)}: {first}"
-    return [line for sentence in (first, *rest) for line in wrap(sentence)]
+def _summary(fleet: Sequence[Outcome]) -> Paragraph:
+    sentences = summary.in_brief(fleet)
+    return Paragraph(_named(fleet[0], sentences) if len(fleet) == 1 else sentences)
 
 
-def _machines(machines: Sequence[MachinePlan], most: int) -> list[str]:
-    table = tables.as_text(tables.machines_table(machines[:most]))
-    del table["proved"]  # which the summary says
-    for header in _DISPENSABLE:
-        if max(map(width_of, _table(table, width=None))) > LINE_WIDTH:
-            table.pop(header, None)
-    lines = _table(table)
-    if len(machines) > most:
-        lines.append(f"… and {counted(len(machines) - most, 'more machine')}.")
-    return lines
+def _own_summary(outcome: Outcome) -> list[str]:
+    return [*(headline.text for headline in summary.headlines([outcome])), *summary.particulars([outcome])]
 
 
-def _best_steps(machines: Sequence[MachinePlan], room: int) -> list[str]:
-    table = tables.steps_table(machines)
-    total = len(table["step"])
-    if not total:
-        return []
-    fitting = (room - _STEP_FRAME) // 2
-    count = min(max(fitting, _LEAST_STEPS), _MOST_STEPS)
-    title = _ALL_STEPS if total <= count else f"The best {count} changes:"
-    return ["", title, *_steps(tables.first_rows(table, count), with_machine=len(machines) > 1)]
+def _named(outcome: Outcome, sentences: Sequence[str]) -> list[str]:
+    first, *rest = sentences
+    return [f"{shortened(outcome.name, LINE_WIDTH - 1)}: {first}", *rest]
 
 
-def _steps(table: tables.Table, *, with_machine: bool) -> list[str]:
-    """Each change on two lines, which leaves room for its products' whole names."""
+def _step_table(fleet: Sequence[Outcome], steps: Sequence[changes.ShownStep]) -> TextTable:
+    """Each change on two lines, which leaves room for its products' whole names. A footnote has the others' gain."""
+    place = "column" if len(fleet) == 1 else "machine"
+    headers = (place, "product", "sales\na month", "last sold", "new\nprice", "chance", "gain\na year")
     rows = []
-    for step in rows_of(tables.as_text(table)):
-        place = (step["machine"], f"  column {step['column']}") if with_machine else (step["column"], "")
-        rows.append((place[0], f"out: {step['take out']}", step["old sales a month"], "", ""))
-        figures = (step["new sales a month"], step.get("last sold", ""), step["gain a year"])
-        rows.append((place[1], f"in:  {step['put in']}", *figures))
-    headers = ("machine" if with_machine else "column", "product", "sales a month", "last sold", "gain a year")
-    columns = dict(zip(headers, map(list, zip(*rows, strict=True)), strict=True))
-    return _table(columns) + tables.footnotes(table)
+    for step in changes.steps_in_words(steps):
+        above, below = (step.column, "") if len(fleet) == 1 else (step.machine, f"  column {step.column}")
+        rows.append((above, f"out: {step.before}", step.before_sales, "", "", "", ""))
+        figures = (step.after_sales, step.last_sold, step.new_price, step.chance, step.gain)
+        rows.append((below, f"in:  {step.after}", *figures))
+    table = {header: [row[k] for row in rows] for k, header in enumerate(headers)}
+    title, footnotes = STEPS_TITLE, changes.footnotes(steps)
+    if others := sum(len(plan.steps) for _, plan in planned(fleet)) - len(steps):
+        rest = sum(stated_gain(outcome) or 0 for outcome in fleet) - sum(step.gain for step in steps)
+        title = f"The best {counted(len(steps), 'change')}:"
+        footnotes = [f"… and {counted(others, 'more change')}, worth {yearly(rest)} a year.", *footnotes]
+    words = (place, "product", "last sold")
+    return TextTable(without_blank_columns(table), words, title, footnotes, dispensable=["last sold"])
 
 
-def _one_machine(outcome: MachinePlan, plan: Plan) -> list[str]:
-    lines = []
-    if plan.changes:
-        lines += ["", _ALL_STEPS, *_steps(tables.steps_table([outcome]), with_machine=False)]
-    return [*lines, "", "What to load:", *_table(tables.as_text(tables.layout_table(outcome, plan)))]
+def _layout_table(outcome: Outcome, plan: Plan) -> TextTable:
+    """What to load. Neighbouring columns with the same product share a row."""
+    sheet = plan.loading_sheet()
+    place = {name: i for i, name in enumerate(plan.problem.products.name)}
+    untried, prices, cover = untried_in(outcome), prices_of(outcome), plan.cover
+    rows = []
+    for name, run in groupby(range(len(plan.layout)), key=plan.layout.__getitem__):
+        columns = list(run)
+        row = {"column": span([sheet["column"][c] for c in columns]), "product": name or EMPTY}
+        if name in untried:
+            row["product"] += f" ({changes.UNTRIED})"
+        if name is not None:
+            days = float(cover[place[name]])
+            row["price"] = price_text(prices.get(name))
+            row["load"] = f"{sum(sheet['units'][c] for c in columns):,}"
+            row["sales\na month"] = rounded(float(plan.sales[place[name]]) * DAYS_A_MONTH)
+            row["days of\ncover"] = "no sales" if days == math.inf else rounded(days)
+        if any(sheet["changed"][c] for c in columns):
+            row["changed"] = "yes"
+        rows.append(row)
+    headers = ("column", "product", "price", "load", "sales\na month", "days of\ncover", "changed")
+    table = {header: [row.get(header, "") for row in rows] for header in headers}
+    return TextTable(without_blank_columns(table), words=("column", "product", "changed"), title="What to load:")
 
 
-def _table(table: tables.Table, width: int | None = LINE_WIDTH) -> list[str]:
-    text = {_HEADERS.get(header, header): cells for header, cells in table.items() if any(cells)}
-    return aligned(text, tables.WORDS, width=width).split("\n")
+def _short_notes(machines: Sequence[Outcome]) -> list[str]:
+    """One example of each kind of note, warnings first."""
+    examples = one_of_each_code(summary.fleet_notes(machines))
+    return [in_words(entry, len(machines)) for entry in examples if entry.note.code not in _SAID_IN_THE_SUMMARY]
 
 
-def _notes(remarks: Sequence[FleetNote], fleet_size: int, room: int) -> list[str]:
-    """As many whole notes as fit, in their order."""
-    lines = ["", "Assumptions and warnings:"]
-    for shown, remark in enumerate(remarks):
-        bullet = _bullet(in_words(remark, fleet_size))
-        left_after = len(remarks) - shown - 1
-        closing_line = 1 if left_after else 0
-        if len(lines) + len(bullet) + closing_line > room:
-            return [*lines, f"- … and {counted(left_after + 1, 'more note')}."]
-        lines += bullet
-    return lines
-
-
-def _bullets(title: str, sentences: Sequence[str]) -> list[str]:
-    return ["", title, *(line for sentence in sentences for line in _bullet(sentence))] if sentences else []
-
-
-def _bullet(sentence: str) -> list[str]:
-    return wrap(f"- {sentence}", indent="  ")
+def _notes_within(notes: Sequence[str], room: int) -> Bullets:
+    """As many whole notes as fit, in their order, and a count of the others."""
+    for count in range(min(len(notes), room), -1, -1):
+        others = [f"… and {counted(len(notes) - count, 'more note')}."] if count < len(notes) else []
+        bullets = Bullets([*notes[:count], *others], _NOTES_TITLE)
+        if len(as_lines([bullets])) <= room:
+            return bullets
+    return Bullets([])

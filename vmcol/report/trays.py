@@ -1,7 +1,6 @@
 """The planogram, as rows of cells for the page to draw."""
 
 import math
-from collections.abc import Collection
 from itertools import groupby
 from typing import NamedTuple
 
@@ -9,8 +8,8 @@ import numpy as np
 
 from vmcol.model.plan import Plan
 from vmcol.model.planogram import picture_rows
-from vmcol.model.text import shortened
-from vmcol.report.tables import DAYS_A_MONTH, rounded, span
+from vmcol.model.text import DAYS_A_MONTH, price_text, rounded, shortened, span
+from vmcol.planning.outcome import Outcome, prices_of, repriced_columns, untried_in
 
 _WIDEST = 12  # cells across a page, at which a name can still be read. A wider row folds.
 _LABEL_WIDTH = 12
@@ -23,6 +22,8 @@ class Cell(NamedTuple):
     units: int
     capacity: int
     sales: str  # a month, from this column
+    price: str
+    price_changed: bool
     changed: bool
     untried: bool
 
@@ -33,9 +34,10 @@ class Tray(NamedTuple):
     caption: str  # its types of column, where the machine has several
 
 
-def trays_of(plan: Plan, untried: Collection[str], *, name_width: int) -> list[Tray]:
+def trays_of(outcome: Outcome, plan: Plan, *, name_width: int) -> list[Tray]:
     """The machine's rows, from the first label to the last."""
     sheet = plan.loading_sheet()
+    untried, prices, repriced = untried_in(outcome), prices_of(outcome), repriced_columns(outcome)
     sales_a_unit: dict[str | None, float] = dict(
         zip(plan.problem.products.name, plan.sales / np.maximum(plan.stock, 1), strict=True)
     )
@@ -46,6 +48,8 @@ def trays_of(plan: Plan, untried: Collection[str], *, name_width: int) -> list[T
             units=sheet["units"][c],
             capacity=sheet["capacity"][c],
             sales=rounded(sales_a_unit.get(name, 0) * sheet["units"][c] * DAYS_A_MONTH),
+            price=price_text(prices.get(name)),
+            price_changed=sheet["column"][c] in repriced,
             changed=sheet["changed"][c],
             untried=name in untried,
         )

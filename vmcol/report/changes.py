@@ -1,0 +1,203 @@
+"""The changes as people read them, and what they call for: stock, prices and trials."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+from itertools import islice
+from typing import NamedTuple
+
+from vmcol.model.display import TextTable
+from vmcol.model.planogram import current_layout
+from vmcol.model.text import (
+    DAYS_A_MONTH,
+    EMPTY,
+    counted,
+    listed_within,
+    percent_chance,
+    price_text,
+    rounded,
+    yearly_column,
+)
+from vmcol.planning import tables
+from vmcol.planning.outcome import Outcome, new_prices, planned, prices_of, stated_step_gains
+
+UNTRIED = "untried"
+PRODUCT_MAP = "After a change, update the telemetry's product map, or sales will be logged under the old product."
+
+_STAR = "* also in another column. Its sales are those of all its columns."
+_NAMES_WIDTH = 130  # of a list of products, so that its sentence takes two lines at most
+
+
+class ShownStep(NamedTuple):
+    """A change, with all that is shown of it. Sales and the gain are per day."""
+
+    machine: str
+    number: int
+    column: str
+    before: str | None
+    after: str | None
+    before_rate: float | None
+    after_rate: float | None
+    before_stays: bool  # in another column of the machine, once this step is made
+    after_is_there: bool  # in another column already
+    last_sold: date | None
+    untried: bool
+    old_price: float | None
+    new_price: float | None  # None where the slot's price stays, or is not known
+    chance: float | None
+    gain: float
+
+
+class StepText(NamedTuple):
+    """The same in words."""
+
+    machine: str
+    column: str
+    before: str
+    after: str
+    before_sales: str
+    after_sales: str
+    last_sold: str
+    new_price: str
+    chance: str
+    gain: str
+
+
+def shown_steps(fleet: Sequence[Outcome], most: int | None = None) -> list[ShownStep]:
+    """The first `most` changes, in the order of `FleetPlan.steps`. Only their machines are looked into."""
+    places = list(islice(tables.best_first(fleet), most))
+    by_machine = {machine: _steps_of(fleet[machine]) for machine in {machine for machine, _ in places}}
+    return [by_machine[machine][place] for machine, place in places]
+
+
+def _steps_of(outcome: Outcome) -> list[ShownStep]:
+    [(_, plan)] = planned([outcome])
+    columns_of = Counter(current_layout(plan.problem))
+    prices = prices_of(outcome)
+    steps = []
+    for row, gain, price in zip(
+        tables.step_rows(outcome), stated_step_gains(outcome), new_prices(outcome), strict=True
+    ):
+        before, after = row["before"], row["after"]
+        columns_of[before] -= 1
+        step = ShownStep(
+            machine=outcome.name,
+            number=row["step"],
+            column=row["column"],
+            before=before,
+            after=after,
+            before_rate=row["before_rate"],
+            after_rate=row["after_rate"],
+            before_stays=before is not None and columns_of[before] > 0,
+            after_is_there=after is not None and columns_of[after] > 0,
+            last_sold=row["last_sold"],
+            untried=row["untried"],
+            old_price=prices.get(before),
+            new_price=price,
+            chance=row["chance"],
+            gain=gain,
+        )
+        columns_of[after] += 1
+        steps.append(step)
+    return steps
+
+
+def steps_in_words(steps: Sequence[ShownStep]) -> list[StepText]:
+    """Sales are a month's, and gains a year's. A star marks a product that has another column too."""
+    gains = yearly_column([step.gain for step in steps])
+    return [
+        StepText(
+            machine=step.machine,
+            column=step.column,
+            before=_product(step.before, starred=step.before_stays),
+            after=_product(step.after, starred=step.after_is_there, untried=step.untried),
+            before_sales=_monthly(step.before_rate),
+            after_sales=_monthly(step.after_rate),
+            last_sold="" if step.last_sold is None or step.after_is_there else str(step.last_sold),
+            new_price=price_text(step.new_price),
+            chance=percent_chance(step.chance),
+            gain=gain,
+        )
+        for step, gain in zip(steps, gains, strict=True)
+    ]
+
+
+def _product(name: str | None, *, starred: bool, untried: bool = False) -> str:
+    text = name or EMPTY
+    if untried:
+        text += f" ({UNTRIED})"
+    return f"{text} *" if starred else text
+
+
+def _monthly(rate: float | None) -> str:
+    return "" if rate is None else rounded(rate * DAYS_A_MONTH)
+
+
+def footnotes(steps: Sequence[ShownStep]) -> list[str]:
+    """What the star means, if any of these steps has one."""
+    return [_STAR] if any(step.before_stays or step.after_is_there for step in steps) else []
+
+
+def stock_in_words(fleet: Sequence[Outcome]) -> list[str]:
+    """What to buy, and what to stop buying. The products that the most machines hold come first."""
+    if not any(plan.steps for _, plan in planned(fleet)):
+        return []
+    before, after = tables.holders(fleet)
+    new = [name for name, _ in after.most_common() if name not in before]
+    leaving = [name for name, _ in before.most_common() if name not in after]
+    where = "the machine" if len(fleet) == 1 else "the fleet"
+    sentences = []
+    if new:
+        names = listed_within(new, _NAMES_WIDTH, "product")
+        sentences.append(f"Buy {counted(len(new), 'product')} that {where} does not hold today: {names}.")
+    if leaving:
+        names = listed_within(leaving, _NAMES_WIDTH, "product")
+        verb = "leaves" if len(leaving) == 1 else "leave"
+        sentences.append(f"{counted(len(leaving), 'product')} {verb} {where}: {names}.")
+    return sentences
+
+
+def prices_in_words(fleet: Sequence[Outcome]) -> list[str]:
+    """How many slots need a new price, and the reminder that goes with any change to a machine that logs its sales."""
+    prices = [price for outcome in fleet if outcome.demand is not None for price in new_prices(outcome)]
+    if not prices:
+        return []
+    count = sum(price is not None for price in prices)
+    if not count:
+        return [PRODUCT_MAP]
+    which = "the changed slot" if len(prices) == 1 else f"{count:,} of the {len(prices):,} changed slots"
+    return [f"Set a new price on {which}.", PRODUCT_MAP]
+
+
+def trial_table(fleet: Sequence[Outcome], most: int | None = None) -> TextTable:
+    """The best trials. A machine on its own is not named."""
+    trials = tables.trials(fleet)
+    count = len(trials["product"])
+    shown = {header: cells[:most] for header, cells in trials.items()}
+    table = {
+        "machine": shown["machine"],
+        "column": shown["column"],
+        "try": shown["product"],
+        "in place of": [name or EMPTY for name in shown["replaces"]],
+        "days": [f"{days:,}" for days in shown["days"]],
+        "may gain\na year": yearly_column(shown["gain"]),
+    }
+    if len(fleet) == 1:
+        del table["machine"]
+    which = "Trials" if len(shown["product"]) == count else f"The best {len(shown['product'])} of {count:,} trials"
+    title = f"{which} of untried products, which are outside the plan and its gain:"
+    return TextTable(table, words=["machine", "column", "try", "in place of"], title=title)
+
+
+def assortment_table(fleet: Sequence[Outcome]) -> TextTable:
+    """Each product that goes into a machine or comes out of one."""
+    products = tables.assortment(fleet)
+    holders = zip(products["machines_before"], products["machines_after"], strict=True)
+    table = {
+        "product": products["product"],
+        "action": products["action"],
+        "units\nto load": [f"{units:,}" if units else "" for units in products["units_in"]],
+        "units out,\nat most": [f"{units:,}" if units else "" for units in products["units_out"]],
+        "machines\nthat hold it": [f"{before:,} to {after:,}" for before, after in holders],
+    }
+    return TextTable(table, words=["product", "action"], title="What goes into the machines, and what comes out:")
