@@ -14,6 +14,7 @@ from vmcol.io.formats.delimited import read_delimited
 from vmcol.io.formats.encoding import as_utf8
 from vmcol.io.formats.frames import from_frame, is_frame
 from vmcol.io.formats.sheet import Sheet
+from vmcol.io.formats.size_limits import check_size, text_in
 from vmcol.io.formats.table_source import LabelledSource, Source
 from vmcol.io.formats.workbook import Workbook
 from vmcol.io.schema.roles import Roles
@@ -26,6 +27,9 @@ __all__ = ["Source", "name_of", "open_file", "open_sheets", "sheet_names"]
 _HEAD = 512  # bytes that tell a file's kind
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip archive, and the container of xls
 _PARQUET = b"PAR1"
+_TOP_ROWS = 1000  # of a Parquet file, which show how long its rows are
+_BLOCK = 1 << 27  # bytes of one that are read at a time
+_BYTES_A_CELL = 16  # in Polars, apart from a long text
 _NOT_TABLES = {
     rb"\A(\x1f\x8b|%PDF|\x89PNG)": "is compressed, or is not a table; give CSV, TSV, Parquet or xlsx",
     rb"(?m)^\W*(DXS|ID1|PA1)\*[^,;\t]*$": (
@@ -109,8 +113,29 @@ def _refuse_a_sheet(source: LabelledSource, name: str) -> None:
 
 
 def _from_parquet(name: str, file: BinaryIO) -> Sheet:
+    """The file is read a block at a time, since a small one may stand for very many rows or very much text."""
+    with _as_damage(name):
+        scan = pl.scan_parquet(file)
+        rows = scan.select(pl.len()).collect().item()
+        check_size(name, rows=rows)
+        top = from_frame(name, scan.head(_TOP_ROWS).collect())
+    [cells] = top.frames
+    bytes_a_row = _BYTES_A_CELL * cells.width + text_in(cells) // max(len(cells), 1)
+    return top._replace(frames=_parquet_blocks(name, scan, rows, block_rows=max(_BLOCK // bytes_a_row, 1)))
+
+
+def _parquet_blocks(name: str, scan: pl.LazyFrame, rows: int, block_rows: int) -> Iterator[pl.DataFrame]:
+    for start in range(0, rows, block_rows):
+        with _as_damage(name):
+            [block] = from_frame(name, scan.slice(start, block_rows).collect()).frames
+        check_size(name, text=text_in(block))
+        yield block.with_columns(pl.col("row") + start)
+
+
+@contextmanager
+def _as_damage(name: str) -> Iterator[None]:
     try:
-        return from_frame(name, pl.read_parquet(file))
+        yield
     except pl.exceptions.PolarsError as error:
         message = f"{name} is not a whole Parquet file ({error}); export it again"
         raise InputError(message, code="damaged_file", file=name) from None

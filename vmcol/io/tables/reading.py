@@ -13,6 +13,7 @@ from vmcol.io.cells import values as cells
 from vmcol.io.cells.times import are_dates, could_be_dates
 from vmcol.io.formats.header_rows import named_in
 from vmcol.io.formats.sheet import Sheet
+from vmcol.io.formats.size_limits import check_size, text_in
 from vmcol.io.formats.sources import name_of, open_sheets
 from vmcol.io.formats.table_source import SOURCE_NAME, LabelledSource, Source, labelled
 from vmcol.io.schema.roles import Roles, has_word
@@ -99,10 +100,12 @@ def table_of(sheet: Sheet, roles: Roles, source: LabelledSource, *, allow_empty:
         sheet, first = _without_headers(sheet, first, source)
     schema = infer_schema(Sample(sheet, first, source), roles)
     places = dict(sorted(_numbered(schema.places), key=lambda pair: pair[1]))
-    parts = []
+    parts, rows, text = [], 0, 0
     suspects: dict[int, bool] = {}
     for block in chain([first], blocks):
         parts.append(block.select("row", **{name: pl.nth(place + 1) for name, place in places.items()}))
+        rows, text = rows + len(block), text + text_in(parts[-1])
+        check_size(sheet.name, rows=rows, text=text)
         suspects |= _possible_totals(block, schema.places)
     frame = pl.concat(parts)
     headers = {name: schema.sample.label(place) for name, place in places.items()}
