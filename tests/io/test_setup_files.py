@@ -95,3 +95,36 @@ def test_where_a_setup_cannot_go(tmp_path, name):
     with pytest.raises(InputError, match="folder"):
         write_setup(SETUP, tmp_path / name)
     assert not list(tmp_path.iterdir())
+
+
+def test_spellings_of_a_type_a_category_or_a_size_are_one(file, tmp_path):
+    file("machine,slot,type,capacity\nA,1,Wide,Can: 8\nA,2,wide,can: 9\nB,1,wide ,can: 9\n", "slots.csv")
+    file("product,fits,category,size\nTea,WIDE; wide,Drink,CAN\nCola,Any,drink,\n", "products.csv")
+    setup = read_setup(tmp_path)
+    assert (setup.slots["type"], setup.slots["capacity"][0]) == (["wide"] * 3, "can: 8")
+    assert [setup.products[header] for header in ("fits", "category", "size")] == [
+        ["wide", "any"],
+        ["Drink"] * 2,
+        ["can", None],
+    ]
+
+
+@pytest.mark.parametrize("word", ["n/a", "N/A", " n.a. "])
+def test_not_applicable_is_an_empty_cell_in_every_column(file, tmp_path, word):
+    names = {"machines": {"machine": ["A"]}, "slots": {"machine": ["A"], "slot": ["1"]}, "products": {"product": ["B"]}}
+    for sheet, table in names.items():
+        headers = list(getattr(Setup(), sheet))
+        row = [table.get(header, [word])[0] for header in headers]
+        file(f"{','.join(headers)}\n{','.join(row)}\n", f"{sheet}.csv")
+    assert read_setup(tmp_path).products == Setup(**names).products
+    assert read_setup(tmp_path).slots == Setup(**names).slots
+    assert read_setup(tmp_path).machines["as_of"] == read_setup(tmp_path).machines["interval"] == [None]
+
+
+def test_a_dash_or_none_is_empty_only_where_it_means_nothing_else():
+    setup = Setup(
+        machines={"machine": ["NA"], "half_life": ["None"], "max_changes": ["none"], "visit_cost": ["-"]},
+        slots={"machine": ["NA"], "slot": ["N/A"], "product": ["-"]},
+    )
+    cells = [setup.machines[header][0] for header in ("machine", "half_life", "max_changes", "visit_cost")]
+    assert [*cells, *setup.slots["slot"], *setup.slots["product"]] == ["NA", "none", None, None, "N/A", "-"]

@@ -1,10 +1,9 @@
 """The files that a plan is written to."""
 
-import glob
-import os
 from argparse import ArgumentParser, Namespace, _ArgumentGroup
 
 import vmcol
+from vmcol.cli.parser import FILE_OPTIONS
 from vmcol.cli.terminal import tell
 from vmcol.cli.values import amount, given
 from vmcol.io.writers.files import check_output
@@ -14,8 +13,6 @@ from vmcol.model.text import DAYS_A_YEAR
 from vmcol.report import check_report
 from vmcol.report.plans import Notes, Plans
 from vmcol.steps import worth_at_least
-
-_INPUTS = ("file", "machine", "current", "start", "costs", "setup", "fills", "stock", "rates")
 
 
 def add_outputs(parser: ArgumentParser) -> _ArgumentGroup:
@@ -27,11 +24,11 @@ def add_outputs(parser: ArgumentParser) -> _ArgumentGroup:
 
 
 def inputs_of(options: Namespace) -> list[str]:
-    """Every file that the command reads. A folder, as a setup may be, stands for the tables in it."""
+    """Every file or folder that the command reads."""
     paths: list[str] = []
-    for value in given(options, *_INPUTS).values():
+    for value in given(options, *FILE_OPTIONS).values():
         paths += value if isinstance(value, list) else [value]
-    return paths + [table for path in paths for table in glob.glob(os.path.join(glob.escape(path), "*.csv"))]
+    return paths
 
 
 def check_outputs(options: Namespace) -> None:

@@ -12,6 +12,7 @@ from vmcol.cli.commands import COMMANDS, Command
 from vmcol.model.errors import InputError
 from vmcol.model.text import listed
 
+FILE_OPTIONS = ("file", "machine", "current", "start", "costs", "setup", "fills", "stock", "rates", "changeover")
 _OPTION = re.compile(r"--[a-z][a-z-]*")
 
 
@@ -67,7 +68,24 @@ def _parse_command(name: str, words: list[str]) -> argparse.Namespace:
     module.add_options(parser)
     parser.set_defaults(command=name, run=module.run)
     _refuse_unknown(parser, words)
-    return parser.parse_args(words)
+    return _with_wildcards_expanded(parser.parse_args(words))
+
+
+def _with_wildcards_expanded(options: argparse.Namespace) -> argparse.Namespace:
+    """Windows shells leave * and ? to the program."""
+    from vmcol.io.paths import matching_files
+
+    for name in FILE_OPTIONS:
+        value = getattr(options, name, None)
+        if isinstance(value, list):
+            setattr(options, name, [path for pattern in value for path in matching_files(pattern)])
+        elif isinstance(value, str):
+            paths = matching_files(value)
+            if len(paths) > 1:
+                message = f"{value} matches {listed(paths)}, where one file is wanted; name one of them"
+                raise InputError(message, code="several_files", files=paths)
+            setattr(options, name, paths[0])
+    return options
 
 
 def _add_files(parser: _Parser, command: Command) -> None:

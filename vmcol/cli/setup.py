@@ -40,7 +40,8 @@ def run(options: Namespace) -> int:
     if len(notes) > _MOST_LINES:
         tell(f"… and {len(notes) - _MOST_LINES:,} more like these.")
     if options.output is not None:
-        write_setup(setup, options.output)
+        if backup := write_setup(setup, options.output):
+            tell(f"What {options.output} held before is different, and is kept in {backup}.")
         tell(f"Wrote {options.output}.")
     if options.json:
         print(json_text(_as_dict(setup)), end="")

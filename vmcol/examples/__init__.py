@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from vmcol.io.paths import expanded
 from vmcol.io.readers.products import read_products
 from vmcol.io.writers.files import write_whole
 from vmcol.model.checks import Ints
@@ -29,7 +30,7 @@ def top_sellers(problem: Problem) -> Ints:
 def copy_to(folder: str | os.PathLike[str]) -> list[Path]:
     """Copy the example files, unless that would overwrite something different."""
     files = {
-        Path(folder, file.name): file.read_bytes()
+        expanded(folder) / file.name: file.read_bytes()
         for file in sorted(FOLDER.iterdir())
         if file.suffix in (".csv", ".toml")
     }
@@ -37,7 +38,7 @@ def copy_to(folder: str | os.PathLike[str]) -> list[Path]:
         for target, data in files.items():
             if target.exists() and target.read_bytes() != data:
                 raise InputError(f"{target} already exists and differs from the example; choose another folder")
-        Path(folder).mkdir(parents=True, exist_ok=True)
+        expanded(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}; choose another folder") from None
     for target, data in files.items():

@@ -1,17 +1,20 @@
 """What is known of a fleet, as three tables that people can correct."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 from vmcol.model import checks
 from vmcol.model.errors import InputError, suggestion
-from vmcol.model.setup_cells import as_cells, is_blank
+from vmcol.model.setup_cells import as_cells, is_blank, is_not_applicable, is_placeholder
 from vmcol.model.setup_rows import ANY_TYPE, COLUMNS, FORMAT_VERSION, KEYS, MachineRow, ProductRow, SlotRow, policy_in
 from vmcol.model.text import counted, spelling
 
 SetupTable: TypeAlias = dict[str, list[Any]]
+RowKey: TypeAlias = tuple[str, ...]  # the spellings of the cells that name a row
+# The columns that a user added to a setup's file, which vmcol only carries along: by sheet, header and row.
+OwnColumns: TypeAlias = Mapping[str, Mapping[str, Mapping[RowKey, Any]]]
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -58,6 +61,7 @@ class SetupRows(NamedTuple):
     products: list[ProductRow]
 
 
+_OWN_COLUMNS = "_own_columns"  # an attribute that is no field, so that it has no part in what a setup means
 _ROW_TYPES = {"machines": MachineRow, "slots": SlotRow, "products": ProductRow}
 
 
@@ -69,6 +73,34 @@ def rows_of(setup: Setup) -> SetupRows:
 def tables_of(rows: SetupRows) -> dict[str, SetupTable]:
     """Each sheet as a dict of columns, which are the arguments of `Setup`."""
     return {sheet: _table_of(sheet, getattr(rows, sheet)) for sheet in COLUMNS}
+
+
+def setup_of(rows: SetupRows, own_columns: OwnColumns) -> Setup:
+    """The setup of these rows. `write_setup` puts the user's own columns beside them."""
+    setup = Setup(**tables_of(rows))
+    vars(setup)[_OWN_COLUMNS] = own_columns
+    return setup
+
+
+def own_columns_of(setup: Setup) -> OwnColumns:
+    """Those of the file that a setup came from."""
+    own_columns: OwnColumns = vars(setup).get(_OWN_COLUMNS, {})
+    return own_columns
+
+
+def whole_tables(setup: Setup) -> dict[str, SetupTable]:
+    """Each sheet as it is written to a file: checked afresh, and with the user's own columns last."""
+    tables = tables_of(rows_of(setup))
+    for sheet, columns in own_columns_of(setup).items():
+        keys = row_keys(sheet, tables[sheet])
+        tables[sheet] |= {header: [cells.get(key) for key in keys] for header, cells in columns.items()}
+    return tables
+
+
+def row_keys(sheet: str, table: Mapping[str, Sequence[Any]]) -> list[RowKey]:
+    """What tells each of a sheet's rows from the others."""
+    names = zip(*(table[header] for header in KEYS[sheet]), strict=True)
+    return [tuple(spelling(name or "") for name in row) for row in names]
 
 
 def _table_of(sheet: str, rows: Sequence[tuple[Any, ...]]) -> SetupTable:
@@ -98,10 +130,40 @@ def checked_sheets(machines: RawSheet, slots: RawSheet, products: RawSheet) -> S
     """The rows of all three sheets."""
     machine_rows, slot_rows = _checked_rows("machines", machines), _checked_rows("slots", slots)
     product_rows = _checked_rows("products", products)
+    _unify_spellings(slot_rows, product_rows)
     types = {row.type for row in slot_rows.values()}
     if types and None not in types:
         _refuse_misspelt_types(products, product_rows, types)
     return SetupRows(list(machine_rows.values()), list(slot_rows.values()), list(product_rows.values()))
+
+
+def _unify_spellings(slots: dict[int, SlotRow], products: dict[int, ProductRow]) -> None:
+    """`Wide` and `wide` are one type, which is spelt as most slots have it. So it is with categories and sizes."""
+    fitted = [name for row in products.values() for name in row.fits or ()]
+    types = _usual_spellings(fitted) | _usual_spellings(row.type for row in slots.values())
+    types[ANY_TYPE] = ANY_TYPE
+    categories = _usual_spellings(row.category for row in products.values())
+    by_size = {place: row.capacity for place, row in slots.items() if isinstance(row.capacity, tuple)}
+    sizes = _usual_spellings(size for capacity in by_size.values() for size, _ in capacity)
+    for place, slot in slots.items():
+        if slot.type and types[spelling(slot.type)] != slot.type:
+            slots[place] = slot._replace(type=types[spelling(slot.type)])
+    for place, capacity in by_size.items():
+        slots[place] = slots[place]._replace(capacity=tuple((sizes[spelling(size)], units) for size, units in capacity))
+    for place, row in products.items():
+        products[place] = row._replace(
+            fits=row.fits and tuple(dict.fromkeys(types[spelling(name)] for name in row.fits)),
+            category=row.category and categories[spelling(row.category)],
+            size=row.size and sizes.get(spelling(row.size), row.size),
+        )
+
+
+def _usual_spellings(names: Iterable[str | None]) -> dict[str, str]:
+    """The commonest way in which each name is written, by its `spelling`."""
+    usual: dict[str, str] = {}
+    for name, _ in Counter(filter(None, names)).most_common():
+        usual.setdefault(spelling(name), name)
+    return usual
 
 
 def _refuse_misspelt_types(sheet: RawSheet, products: Mapping[int, ProductRow], types: set[str]) -> None:
@@ -146,10 +208,13 @@ def _parsed_columns(sheet: str, raw: RawSheet) -> list[list[Any]]:
         for place, cell in enumerate(raw.table[header]):
             if cell is None or is_blank(cell):
                 continue
+            if header not in KEYS[sheet] and is_not_applicable(cell):
+                continue
             try:
                 values[place] = parse(cell)
             except ValueError as problem:
-                raw.refuse(place, header, problem)
+                if not is_placeholder(cell):
+                    raw.refuse(place, header, problem)
     return list(columns.values())
 
 

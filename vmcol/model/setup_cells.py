@@ -17,6 +17,8 @@ from vmcol.model.text import spelling
 Parser: TypeAlias = Callable[[Any], Any]
 Capacity: TypeAlias = int | tuple[tuple[str, int], ...]  # units, or units by size
 
+_NOT_APPLICABLE = ("n/a", "n.a.", "n.a", "n / a")
+_PLACEHOLDERS = (*_NOT_APPLICABLE, "na", "nan", "none", "null", "nil", "-", "--", "–", "—")
 _YES = ("yes", "y", "x", "true", "1", "lock", "locked")
 _NO = ("no", "n", "false", "0")
 
@@ -26,6 +28,16 @@ def is_blank(cell: object) -> bool:
     if isinstance(cell, str):
         return not cell.strip()
     return cell is None or str(cell) in ("nan", "<NA>", "NaT")
+
+
+def is_not_applicable(cell: object) -> bool:
+    """Whether a cell says "n/a", which means nothing even where any name would do."""
+    return isinstance(cell, str) and cell.strip().casefold() in _NOT_APPLICABLE
+
+
+def is_placeholder(cell: object) -> bool:
+    """Whether a cell has a word or a dash that people type for nothing. Where a name is wanted, it may be one."""
+    return isinstance(cell, str) and cell.strip().casefold() in _PLACEHOLDERS
 
 
 def text(cell: object) -> str:

@@ -25,7 +25,7 @@ from vmcol.model.errors import InputError
 from vmcol.model.machine import Machine
 from vmcol.model.notes import warning
 from vmcol.model.option_names import option
-from vmcol.model.setup import Setup, SetupRows, rows_of
+from vmcol.model.setup import OwnColumns, Setup, SetupRows, own_columns_of, rows_of
 from vmcol.model.setup_rows import ProductRow
 from vmcol.model.text import counted, listed, spelling
 from vmcol.setup.margins import usual_prices
@@ -49,6 +49,7 @@ class Inputs:
     capacity: int | None
     machine: Machine | None
     setup: SetupRows
+    own_columns: OwnColumns  # of the setup's file
     costs: list[ProductRow]
     current: Layouts | None
     start: Layouts | None
@@ -89,6 +90,7 @@ def load(source: LogSource, visit_cost: float | None, options: FleetOptions, *, 
         capacity=capacity,
         machine=options.get("machine"),
         setup=rows,
+        own_columns=own_columns_of(setup),
         costs=costs,
         current=_read_layouts(current, "current"),
         start=_read_layouts(start, "start"),

@@ -11,7 +11,7 @@ from vmcol.model.errors import InputError
 from vmcol.model.notes import Note
 from vmcol.model.option_names import option
 from vmcol.model.options import listing_keywords
-from vmcol.model.setup import Setup, SetupRows, tables_of
+from vmcol.model.setup import Setup, SetupRows, setup_of
 from vmcol.model.setup_rows import ANY_TYPE, POLICY_COLUMNS, MachineRow, ProductRow, SlotRow
 from vmcol.model.text import spelling
 from vmcol.setup.catalogue import Catalogue
@@ -165,7 +165,7 @@ def as_setup(inputs: Inputs, full: FullSetup) -> Setup:
     slots += [row for row in inputs.setup.slots if spelling(row.machine) not in done]
     types = {ANY_TYPE, *(row.type for row in slots)}
     products = [_fitting_only(full.catalogue.row(name), types) for name in sorted(full.catalogue.known)]
-    return Setup(**tables_of(SetupRows(machines, slots, products)))
+    return setup_of(SetupRows(machines, slots, products), inputs.own_columns)
 
 
 def _fitting_only(row: ProductRow, types: set[str | None]) -> ProductRow:

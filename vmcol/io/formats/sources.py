@@ -5,7 +5,6 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, BinaryIO
 
 import polars as pl
@@ -17,6 +16,7 @@ from vmcol.io.formats.sheet import Sheet
 from vmcol.io.formats.size_limits import check_size, text_in
 from vmcol.io.formats.table_source import LabelledSource, Source
 from vmcol.io.formats.workbook import Workbook
+from vmcol.io.paths import EXCEL_LOCK, expanded, in_use_advice
 from vmcol.io.schema.roles import Roles
 from vmcol.model import checks
 from vmcol.model.errors import InputError
@@ -48,9 +48,11 @@ def open_file(path: object) -> Iterator[BinaryIO]:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"{checks.shown(path)} is not a path; give the name of a file", code="not_a_path")
     try:
-        with Path(path).expanduser().open("rb") as file:
+        with expanded(path).open("rb") as file:
             yield file if file.seekable() else io.BytesIO(file.read())
     except OSError as error:
+        if advice := in_use_advice(path, error):
+            raise InputError(f"cannot read {path}: {advice}", code="file_in_use", file=str(path)) from None
         message = f"cannot read {path}: {error.strerror or error}; check the path"
         raise InputError(message, code="cannot_read", file=str(path)) from None
 
@@ -90,6 +92,9 @@ def open_sheets(source: LabelledSource, roles: Roles) -> Iterator[list[Sheet]]:
         if head.startswith(_WORKBOOKS):
             yield Workbook(name, file.read()).sheets(source, roles)
             return
+        if os.path.basename(name).startswith(EXCEL_LOCK):
+            message = f"{name} is the lock file of a workbook that is open in Excel; close Excel, or leave it out"
+            raise InputError(message, code="not_a_table", file=name)
         _refuse_a_sheet(source, name)
         for pattern, problem in _NOT_TABLES.items():
             if re.search(pattern, head):

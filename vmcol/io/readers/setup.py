@@ -2,17 +2,21 @@
 
 import difflib
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
+from datetime import datetime, time
 from typing import Any
 
 import numpy as np
 
 from vmcol.io.cells import values
+from vmcol.io.formats.frames import is_frame
+from vmcol.io.formats.sheet import letter_of
 from vmcol.io.formats.sources import Source, sheet_names
-from vmcol.io.formats.table_source import TableSource, labelled
+from vmcol.io.formats.table_source import LabelledSource, TableSource, labelled
+from vmcol.io.paths import expanded
 from vmcol.io.readers.products import NEARLY
 from vmcol.io.schema.roles import Role, key
 from vmcol.io.tables.reading import read_table
@@ -20,17 +24,28 @@ from vmcol.io.tables.table import Table
 from vmcol.model import checks, setup_cells
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.option_names import worded
-from vmcol.model.setup import RawSheet, Setup, checked_sheets, raw_sheet, tables_of
+from vmcol.model.setup import RawSheet, RowKey, Setup, checked_sheets, raw_sheet, row_keys, setup_of
 from vmcol.model.setup_rows import COLUMNS, KEYS, Field
 
 _TEXT_PARSERS = (setup_cells.text, setup_cells.names)
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,11}(\.[0-9]+)?")  # Excel would show a longer one, such as a barcode, as 4.9E+12
+_WORKBOOK_TIME = re.compile(r"(19|20)\d\d-\d\d-\d\d \d\d:\d\d:\d\d")
 
 
 def read_setup(source: Source) -> Setup:
     """Read a setup from a workbook, a folder of CSV files, or a dict of tables. A bad cell is named in the error.
 
     The sheets, files or keys are `machines`, `slots` and `products`. Any of them may be left out, and so may any column
-    but the names. In files, columns of your own are passed over.
+    but the names. In files, columns of your own mean nothing to vmcol, but `write_setup` writes them again.
+
+    Returns
+    -------
+    Setup
+
+    Raises
+    ------
+    InputError
+        If a sheet or a header is misspelt, or a cell is bad.
 
     Examples
     --------
@@ -40,8 +55,16 @@ def read_setup(source: Source) -> Setup:
     if isinstance(source, Setup):
         return source
     sources = _sources(source)
-    rows = checked_sheets(*(_sheet(sheet, sources.get(sheet)) for sheet in COLUMNS))
-    return Setup(**tables_of(rows))
+    sheets, own_columns = [], {}
+    for sheet in COLUMNS:
+        given = sources.get(sheet)
+        if given is None or (is_frame(given) and not isinstance(given, TableSource)):
+            sheets.append(raw_sheet(sheet, given))
+            continue
+        table = _table(sheet, labelled(given, "setup"))
+        sheets.append(_raw_sheet(sheet, table))
+        own_columns[sheet] = _own_columns(table, row_keys(sheet, sheets[-1].table))
+    return setup_of(checked_sheets(*sheets), own_columns)
 
 
 def _sources(source: Source) -> dict[str, Source]:
@@ -56,7 +79,7 @@ def _sources(source: Source) -> dict[str, Source]:
             code="bad_option",
             option="setup",
         )
-    path = Path(source).expanduser()
+    path = expanded(source)
     if path.is_dir():
         files = [file for file in sorted(path.iterdir()) if file.suffix.lower() == ".csv"]
         tables = {file.stem: replace(choices, source=file) for file in files}
@@ -98,26 +121,67 @@ def _nearest(word: str, known: list[str]) -> str | None:
     return by_key[close[0]] if close else None
 
 
-def _sheet(sheet: str, source: Source) -> RawSheet:
-    is_frame = isinstance(source, Mapping) or hasattr(source, "columns")
-    if source is None or (is_frame and not isinstance(source, TableSource)):
-        return raw_sheet(sheet, source)
-    # Roles such as "margin" would let a last row be taken for a total. A setup has none, and a machine may be Total.
-    role_of = {header: header if header in KEYS[sheet] else f"setup {header}" for header in COLUMNS[sheet]}
-    roles = {role: Role(key(header), required=header in KEYS[sheet]) for header, role in role_of.items()}
-    table = read_table(source, roles, label="setup", allow_empty=True)
+class _SetupRole(Role):
+    """A column of the user's own, such as "cost (2023)", is not taken for a setup's `cost`."""
+
+    def name_score(self, header: str) -> int:
+        has_remark = not set("([%").isdisjoint(header)
+        return super().name_score(header) * (1 if has_remark else 2)
+
+
+def _role_of(sheet: str, header: str) -> str:
+    """A role called "margin" would let a row be taken for a total. A setup has none, and a machine may be Total."""
+    return header if header in KEYS[sheet] else f"{sheet} {header}"
+
+
+def _table(sheet: str, source: LabelledSource) -> Table:
+    roles = {_role_of(sheet, name): _SetupRole(key(name), required=name in KEYS[sheet]) for name in COLUMNS[sheet]}
+    # The columns that the user names are for all three sheets, each of which takes its own.
+    of_any_sheet = {_role_of(other, name) for other in COLUMNS for name in COLUMNS[other]}
+    named = {
+        role: header for role, header in (source.columns or {}).items() if role in roles or role not in of_any_sheet
+    }
+    return read_table(replace(source, columns=named), roles, allow_empty=True, keep_unused=True)
+
+
+def _raw_sheet(sheet: str, table: Table) -> RawSheet:
     name = table.name if "sheet" in table.name else f"{table.name}, sheet {sheet!r}"
-    row_numbers = table.frame["row"].to_list()
-    cells = {header: _cells(table, role, COLUMNS[sheet][header]) for header, role in role_of.items() if role in table}
+    cells = {
+        header: _cells(table, _role_of(sheet, header), field)
+        for header, field in COLUMNS[sheet].items()
+        if _role_of(sheet, header) in table
+    }
     for header in table.unused:
         if meant := _nearest(header, [known for known in COLUMNS[sheet] if known not in cells]):
-            raise InputError(
-                f"{name} has the unknown column {header!r}; did you mean {meant!r}?",
-                code="unknown_column",
-                table=name,
-                column=header,
-            )
-    return RawSheet(cells, name, row_numbers)
+            message = f"{name} has the unknown column {header!r}; did you mean {meant!r}?"
+            raise InputError(message, code="unknown_column", table=name, column=header)
+    return RawSheet(cells, name, row_numbers=table.frame["row"].to_list())
+
+
+def _own_columns(table: Table, keys: Sequence[RowKey]) -> dict[str, dict[RowKey, Any]]:
+    """The columns that are not a setup's. One whose header is blank, or is used already, gains its letter."""
+    columns: dict[str, dict[RowKey, Any]] = {}
+    for place in table.schema.free:
+        cells = [table.text(cell) for cell in table.frame[str(place)]]
+        header, letter = table.text(table.sheet.headers[place]), letter_of(table.sheet.first_column + place)
+        if not header and not any(cells):
+            continue
+        if not header or header in columns or header in table.headers.values():
+            header = f"{header} column {letter}".strip()
+        columns[header] = {row: _typed(cell) for row, cell in zip(keys, cells, strict=True) if cell}
+    return columns
+
+
+def _typed(cell: str) -> object:
+    """A number or a date, where the text is just what a reader makes of one. So 007 and 1.50 stay text."""
+    if _PLAIN_NUMBER.fullmatch(cell):
+        number = float(cell) if "." in cell else int(cell)
+        return number if cell in (str(number), values.typed_number(number)) else cell
+    if _WORKBOOK_TIME.fullmatch(cell):
+        with suppress(ValueError):
+            moment = datetime.fromisoformat(cell)
+            return moment.date() if moment.time() == time.min else moment
+    return cell
 
 
 def _cells(table: Table, role: str, column: Field) -> list[Any]:
@@ -140,7 +204,7 @@ def _cells(table: Table, role: str, column: Field) -> list[Any]:
 
 def _days(table: Table, role: str) -> list[Any]:
     """A spreadsheet may have saved the dates in its own style."""
-    filled = [text is not None for text in table.texts(role)]
+    filled = [text is not None and not setup_cells.is_placeholder(text) for text in table.texts(role)]
     if not any(filled):
         return [None] * len(filled)
     days = iter(table.where(np.array(filled)).times(role).astype("datetime64[D]").tolist())

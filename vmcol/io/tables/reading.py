@@ -52,6 +52,7 @@ def read_table(
     label: str = "",
     about: str = "",
     allow_empty: bool = False,
+    keep_unused: bool = False,
 ) -> Table:
     """Read the columns that play these roles.
 
@@ -63,12 +64,14 @@ def read_table(
         Words that mark the right sheet of a workbook, in its title or else in its headers.
     allow_empty
         Whether headers with no rows below them will do.
+    keep_unused
+        Whether the frame also has the columns that play no role, each under its place as text.
     """
     choices = labelled(source, label, columns=columns, encoding=encoding)
     with open_sheets(choices, roles) as sheets:
         fits = [fit_of(sheet, roles, about) for sheet in sheets]
         best, *rivals = (sheet for sheet, fit in zip(sheets, fits, strict=True) if fit == max(fits))
-        table = table_of(best, roles, choices, allow_empty=allow_empty)
+        table = table_of(best, roles, choices, allow_empty=allow_empty, keep_unused=keep_unused)
     if rivals:
         option = choices.option("sheet", *(sheet.title for sheet in rivals[:3]))
         text = f"Read {best.name}, but other sheets fit as well. To read one, give {option}"
@@ -84,7 +87,9 @@ def fit_of(sheet: Sheet, roles: Roles, about: str = "") -> tuple[bool, bool, boo
     return has_needed, has_word(sheet.title, about), in_headers, named_in(sheet.headers, roles)
 
 
-def table_of(sheet: Sheet, roles: Roles, source: LabelledSource, *, allow_empty: bool = False) -> Table:
+def table_of(
+    sheet: Sheet, roles: Roles, source: LabelledSource, *, allow_empty: bool = False, keep_unused: bool = False
+) -> Table:
     """One sheet's table. Only the columns that play a role are kept, a block at a time."""
     blocks = (block for block in map(without_blanks, sheet.frames) if len(block))
     first = next(blocks, None)
@@ -100,10 +105,11 @@ def table_of(sheet: Sheet, roles: Roles, source: LabelledSource, *, allow_empty:
         sheet, first = _without_headers(sheet, first, source)
     schema = infer_schema(Sample(sheet, first, source), roles)
     places = dict(sorted(_numbered(schema.places), key=lambda pair: pair[1]))
+    kept = places | {str(place): place for place in schema.free} if keep_unused else places
     parts, rows, text = [], 0, 0
     suspects: dict[int, bool] = {}
     for block in chain([first], blocks):
-        parts.append(block.select("row", **{name: pl.nth(place + 1) for name, place in places.items()}))
+        parts.append(block.select("row", **{name: pl.nth(place + 1) for name, place in kept.items()}))
         rows, text = rows + len(block), text + text_in(parts[-1])
         check_size(sheet.name, rows=rows, text=text)
         suspects |= _possible_totals(block, schema.places)

@@ -3,19 +3,19 @@
 import csv
 import io
 import json
-import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from vmcol.io.cells.values import FORMULA
+from vmcol.io.paths import FilePath
 from vmcol.io.writers.files import check_output, write_whole
 from vmcol.io.writers.workbook import ColumnTable, Worksheet, plain_rows, write_workbook
 
 TABLE_SUFFIXES = (".csv", ".xlsx", ".json")
 
 
-def write_table(path: str | os.PathLike[str], table: ColumnTable, as_json: Mapping[str, Any]) -> None:
+def write_table(path: FilePath, table: ColumnTable, as_json: Mapping[str, Any]) -> None:
     """Write in the format that the name ends with."""
     check_output(path, TABLE_SUFFIXES)
     match Path(path).suffix.lower():
@@ -27,12 +27,16 @@ def write_table(path: str | os.PathLike[str], table: ColumnTable, as_json: Mappi
             write_csv(path, table)
 
 
-def write_csv(path: str | os.PathLike[str], table: ColumnTable) -> None:
+def write_csv(path: FilePath, table: ColumnTable) -> None:
+    write_whole(path, csv_bytes(table))
+
+
+def csv_bytes(table: ColumnTable) -> bytes:
     """The byte-order mark tells Excel that the file is UTF-8."""
-    write_whole(path, csv_text(table).encode("utf-8-sig"))
+    return csv_text(table).encode("utf-8-sig")
 
 
-def write_json(path: str | os.PathLike[str], value: object) -> None:
+def write_json(path: FilePath, value: object) -> None:
     write_whole(path, json_text(value).encode())
 
 
@@ -50,7 +54,7 @@ def csv_text(table: ColumnTable) -> str:
     """CSV in which a quote mark stands before text that a spreadsheet would run. The table reader takes it off."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(table)
+    writer.writerow(map(_inert, table))
     for row in plain_rows(table):
         writer.writerow(map(_inert, row))
     return text.getvalue()

@@ -2,7 +2,6 @@
 
 import io
 import math
-import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -11,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from rich.cells import cell_len
 
+from vmcol.io.paths import FilePath
 from vmcol.io.writers.files import check_output, write_whole
 from vmcol.model.errors import InputError
 from vmcol.model.text import printable, wrap
@@ -52,9 +52,14 @@ class Worksheet:
     page_for_each: str | None = None  # a header: a printed page starts wherever its value changes
 
 
-def write_workbook(path: str | os.PathLike[str], sheets: Sequence[Worksheet], *, opens_at: int = 0) -> None:
+def write_workbook(path: FilePath, sheets: Sequence[Worksheet], *, opens_at: int = 0) -> None:
     """Write the sheets in order, or refuse if Excel cannot hold them whole. `opens_at` is the one that Excel shows."""
     check_output(path, (".xlsx",))
+    write_whole(path, workbook_bytes(path, sheets, opens_at=opens_at))
+
+
+def workbook_bytes(path: FilePath, sheets: Sequence[Worksheet], *, opens_at: int = 0) -> bytes:
+    """The file that `write_workbook` writes. The path is only for messages."""
     for sheet in sheets:
         fault = _fault_of(sheet)
         if fault:
@@ -68,7 +73,7 @@ def write_workbook(path: str | os.PathLike[str], sheets: Sequence[Worksheet], *,
         for sheet in sheets:
             _Writer(book, sheet).write()
         book.worksheets()[opens_at].activate()
-    write_whole(path, data.getvalue())
+    return data.getvalue()
 
 
 def plain_rows(table: ColumnTable) -> Iterator[list[Any]]:
