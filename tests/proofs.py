@@ -9,39 +9,39 @@ from enumeration import Plans
 from tight import tight_problem
 
 from vmcol import Problem
-from vmcol._arrays import limits_of, space_of
 from vmcol._core.base.budget import Budget
 from vmcol._core.bounds.bound import Bound
 from vmcol._core.proof.probe import Probe
 from vmcol._core.proof.proof import Proof
 from vmcol._core.search.engine import Engine
-from vmcol._core.search.policies import gains_for
+from vmcol._core.search.policy_gains import gains_for
+from vmcol.solver.arrays import data_of, limits_of
 from vmcol.solver.strategy import bound_for
 
 SCALE = int(os.environ.get("VMCOL_TEST_SCALE", "1"))  # a factor on the number of random problems
-LEVELS = 3
+REFINEMENTS = 3
 BOUNDED = ("first sell-out", "switching", "fixed interval") * 2 + ("first sell-out", "best interval", "lead time")
 
 
 def engine_at(problem, start):
     """An engine whose incumbent is `start`, one of the rows of `every_plan`, and which has not searched."""
     idle_columns = int(start[problem.products.rate == 0].sum())
-    space = space_of(problem, limits_of(problem)._replace(max_idle=idle_columns))
-    engine = Engine(gains_for(space, Budget(), 32), 0, False, 0)
+    data = data_of(problem, limits_of(problem)._replace(max_idle=idle_columns))
+    engine = Engine(gains_for(data, Budget(), 32), 0, False, 0)
     engine.run_tabu(np.ascontiguousarray(start), True, 0)
     return engine
 
 
 def bound_of(engine):
     """The bound that `solve` uses, or else the one that rules nothing out."""
-    return bound_for(engine.space) or Bound(engine.space)
+    return bound_for(engine.data) or Bound(engine.data)
 
 
-def prove_from(problem, start, *, work=1e9, level=0, bound=bound_of):
-    """The engine and the proof, after attempts from this level up. Only the tree's leaves improve on `start`."""
+def prove_from(problem, start, *, work=1e9, refinement=0, bound=bound_of):
+    """The engine and the proof, after attempts from this refinement up. Only the tree's leaves improve on `start`."""
     engine = engine_at(problem, start)
     proof = Proof(engine, bound(engine), search=False)
-    for attempted in range(level, LEVELS):
+    for attempted in range(refinement, REFINEMENTS):
         if not proof.finished:
             proof.attempt(attempted, work, True)
     return engine, proof
@@ -73,7 +73,7 @@ class Step(NamedTuple):
     rng: np.random.Generator
 
     def sums(self):
-        """Each plan's sum in each lane."""
+        """Each plan's sum in each relaxation."""
         charges = np.outer(self.plans.changes, self.probe.per_change())
         return charges + sum(self.values(product)[stock] for product, stock in enumerate(self.plans.stock.T))
 
@@ -93,18 +93,18 @@ _problem = cache(tight_problem)  # the tests of the steps share their problems
 
 
 def steps(count, *, policies=BOUNDED, bound=bound_of, **kind):
-    """That many, times SCALE. The policy and the level vary. The incumbent is a hard start, middling, or the worst."""
+    """That many, times SCALE. Policy and refinement vary. The incumbent is a hard start, middling, or the worst."""
     for seed in range(count * SCALE):
         problem, plans = _problem(seed, policy=policies[seed % len(policies)], **kind)
         if plans.stock.any():
             rng = np.random.default_rng(seed)
             start = rng.choice([*hard_starts(plans) * 2, plans.size // 4, plans.size - 1])
             engine = engine_at(problem, plans.allocation[start])
-            probe = Probe(engine, bound(engine), rng.choice(LEVELS, p=[0.85, 0.1, 0.05]))
+            probe = Probe(engine, bound(engine), rng.choice(REFINEMENTS, p=[0.85, 0.1, 0.05]))
             yield Step(seed, problem, plans, probe, plans.beating(start), rng)
 
 
 def at_least(bounds, values):
-    """Whether the bounds are no lower, but for rounding. Lanes are along the last axis."""
+    """Whether the bounds are no lower, but for rounding. Relaxations are along the last axis."""
     size = np.abs(values).max(axis=tuple(range(np.ndim(values) - 1)), initial=1)
     return bool((bounds >= values - 1e-11 * size).all())

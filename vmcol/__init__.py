@@ -4,8 +4,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from vmcol import _moved
-from vmcol.analysis import compare_policies, profit_by_variety
-from vmcol.evaluation import evaluate, expected_interval
 from vmcol.model.errors import InfeasibleError, InputError
 from vmcol.model.machine import ColumnGroup, Machine
 from vmcol.model.plan import Plan
@@ -14,9 +12,11 @@ from vmcol.model.problem import Problem
 from vmcol.model.products import Products
 from vmcol.model.scored import Step
 from vmcol.model.visit_rule import VisitRule
-from vmcol.simulation import Simulation, simulate
 from vmcol.solver import solve
+from vmcol.solver.analysis import compare_policies, profit_by_variety
+from vmcol.solver.evaluation import evaluate, expected_interval
 from vmcol.solver.many import FleetError, solve_many
+from vmcol.solver.simulation import Simulation, simulate
 from vmcol.visits.rule import visit_rule
 
 if TYPE_CHECKING:

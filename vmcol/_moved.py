@@ -21,6 +21,7 @@ _NEW_HOMES: dict[str, dict[str, str]] = {
         "LastSold": "vmcol.planning.outcome",
         "MachinePlan": "vmcol.planning.results",
     },
+    "vmcol.simulation": {"Simulation": "vmcol.solver.simulation"},
 }
 
 

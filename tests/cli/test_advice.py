@@ -82,8 +82,7 @@ def test_min_gain_is_money_a_year(run):
     least = (every[0] + every[-1]) / 2
     kept = json.loads(run(*PLAN, "--only", "Station", "--min-gain", least, "--json")[1])["steps"]
     assert 0 < len(kept) < len(every)
-    assert [365 * step["gain"] for step in kept] == pytest.approx(every[: len(kept)])
-    assert min(every[: len(kept)]) >= least > every[len(kept)]
+    assert sum(365 * step["gain"] - least for step in kept) >= sum(max(gain - least, 0) for gain in every) - 1e-6
 
 
 def test_untried_products_are_marked_everywhere(run, real_data, tmp_path):

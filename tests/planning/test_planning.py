@@ -162,32 +162,18 @@ def test_the_cautious_gain(given, policy, substitution):
     assert cautious_terms_of(outcome) == (policy, substitution)
 
 
-def test_min_gain_leaves_the_plan_of_the_kept_steps():
+def test_min_gain_is_charged_for_each_change():
     options = {"visit_cost": 15, "margin": 0.5, "capacity": 10}
     log = sales_of({"Gym": slots_in("A1")}, turns=4)
     [whole] = plan_sales(log, **options)
     least = whole.plan.steps[2].gain * 0.999
-    fleet = plan_sales(log, **options, min_gain=least)
-    [cut] = fleet
-    gains = fleet.steps()["gain"]
-    assert 0 < len(gains) == sum(fleet.loading_sheet()["changed"]) < len(whole.plan.steps)
-    assert min(gains) >= least
-    assert cut.plan.gain == pytest.approx(sum(gains))
-    assert (whole.plan.optimal, cut.plan.optimal) == (True, False)
+    [charged] = plan_sales(log, **options, min_gain=least)
+    assert (charged.plan.problem.min_gain, charged.plan.optimal) == (least, True)
+    assert 0 < len(charged.plan.steps) < len(whole.plan.steps)
+    first_three = sum(step.gain - least for step in whole.plan.steps[:3])
+    assert sum(step.gain - least for step in charged.plan.steps) >= first_three - 1e-9
     [nothing] = plan_sales(log, **options, min_gain=1e6)
     assert (nothing.plan.gain, nothing.cautious_gain) == (0, 0)
-
-
-def test_min_gain_names_a_large_change_that_needs_a_small_one():
-    spells = [
-        (f"A{s}", name, "", rate, 0, 90) for s, (name, rate) in enumerate(zip("abcd", (9, 9, 0.1, 0.1), strict=True))
-    ]
-    options = {"margin": 0.5, "capacity": 10, "rates": {"product": list("abcd"), "rate": [9, 9, 0.1, 0.1]}}
-    [whole] = plan_sales(log_of(spells), 20, **options)
-    small, large = (step.gain for step in whole.plan.steps)
-    [cut] = plan_sales(log_of(spells), 20, **options, min_gain=(small + large) / 2)
-    assert (small < large, cut.plan.changes) == (True, ())
-    assert any(note.startswith("Warning: The change to") for note in cut.notes)
 
 
 def test_limits_that_recent_products_cannot_meet_bring_in_others():

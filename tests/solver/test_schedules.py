@@ -10,7 +10,7 @@ from tight import tight_problem
 
 import vmcol
 from vmcol import ColumnGroup, Machine, Periodic, Problem, Products
-from vmcol._arrays import limits_of
+from vmcol.solver.arrays import limits_of
 from vmcol.solver.schedules import ScheduleProof
 
 POLICIES = [f"{kind} interval {way}" for kind in ("fixed", "best") for way in ("by category", "with switching")]

@@ -10,14 +10,13 @@ from proofs import SCALE, engine_at
 
 import vmcol
 from vmcol import Machine, OnSellout, Problem, Products
-from vmcol._arrays import limits_of, space_of
 from vmcol._core.base.budget import Budget
 from vmcol._core.search.engine import Engine
-from vmcol._core.search.policies import gains_for
+from vmcol._core.search.policy_gains import gains_for
 from vmcol.model.limits import broken_limits
-from vmcol.solver.restarts import ruggedness
-from vmcol.solver.searching import search
-from vmcol.solver.stand_ins import StandIns
+from vmcol.solver.arrays import data_of, limits_of
+from vmcol.solver.searching import ruggedness, search
+from vmcol.solver.surrogates import Surrogates
 from vmcol.solver.task import Task
 
 KINDS = [("weekly", 0.7), ("best interval", 0.7), ("lead time", 0), ("sell-outs", 0.5)]
@@ -31,7 +30,7 @@ def test_the_search_alone_keeps_the_limits_and_finds_the_optimum_of_small_proble
         if plans.stock.any():
             worst = np.ascontiguousarray(plans.allocation[-1])
             limits = limits_of(problem)._replace(max_idle=int(worst[problem.products.rate == 0].sum()))
-            engine = Engine(gains_for(space_of(problem, limits), Budget(), 32), 1, True, seed)
+            engine = Engine(gains_for(data_of(problem, limits), Budget(), 32), 1, True, seed)
             engine.start(worst, True)
             search(Task(problem, limits, engine, seed, effort=0.01, moves=None))
             found.append(not len(plans.beating(plans.index(engine.best()))))
@@ -39,12 +38,12 @@ def test_the_search_alone_keeps_the_limits_and_finds_the_optimum_of_small_proble
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_stand_in_alone_comes_near_the_proved_optimum(seed):
+def test_a_surrogate_alone_comes_near_the_proved_optimum(seed):
     problem = operated("first sell-out", seed, groups=2, substitution=0)
     best = vmcol.solve(problem)
     engine = engine_at(problem, best.allocation.copy())
-    stand_ins = StandIns(Task(problem, limits_of(problem), engine, seed, effort=1, moves=None))
-    start = stand_ins.optimum(engine.stock(), 1, stand_ins.boosts)
+    surrogates = Surrogates(Task(problem, limits_of(problem), engine, seed, effort=1, moves=None))
+    start = surrogates.optimum(engine.stock(), 1, surrogates.boosts)
     assert best.optimal
     assert not broken_limits(problem, start)
     assert vmcol.evaluate(problem, start).profit_rate == pytest.approx(best.profit_rate, rel=0.005)

@@ -8,11 +8,9 @@ from vmcol.cli.terminal import tell
 from vmcol.cli.values import amount, given
 from vmcol.io.writers.files import check_output
 from vmcol.io.writers.tables import TABLE_SUFFIXES
-from vmcol.model.errors import InputError
 from vmcol.model.text import DAYS_A_YEAR
 from vmcol.report import check_report
 from vmcol.report.plans import Notes, Plans
-from vmcol.steps import worth_at_least
 
 
 def add_outputs(parser: ArgumentParser) -> _ArgumentGroup:
@@ -50,19 +48,9 @@ def write_outputs(options: Namespace, plans: Plans, notes: Notes) -> None:
 
 
 def add_min_gain(parser: ArgumentParser) -> None:
-    parser.add_argument("--min-gain", type=amount, metavar="MONEY", help="leave out changes that earn less a year")
+    parser.add_argument("--min-gain", type=amount, metavar="MONEY", help="what a change must earn a year")
 
 
 def min_gain_of(options: Namespace) -> float | None:
     """`--min-gain` as the library takes it: money a day."""
     return None if options.min_gain is None else options.min_gain / DAYS_A_YEAR
-
-
-def with_min_gain(options: Namespace, plan: vmcol.Plan) -> vmcol.Plan:
-    """The plan without the changes that `--min-gain` leaves out."""
-    min_gain = min_gain_of(options)
-    if min_gain is None:
-        return plan
-    if plan.problem.current is None:
-        raise InputError("--min-gain is given, but there is no layout to change; give --current too")
-    return worth_at_least(plan, min_gain)

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import vmcol
-from vmcol.cli.outputs import add_min_gain, add_outputs, check_outputs, with_min_gain, write_outputs
+from vmcol.cli.outputs import add_min_gain, add_outputs, check_outputs, min_gain_of, write_outputs
 from vmcol.cli.problems import LIMITS, add_limits, add_machine, add_policy, add_search, machine_of, policy_of
 from vmcol.cli.reading import add_margin, add_reading, main_sources, tell_layouts
 from vmcol.cli.terminal import tell
@@ -42,10 +42,9 @@ def run(options: Namespace) -> int:
         name: vmcol.read_layout(own, machine, name=only) for name, own in given(options, "current", "start").items()
     }
     settings: dict[str, Any] = given(options, *names_of(ProblemOptions))
-    settings |= {"policy": policy_of(options), "name": options.name or only}
+    settings |= {"policy": policy_of(options), "name": options.name or only, "min_gain": min_gain_of(options) or 0.0}
     problem = vmcol.Problem(products, machine, options.visit_cost, current=layouts.get("current"), **settings)
-    best = vmcol.solve(problem, start=layouts.get("start"), **given(options, *names_of(SearchOptions)))
-    plan = with_min_gain(options, best)
+    plan = vmcol.solve(problem, start=layouts.get("start"), **given(options, *names_of(SearchOptions)))
     tell(*table.account())
     tell_layouts(options)
     write_outputs(options, plan, {machine_names([plan])[0]: table.notes})

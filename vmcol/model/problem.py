@@ -199,17 +199,23 @@ def charge_for(problem: Problem, allocation: Ints) -> float:
     return problem.min_gain * changes_in(problem, allocation) if problem.min_gain else 0.0
 
 
-def demand_of(problem: Problem, stock: Ints) -> Floats:
-    """The stocked products' rates with the customers who switch to them: λ / (1 − δ · share not offered)."""
-    offered = np.where(stock > 0, problem.products.rate, 0.0)
-    if not problem.substitution:
-        return offered
-    category = problem._category
-    total = np.bincount(category, problem.products.rate)[category]
-    on_offer = np.bincount(category, offered)[category]
+def boosts_of(problem: Problem, offered: Floats) -> Floats:
+    """The factor on each product's rate, 1 / (1 − δ · share not offered), where its category offers this much rate.
+
+    It is 1 where the category offers nothing.
+    """
+    total = np.bincount(problem._category, problem.products.rate)[problem._category]
     # Written without 1 − share, which cancels when δ = 1 and little is on offer.
-    staying = (1 - problem.substitution) * total + problem.substitution * on_offer
-    return np.divide(offered * total, staying, out=offered, where=offered > 0)
+    staying = (1 - problem.substitution) * total + problem.substitution * offered
+    return np.divide(total, staying, out=np.ones(len(total)), where=offered > 0)
+
+
+def demand_of(problem: Problem, stock: Ints) -> Floats:
+    """The stocked products' rates, with the customers who switch to them."""
+    own = np.where(stock > 0, problem.products.rate, 0.0)
+    if not problem.substitution:
+        return own
+    return own * boosts_of(problem, offered=np.bincount(problem._category, own)[problem._category])
 
 
 def _capacities(products: Products, machine: Machine) -> Ints:

@@ -143,7 +143,7 @@ class Scored(Value):
     @cached_property
     def steps(self) -> tuple[Step, ...]:
         """The changes, best first, so that one can stop after any of them. Their gains add up to `gain`."""
-        from vmcol.steps import ranked_steps  # the one import up the layers: a step's gain takes the evaluator
+        from vmcol.solver.steps import ranked_steps  # the one import up the layers: a step's gain takes the evaluator
 
         return ranked_steps(self)
 

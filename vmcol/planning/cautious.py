@@ -5,12 +5,12 @@ operator drive out at each sell-out, and both make today's layout look worse tha
 """
 
 from vmcol.demand.estimate import without_switchers
-from vmcol.evaluation import evaluate
 from vmcol.model.plan import Plan
 from vmcol.model.policy import Periodic, Policy
 from vmcol.model.products import Products
 from vmcol.model.setup_rows import policy_in
 from vmcol.setup.problems import MachineProblem
+from vmcol.solver.evaluation import evaluate
 
 SWITCHING = 0.7  # of a missing product's customers: near the top of published estimates, which run from 3% to 75%
 

@@ -16,7 +16,7 @@ from vmcol.model.notes import Note, warning
 from vmcol.model.option_names import option
 from vmcol.model.options import listing_keywords, pick
 from vmcol.model.plan import Plan
-from vmcol.model.text import DAYS_A_YEAR, counted, listed, money
+from vmcol.model.text import counted, listed
 from vmcol.planning.cautious import cautious_gain, cautious_terms
 from vmcol.planning.outcome import LastSold
 from vmcol.planning.results import FleetPlan, MachinePlan
@@ -30,7 +30,6 @@ from vmcol.solver.many import SOLVE_DEFAULTS
 from vmcol.solver.options import SearchOptions, check_search_options
 from vmcol.solver.solving import solve
 from vmcol.solver.workers import Workers
-from vmcol.steps import worth_at_least
 
 _MONTHS = 90  # days of cover from which stock is said to sit for months
 _FEW = 3  # untried products that a note names
@@ -87,8 +86,7 @@ def plan_sales(
     current, start
         Tables that `read_layout` takes. By default the current layout is each slot's latest product.
     min_gain
-        Money a day, like every gain in Python. A plan leaves out the changes that gain less, and is then no longer
-        `optimal`.
+        Money a day, like every gain in Python. Each change is charged this much, as in `Problem`.
     policy, substitution, min_products, max_products, max_changes
         As for `Problem`.
     workers, executor, progress
@@ -131,18 +129,19 @@ def plan_sales(
 def plan_machine(data: MachineData, search: SearchOptions, min_gain: float | None) -> MachinePlan:
     """Build one machine's problem, solve it, and assess the plan."""
     built = build_problem(data)
+    if min_gain:
+        built = built._replace(problem=built.problem.replace(min_gain=min_gain))
     try:
-        best = solve(built.problem, start=built.start, **search)
+        plan = solve(built.problem, start=built.start, **search)
     except InputError as error:
         return MachinePlan(built.name, demand=built.demand, notes=built.notes, error=error)
-    plan = best if min_gain is None else worth_at_least(best, min_gain)
     gain = cautious_gain(built, plan)
     sold_anywhere = map(data.rates.pooled.last_sold.get, built.demand.name)
     return MachinePlan(
         built.name,
         plan,
         built.demand,
-        notes=(*built.notes, *_left_out(best, plan, min_gain), *_untried(data, built), *_slow_stock(plan)),
+        notes=(*built.notes, *_untried(data, built), *_slow_stock(plan)),
         cautious_gain=gain,
         outlook=outlook(plan, built.demand),
         _cautious_terms=None if gain is None else cautious_terms(built),
@@ -159,21 +158,6 @@ def _untried(data: MachineData, built: MachineProblem) -> list[Note]:
         return []
     text = f"Products of other machines that fit, and might earn most here: {listed(best)}; "
     return [Note(f"{text}see {option('candidates', 'fleet')}.", code="untried_products", products=best)]
-
-
-def _left_out(best: Plan, plan: Plan, min_gain: float | None) -> list[str]:
-    if plan is best or min_gain is None:
-        return []
-    changes = counted(len(best.changes) - len(plan.changes), "change")
-    worth = money((best.profit_rate - plan.profit_rate) * DAYS_A_YEAR)
-    notes = [f"--min-gain left out {changes}, worth {worth} a year in all."]
-    kept = {change.column for change in plan.changes}
-    if large := [step for step in best.steps if step.gain >= min_gain and step.column not in kept]:
-        step = max(large, key=lambda step: step.gain)
-        gain = money(step.gain * DAYS_A_YEAR)
-        text = f"The change to {step.after} in column {step.column} would gain {gain} a year, but only after smaller"
-        notes.append(warning(f"{text} changes that --min-gain left out. The whole plan has them."))
-    return notes
 
 
 def _slow_stock(plan: Plan) -> list[str]:

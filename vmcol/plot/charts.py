@@ -8,14 +8,14 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
-from vmcol.analysis import profit_by_variety
 from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.model.plan import Plan
 from vmcol.model.text import shortened
 from vmcol.plot import style
 from vmcol.plot.style import BLUE, GREY, VERMILION
-from vmcol.simulation import simulate
+from vmcol.solver.analysis import profit_by_variety
+from vmcol.solver.simulation import simulate
 
 _COUNTS = 21  # numbers of products, evenly spread, that `variety` tries beside the plan's own and its neighbours
 _QUICK = 0.05  # the effort for each

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vmcol._core.play.tape import Tape
+from vmcol._core.play.trace_simulation import TraceSimulation
 from vmcol.demand.history import DAY, history_of, open_time, starts_and_lengths
 from vmcol.demand.log import MachineLog
 from vmcol.model.checks import Floats, Ints
@@ -56,7 +56,7 @@ class RealSales:
         offered = place != _NOT_OFFERED
         return np.bincount(place[offered], self._history.quantity[rows[offered]], len(names)).astype(np.float64)
 
-    def tape(self, cut: np.datetime64, days: int, products: Products, seed: int) -> Tape:
+    def tape(self, cut: np.datetime64, days: int, products: Products, seed: int) -> TraceSimulation:
         """These products' sales in the days from a date on, unit by unit, on a clock that stops for closures."""
         history, moment = self._history, self._moment(cut)
         rows = np.arange(*np.searchsorted(self._start, [moment - self.longest, moment + days]))
@@ -72,7 +72,7 @@ class RealSales:
         played = np.flatnonzero((time >= moment) & (time < moment + days) & (place != _NOT_OFFERED))
         played = played[np.argsort(time[played], kind="stable")]
         since_cut = open_time(history, time[played]) - open_time(history, np.array([moment]))
-        return Tape(since_cut, place[played], products.margin, self.open_days(cut, days))
+        return TraceSimulation(since_cut, place[played], products.margin, self.open_days(cut, days))
 
     def _moment(self, day: np.datetime64) -> float:
         return float((day - self.first_day) / DAY)

@@ -7,13 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vmcol._arrays import visits_of
-from vmcol._core.base.kind import Kind
-from vmcol._core.play.tape import Tape
+from vmcol._core.base.policy_kind import PolicyKind
+from vmcol._core.play.trace_simulation import TraceSimulation
 from vmcol.demand.estimate import Demand
 from vmcol.demand.outlook import outlook
 from vmcol.demand.variability import HORIZON
-from vmcol.evaluation import evaluate
 from vmcol.model.checks import Floats
 from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout, Periodic
@@ -23,6 +21,8 @@ from vmcol.replaying.sales import RealSales
 from vmcol.replaying.table import Row
 from vmcol.setup.fitting import MachineData
 from vmcol.setup.problems import build_problem
+from vmcol.solver.arrays import visits_of
+from vmcol.solver.evaluation import evaluate
 from vmcol.solver.options import SearchOptions
 from vmcol.solver.solving import solve
 from vmcol.visits.thresholds import Effort, best_rule
@@ -71,7 +71,7 @@ class _Player:
     machine: str
     date: date
     days: int
-    tape: Tape
+    tape: TraceSimulation
     demand: Demand
     recent_units: Floats
 
@@ -127,7 +127,7 @@ class _Player:
 
     def _played(self, strategy: str, plan: Plan) -> Row:
         visits = visits_of(plan.problem.policy, most_stocked=max(int(np.count_nonzero(plan.demand)), 1))
-        if visits.kind in (Kind.FIXED_INTERVAL, Kind.BEST_INTERVAL):
+        if visits.kind in (PolicyKind.FIXED_INTERVAL, PolicyKind.BEST_INTERVAL):
             played = self.tape.play(plan.stock, sellouts=0, lead_time=0, longest=plan.interval)
         else:
             played = self.tape.play(

@@ -5,9 +5,9 @@ from itertools import chain, combinations
 
 import numpy as np
 
-from vmcol._arrays import Limits
 from vmcol._core.base.budget import Budget
 from vmcol.model.problem import Problem
+from vmcol.solver.arrays import Limits
 from vmcol.solver.feasibility import UndecidedError, first_allocation
 
 _FEW_GROUPS = 10  # up to this many, every set of groups is looked at; beyond it, single ones, pairs and all

@@ -7,10 +7,10 @@ Columns flow from products to groups. Every limit but `max_products` is a bound 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vmcol._arrays import Limits
 from vmcol._core.base.budget import Budget
 from vmcol._core.search.flow import cheapest_flow
 from vmcol.model.checks import Ints
+from vmcol.solver.arrays import Limits
 from vmcol.solver.interrupt import out_of_time
 
 Mask = NDArray[np.bool_]

@@ -20,9 +20,9 @@ def likely_cover(problem: Problem, engine: Engine) -> float:
 
 def first_prices(options: Options, engine: Engine) -> Floats:
     """A price for each resource."""
-    return options.first_prices(_COLUMN_PRICE * engine.scale / engine.space.columns)
+    return options.first_prices(_COLUMN_PRICE * engine.scale / engine.data.columns)
 
 
 def price_step(profit_scale: float, engine: Engine) -> float:
     """By how much to move the prices at first, where profits are of this size."""
-    return _PRICE_STEP * profit_scale / engine.space.columns
+    return _PRICE_STEP * profit_scale / engine.data.columns

@@ -30,7 +30,7 @@ class Narrowing(Protocol):
 
 
 class Attempts:
-    """The proof by lanes, made afresh at each advance and with a finer bound where that may help."""
+    """The proof by relaxations, made afresh at each advance and with a finer bound where that may help."""
 
     def __init__(self, engine: Engine, bound: Bound) -> None:
         self._proof, self._level = Proof(engine, bound), 0

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from vmcol._arrays import Limits
-from vmcol._core.base.space import Space
+from vmcol._core.base.problem_data import ProblemData
 from vmcol._core.offers.closing import Closing
 from vmcol._core.offers.options import Options
 from vmcol._core.offers.relaxation import Relaxation
@@ -13,9 +12,10 @@ from vmcol._core.offers.tangents import Tangents
 from vmcol._core.search.engine import Engine
 from vmcol.model.checks import Floats
 from vmcol.model.problem import Problem
-from vmcol.solver.ceilings import intervals_that_pay, revenue_bound
+from vmcol.solver.arrays import Limits
 from vmcol.solver.guesses import first_prices, likely_cover, price_step
 from vmcol.solver.spans import Span
+from vmcol.solver.upper_bounds import intervals_that_pay, revenue_bound
 
 _ROUNDING = 1e-10  # added to the bound, relative to the scale, as in the other proof
 _TOLERANCE = 1e-9  # within which a plan is optimal, relative to the scale
@@ -41,10 +41,10 @@ _STRIDE_CUT = 4
 _MORE_WORK = 1.5
 
 
-def too_large(space: Space) -> bool:
+def too_large(data: ProblemData) -> bool:
     """Whether the menu alone would take hundreds of megabytes."""
-    coarse_options = space.products * space.groups * _RUNGS
-    return coarse_options * (space.groups + _OTHER_RESOURCES) > _MOST_MENU_CELLS
+    coarse_options = data.products * data.groups * _RUNGS
+    return coarse_options * (data.groups + _OTHER_RESOURCES) > _MOST_MENU_CELLS
 
 
 class ScheduleProof:
@@ -57,9 +57,9 @@ class ScheduleProof:
         self._engine, self._budget = engine, engine.budget
         self._closing_work = _FIRST_CLOSING_WORK
         self._prices: dict[float, Floats] = {}  # the best found, by interval
-        room = min(_FIRST_OPTIONS * engine.space.products + _SPARE_OPTIONS, _MOST_OPTIONS)
-        self._options = Options(engine.space, engine.budget, engine.best(), likely_cover(problem, engine), room)
-        shortest = longest = engine.space.longest
+        room = min(_FIRST_OPTIONS * engine.data.products + _SPARE_OPTIONS, _MOST_OPTIONS)
+        self._options = Options(engine.data, engine.budget, engine.best(), likely_cover(problem, engine), room)
+        shortest = longest = engine.data.longest
         if longest == math.inf:
             shortest, longest = intervals_that_pay(problem, limits, engine.target)
         whole = Span(shortest, longest, self._options.boosts(), revenue_bound(problem, limits), touch=shortest)
@@ -148,7 +148,7 @@ class ScheduleProof:
         ceiling = max(closing.ceiling(level) for closing in closings)
         for closing in closings:
             if (allocation := closing.allocation()) is not None:
-                self._engine.offer(allocation)
+                self._engine.submit(allocation)
         span.bound = min(span.bound, ceiling)
         if any(closing.too_coarse for closing in closings):
             self._widen(span)

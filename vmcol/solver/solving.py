@@ -4,23 +4,23 @@ import math
 from collections.abc import Callable
 from typing import Literal
 
-from vmcol._arrays import space_of
 from vmcol._core.base.budget import Budget
 from vmcol._core.search.engine import Engine
-from vmcol._core.search.policies import gains_for
-from vmcol.evaluation import plan_for
+from vmcol._core.search.policy_gains import gains_for
 from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike
 from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem, charge_for
 from vmcol.model.scored import Progress, StopReason, progress
-from vmcol.solver.ceilings import revenue_bound
+from vmcol.solver.arrays import data_of
+from vmcol.solver.evaluation import plan_for
 from vmcol.solver.interrupt import INTERRUPT
 from vmcol.solver.options import check_search_options
 from vmcol.solver.start import starting_point, with_fewest_changes
 from vmcol.solver.strategy import search_and_prove
 from vmcol.solver.task import NODES, Outcome, Task
 from vmcol.solver.ties import with_fewer_changes
+from vmcol.solver.upper_bounds import revenue_bound
 
 _TABU_ITERATIONS = 1000
 
@@ -87,13 +87,13 @@ def solve(
     before_search, after_search = budget.aside(), budget.aside()
 
     limits, allocation = starting_point(problem, start, before_search)
-    space = space_of(problem, limits)
+    data = data_of(problem, limits)
     if limits.max_idle == problem.machine.columns:  # nothing that sells can be stocked, so all plans earn the same
-        if space.min_gain:
+        if data.min_gain:
             allocation = with_fewest_changes(problem, limits, allocation, before_search)
-        profit = plan_for(problem, space, allocation).profit_rate
-        return plan_for(problem, space, allocation, upper_bound=profit, optimal=True, stop_reason="proved")
-    engine = Engine(gains_for(space, budget, NODES), tenure, method == "auto", seed)
+        profit = plan_for(problem, data, allocation).profit_rate
+        return plan_for(problem, data, allocation, upper_bound=profit, optimal=True, stop_reason="proved")
+    engine = Engine(gains_for(data, budget, NODES), tenure, method == "auto", seed)
     outcome = Outcome()
     if method == "tabu":
         engine.run_tabu(allocation, start is not None, _TABU_ITERATIONS if iterations is None else iterations)
@@ -108,7 +108,7 @@ def solve(
     charge = charge_for(problem, allocation)  # the core's figures are net of it, and a plan's are not
     return plan_for(
         problem,
-        space,
+        data,
         allocation,
         upper_bound=None if upper_bound is None else upper_bound + charge,
         optimal=reason == "proved",

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from vmcol._arrays import Limits, limits_of
 from vmcol._core.base.budget import Budget
 from vmcol.model.allocation import AllocationLike
 from vmcol.model.checks import Ints
 from vmcol.model.errors import InfeasibleError, InputError
 from vmcol.model.limits import broken_limits
 from vmcol.model.problem import Problem, allocation_for, changes_in
+from vmcol.solver.arrays import Limits, limits_of
 from vmcol.solver.conflicts import conflict
 from vmcol.solver.feasibility import UndecidedError, first_allocation
 

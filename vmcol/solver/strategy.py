@@ -5,21 +5,21 @@ from typing import assert_never
 
 import numpy as np
 
-from vmcol._arrays import Limits
-from vmcol._core.base.kind import Kind
-from vmcol._core.base.space import Space
+from vmcol._core.base.policy_kind import PolicyKind
+from vmcol._core.base.problem_data import ProblemData
 from vmcol._core.bounds.bound import Bound
 from vmcol._core.bounds.interval_bound import IntervalBound
 from vmcol._core.bounds.lead_bound import LeadBound
 from vmcol._core.bounds.schedule_bound import ScheduleBound
 from vmcol._core.proof.proof import Proof
 from vmcol.model.checks import Ints
-from vmcol.solver.ceilings import revenue_bound
+from vmcol.solver.arrays import Limits
 from vmcol.solver.narrowing import Attempts, narrow
 from vmcol.solver.proving import prove
 from vmcol.solver.schedules import ScheduleProof, too_large
 from vmcol.solver.searching import search
 from vmcol.solver.task import Outcome, Task
+from vmcol.solver.upper_bounds import revenue_bound
 
 _ENUMERABLE = 4000  # allocations, up to which a problem that no bound settles is proved by trying them all
 
@@ -38,7 +38,7 @@ def search_and_prove(task: Task, start: Ints, keep: bool) -> Outcome:
     if outcome and outcome.proved:
         return outcome
     if allocations(task.limits) <= _ENUMERABLE:
-        every = Proof(engine, Bound(engine.space))
+        every = Proof(engine, Bound(engine.data))
         every.attempt(0, task.work, True)
         if every.finished or not outcome:
             return Outcome(every.upper_bound, proved=every.finished)
@@ -47,38 +47,40 @@ def search_and_prove(task: Task, start: Ints, keep: bool) -> Outcome:
 
 def _bounded(task: Task) -> Outcome | None:
     """Searches and proves, if the problem has a bound."""
-    space = task.engine.space
-    bound = bound_for(space)
-    match space.kind:
-        case Kind.FIXED_INTERVAL | Kind.BEST_INTERVAL if space.substitution:
-            below_never_visiting = space.kind == Kind.BEST_INTERVAL and task.engine.target < 0
-            if too_large(space) or below_never_visiting or task.engine.budget.stopped:
+    data = task.engine.data
+    bound = bound_for(data)
+    match data.kind:
+        case PolicyKind.FIXED_INTERVAL | PolicyKind.BEST_INTERVAL if data.substitution:
+            below_never_visiting = data.kind == PolicyKind.BEST_INTERVAL and task.engine.target < 0
+            if too_large(data) or below_never_visiting or task.engine.budget.stopped:
                 return Outcome(revenue_bound(task.problem, task.limits), converged=search(task))
             return narrow(task, ScheduleProof(task.problem, task.limits, task.engine), _SCHEDULE_SHARE)
-        case Kind.LEAD_TIME:
+        case PolicyKind.LEAD_TIME:
             return narrow(task, Attempts(task.engine, bound), _LEAD_TIME_SHARE) if bound else None
-        case Kind.FIRST_SELLOUT | Kind.FIXED_INTERVAL | Kind.BEST_INTERVAL | Kind.OTHER_SELLOUTS:
+        case (
+            PolicyKind.FIRST_SELLOUT | PolicyKind.FIXED_INTERVAL | PolicyKind.BEST_INTERVAL | PolicyKind.OTHER_SELLOUTS
+        ):
             if not bound:
                 return None
             proof = prove(task.engine, bound, task.work, task.moves)
             return Outcome(proof.upper_bound, proved=proof.finished)
         case _:
-            assert_never(space.kind)
+            assert_never(data.kind)
 
 
-def bound_for(space: Space) -> Bound | None:
-    """The bound by lanes that holds for the space's policy, if any does."""
-    match space.kind:
-        case Kind.FIRST_SELLOUT:
-            return IntervalBound(space) if space.categories == 1 else None
-        case Kind.FIXED_INTERVAL | Kind.BEST_INTERVAL:
-            return None if space.substitution else ScheduleBound(space)
-        case Kind.LEAD_TIME:
-            return None if space.substitution else LeadBound(space)
-        case Kind.OTHER_SELLOUTS:
+def bound_for(data: ProblemData) -> Bound | None:
+    """The bound by relaxations that holds for the problem's policy, if any does."""
+    match data.kind:
+        case PolicyKind.FIRST_SELLOUT:
+            return IntervalBound(data) if data.categories == 1 else None
+        case PolicyKind.FIXED_INTERVAL | PolicyKind.BEST_INTERVAL:
+            return None if data.substitution else ScheduleBound(data)
+        case PolicyKind.LEAD_TIME:
+            return None if data.substitution else LeadBound(data)
+        case PolicyKind.OTHER_SELLOUTS:
             return None
         case _:
-            assert_never(space.kind)
+            assert_never(data.kind)
 
 
 def allocations(limits: Limits) -> int:

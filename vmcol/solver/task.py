@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from vmcol._arrays import Limits
 from vmcol._core.search.engine import Engine
 from vmcol.model.problem import Problem
+from vmcol.solver.arrays import Limits
 
 NODES = 32  # of the grid on which moves are scored
 

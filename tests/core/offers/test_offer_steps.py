@@ -12,14 +12,14 @@ from proofs import SCALE, engine_at
 from tight import tight_problem
 
 from vmcol import Problem
-from vmcol._arrays import limits_of
 from vmcol._core.offers.closing import Closing
 from vmcol._core.offers.options import Options
 from vmcol._core.offers.relaxation import Relaxation
 from vmcol._core.offers.tangents import Tangents
 from vmcol.model.problem import category_codes_of
-from vmcol.solver.ceilings import intervals_that_pay
+from vmcol.solver.arrays import limits_of
 from vmcol.solver.spans import Span
+from vmcol.solver.upper_bounds import intervals_that_pay
 
 POLICIES = ("fixed interval by category", "best interval by category", "best interval with switching")
 ROOMY = 1e6  # options, so that none is coarse
@@ -74,7 +74,7 @@ def cases(count, *, room=None, alone=False):
         low, touch, high = centre * np.exp(np.sort(rng.uniform(-reach, reach, 3)))
         engine = engine_at(problem, plans.allocation[row])
         narrowest = np.zeros_like(plans.allocation[row])
-        options = Options(engine.space, engine.budget, narrowest, 1e9 * centre, room or rng.choice([1, 20, ROOMY]))
+        options = Options(engine.data, engine.budget, narrowest, 1e9 * centre, room or rng.choice([1, 20, ROOMY]))
         scale = np.abs(problem.products.margin).max() * problem.products.rate.sum() + problem.visit_cost / low
         ends = [priced(options, engine, touch, end, scale, rng) for end in sorted({low, high})]
         profit = profits(problem, plans.stock, np.geomspace(low, high, 7)).max(axis=1)
@@ -84,7 +84,7 @@ def cases(count, *, room=None, alone=False):
 def priced(options, engine, touch, interval, scale, rng):
     """Prices are random, and half the time then improved."""
     relaxation = Relaxation(Tangents(options, options.boosts(), touch, interval), engine.stock())
-    column = scale / engine.space.columns
+    column = scale / engine.data.columns
     prices = rng.uniform(-0.3, 0.5, len(options.first_prices(0))) * column
     relaxation.improve(prices, step=0.1 * column, target=-math.inf, end=rng.choice([0, math.inf]))
     return relaxation

@@ -1,23 +1,23 @@
-"""What lanes say of a profit: the lattice, the shifted margins, a schedule's pieces; and the bound without lanes."""
+"""What relaxations say of a profit: the lattice, the shifted margins, a schedule's pieces; and the revenue bound."""
 
 import numpy as np
 import pytest
 from enumeration import every_plan
 from generated import small_problem
-from proofs import LEVELS, SCALE, steps
+from proofs import REFINEMENTS, SCALE, steps
 from scipy.special import gammainc, gammaln, xlogy
 
 import vmcol
-from vmcol._arrays import limits_of
 from vmcol._core.proof.probe import lattice
-from vmcol.solver.ceilings import revenue_bound
+from vmcol.solver.arrays import limits_of
+from vmcol.solver.upper_bounds import revenue_bound
 
 # The number of problems for each policy.
 POLICIES = {"first sell-out": 50, "switching": 50, "fixed interval": 50, "best interval": 50, "lead time": 15}
 
 
-@pytest.mark.parametrize("level", range(LEVELS))
-def test_the_lattice_overstates_every_poisson_term_at_every_rate(level):
+@pytest.mark.parametrize("level", range(REFINEMENTS))
+def test_the_lattice_overstates_every_poisson_term_at_every_rate(refinement):
     """ΠG is a mixture of these terms. Each integrates to 1/rate, and the head stands for their sum."""
     for seed in range(25 * SCALE):
         rng = np.random.default_rng(seed)
@@ -26,7 +26,9 @@ def test_the_lattice_overstates_every_poisson_term_at_every_rate(level):
         slowest = rate.min()
         late = (np.sqrt(units) + 7) ** 2 / slowest
         interval = vmcol.expected_interval(stock, rate)
-        head, time, weight = lattice(stock, rate, interval, level, units, interval * rng.choice([1e-3, 0.3, 9]), late)
+        head, time, weight = lattice(
+            stock, rate, interval, refinement, units, interval * rng.choice([1e-3, 0.3, 9]), late
+        )
         assert (weight >= 0).all(), seed
         assert (np.diff(time) >= 0).all(), seed
         # One product with q units is the sum of the first q terms, and its E is q / rate.
@@ -39,9 +41,9 @@ def test_the_lattice_overstates_every_poisson_term_at_every_rate(level):
 
 @pytest.mark.parametrize(("level", "error"), [(0, 1e-4), (1, 1e-6), (2, 1e-11)])
 @pytest.mark.parametrize("units", [1, 2, 30, 700])
-def test_the_lattice_is_fine_enough_for_its_weights(level, error, units):
+def test_the_lattice_is_fine_enough_for_its_weights(refinement, error, units):
     """Where no node is left out, the rule must not understate even a single term, at any phase."""
-    _, time, weight = lattice(np.array([units]), np.array([1.0]), units, level, units, 1e-9, 1e6)
+    _, time, weight = lattice(np.array([units]), np.array([1.0]), units, refinement, units, 1e-9, 1e6)
     gaps = np.diff(np.log(time))
     step = gaps[gaps > 0].min()
     dense = np.flatnonzero(gaps > 0)[gaps[gaps > 0].argmin()]
@@ -59,7 +61,7 @@ def test_no_allocation_has_more_units_than_the_lattice_allows_for():
 
 @pytest.mark.parametrize("policy", POLICIES)
 def test_a_rivals_own_sums_never_rule_it_out(policy):
-    """No prices, no table and no tree: only the values and `promise`, at every target that the rival beats."""
+    """No multipliers, no table and no tree: only the values and `promise`, at every target that the rival beats."""
     checked = 0
     for step in steps(POLICIES[policy], policies=(policy,)):
         plans, sums = step.plans, step.sums()
@@ -67,7 +69,7 @@ def test_a_rivals_own_sums_never_rule_it_out(policy):
             just_below = plans.just_below(row)
             for target in (step.probe.target, (step.probe.target + just_below) / 2, just_below):
                 assert not step.probe.rules_out(sums[row], target), step.seed
-            assert step.probe.ceiling(sums[row]) >= just_below, step.seed
+            assert step.probe.upper_bound(sums[row]) >= just_below, step.seed
             checked += 1
     assert checked > POLICIES[policy]
 
@@ -110,7 +112,7 @@ def test_an_overflow_rules_nothing_out():
     for step in steps(3, policies=("first sell-out",)):
         sums = np.full_like(step.probe.values(0, 0, 0), np.nan)
         assert not step.probe.rules_out(sums, step.probe.target)
-        assert step.probe.ceiling(sums) == np.inf
+        assert step.probe.upper_bound(sums) == np.inf
 
 
 def test_the_revenue_bound_holds_under_every_policy():

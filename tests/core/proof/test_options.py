@@ -1,4 +1,4 @@
-"""The menu: exact and coarse options, their prices, and elimination."""
+"""The choice sets: exact and coarse options, their multipliers, and elimination."""
 
 import numpy as np
 import pytest
@@ -65,7 +65,7 @@ def test_at_any_prices_a_bundle_is_worth_each_option_that_it_stands_for():
         listed = step.rng.integers(3)
         step.probe.list_options(listed)
         uses, capacity = uses_of(step), capacities(step.problem)
-        prices = step.rng.lognormal(0, 2, (uses.shape[2], 50)) * (step.rng.random((uses.shape[2], 50)) < 0.7)
+        multipliers = step.rng.lognormal(0, 2, (uses.shape[2], 50)) * (step.rng.random((uses.shape[2], 50)) < 0.7)
         for product in range(len(capacity)):
             use, value, stock, span = step.probe.options(product)
             for row in np.unique(uses[:, product], axis=0, return_index=True)[1]:
@@ -73,7 +73,9 @@ def test_at_any_prices_a_bundle_is_worth_each_option_that_it_stands_for():
                 if held.sum() > listed:
                     units = held @ capacity[product]
                     bundle = (stock == COARSE) & (span[:, 0] <= units) & (units <= span[:, 1])
-                    assert at_least(uses[row, product] @ prices, (use[bundle] @ prices).min(axis=0)), step.seed
+                    assert at_least(uses[row, product] @ multipliers, (use[bundle] @ multipliers).min(axis=0)), (
+                        step.seed
+                    )
                     ends = np.minimum(
                         span[bundle][0],
                         fresh_limit_of(step.problem)[product] * (step.problem.products.rate[product] > 0),
@@ -87,14 +89,14 @@ def test_at_any_prices_a_bundle_is_worth_each_option_that_it_stands_for():
 def test_prices_bound_every_plan_in_every_lane(iterations):
     for step in steps(60):
         step.list_all()
-        assert at_least(step.probe.price(iterations), step.sums()), step.seed
+        assert at_least(step.probe.multiplier(iterations), step.sums()), step.seed
 
 
 def test_prices_on_coarse_options_bound_every_rival():
     for step in steps(120):
         step.probe.list_options(step.rng.integers(3))
-        ceiling = step.probe.ceiling(step.probe.price(25))
-        assert ceiling >= step.plans.profit[0] - 1e-10 * step.plans.scale[0], step.seed
+        upper_bound = step.probe.upper_bound(step.probe.multiplier(25))
+        assert upper_bound >= step.plans.profit[0] - 1e-10 * step.plans.scale[0], step.seed
 
 
 @pytest.mark.parametrize(
@@ -107,7 +109,7 @@ def test_elimination_keeps_every_rival_through_every_widening(kind):
         step.probe.list_options(step.rng.integers(5))
         while True:
             before = sum(len(step.probe.options(i)[2]) for i in products)
-            step.probe.price(20)
+            step.probe.multiplier(20)
             left = step.probe.eliminate(step.plans.stock[step.rng.integers(step.plans.size)])
             assert covered(step, step.rivals), step.seed
             struck += before - left

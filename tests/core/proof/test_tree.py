@@ -14,7 +14,7 @@ from vmcol._core.proof.probe import Probe
 def planted(step, *, memory=1e8, eliminating=False):
     """The resources that the table counts, or None if no plan is left."""
     step.list_all()
-    step.probe.price(15)
+    step.probe.multiplier(15)
     if eliminating and not step.probe.eliminate(step.plans.stock[0]):
         return None
     return step.probe.tabulate(memory)
@@ -37,15 +37,15 @@ def holds_the_best(step, rows):
 
 @pytest.mark.parametrize("memory", [0, 3e4, 1e8], ids=["all priced", "some priced", "all counted"])
 def test_the_table_bounds_every_plan_at_every_node_on_its_way(memory):
-    priced = 0
+    dualized = 0
     for step in steps(120):
         counted, sums = planted(step, memory=memory), step.sums()
-        priced += not all(counted[: len(step.problem.machine.groups)])
+        dualized += not all(counted[: len(step.problem.machine.groups)])
         for row in [0, *step.rng.integers(step.plans.size, size=6)]:
             along = step.probe.sums_along(step.plans.allocation[row])
             assert along is not None, step.seed
             assert at_least(along, sums[row]), step.seed
-    assert priced > 20 if memory < 1e8 else priced == 0
+    assert dualized > 20 if memory < 1e8 else dualized == 0
 
 
 def test_a_table_that_counts_everything_is_exact():
@@ -93,7 +93,7 @@ def test_dominance_keeps_a_best_plan_among_products_of_several_sizes():
 
 @pytest.mark.parametrize("policy", ["sell-outs", "fixed interval by category", "first sell-out by category"])
 def test_without_a_bound_only_twins_are_like(policy):
-    for step in steps(20, policies=(policy,), shape="alike", bound=lambda engine: Bound(engine.space)):
+    for step in steps(20, policies=(policy,), shape="alike", bound=lambda engine: Bound(engine.data)):
         planted(step)
         assert holds_the_best(step, rows_reached(step, dominance=True, merging=True)), step.seed
 
@@ -114,6 +114,6 @@ def test_a_slower_product_may_have_more_stock_than_an_unlike_one(fields, machine
     engine = engine_at(problem, plans.allocation[-1])
     probe = Probe(engine, bound_of(engine), 0)
     probe.list_options(machine.columns)
-    probe.price(0)
+    probe.multiplier(0)
     probe.tabulate(1e8)
     assert plans.allocation[0].ravel().tolist() in probe.leaves(dominance=True, merging=False)

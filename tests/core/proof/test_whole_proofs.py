@@ -36,7 +36,7 @@ def test_the_proof_alone_is_true_with_a_lead_time():
 
 
 def test_a_proof_from_the_worst_start_is_true_wherever_it_stops():
-    """So each level that the tree has ruled out is a bound, and so is what the prices give on the way."""
+    """So each refinement that the tree has ruled out is a bound, and so is what the multipliers give on the way."""
     finished = unfinished = 0
     for seed in range(120 * SCALE):
         if seed % 2:

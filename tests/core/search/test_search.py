@@ -6,10 +6,10 @@ import pytest
 import vmcol
 import vmcol.examples
 from vmcol import Machine, OnSellout, Periodic, Problem, Products
-from vmcol._arrays import space_of
 from vmcol._core.base.budget import Budget
-from vmcol._core.search.policies import gains_for
+from vmcol._core.search.policy_gains import gains_for
 from vmcol._core.search.tabu import Tabu
+from vmcol.solver.arrays import data_of
 
 
 def machine(seed, n=7, columns=9, **options):
@@ -19,7 +19,7 @@ def machine(seed, n=7, columns=9, **options):
 
 def scored_moves(problem, x, nodes, reach):
     """(gain by the tables, gain by full evaluation) for every move of one or two columns, and for no move."""
-    gains, n = gains_for(space_of(problem), Budget(), nodes, reach), len(x)
+    gains, n = gains_for(data_of(problem), Budget(), nodes, reach), len(x)
     for giver in x.nonzero()[0]:
         for moved in range(1, min(x[giver], 2) + 1):
             takers = np.delete(np.arange(n), giver)
@@ -77,7 +77,7 @@ def plain_tabu(problem, x, iterations, tenure):
 def test_the_loop_takes_the_same_steps_as_a_plain_one(policy, tenure):
     problem, start = machine(tenure, policy=policy), np.array([2, 2, 1, 1, 1, 1, 1])
     steps = list(plain_tabu(problem, start, 30, tenure))
-    assert Tabu(gains_for(space_of(problem), Budget(), 32), tenure, False).trail(start[:, None].copy(), 30) == steps
+    assert Tabu(gains_for(data_of(problem), Budget(), 32), tenure, False).trail(start[:, None].copy(), 30) == steps
     plan = vmcol.solve(problem, method="tabu", start=start, iterations=30, tenure=tenure)
     assert plan.columns.tolist() == max([start.tolist(), *steps], key=lambda x: vmcol.evaluate(problem, x).profit_rate)
     assert (plan.optimal, plan.upper_bound, plan.stop_reason) == (False, None, "iterations")
@@ -89,7 +89,7 @@ def test_passing_over_givers_changes_no_step(seed):
     problem = machine(seed, n=40, columns=24).replace(visit_cost=[50, 400, 2000, 8000][seed])
     twin = problem.replace(policy=OnSellout(max_interval=1e6))
     start = np.random.default_rng(seed).multinomial(24, np.full(40, 1 / 40))[:, None].copy()
-    quick, full = (Tabu(gains_for(space_of(p), Budget(), 64), 6, False).trail(start, 100) for p in (problem, twin))
+    quick, full = (Tabu(gains_for(data_of(p), Budget(), 64), 6, False).trail(start, 100) for p in (problem, twin))
     assert quick == full
 
 

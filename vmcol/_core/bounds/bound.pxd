@@ -2,28 +2,29 @@ from libc.math cimport INFINITY
 
 from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.common cimport Int
-from vmcol._core.base.space cimport Space
+from vmcol._core.base.problem_data cimport ProblemData
 from vmcol._core.exact.cycle cimport Cycle
 from vmcol._core.vector.kernels cimport Row
 
 
 cdef class Bound(Arena):
-    # What the proof knows of a policy. A product with a stock has a value in each of several lanes, and an allocation
-    # has the sum of its products' values. From upper bounds on those sums, each lane maximised by itself, `promise`
-    # can tell that no allocation beats a target. This base class tells nothing, so with it the tree is enumeration.
+    # What the proof knows of a policy. A product with a stock has a value in each of several relaxations, and an
+    # allocation has the sum of its products' values. From upper bounds on those sums, each relaxation maximised by
+    # itself, `promise` can tell that no allocation beats a target. This base class tells nothing, so with it the tree
+    # is enumeration.
     #
     # Values are finite. What `promise` says must hold for every allocation within the limits, and for every target
     # from that of the last `fit` up.
-    cdef Space space
-    cdef readonly Int lanes
+    cdef ProblemData data
+    cdef readonly Int relaxations
     cdef double horizon  # products seldom need stock for longer than this
     cdef double ease  # from 1 down to 0.2 where allocations with far longer intervals earn nearly as much
     cdef bint exchanges  # whether the exchange arguments hold between products of different rate and margin
-    cdef bint anchored  # whether the lanes depend on the target, so that the tree holds for that target alone
+    cdef bint anchored  # whether the relaxations depend on the target, so that the tree holds for that target alone
     cdef double work  # done since the caller last took it
 
-    # Chooses the lanes to be tight near this evaluated allocation. Higher levels are tighter and cost more.
-    cdef int fit(self, Cycle best, double target, Int level) except -1 nogil
+    # Chooses the relaxations to be tight near this evaluated allocation. Higher refinements are tighter and cost more.
+    cdef int fit(self, Cycle best, double target, Int refinement) except -1 nogil
     # The product's values. They must serve for any stock from `low` to `high`.
     cdef void set_values(self, Int product, Int low, Int high, double* out) noexcept nogil
     # Takes a charge for changes, per unit time, off these values or sums.
@@ -33,7 +34,7 @@ cdef class Bound(Arena):
     cdef double revenue(self, Int product) noexcept nogil  # as the exchange arguments compare it
 
     # A profit rate from `target` up that no allocation with sums up to these passes; infinity if there is none.
-    cdef double ceiling(self, Row sums, double target, double scale) noexcept nogil
+    cdef double upper_bound(self, Row sums, double target, double scale) noexcept nogil
     cdef double take_work(self) noexcept nogil
 
 

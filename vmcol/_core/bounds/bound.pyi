@@ -1,9 +1,9 @@
 from typing_extensions import disjoint_base
 
 from vmcol._core.base.arena import Arena
-from vmcol._core.base.space import Space
+from vmcol._core.base.problem_data import ProblemData
 
 @disjoint_base
 class Bound(Arena):
-    lanes: int
-    def __init__(self, space: Space) -> None: ...
+    relaxations: int
+    def __init__(self, data: ProblemData) -> None: ...

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 
 from vmcol._core.base.common cimport BLOCK, fill
 
-# The search for a ceiling: a first step above the target, relative to the scale, that grows until it is ruled out.
+# The search for an upper bound: a first step above the target, relative to the scale, that grows until it is ruled out.
 cdef double FIRST_STEP = 1e-3
 cdef double LEAST_STEP = 1e-100
 cdef double LARGEST_STEP = 1e200
@@ -13,14 +13,14 @@ cdef Int BISECTIONS = 8
 
 
 cdef class Bound(Arena):
-    def __init__(self, Space space not None):
-        self.space, self.lanes, self.horizon, self.ease = space, BLOCK, INFINITY, 1
+    def __init__(self, ProblemData data not None):
+        self.data, self.relaxations, self.horizon, self.ease = data, BLOCK, INFINITY, 1
 
-    cdef int fit(self, Cycle best, double target, Int level) except -1 nogil:
+    cdef int fit(self, Cycle best, double target, Int refinement) except -1 nogil:
         return 0
 
     cdef void set_values(self, Int product, Int low, Int high, double* out) noexcept nogil:
-        fill(out, self.lanes, 0)
+        fill(out, self.relaxations, 0)
 
     cdef void take_charge(self, double charge, double* values) noexcept nogil:
         pass
@@ -29,9 +29,9 @@ cdef class Bound(Arena):
         return sums[0]
 
     cdef double revenue(self, Int product) noexcept nogil:
-        return self.space.rate[product] * self.space.margin[product]
+        return self.data.rate[product] * self.data.margin[product]
 
-    cdef double ceiling(self, Row sums, double target, double scale) noexcept nogil:
+    cdef double upper_bound(self, Row sums, double target, double scale) noexcept nogil:
         # Only values that `promise` has ruled out are returned, so the answer is a bound however rough the bisection.
         cdef double low = 0, high = max(FIRST_STEP * scale, LEAST_STEP), middle
         cdef Int _step

@@ -1,10 +1,10 @@
 """The bound for the paper's policy, f = R − c/E, with substitution in one category. docs/proof.md derives it.
 
-There is a lane for each time t and price μ ≥ 0, with the value μ·revenue + log G(t). If its sum is at most A, an
-allocation with revenue R has log ΠG(t) ≤ A − μR. Integrating over t gives a bound Ē(R) on the interval.
+There is a relaxation for each time t and multiplier μ ≥ 0, with the value μ·revenue + log G(t). If its sum is at most
+A, an allocation with revenue R has log ΠG(t) ≤ A − μR. Integrating over t gives a bound Ē(R) on the interval.
 
 With substitution every rate scales by 1/(1 − δa), which only rescales time. So f > θ exactly when the paper's
-objective, with every margin lowered by θδ/Λ, passes θ(1 − δ). The lanes are made for θ = anchor.
+objective, with every margin lowered by θδ/Λ, passes θ(1 − δ). The relaxations are made for θ = anchor.
 
 A charge for changes raises θ, and so counts as lost revenue, times 1 − δa. The least that this factor can be stands in.
 """
@@ -13,10 +13,10 @@ cimport cython
 from libc.math cimport INFINITY, isfinite, log, pow, sqrt
 
 from vmcol._core.base.common cimport BLOCK, Int, fill, square
-from vmcol._core.base.space cimport boost
+from vmcol._core.base.problem_data cimport boost
 from vmcol._core.bounds.bound cimport Bound
 from vmcol._core.bounds.lattice cimport MOST_NODES, Guide, Lattice, lay
-from vmcol._core.bounds.rows cimport Level, level_at, log_survival, most_units
+from vmcol._core.bounds.lattice cimport Refinement, refinement_at, log_survival, most_units
 from vmcol._core.exact.cycle cimport Cycle
 from vmcol._core.vector.kernels cimport Row, simd
 
@@ -29,7 +29,7 @@ cdef double LEAST_EASE = 0.2
 cdef double EARLY_SHARE = 0.8  # of the shortest interval that a rival can have, where the nodes begin
 cdef double VANISHED = 1e-50  # the guide's curve has no useful slope below this,
 cdef double FALLING = 0.3  # and its typical slope is the steepest above this
-cdef double STEEPEST = 2  # near prices match up to this many times the typical slope,
+cdef double STEEPEST = 2  # near multipliers match up to this many times the typical slope,
 cdef double FAR_SLOPE = 0.6  # and far ones this many times
 
 
@@ -40,49 +40,49 @@ cdef struct Envelope:
 
 @cython.final
 cdef class IntervalBound(Bound):
-    # Lanes: `prices` rows of `rule.nodes`, then the revenue and its negative.
+    # Relaxations: `multipliers` rows of `rule.nodes`, then the revenue and its negative.
     cdef Lattice rule
-    cdef Int prices
-    cdef double* price
+    cdef Int multipliers
+    cdef double* multiplier
     cdef double usual  # c/E of the best allocation
     cdef double anchor, total_rate, least_rate
     cdef double least_staying  # 1 − δa of any rival
 
     cdef double revenue(self, Int product) noexcept nogil:
-        cdef double shift = self.anchor * self.space.substitution / self.total_rate
-        return self.space.rate[product] * (self.space.margin[product] - shift)
+        cdef double shift = self.anchor * self.data.substitution / self.total_rate
+        return self.data.rate[product] * (self.data.margin[product] - shift)
 
     cdef inline double threshold(self, double target) noexcept nogil:
         # What R − c/E must pass. Above the anchor the margins should be lower still, on at least the slowest product.
-        cdef double delta = self.space.substitution
+        cdef double delta = self.data.substitution
         return target * (1 - delta) + (target - self.anchor) * delta * self.least_rate / self.total_rate
 
-    cdef int fit(self, Cycle best, double target, Int level) except -1 nogil:
-        cdef Level chosen = level_at(level)
+    cdef int fit(self, Cycle best, double target, Int refinement) except -1 nogil:
+        cdef Refinement chosen = refinement_at(refinement)
         cdef Int i
-        if level == 0:  # a second near price seldom pays for its lanes
+        if refinement == 0:  # a second near multiplier seldom pays for its relaxations
             chosen.near = 1
         self.release()
         self.anchor, self.total_rate, self.least_rate = target, 0, INFINITY
-        self.exchanges, self.anchored = True, self.space.substitution > 0
-        for i in range(self.space.products):
-            if self.space.rate[i]:
-                self.total_rate += self.space.rate[i]
-                self.least_rate = min(self.least_rate, self.space.rate[i])
+        self.exchanges, self.anchored = True, self.data.substitution > 0
+        for i in range(self.data.products):
+            if self.data.rate[i]:
+                self.total_rate += self.data.rate[i]
+                self.least_rate = min(self.least_rate, self.data.rate[i])
         cdef double* rate = self.floats(best.count)
         for i in range(best.count):
-            rate[i] = self.space.rate[best.product[i]]
-        self.horizon = best.interval * boost(self.space, best.offered[0], best.total[0])
-        self.usual = self.space.visit_cost / self.horizon
+            rate[i] = self.data.rate[best.product[i]]
+        self.horizon = best.interval * boost(self.data, best.offered[0], best.total[0])
+        self.usual = self.data.visit_cost / self.horizon
         cdef Guide guide = Guide(best.count, best.stock, rate, self.horizon)
-        cdef double kept = self.threshold(target), units = most_units(self.space)
+        cdef double kept = self.threshold(target), units = most_units(self.data)
         self.ease = max(kept / (kept + self.usual), LEAST_EASE) if kept > 0 else LEAST_EASE
         chosen.spacing.widest *= self.ease
         cdef double slowest = self.slowest_rival(), sold_out_by = square(sqrt(units) + SOLD_OUT) / slowest
-        self.least_staying = 1 / boost(self.space, min(slowest, self.total_rate), self.total_rate)
+        self.least_staying = 1 / boost(self.data, min(slowest, self.total_rate), self.total_rate)
         lay(&self.rule, &guide, chosen.spacing, units, EARLY_SHARE * self.shortest(), sold_out_by)
-        self.set_prices(&guide, chosen)
-        self.lanes = self.prices * self.rule.nodes + BLOCK
+        self.set_multipliers(&guide, chosen)
+        self.relaxations = self.multipliers * self.rule.nodes + BLOCK
         self.work += 8 * best.count * self.rule.nodes
         return 0
 
@@ -90,33 +90,34 @@ cdef class IntervalBound(Bound):
         # The shortest interval that a rival can have, even with every product's revenue.
         cdef double room = -self.threshold(self.anchor)
         cdef Int i
-        for i in range(self.space.products):
+        for i in range(self.data.products):
             room += max(self.revenue(i), 0.0)
-        return self.space.visit_cost / room if room > 0 else INFINITY
+        return self.data.visit_cost / room if room > 0 else INFINITY
 
     cdef double slowest_rival(self) noexcept nogil:
         # A rival's revenue is above the threshold, so its total rate is at least this.
         cdef double best_margin = 0, slowest = self.least_rate
         cdef Int i
-        for i in range(self.space.products):
-            if self.space.rate[i]:
-                best_margin = max(best_margin, self.revenue(i) / self.space.rate[i])
+        for i in range(self.data.products):
+            if self.data.rate[i]:
+                best_margin = max(best_margin, self.revenue(i) / self.data.rate[i])
         if best_margin:
             slowest = max(slowest, self.threshold(self.anchor) / best_margin)
         return slowest
 
-    cdef int set_prices(self, const Guide* guide, Level level) except -1 nogil:
-        # Along R − c/E = constant, log ΠG(t) falls by (E/c)·t·hazard(t) for each unit of revenue: the price to match.
-        # Near prices match it for the best allocation, and far ones for a rival as steep whose interval is about t.
+    cdef int set_multipliers(self, const Guide* guide, Refinement refinement) except -1 nogil:
+        # Along R − c/E = constant, log ΠG(t) falls by (E/c)·t·hazard(t) for each unit of revenue: the multiplier to
+        # match. Near multipliers match it for the best allocation, and far ones for a rival as steep whose interval is
+        # about t.
         cdef double curve[MOST_NODES]
         cdef double slope[MOST_NODES]  # t·hazard(t)
-        cdef double typical = 1, price, per_cost = 1 / self.space.visit_cost if self.space.visit_cost else 0.0
-        cdef double lowest_near = pow(level.near_ratio, (1 - level.near) / 2.0)
-        cdef double lowest_far = pow(level.far_ratio, (1 - level.far) / 2.0)
+        cdef double typical = 1, multiplier, per_cost = 1 / self.data.visit_cost if self.data.visit_cost else 0.0
+        cdef double lowest_near = pow(refinement.near_ratio, (1 - refinement.near) / 2.0)
+        cdef double lowest_far = pow(refinement.far_ratio, (1 - refinement.far) / 2.0)
         cdef Int k, p, before, after, nodes = self.rule.nodes
         cdef Row time = self.rule.time
-        self.prices = level.near + level.far
-        self.price = self.floats(self.prices * nodes)
+        self.multipliers = refinement.near + refinement.far
+        self.multiplier = self.floats(self.multipliers * nodes)
         simd.joint_survival(guide.stock, guide.rate, guide.count, time, nodes, curve)
         for k in range(nodes):
             before, after = max(k - 1, 0), min(k + 1, nodes - 1)
@@ -126,14 +127,14 @@ cdef class IntervalBound(Bound):
                 if curve[k] > FALLING:
                     typical = max(typical, slope[k])
         for k in range(nodes):
-            price = lowest_near * min(slope[k], STEEPEST * typical) * max(time[k], guide.interval) * per_cost
-            for p in range(level.near):
-                self.price[p * nodes + k] = price
-                price *= level.near_ratio
-            price = lowest_far * FAR_SLOPE * typical * time[k] * per_cost
-            for p in range(level.near, self.prices):
-                self.price[p * nodes + k] = price
-                price *= level.far_ratio
+            multiplier = lowest_near * min(slope[k], STEEPEST * typical) * max(time[k], guide.interval) * per_cost
+            for p in range(refinement.near):
+                self.multiplier[p * nodes + k] = multiplier
+                multiplier *= refinement.near_ratio
+            multiplier = lowest_far * FAR_SLOPE * typical * time[k] * per_cost
+            for p in range(refinement.near, self.multipliers):
+                self.multiplier[p * nodes + k] = multiplier
+                multiplier *= refinement.far_ratio
         return 0
 
     cdef void set_values(self, Int product, Int low, Int high, double* out) noexcept nogil:
@@ -141,28 +142,28 @@ cdef class IntervalBound(Bound):
         cdef double revenue = self.revenue(product)
         cdef Int p, nodes = self.rule.nodes
         if not high:
-            fill(out, self.lanes, 0)
+            fill(out, self.relaxations, 0)
             return
-        log_survival(high, self.space.rate[product], self.rule.time, nodes, row)
-        for p in range(self.prices):
-            simd.add(row, revenue, self.price + p * nodes, nodes, out + p * nodes)
-        out += self.prices * nodes
+        log_survival(high, self.data.rate[product], self.rule.time, nodes, row)
+        for p in range(self.multipliers):
+            simd.add(row, revenue, self.multiplier + p * nodes, nodes, out + p * nodes)
+        out += self.multipliers * nodes
         fill(out, BLOCK, 0)
         out[0], out[1] = revenue, -revenue
-        self.work += nodes * (3 + 0.03 * min(high, 200)) + 0.5 * self.lanes
+        self.work += nodes * (3 + 0.03 * min(high, 200)) + 0.5 * self.relaxations
 
     cdef void take_charge(self, double charge, double* values) noexcept nogil:
         cdef double revenue = -charge * self.least_staying
-        cdef Int timed = self.prices * self.rule.nodes
-        simd.add(values, revenue, self.price, timed, values)
+        cdef Int timed = self.multipliers * self.rule.nodes
+        simd.add(values, revenue, self.multiplier, timed, values)
         values[timed] += revenue
         values[timed + 1] -= revenue
-        self.work += 0.5 * self.lanes
+        self.work += 0.5 * self.relaxations
 
     cdef double promise(self, Row sums, double target) noexcept nogil:
         # With y = R − threshold, an allocation beats the target only if y·Ē(R) > c.
-        cdef Row revenues = sums + self.prices * self.rule.nodes
-        cdef double threshold = self.threshold(target), cost = self.space.visit_cost
+        cdef Row revenues = sums + self.multipliers * self.rule.nodes
+        cdef double threshold = self.threshold(target), cost = self.data.visit_cost
         cdef double most = revenues[0] - threshold
         cdef double least = min(max(-revenues[1] - threshold, 0.0), most)
         if most <= 0:
@@ -182,7 +183,7 @@ cdef class IntervalBound(Bound):
         cdef Int _step
         for _step in range(SWEEP_STEPS):
             here = self.envelope(sums, threshold + y)
-            room = self.space.visit_cost - y * here.interval
+            room = self.data.visit_cost - y * here.interval
             if room < 0:
                 return False
             step = safe_step(here, y, room)
@@ -195,8 +196,8 @@ cdef class IntervalBound(Bound):
 
     cdef inline Envelope envelope(self, Row sums, double revenue) noexcept nogil:
         cdef double moment[3]
-        simd.envelope(sums, self.price, self.prices, self.rule.weight, self.rule.nodes, revenue, moment)
-        self.work += 15 + self.rule.nodes * (0.7 + 0.15 * self.prices)
+        simd.envelope(sums, self.multiplier, self.multipliers, self.rule.weight, self.rule.nodes, revenue, moment)
+        self.work += 15 + self.rule.nodes * (0.7 + 0.15 * self.multipliers)
         return Envelope(moment[0] + self.rule.head, moment[1], moment[2])
 
 

@@ -4,6 +4,9 @@
 # left out if an earlier one takes its weight. Any such thinning keeps the bound true.
 
 from vmcol._core.base.common cimport Int
+from vmcol._core.base.problem_data cimport ProblemData
+from vmcol._core.vector.kernels cimport Row
+
 
 cdef enum:
     MOST_NODES = 1536  # at most 352 dense ones, 300 at the widest spacing, and 250 on each side to get there
@@ -34,3 +37,17 @@ cdef struct Lattice:
 cdef void lay(
     Lattice* rule, const Guide* guide, Spacing spacing, double units, double early, double late
 ) noexcept nogil
+
+
+cdef struct Refinement:
+    Spacing spacing
+    Int near, far  # multipliers of each kind
+    double near_ratio, far_ratio  # between one multiplier and the next
+
+
+# From 0 to 2; the last is fine enough to pass over exact ties.
+cdef Refinement refinement_at(Int refinement) noexcept nogil
+cdef double most_units(ProblemData data) noexcept nogil  # no allocation stocks more, over all its products
+
+# At least log G(t), but for rounding, at rising times. It goes on falling where G itself would underflow.
+cdef void log_survival(Int stock, double rate, Row time, Int size, double* out) noexcept nogil

@@ -1,11 +1,12 @@
-"""The quadrature of the bound."""
+"""The quadrature of the bounds that integrate ΠG, and how finely it is laid."""
 
 from libc.math cimport INFINITY, atan, ceil, exp, expm1, log, log1p, pi, sqrt
 
 from vmcol._core.base.common cimport padded, square
-from vmcol._core.vector.kernels cimport simd
-from vmcol._core.exact.quadrature cimport all_over
+from vmcol._core.base.problem_data cimport stock_of
 from vmcol._core.base.tails cimport full_until
+from vmcol._core.exact.quadrature cimport all_over
+from vmcol._core.vector.kernels cimport simd
 
 cdef double ALIASES = 2.1  # the sum over k, from both sides, is below this many times its first term
 cdef Int NEWTON_STEPS = 4
@@ -99,3 +100,39 @@ cdef void lay(
         rule.time[k] = start * exp(place[k] * step)
         rule.weight[k] = factor * rule.time[k] * expm1((place[k + 1] - place[k]) * step)
     rule.head = factor * rule.time[0]
+
+
+cdef double NEAR_FLOOR = -130  # a logarithm just above that of the kernel's floor
+
+cdef Refinement REFINEMENTS[3]
+REFINEMENTS[:] = [
+    Refinement(Spacing(error=1e-4, reach=1.0, growth=1.5, widest=0.5), near=2, far=2, near_ratio=2, far_ratio=3.5),
+    Refinement(Spacing(error=1e-6, reach=1.1, growth=1.2, widest=0.15), near=2, far=4, near_ratio=2, far_ratio=2.2),
+    Refinement(Spacing(error=1e-11, reach=1.2, growth=1.05, widest=0.05), near=3, far=6, near_ratio=1.7, far_ratio=2),
+]
+
+
+cdef Refinement refinement_at(Int refinement) noexcept nogil:
+    return REFINEMENTS[refinement]
+
+
+cdef double most_units(ProblemData data) noexcept nogil:
+    cdef Int i, g, deepest, units = 0, fresh = 0
+    for g in range(data.groups):
+        deepest = 0
+        for i in range(data.products):
+            deepest = max(deepest, stock_of(data, i, data.capacity[i, g]))
+        units += deepest * data.count[g]
+    for i in range(data.products):
+        fresh += data.fresh[i]
+    return min(units, fresh)
+
+
+cdef void log_survival(Int stock, double rate, Row time, Int size, double* out) noexcept nogil:
+    # Past the kernel's floor, Chernoff's bound G ≤ e^(−(√x − √q)²) takes over.
+    cdef Int k = size - 1
+    simd.survival(stock, rate, time, size, out)
+    simd.log(out, size, out)
+    while k >= 0 and out[k] < NEAR_FLOOR:
+        out[k] = min(out[k], -square(sqrt(rate * time[k]) - sqrt(stock)))
+        k -= 1

@@ -5,25 +5,128 @@ With revenue R and y = R − θ, an allocation beats θ only if
     (the margin earned by L) − θL + ∫ ΠG(t)·(y − loss(t)) dt > c,
 
 where loss(t) is the rate at which margin will be lost at t + L if nothing has sold out by t. Like R and log ΠG it is a
-sum over products. So there is a lane for each time t, price μ and penalty ν, with the value μR + log ΠG − ν·loss.
+sum over products. So there is a relaxation for each time t and Lagrange multipliers μ and ν, with the value μR + log ΠG
+− ν·loss.
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport INFINITY, fabs, log, pow, sqrt
 
-from vmcol._core.base.common cimport BLOCK, Int, square
-from vmcol._core.base.space cimport Space
+from vmcol._core.base.common cimport BLOCK, Int, fill, square
+from vmcol._core.base.problem_data cimport ProblemData
 from vmcol._core.bounds.bound cimport Bound
-from vmcol._core.bounds.lattice cimport MOST_NODES, Lattice
-from vmcol._core.bounds.lead_lanes cimport PENALTIES, LeadLanes
+from vmcol._core.bounds.lattice cimport MOST_NODES, Lattice, Refinement, lay, refinement_at, log_survival, most_units
 from vmcol._core.bounds.peak cimport Line, Peak, peak_under, tightest
-from vmcol._core.bounds.rows cimport Level, level_at, most_units
 from vmcol._core.exact.cycle cimport Cycle
 from vmcol._core.exact.periodic cimport sold_by
 from vmcol._core.vector.kernels cimport Row, simd
 
+cdef double VANISHED = 1e-50  # a ratio of chances below this is not to be trusted
+
+# These only tune how tight the bound is.
+cdef double NU_FACTOR[NUS]  # as multiples of the one that suits the best allocation
+NU_FACTOR[:] = [0, 1, 3]
+cdef double MOST_LOSS = 0.6  # multipliers ν follow the loss until it is this share of the surplus
+cdef double EARLY_SHARE = 0.1  # of the best allocation's time to a sell-out, where the nodes begin
+cdef double LOG_VANISHED = -100  # the best allocation's log ΠG has no useful slope below this,
+cdef double LOG_FALLING = -1.2  # and its typical slope is the steepest above this
+cdef double STEEPEST = 2  # near multipliers match up to this many times the typical slope,
+cdef double FAR_SLOPE = 0.6  # and far ones this many times
+cdef double FARTHEST = 1e3  # multipliers stop rising at this many times the best allocation's time
+
+
+@cython.final
+cdef class LeadGrid(Arena):
+    def __init__(self, ProblemData data not None):
+        self.data = data
+
+    cdef int fit(self, Cycle best, Refinement refinement, double surplus, double late) except -1 nogil:
+        cdef double lead = self.data.lead_time, total_rate = 0
+        cdef double curve[MOST_NODES]
+        cdef double loss[MOST_NODES]
+        cdef double own_curve[MOST_NODES]
+        cdef double own_loss[MOST_NODES]
+        cdef Int k, row, nodes
+        self.release()
+        for k in range(best.count):
+            total_rate += best.rate[k]
+        # A sell-out takes at least one customer, even where that is lost in the rounding of a long lead time.
+        self.guide = Guide(best.count, best.stock, best.rate, max(best.interval - lead, 1 / total_rate))
+        self.error, self.surplus, self.multipliers = refinement.spacing.error, surplus, refinement.near + refinement.far
+        lay(&self.rule, &self.guide, refinement.spacing, most_units(self.data), EARLY_SHARE * self.guide.interval, late)
+        nodes = self.rule.nodes
+        self.later, self.beyond, self.beyond_later = self.floats(nodes), self.floats(nodes), self.floats(nodes)
+        for k in range(nodes):  # weights are in proportion to the stretches of time, and the head's starts at 0
+            self.later[k] = self.rule.time[k] + lead
+            self.beyond[k] = self.rule.time[k] + self.rule.weight[k] * (self.rule.time[0] / self.rule.head)
+            self.beyond_later[k] = self.beyond[k] + lead
+        fill(curve, nodes, 0)
+        fill(loss, nodes, 0)
+        for k in range(best.count):
+            self.set_curves(best.product[k], best.stock[k], best.stock[k], own_curve, own_loss)
+            simd.add(curve, 1, own_curve, nodes, curve)
+            simd.add(loss, 1, own_loss, nodes, loss)
+        self.nu, self.multiplier = self.floats(NUS * nodes), self.floats(NUS * self.multipliers * nodes)
+        for row in range(NUS):
+            for k in range(nodes):
+                self.nu[row * nodes + k] = NU_FACTOR[row] / (surplus - min(loss[k], MOST_LOSS * surplus))
+            self.set_multipliers(row, refinement, curve, loss)
+        return 0
+
+    cdef void set_multipliers(
+        self, Int row, Refinement refinement, const double* curve, const double* loss
+    ) noexcept nogil:
+        # Where y·(L + E) is constant, log E falls by `pace` for each unit of revenue. The multiplier to match is that
+        # times the slope of log ΠG − ν·loss in log t. Near multipliers match it for the best allocation, and far ones
+        # for a rival as steep that first sells out at about t.
+        cdef double slope[MOST_NODES]
+        cdef double interval = self.guide.interval, typical = 1, fall, stretch, near, far, factor
+        cdef double pace = (interval + self.data.lead_time) / interval / self.surplus
+        cdef Int k, p, before, after, nodes = self.rule.nodes
+        cdef double* multiplier = self.multiplier + row * self.multipliers * nodes
+        cdef Row time = self.rule.time
+        for k in range(nodes):
+            before, after, slope[k] = max(k - 1, 0), min(k + 1, nodes - 1), INFINITY
+            if curve[after] > LOG_VANISHED and time[after] > time[before]:
+                fall = curve[before] - curve[after] + self.nu[row * nodes + k] * (loss[after] - loss[before])
+                slope[k] = max(fall / log(time[after] / time[before]), 0.0)
+                if curve[k] > LOG_FALLING:
+                    typical = max(typical, slope[k])
+        for k in range(nodes):
+            stretch = min(time[k] / interval, FARTHEST)
+            near = min(slope[k], STEEPEST * typical) * max(stretch, 1.0) * pace
+            far = FAR_SLOPE * typical * stretch * pace
+            for p in range(refinement.near):
+                multiplier[p * nodes + k] = near * pow(refinement.near_ratio, p + (1 - refinement.near) / 2.0)
+            for p in range(refinement.far):
+                factor = pow(refinement.far_ratio, p + (1 - refinement.far) / 2.0)
+                multiplier[(refinement.near + p) * nodes + k] = far * factor
+
+    cdef void set_curves(self, Int product, Int low, Int high, double* log_alive, double* loss) noexcept nogil:
+        # A product in stock at t is still selling at t + L with the chance G(t + L)/G(t), which falls with t and rises
+        # with the stock. One that gains loses its revenue otherwise. One that loses money has no revenue here, and
+        # makes its loss while it sells, so for it that chance is taken at its least.
+        cdef double now[MOST_NODES]
+        cdef double then[MOST_NODES]
+        cdef double rate = self.data.rate[product], revenue = rate * self.data.margin[product]
+        cdef Int k, nodes = self.rule.nodes
+        log_survival(high, rate, self.rule.time, nodes, log_alive)
+        fill(loss, nodes, 0)
+        if revenue > 0:
+            simd.survival(high, rate, self.rule.time, nodes, now)
+            simd.survival(high, rate, self.later, nodes, then)
+            for k in range(nodes):
+                loss[k] = revenue * max(1 - then[k] / now[k], 0.0)
+        elif revenue < 0 and low:
+            simd.survival(low, rate, self.beyond, nodes, now)
+            simd.survival(low, rate, self.beyond_later, nodes, then)
+            for k in range(nodes):
+                if then[k] > VANISHED:
+                    loss[k] = -revenue * (1 - 2 * self.error) * then[k] / now[k]
+
+
 cdef enum:
-    EARLY_LANES = BLOCK - 2
+    EARLY = BLOCK - 2
 
 cdef double SOLD_OUT = 7  # after (√Q + 7)² customers are due, Q have come but for a chance of e^(−49)
 cdef double ROUNDED_UP = 1 + 1e-13  # a factor on μR, which can be far larger than what is left of it in `promise`
@@ -44,24 +147,24 @@ cdef struct Earnings:
 
 @cython.final
 cdef class LeadBound(Bound):
-    # Lanes: a row of the rule's nodes for each penalty and price; the revenue and its negative; and EARLY_LANES with
-    # the margin earned by L, less a price times the revenue.
-    cdef LeadLanes grid
-    cdef Int timed_lanes
+    # Relaxations: a row of the rule's nodes for each ν and μ; the revenue and its negative; and EARLY more with
+    # the margin earned by L, less a multiplier times the revenue.
+    cdef LeadGrid grid
+    cdef Int timed
     cdef double usual  # y of the best allocation
 
-    def __init__(self, Space space not None):
-        super().__init__(space)
-        self.grid = LeadLanes(space)
+    def __init__(self, ProblemData data not None):
+        super().__init__(data)
+        self.grid = LeadGrid(data)
 
     cdef double revenue(self, Int product) noexcept nogil:
-        return self.space.rate[product] * max(self.space.margin[product], 0.0)
+        return self.data.rate[product] * max(self.data.margin[product], 0.0)
 
-    cdef int fit(self, Cycle best, double target, Int level) except -1 nogil:
-        cdef Level chosen = level_at(level)
+    cdef int fit(self, Cycle best, double target, Int refinement) except -1 nogil:
+        cdef Refinement chosen = refinement_at(refinement)
         cdef double revenue = 0, all_revenue = 0
         cdef Int i
-        for i in range(self.space.products):
+        for i in range(self.data.products):
             all_revenue += self.revenue(i)
         for i in best.product[:best.count]:
             revenue += self.revenue(i)
@@ -70,68 +173,68 @@ cdef class LeadBound(Bound):
         self.ease = max(target / (target + self.usual), LEAST_EASE) if target > 0 else LEAST_EASE
         chosen.spacing.widest *= self.ease
         self.grid.fit(best, chosen, self.usual, self.sold_out_by(target))
-        self.timed_lanes = PENALTIES * self.grid.prices * self.grid.rule.nodes
-        self.lanes = self.timed_lanes + BLOCK
-        self.work += 20 * (best.count * self.grid.rule.nodes + self.lanes)
+        self.timed = NUS * self.grid.multipliers * self.grid.rule.nodes
+        self.relaxations = self.timed + BLOCK
+        self.work += 20 * (best.count * self.grid.rule.nodes + self.relaxations)
         return 0
 
     cdef double sold_out_by(self, double target) noexcept nogil:
         # A rival's revenue is above the target, so its total rate is above the target over the highest margin.
         cdef double margin = 0, rate = INFINITY
         cdef Int i
-        for i in range(self.space.products):
-            if self.space.rate[i]:
-                margin, rate = max(margin, self.space.margin[i]), min(rate, self.space.rate[i])
+        for i in range(self.data.products):
+            if self.data.rate[i]:
+                margin, rate = max(margin, self.data.margin[i]), min(rate, self.data.rate[i])
         if margin:
             rate = max(rate, target / margin)
-        return square(sqrt(most_units(self.space)) + SOLD_OUT) / rate
+        return square(sqrt(most_units(self.data)) + SOLD_OUT) / rate
 
-    cdef inline double early_price(self, Int lane) noexcept nogil:
+    cdef inline double early_multiplier(self, Int relaxation) noexcept nogil:
         # From L, which suits allocations that lose nothing in the lead time, down to 0.
-        return self.space.lead_time * (1 - square(lane / (EARLY_LANES - 1.0)))
+        return self.data.lead_time * (1 - square(relaxation / (EARLY - 1.0)))
 
     cdef void set_values(self, Int product, Int low, Int high, double* out) noexcept nogil:
         cdef double log_alive[MOST_NODES]
         cdef double loss[MOST_NODES]
-        cdef double penalised[MOST_NODES]
-        cdef double revenue = self.revenue(product) if high else 0.0, margin = self.space.margin[product]
+        cdef double less_loss[MOST_NODES]
+        cdef double revenue = self.revenue(product) if high else 0.0, margin = self.data.margin[product]
         cdef double earned, alive
         cdef Int j, k, row, nodes = self.grid.rule.nodes
         self.grid.set_curves(product, low, high, log_alive, loss)
-        for j in range(PENALTIES):
+        for j in range(NUS):
             for k in range(nodes):
-                penalised[k] = log_alive[k] - self.grid.penalty[j * nodes + k] * loss[k]
-            for row in range(j * self.grid.prices, (j + 1) * self.grid.prices):
-                simd.add(penalised, revenue * ROUNDED_UP, self.grid.price + row * nodes, nodes, out + row * nodes)
-        out += self.timed_lanes
+                less_loss[k] = log_alive[k] - self.grid.nu[j * nodes + k] * loss[k]
+            for row in range(j * self.grid.multipliers, (j + 1) * self.grid.multipliers):
+                simd.add(less_loss, revenue * ROUNDED_UP, self.grid.multiplier + row * nodes, nodes, out + row * nodes)
+        out += self.timed
         out[0], out[1] = revenue, -revenue
-        earned = margin * sold_by(high if margin > 0 else low, self.space.rate[product], self.space.lead_time, &alive)
-        for k in range(EARLY_LANES):
-            out[2 + k] = earned - self.early_price(k) * revenue
-        self.work += nodes * (10 + 0.09 * min(high, 200)) + 0.5 * self.lanes
+        earned = margin * sold_by(high if margin > 0 else low, self.data.rate[product], self.data.lead_time, &alive)
+        for k in range(EARLY):
+            out[2 + k] = earned - self.early_multiplier(k) * revenue
+        self.work += nodes * (10 + 0.09 * min(high, 200)) + 0.5 * self.relaxations
 
     cdef void take_charge(self, double charge, double* values) noexcept nogil:
         # A charge acts as a higher target, so it comes off R, and is shrunk as the target is in `promise`.
         cdef double revenue = -charge * (1 - 2 * self.grid.error)
         cdef Int k
-        simd.add(values, revenue / ROUNDED_UP, self.grid.price, self.timed_lanes, values)
-        values += self.timed_lanes
+        simd.add(values, revenue / ROUNDED_UP, self.grid.multiplier, self.timed, values)
+        values += self.timed
         values[0] += revenue
         values[1] -= revenue
-        for k in range(EARLY_LANES):
-            values[2 + k] += revenue * (self.space.lead_time - self.early_price(k))
-        self.work += 0.5 * self.lanes
+        for k in range(EARLY):
+            values[2 + k] += revenue * (self.data.lead_time - self.early_multiplier(k))
+        self.work += 0.5 * self.relaxations
 
     cdef double promise(self, Row sums, double target) noexcept nogil:
         # The rule may overstate the interval by twice its error, and the target is charged for that time.
         cdef double threshold = target - 2 * self.grid.error * max(target, 0.0)
-        cdef double most = sums[self.timed_lanes] - threshold
-        cdef double least = min(max(-sums[self.timed_lanes + 1] - threshold, 0.0), most)
+        cdef double most = sums[self.timed] - threshold
+        cdef double least = min(max(-sums[self.timed + 1] - threshold, 0.0), most)
         if most <= 0:
             return -INFINITY
         cdef double likeliest = min(max(self.usual, least), most)
-        cdef double score = self.earnings(sums, threshold, likeliest).value - self.space.visit_cost
-        if score > 0 or not self.space.visit_cost or not self.sweep(sums, threshold, least, most):
+        cdef double score = self.earnings(sums, threshold, likeliest).value - self.data.visit_cost
+        if score > 0 or not self.data.visit_cost or not self.sweep(sums, threshold, least, most):
             return score
         return -INFINITY
 
@@ -141,12 +244,12 @@ cdef class LeadBound(Bound):
         cdef double step
         cdef Int _step
         for _step in range(SWEEP_STEPS):
-            step = self.space.visit_cost / self.longest_interval(sums, threshold + y) - y  # even if nothing were lost
+            step = self.data.visit_cost / self.longest_interval(sums, threshold + y) - y  # even if nothing were lost
             if step < LONG_STEP * y:
                 here = self.earnings(sums, threshold, y)
-                if not here.value <= self.space.visit_cost:
+                if not here.value <= self.data.visit_cost:
                     return False
-                step = max(step, safe_step(here, self.space.visit_cost - here.value))
+                step = max(step, safe_step(here, self.data.visit_cost - here.value))
             if y + step >= most:
                 return True
             if not step >= STALLED * min(y, most - y):
@@ -155,54 +258,54 @@ cdef class LeadBound(Bound):
         return False
 
     cdef double longest_interval(self, Row sums, double revenue) noexcept nogil:
-        # Of an allocation with at least this revenue, from the lanes without a penalty.
+        # Of an allocation with at least this revenue, from the relaxations without a multiplier.
         cdef const Lattice* rule = &self.grid.rule
         cdef double moment[3]
-        simd.envelope(sums, self.grid.price, self.grid.prices, rule.weight, rule.nodes, revenue, moment)
-        self.work += 15 + rule.nodes * (0.7 + 0.15 * self.grid.prices)
-        return self.space.lead_time + rule.head + moment[0]
+        simd.envelope(sums, self.grid.multiplier, self.grid.multipliers, rule.weight, rule.nodes, revenue, moment)
+        self.work += 15 + rule.nodes * (0.7 + 0.15 * self.grid.multipliers)
+        return self.data.lead_time + rule.head + moment[0]
 
     cdef Earnings earnings(self, Row sums, double threshold, double y) noexcept nogil:
         cdef const Lattice* rule = &self.grid.rule
         cdef Earnings total = self.early_earnings(sums, threshold, y)
-        cdef Line line[PENALTIES]
+        cdef Line line[NUS]
         cdef Peak peak
         cdef Int k, j
         for k in range(rule.nodes):
             if not rule.weight[k]:  # padding
                 break
-            for j in range(PENALTIES):
+            for j in range(NUS):
                 line[j] = self.lowest_line(sums, j, k, threshold + y)
-            peak = peak_under(tightest(line, PENALTIES, y), y)
+            peak = peak_under(tightest(line, NUS, y), y)
             peak.value *= rule.weight[k]
             total.value += peak.value
             total.slope += peak.value * peak.slope
             total.bend += peak.value * square(peak.slope)
             total.steepest = max(total.steepest, peak.slope)
-            self.work += 25 + PENALTIES * self.grid.prices
+            self.work += 25 + NUS * self.grid.multipliers
         return total
 
     cdef inline Earnings early_earnings(self, Row sums, double threshold, double y) noexcept nogil:
         # In the lead time, and in the rule's head, where nothing is taken to sell out or to be lost.
-        cdef Row early = sums + self.timed_lanes + 2
-        cdef double earned, least = INFINITY, price = 0, head = self.grid.rule.head
+        cdef Row early = sums + self.timed + 2
+        cdef double earned, least = INFINITY, multiplier = 0, head = self.grid.rule.head
         cdef Int k
-        for k in range(EARLY_LANES):
-            earned = early[k] + self.early_price(k) * (threshold + y)
+        for k in range(EARLY):
+            earned = early[k] + self.early_multiplier(k) * (threshold + y)
             if earned < least:
-                least, price = earned, self.early_price(k)
-        return Earnings(least - threshold * self.space.lead_time + y * head, price + head, 0, 0)
+                least, multiplier = earned, self.early_multiplier(k)
+        return Earnings(least - threshold * self.data.lead_time + y * head, multiplier + head, 0, 0)
 
-    cdef inline Line lowest_line(self, Row sums, Int penalty, Int node, double revenue) noexcept nogil:
-        # Of this penalty's prices, and of ΠG ≤ 1.
+    cdef inline Line lowest_line(self, Row sums, Int nu, Int node, double revenue) noexcept nogil:
+        # Of this multiplier's multipliers, and of ΠG ≤ 1.
         cdef Int row, nodes = self.grid.rule.nodes
-        cdef Line line = Line(0, self.grid.penalty[penalty * nodes + node], 0)
-        cdef double price, height
-        for row in range(penalty * self.grid.prices, (penalty + 1) * self.grid.prices):
-            price = self.grid.price[row * nodes + node]
-            height = sums[row * nodes + node] - price * revenue
+        cdef Line line = Line(0, self.grid.nu[nu * nodes + node], 0)
+        cdef double multiplier, height
+        for row in range(nu * self.grid.multipliers, (nu + 1) * self.grid.multipliers):
+            multiplier = self.grid.multiplier[row * nodes + node]
+            height = sums[row * nodes + node] - multiplier * revenue
             if height < line.height:
-                line.height, line.price = height, price
+                line.height, line.multiplier = height, multiplier
         return line
 
 

@@ -3,14 +3,14 @@ cimport cython
 from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport Int
-from vmcol._core.base.space cimport Space
+from vmcol._core.base.problem_data cimport ProblemData
 from vmcol._core.vector.kernels cimport Row
 
 
 @cython.final
 cdef class Cycle(Arena):
     # The exact expectations over one cycle between visits, under any policy.
-    cdef Space space
+    cdef ProblemData data
     cdef Budget budget
 
     cdef double interval, profit

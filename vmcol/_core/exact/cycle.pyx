@@ -16,7 +16,7 @@ from vmcol._core.base.common cimport BLOCK, fill, square
 from vmcol._core.vector.kernels cimport simd
 from vmcol._core.exact.periodic cimport best_interval, sold_by
 from vmcol._core.exact.quadrature cimport DEPTH, Panel, all_over, next_panel
-from vmcol._core.base.space cimport best_interval_wanted, boost, never_short
+from vmcol._core.base.problem_data cimport best_interval_wanted, boost, never_short
 from vmcol._core.base.tails cimport empty_from, full_until
 
 cdef double NOTHING = 1e-14  # relative: what is left of an integral when it ends early
@@ -25,15 +25,15 @@ cdef double FLUSH = 1e-130  # adding and removing this stops denormal numbers
 
 @cython.final
 cdef class Cycle(Arena):
-    def __init__(self, Space space not None, Budget budget not None):
-        cdef Int most = min(space.products, space.columns)
-        self.space, self.budget = space, budget
+    def __init__(self, ProblemData data not None, Budget budget not None):
+        cdef Int most = min(data.products, data.columns)
+        self.data, self.budget = data, budget
         self.product, self.stock = self.ints(most), self.ints(most)
         self.rate, self.margin = self.floats(most), self.floats(most)
         self.sold, self.sold_out = self.floats(most), self.floats(most)
-        self.offered, self.total = self.floats(space.categories), self.floats(space.categories)
+        self.offered, self.total = self.floats(data.categories), self.floats(data.categories)
         self.alive = self.floats(most * BLOCK)
-        self.after = self.floats((most + 2) * space.sellouts * BLOCK)
+        self.after = self.floats((most + 2) * data.sellouts * BLOCK)
 
     def measure(self, const Int[::1] stock, double[::1] fill_rate, double[::1] sold_out):
         """Returns the interval, and sets the figures of the products with stock, all of which must sell."""
@@ -47,32 +47,32 @@ cdef class Cycle(Arena):
 
     cdef void gather(self, const Int* stock) noexcept nogil:
         cdef Int i, c
-        self.space.set_offered(stock, self.offered, self.total)
+        self.data.set_offered(stock, self.offered, self.total)
         self.count = 0
-        for i in range(self.space.products):
+        for i in range(self.data.products):
             if stock[i]:
-                c = self.space.category[i]
+                c = self.data.category[i]
                 self.product[self.count], self.stock[self.count] = i, stock[i]
-                self.rate[self.count] = self.space.rate[i] * boost(self.space, self.offered[c], self.total[c])
-                self.margin[self.count] = self.space.margin[i]
+                self.rate[self.count] = self.data.rate[i] * boost(self.data, self.offered[c], self.total[c])
+                self.margin[self.count] = self.data.margin[i]
                 self.count += 1
 
     cdef int evaluate(self, const Int* stock, bint in_detail) except -1 nogil:
-        cdef double cost = self.space.visit_cost, gross = 0
+        cdef double cost = self.data.visit_cost, gross = 0
         cdef Int k
         self.gather(stock)
-        if best_interval_wanted(self.space):
+        if best_interval_wanted(self.data):
             self.interval = best_interval(self.stock, self.rate, self.margin, self.count, cost, self.budget)
-        elif self.space.periodic or not self.count:
-            self.interval = self.space.longest
+        elif self.data.periodic or not self.count:
+            self.interval = self.data.longest
         else:
-            self.interval = self.space.lead_time
+            self.interval = self.data.lead_time
         self.sell_until_interval()
-        self.budget.spend(100 * self.count + 5 * self.space.products)
-        if self.count and not self.space.periodic:
+        self.budget.spend(100 * self.count + 5 * self.data.products)
+        if self.count and not self.data.periodic:
             self.wait_for_sellouts(in_detail)
         for k in range(self.count):
-            if never_short(self.space):
+            if never_short(self.data):
                 self.sold[k] = self.rate[k] * self.interval
             gross += self.margin[k] * self.sold[k]
         self.profit, self.scale = (gross - cost) / self.interval, (fabs(gross) + cost) / self.interval
@@ -92,9 +92,9 @@ cdef class Cycle(Arena):
 
     cdef int wait_for_sellouts(self, bint in_detail) except -1 nogil:
         # Adds the integrals from 0 to T − L.
-        cdef Int k, sellouts = min(self.space.sellouts, self.count)
-        cdef double depth = DEPTH + log(self.count), lead = self.space.lead_time, quiet = INFINITY, total_rate, waiting
-        cdef double end = min(self.space.longest - lead, all_over(self.stock, self.rate, self.count, sellouts, depth))
+        cdef Int k, sellouts = min(self.data.sellouts, self.count)
+        cdef double depth = DEPTH + log(self.count), lead = self.data.lead_time, quiet = INFINITY, total_rate, waiting
+        cdef double end = min(self.data.longest - lead, all_over(self.stock, self.rate, self.count, sellouts, depth))
         cdef Panel panel
         for k in range(self.count):
             quiet = min(quiet, full_until(self.stock[k], self.rate[k], depth) - lead)
@@ -122,7 +122,7 @@ cdef class Cycle(Arena):
         cdef double* after  # [s]: the chance of at most s sell-outs from k on
         cdef double* waiting = self.after + size - BLOCK  # F
         cdef double others[BLOCK]
-        if never_short(self.space) and not in_detail:
+        if never_short(self.data) and not in_detail:
             simd.joint_survival(self.stock, self.rate, self.count, time, BLOCK, waiting)
             self.interval += dot(weight, waiting)
             return waiting[BLOCK - 1]
@@ -171,9 +171,9 @@ cdef class Cycle(Arena):
         cdef double later[BLOCK]
         cdef double alive_later[BLOCK]
         cdef double last_unit[BLOCK]
-        if self.space.lead_time:
+        if self.data.lead_time:
             for t in range(BLOCK):
-                later[t] = time[t] + self.space.lead_time
+                later[t] = time[t] + self.data.lead_time
             simd.survival(stock, rate, later, BLOCK, alive_later)
             time, selling = later, alive_later
         self.sold[entry] += rate * dot(weight, selling)

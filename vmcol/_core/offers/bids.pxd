@@ -4,7 +4,7 @@ from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.common cimport Int
 from vmcol._core.offers.options cimport Options
 from vmcol._core.offers.pieces cimport Pieces
-from vmcol._core.proof.listing cimport MOST_RESOURCES
+from vmcol._core.proof.choice_sets cimport MOST_RESOURCES
 
 
 @cython.final

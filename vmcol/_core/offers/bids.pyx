@@ -13,18 +13,18 @@ from vmcol._core.vector.kernels cimport simd
 cdef class Bids(Arena):
     def __init__(self, Pieces pieces not None):
         cdef Options options = pieces.options
-        cdef Int n = options.space.products
+        cdef Int n = options.data.products
         self.options, self.pieces = options, pieces
-        self.cost = self.floats(options.menu.options)
+        self.cost = self.floats(options.choices.options)
         self.load_cost, self.load_option = self.floats(options.loads), self.ints(options.loads)
         self.inside, self.inside_load = self.floats(n * LANES), self.floats(n * LANES)
         self.outside, self.outside_option = self.floats(n), self.ints(n)
 
     cdef Int limit(self, Int resource) noexcept nogil:
-        return self.options.menu.high[resource] if self.price[resource] >= 0 else self.options.menu.low[resource]
+        return self.options.choices.high[resource] if self.price[resource] >= 0 else self.options.choices.low[resource]
 
     cdef int set_prices(self, const double* price) except -1 nogil:
-        cdef Int r, c, place, first, count, resources = self.options.menu.resources
+        cdef Int r, c, place, first, count, resources = self.options.choices.resources
         cdef double ones[LANES]
         cdef double* inside
         fill(ones, LANES, 1)
@@ -32,8 +32,8 @@ cdef class Bids(Arena):
         for r in range(resources):
             self.price[r] = price[r]
             self.constant += price[r] * self.limit(r)
-            self.constant += self.options.rounding() * fabs(price[r]) * self.options.menu.high[r]
-        for c in range(self.options.space.categories):
+            self.constant += self.options.rounding() * fabs(price[r]) * self.options.choices.high[r]
+        for c in range(self.options.data.categories):
             for place in range(self.options.first_member[c], self.options.first_member[c + 1]):
                 self.charge(place)
                 first = self.options.first_load[place]
@@ -45,18 +45,18 @@ cdef class Bids(Arena):
                     self.inside_load + place * LANES,
                 )
         return self.options.budget.spend(
-            40 * self.options.space.products + 10 * self.options.loads + (2 + resources) * self.options.menu.options
+            40 * self.options.data.products + 10 * self.options.loads + (2 + resources) * self.options.choices.options
         )
 
     cdef void charge(self, Int place) noexcept nogil:
-        cdef Int r, option, load, i = self.options.member[place], resources = self.options.menu.resources
-        cdef Int first = self.options.menu.first[i]
-        cdef const double* use = self.options.menu.use
+        cdef Int r, option, load, i = self.options.member[place], resources = self.options.choices.resources
+        cdef Int first = self.options.choices.first[i]
+        cdef const double* use = self.options.choices.use
         cdef double cost
         self.outside[place] = -INFINITY
         for load in range(self.options.first_load[place], self.options.first_load[place + 1]):
             self.load_cost[load] = INFINITY
-        for option in range(first, first + self.options.menu.size[i]):
+        for option in range(first, first + self.options.choices.size[i]):
             cost = 0
             for r in range(resources):
                 cost += self.price[r] * use[option * resources + r]
@@ -81,4 +81,4 @@ cdef class Bids(Arena):
             option = self.outside_option[place]
         else:
             return NULL
-        return self.options.menu.use + option * self.options.menu.resources
+        return self.options.choices.use + option * self.options.choices.resources

@@ -16,8 +16,7 @@ from vmcol._core.offers.fronts cimport NO_TRAIL, Front, Fronts, Part, Window, so
 from vmcol._core.offers.offers cimport Offer, Offers
 from vmcol._core.offers.options cimport OUT, Options
 from vmcol._core.offers.relaxation cimport Relaxation
-from vmcol._core.proof.listing cimport COARSE, MOST_RESOURCES
-from vmcol._core.proof.menu cimport Menu
+from vmcol._core.proof.choice_sets cimport COARSE, MOST_RESOURCES, ChoiceSets
 
 import numpy as np
 
@@ -27,7 +26,7 @@ cdef Part NOTHING = Part(0, 0, NO_TRAIL)
 @cython.final
 cdef class Closing(Arena):
     cdef Options options
-    cdef Menu menu
+    cdef ChoiceSets choices
     cdef Bids bids
     cdef Fronts fronts
     cdef readonly bint too_coarse  # whether a coarse option stood in the way
@@ -47,13 +46,13 @@ cdef class Closing(Arena):
 
     def __init__(self, Relaxation relaxation not None, Relaxation other not None, double end):
         """Uses the prices of the first relaxation, and the offers that either has listed."""
-        cdef Int categories = relaxation.options.space.categories, n = relaxation.options.space.products
-        self.options, self.menu, self.bids = relaxation.options, relaxation.options.menu, relaxation.bids
-        self.fronts = Fronts(self.menu, end)
+        cdef Int categories = relaxation.options.data.categories, n = relaxation.options.data.products
+        self.options, self.choices, self.bids = relaxation.options, relaxation.options.choices, relaxation.bids
+        self.fronts = Fronts(self.choices, end)
         self.top, self.value, self.best = self.floats(categories), self.floats(self.options.loads), self.floats(n)
         self.category_front = <Front*> self.take(categories * sizeof(Front))
         self.product_front = <Front*> self.take(n * sizeof(Front))
-        self.product_parts = <Part*> self.take(self.menu.options * sizeof(Part))
+        self.product_parts = <Part*> self.take(self.choices.options * sizeof(Part))
         for k in range(3):
             self.spare[k] = self.fronts.new_front()
         self.gather(relaxation.offers, other.offers)
@@ -71,16 +70,16 @@ cdef class Closing(Arena):
         """The allocation that set the ceiling, or None if it was not above the level."""
         if not self.found:
             return None
-        cdef Int i, g, option, groups = self.options.space.groups
-        cdef Int* taken = self.ints(self.menu.options)
-        allocation = np.zeros((self.options.space.products, groups), dtype=np.int64)
+        cdef Int i, g, option, groups = self.options.data.groups
+        cdef Int* taken = self.ints(self.choices.options)
+        allocation = np.zeros((self.options.data.products, groups), dtype=np.int64)
         cdef Int[:, ::1] cells = allocation
         self.fronts.follow(self.winner.trail, taken)
-        for i in range(self.options.space.products):
-            for option in range(self.menu.first[i], self.menu.first[i] + self.menu.size[i]):
+        for i in range(self.options.data.products):
+            for option in range(self.choices.first[i], self.choices.first[i] + self.choices.size[i]):
                 if taken[option]:
                     for g in range(groups):
-                        cells[i, g] = <Int> self.menu.use[option * self.menu.resources + g]
+                        cells[i, g] = <Int> self.choices.use[option * self.choices.resources + g]
         return allocation
 
     @property
@@ -95,13 +94,13 @@ cdef class Closing(Arena):
         cdef Int* order = self.ints(total)
         cdef double* key = self.floats(total)
         self.offer = <Offer*> self.take(total * sizeof(Offer))
-        self.first_offer = self.ints(self.options.space.categories + 1)
+        self.first_offer = self.ints(self.options.data.categories + 1)
         for k in range(total):
             every[k] = first.listed[k] if k < first.count else second.listed[k - first.count]
             order[k], key[k] = k, 2 * every[k].category + 1 / max(every[k].boost, 1.0)
         sort_by(order, total, key)
         k = 0
-        for c in range(self.options.space.categories):
+        for c in range(self.options.data.categories):
             size = self.options.first_member[c + 1] - self.options.first_member[c]
             while k < total and every[order[k]].category == c:
                 if count == self.first_offer[c] or memcmp(every[order[k]].offered, self.offer[count - 1].offered, size):
@@ -115,7 +114,7 @@ cdef class Closing(Arena):
         # Returns the bound that the listed offers give, now that each is valued at its own boost.
         cdef Int c, k
         cdef double bound = self.bids.constant
-        for c in range(self.options.space.categories):
+        for c in range(self.options.data.categories):
             self.top[c] = -INFINITY
             for k in range(self.first_offer[c], self.first_offer[c + 1]):
                 if self.options.budget.spend(0) or self.options.budget.work > self.fronts.end:
@@ -152,7 +151,7 @@ cdef class Closing(Arena):
         cdef Int c, k
         cdef double loss
         cdef Front* front = &self.spare[2]
-        for c in range(self.options.space.categories):
+        for c in range(self.options.data.categories):
             front.size = 0
             for k in range(self.first_offer[c], self.first_offer[c + 1]):
                 loss = self.top[c] - self.offer[k].worth
@@ -167,7 +166,7 @@ cdef class Closing(Arena):
     cdef int add_offer(self, const Offer* offer, double loss, double slack, Front* front) except -1 nogil:
         cdef Int k, first = self.options.first_member[offer.category]
         cdef Int size = self.options.first_member[offer.category + 1] - first
-        cdef Window window = Window(0, self.fronts.pack(self.menu.high), slack)
+        cdef Window window = Window(0, self.fronts.pack(self.choices.high), slack)
         cdef Part* parts = self.product_parts
         cdef Part start = Part(0, loss, NO_TRAIL)
         cdef Front joined = Front(&start, 1)
@@ -187,18 +186,18 @@ cdef class Closing(Arena):
         cdef Int option, load, i = self.options.member[place]
         cdef Front front = Front(parts, 0)
         cdef double loss
-        for option in range(self.menu.first[i], self.menu.first[i] + self.menu.size[i]):
+        for option in range(self.choices.first[i], self.choices.first[i] + self.choices.size[i]):
             load = self.options.load_of[option]
             if offered != (load != OUT):
                 continue
             loss = self.best[place] - ((self.value[load] if offered else 0.0) - self.bids.cost[option])
-            if loss < slack and self.menu.stock[option] == COARSE:
+            if loss < slack and self.choices.stock[option] == COARSE:
                 self.too_coarse = self.options.too_coarse[place] = True
             elif loss < slack:
                 parts[front.size] = self.fronts.part_for(option, loss)
                 front.size += 1
         sort_by_loss(front)
-        self.options.budget.work += 2 * self.menu.size[i] + 40 * front.size
+        self.options.budget.work += 2 * self.choices.size[i] + 40 * front.size
         return front
 
     cdef Front join(self, Front left, Front right, Window window) except * nogil:
@@ -214,7 +213,7 @@ cdef class Closing(Arena):
         cdef double loss, least = slack
         for k in range(whole.size):
             loss = whole.part[k].loss
-            for r in range(self.menu.resources):
+            for r in range(self.choices.resources):
                 loss += self.bids.price[r] * (self.bids.limit(r) - self.fronts.amount(whole.part[k].use, r))
             if loss < least:
                 best, least = k, loss
@@ -227,7 +226,7 @@ cdef class Closing(Arena):
 
     cdef Front join_categories(self, double slack) except * nogil:
         # The largest fronts come last, when the fewest uses can still be made up to the limits.
-        cdef Int c, k, r, count = self.options.space.categories, resources = self.menu.resources
+        cdef Int c, k, r, count = self.options.data.categories, resources = self.choices.resources
         cdef Int* order = self.ints(count)
         cdef double* size = self.floats(count)
         cdef Window* window = <Window*> self.take(count * sizeof(Window))
@@ -237,8 +236,8 @@ cdef class Closing(Arena):
         for c in range(count):
             order[c], size[c] = c, self.category_front[c].size
         sort_by(order, count, size)
-        memcpy(low, self.menu.low, resources * sizeof(Int))
-        memcpy(high, self.menu.high, resources * sizeof(Int))
+        memcpy(low, self.choices.low, resources * sizeof(Int))
+        memcpy(high, self.choices.high, resources * sizeof(Int))
         for k in range(count - 1, -1, -1):
             window[k] = Window(self.fronts.pack(low), self.fronts.pack(high), slack)
             for r in range(resources):

@@ -20,9 +20,9 @@ cdef struct Trial:
 @cython.final
 cdef class Contest(Arena):
     def __init__(self, Bids bids not None):
-        cdef Int pieces = bids.options.space.categories * PIECES
+        cdef Int pieces = bids.options.data.categories * PIECES
         self.options, self.bids = bids.options, bids
-        self.entrant = <Entrant*> self.take(self.options.space.products * sizeof(Entrant))
+        self.entrant = <Entrant*> self.take(self.options.data.products * sizeof(Entrant))
         self.tolls = self.floats(pieces)
         fill(self.tolls, pieces, 0)
 
@@ -38,7 +38,7 @@ cdef class Contest(Arena):
     cdef bint admit(self, Int category, Int piece) noexcept nogil:
         cdef const double* edge = self.bids.pieces.edge + category * (PIECES + 1)
         cdef Int k, place, first = self.options.first_member[category]
-        cdef double staying = 1 - self.options.space.substitution, forced = staying, possible = staying
+        cdef double staying = 1 - self.options.data.substitution, forced = staying, possible = staying
         cdef Entrant* entrant
         self.size = self.options.first_member[category + 1] - first
         self.boost = Ends(edge[piece], edge[piece + 1])
@@ -60,7 +60,7 @@ cdef class Contest(Arena):
         return forced <= self.most and possible >= self.fewest
 
     cdef double charge(self, double toll) noexcept nogil:
-        cdef double staying = 1 - self.options.space.substitution
+        cdef double staying = 1 - self.options.data.substitution
         cdef double size = fabs(toll) * (1 + self.boost.high * self.most)  # of the terms, for rounding
         cdef Ends inside, best, offered = Ends(staying, staying)
         cdef Ends bound = Ends(toll * (1 - staying * self.boost.low), toll * (1 - staying * self.boost.high))

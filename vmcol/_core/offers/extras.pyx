@@ -36,9 +36,9 @@ cdef class Extras(Pieces):
 
     cdef double value_at(self, Int place, Int load, double boost) noexcept nogil:
         cdef Int i = self.options.member[place]
-        cdef double rate = self.options.space.rate[i] * boost
-        return self.gains.gain_of_extra(rate, self.options.space.margin[i], self.options.load[load].high)
+        cdef double rate = self.options.data.rate[i] * boost
+        return self.gains.gain_of_extra(rate, self.options.data.margin[i], self.options.load[load].high)
 
     cdef double most_at(self, Int place, double boost) noexcept nogil:
         cdef Int i = self.options.member[place]
-        return max(self.options.space.margin[i], 0.0) * self.options.space.rate[i] * boost
+        return max(self.options.data.margin[i], 0.0) * self.options.data.rate[i] * boost

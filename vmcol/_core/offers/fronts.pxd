@@ -4,8 +4,8 @@ from libc.stdint cimport int32_t, uint64_t
 from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport Int
-from vmcol._core.proof.listing cimport MOST_RESOURCES
-from vmcol._core.proof.menu cimport Menu
+from vmcol._core.proof.choice_sets cimport MOST_RESOURCES, ChoiceSets
+
 
 cdef enum:
     NO_TRAIL = 0  # a trail below this is the option ~trail, and one above it is a fork
@@ -33,7 +33,7 @@ cdef struct Window:
 @cython.final
 cdef class Fronts(Arena):
     # Dynamic programming over only those uses of resources that can be had at a small loss.
-    cdef Menu menu
+    cdef ChoiceSets choices
     cdef Budget budget
     cdef double end  # of the work
     cdef bint failed  # for lack of work, of memory, or of bits for the fields. No front is complete from then on.

@@ -4,6 +4,7 @@ cimport cython
 from libc.stdlib cimport qsort
 from libc.string cimport memset
 
+
 cdef enum:
     MOST_PARTS = 1 << 16
     MOST_FORKS = 1 << 22
@@ -14,11 +15,11 @@ cdef uint64_t GOLDEN = 0x9E3779B97F4A7C15ULL  # Fibonacci hashing
 
 @cython.final
 cdef class Fronts(Arena):
-    def __init__(self, Menu menu not None, double end):
+    def __init__(self, ChoiceSets choices not None, double end):
         cdef Int r
-        self.menu, self.budget, self.end = menu, menu.budget, end
-        for r in range(menu.resources):  # a field holds the sum of two uses that are within the limit
-            self.shift[r + 1] = self.shift[r] + int(2 * menu.high[r]).bit_length() + 1
+        self.choices, self.budget, self.end = choices, choices.budget, end
+        for r in range(choices.resources):  # a field holds the sum of two uses that are within the limit
+            self.shift[r + 1] = self.shift[r] + int(2 * choices.high[r]).bit_length() + 1
             if self.shift[r + 1] > 64:
                 self.failed = True
                 return
@@ -32,7 +33,7 @@ cdef class Fronts(Arena):
     cdef uint64_t pack(self, const Int* amount) noexcept nogil:
         cdef uint64_t use = 0
         cdef Int r
-        for r in range(self.menu.resources):
+        for r in range(self.choices.resources):
             use |= <uint64_t> amount[r] << self.shift[r]
         return use
 
@@ -42,8 +43,8 @@ cdef class Fronts(Arena):
     cdef Part part_for(self, Int option, double loss) noexcept nogil:
         cdef Int amount[MOST_RESOURCES]
         cdef Int r
-        for r in range(self.menu.resources):
-            amount[r] = <Int> self.menu.use[option * self.menu.resources + r]
+        for r in range(self.choices.resources):
+            amount[r] = <Int> self.choices.use[option * self.choices.resources + r]
         return Part(self.pack(amount), loss, ~option)
 
     cdef int join(self, Front left, Front right, Window window, Front* out) except -1 nogil:

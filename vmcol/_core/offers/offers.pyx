@@ -6,7 +6,7 @@ from libc.string cimport memcpy, memset
 
 from vmcol._core.offers.contest cimport Entrant, after_toll, larger_end, weight_of_high
 from vmcol._core.offers.pieces cimport LANES, PIECES
-from vmcol._core.proof.listing cimport UNUSED
+from vmcol._core.proof.choice_sets cimport UNUSED
 
 cdef Int MOST_LISTED = 100_000
 cdef Int NODES_PER_PRODUCT = 40  # in a walk that may be cut short, because the piece's own bound can stand in
@@ -18,16 +18,16 @@ cdef class Offers(Arena):
     def __init__(self, Bids bids not None, const Int[::1] stock):
         """The first guess at each category's best offer is that of this stock."""
         cdef Options options = bids.options
-        cdef Int c, place, n = options.space.products
+        cdef Int c, place, n = options.data.products
         cdef char* offered = <char*> self.take(n)
         self.options, self.bids, self.contest = options, bids, Contest(bids)
-        self.best = <Offer*> self.take(options.space.categories * sizeof(Offer))
+        self.best = <Offer*> self.take(options.data.categories * sizeof(Offer))
         self.listed = <Offer*> self.take(MOST_LISTED * sizeof(Offer))
         self.choice = <Choice*> self.take((n + 1) * sizeof(Choice))
         self.trial.offered = <char*> self.take(n)
         for place in range(n):
             offered[place] = stock[options.member[place]] > 0
-        for c in range(options.space.categories):
+        for c in range(options.data.categories):
             self.best[c] = Offer(c, 0, 1, offered + options.first_member[c], -INFINITY)
 
     cdef double find_best(self, Int category) except? -1 nogil:
@@ -50,7 +50,7 @@ cdef class Offers(Arena):
         self.listing, self.floor = True, floor
         if self.worth_of_none(category) > floor:
             self.trial.category = category
-            memset(self.trial.offered, 0, self.options.space.products)
+            memset(self.trial.offered, 0, self.options.data.products)
             if not self.keep():
                 return False
         for piece in range(self.bids.pieces.count[category]):
@@ -78,7 +78,7 @@ cdef class Offers(Arena):
         cdef const double* edge = self.bids.pieces.edge + offer.category * (PIECES + 1)
         cdef Int k, first = self.options.first_member[offer.category], count = self.bids.pieces.count[offer.category]
         cdef Int size = self.options.first_member[offer.category + 1] - first
-        cdef double shares = 1 - self.options.space.substitution
+        cdef double shares = 1 - self.options.data.substitution
         cdef const double* inside
         cdef Ends worth = Ends(0, 0)
         for k in range(size):
@@ -98,7 +98,7 @@ cdef class Offers(Arena):
 
     cdef int walk(self, Int category, Int piece, Int nodes) except -1 nogil:
         # Most products can go only one way without sinking the bound. Those are decided first.
-        cdef Branch branch = Branch(self.contest.bound, 1 - self.options.space.substitution, 0, 0, 0)
+        cdef Branch branch = Branch(self.contest.bound, 1 - self.options.data.substitution, 0, 0, 0)
         cdef const Entrant* entrant
         cdef Choice* choice
         cdef Ends inside, best
@@ -127,21 +127,21 @@ cdef class Offers(Arena):
 
     cdef bint decide(self, Branch* branch, Int place, bint offered, Ends loss) noexcept nogil:
         # Returns whether an offer above the floor and within the limits may still follow.
-        cdef Int removed = self.options.menu.removed
+        cdef Int removed = self.options.choices.removed
         self.trial.offered[place - self.options.first_member[self.trial.category]] = offered
         branch.bound = less(branch.bound, loss)
         if offered:
             branch.shares += self.options.share[place]
             branch.products += 1
             branch.entered += not self.options.held[place]
-        elif self.options.space.rate[self.options.member[place]]:  # one that never sells is out even with columns
+        elif self.options.data.rate[self.options.member[place]]:  # one that never sells is out even with columns
             branch.removed += self.options.held[place]
         return (
             larger_end(branch.bound) > self.floor
             and branch.shares <= self.contest.most
-            and branch.products <= self.options.space.max_products
-            and branch.entered <= self.options.space.max_changes
-            and (removed == UNUSED or branch.removed <= self.options.menu.high[removed])
+            and branch.products <= self.options.data.max_products
+            and branch.entered <= self.options.data.max_changes
+            and (removed == UNUSED or branch.removed <= self.options.choices.high[removed])
         )
 
     cdef int descend(self, Int depth, Branch branch) except -1 nogil:

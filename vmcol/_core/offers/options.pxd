@@ -3,8 +3,9 @@ cimport cython
 from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport Int
-from vmcol._core.base.space cimport Space
-from vmcol._core.proof.menu cimport Menu
+from vmcol._core.base.problem_data cimport ProblemData
+from vmcol._core.proof.choice_sets cimport ChoiceSets
+
 
 cdef enum:
     OUT = -1  # in place of a load, for an option that leaves its product out of the offer
@@ -20,9 +21,9 @@ cdef struct Load:
 cdef class Options(Arena):
     # The menu, arranged for a problem in which a product's sales depend on what else its category offers.
     # Many options give the same load, so sales are worked out by load, and only costs by option.
-    cdef Space space
+    cdef ProblemData data
     cdef Budget budget
-    cdef Menu menu
+    cdef ChoiceSets choices
 
     cdef Int* member  # the products, by category and then by falling rate
     cdef Int* first_member  # category c has the places from first_member[c] up to first_member[c + 1]

@@ -10,7 +10,7 @@ cdef double POINT = 1e-9  # a range of boosts that is narrower than this, relati
 cdef class Pieces(Arena):
     def __init__(self, Options options not None, const double[:, ::1] boosts, double fixed_cost):
         """`boosts` has the low and the high end of each category's range."""
-        cdef Int c, place, load, categories = options.space.categories
+        cdef Int c, place, load, categories = options.data.categories
         cdef double* rows = self.floats(options.loads * LANES)
         self.options, self.fixed_cost = options, fixed_cost
         self.count, self.edge = self.ints(categories), self.floats(categories * (PIECES + 1))

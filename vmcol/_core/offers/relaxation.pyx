@@ -7,8 +7,8 @@ from vmcol._core.offers.contest cimport Ends, weight_of_high
 from vmcol._core.offers.offers cimport Offer
 from vmcol._core.offers.options cimport OUT
 from vmcol._core.offers.pieces cimport PIECES, Pieces
-from vmcol._core.proof.descent cimport begin_run, descend, point_of, run_size
-from vmcol._core.proof.listing cimport MOST_RESOURCES
+from vmcol._core.proof.choice_sets cimport MOST_RESOURCES
+from vmcol._core.proof.lagrangian cimport begin_run, point_of, run_size, subgradient_step
 
 import numpy as np
 
@@ -22,12 +22,12 @@ cdef class Relaxation(Arena):
         """`stock` is that of a good allocation."""
         self.options, self.bids = pieces.options, Bids(pieces)
         self.offers = Offers(self.bids, stock)
-        self.top, self.bound = self.floats(self.options.space.categories), INFINITY
+        self.top, self.bound = self.floats(self.options.data.categories), INFINITY
 
     def improve(self, double[::1] price, double step, double target, double end):
         """Moves the prices to lower the bound, until it reaches the target or the budget's work reaches `end`."""
-        cdef Int r, _round, _step, count = self.options.menu.resources
-        cdef Int signed_price = self.options.menu.stocked  # that resource has two limits; no other price is below 0
+        cdef Int r, _round, _step, count = self.options.choices.resources
+        cdef Int signed_price = self.options.choices.stocked  # that resource has two limits; no other price is below 0
         cdef double* run = self.floats(run_size(count))
         cdef double* point = point_of(run)
         cdef double trial[MOST_RESOURCES]
@@ -55,7 +55,7 @@ cdef class Relaxation(Arena):
                     for r in range(count):
                         if trial[r] != point[r]:
                             slope[r] = -slope[r]
-                    descend(run, slope, count)
+                    subgradient_step(run, slope, count)
                 if done or before - lowest < PROGRESS * (lowest - target):
                     break
             if not at_lowest:
@@ -65,8 +65,8 @@ cdef class Relaxation(Arena):
         """What each product would take at the present prices. Together they may need more columns than there are."""
         cdef Int c, place, first, load
         cdef Offer offer
-        stock = np.zeros(self.options.space.products, dtype=np.int64)
-        for c in range(self.options.space.categories):
+        stock = np.zeros(self.options.data.products, dtype=np.int64)
+        for c in range(self.options.data.categories):
             offer, first = self.offers.best[c], self.options.first_member[c]
             for place in range(first, self.options.first_member[c + 1]):
                 load = self.bids.best_load(place, offer.piece)
@@ -79,7 +79,7 @@ cdef class Relaxation(Arena):
         cdef Int c, low, high
         cdef const double* edge
         with nogil:
-            for c in range(self.options.space.categories if self.bound > level else 0):
+            for c in range(self.options.data.categories if self.bound > level else 0):
                 edge = self.bids.pieces.edge + c * (PIECES + 1)
                 low, high = 0, self.bids.pieces.count[c]
                 while low < high and not self.offers.any_above(c, low, self.floor(c, level)):
@@ -95,7 +95,7 @@ cdef class Relaxation(Arena):
         cdef bint complete = True
         self.offers.count = 0
         with nogil:
-            for c in range(self.options.space.categories if self.bound > level else 0):
+            for c in range(self.options.data.categories if self.bound > level else 0):
                 complete = complete and self.offers.list_above(c, self.floor(c, level), end)
         return complete
 
@@ -118,9 +118,9 @@ cdef class Relaxation(Arena):
         cdef Int r, c
         self.bids.set_prices(price)
         self.bound = self.bids.constant
-        for r in range(self.options.menu.resources):
+        for r in range(self.options.choices.resources):
             slope[r] = self.bids.limit(r)
-        for c in range(self.options.space.categories):
+        for c in range(self.options.data.categories):
             self.top[c] = self.offers.find_best(c)
             if self.top[c] == -INFINITY:
                 self.bound = -INFINITY
@@ -139,6 +139,6 @@ cdef class Relaxation(Arena):
         for place in range(first, self.options.first_member[category + 1]):
             for end in range(2):
                 use = self.bids.use(place, offer.offered[place - first], end * PIECES + offer.piece)
-                for r in range(self.options.menu.resources if use != NULL else 0):
+                for r in range(self.options.choices.resources if use != NULL else 0):
                     slope[r] -= use[r] * (high if end else 1 - high)
             self.options.budget.work += 20

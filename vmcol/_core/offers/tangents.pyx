@@ -24,12 +24,12 @@ cdef class Tangents(Pieces):
 
     def __init__(self, Options options not None, boosts, double touch, double interval):
         self.touch, self.interval = touch, interval
-        super().__init__(options, boosts, options.space.visit_cost / interval)
+        super().__init__(options, boosts, options.data.visit_cost / interval)
 
     cdef void tabulate(self, Int category, Int place, Int load, double* out) noexcept nogil:
         cdef const double* edge = self.edge + category * (PIECES + 1)
         cdef Int p, end, i = self.options.member[place]
-        cdef double rate = self.options.space.rate[i], worth = self.options.space.margin[i] / self.interval, further
+        cdef double rate = self.options.data.rate[i], worth = self.options.data.margin[i] / self.interval, further
         cdef double middle[PIECES]
         cdef double sold[PIECES]
         cdef double alive[PIECES]
@@ -50,7 +50,7 @@ cdef class Tangents(Pieces):
 
     cdef double value_at(self, Int place, Int load, double boost) noexcept nogil:
         cdef Int i = self.options.member[place]
-        cdef double rate = self.options.space.rate[i] * boost, worth = self.options.space.margin[i] / self.interval
+        cdef double rate = self.options.data.rate[i] * boost, worth = self.options.data.margin[i] / self.interval
         cdef double sold, alive
         self.options.budget.work += BLOCK * (6 + 0.06 * min(self.options.load[load].high, 1000))
         if worth <= 0:
@@ -60,5 +60,5 @@ cdef class Tangents(Pieces):
 
     cdef double most_at(self, Int place, double boost) noexcept nogil:
         cdef Int i = self.options.member[place]
-        cdef double demand = self.options.space.rate[i] * boost * max(self.touch, self.interval)
-        return max(self.options.space.margin[i], 0.0) * demand / self.interval
+        cdef double demand = self.options.data.rate[i] * boost * max(self.touch, self.interval)
+        return max(self.options.data.margin[i], 0.0) * demand / self.interval

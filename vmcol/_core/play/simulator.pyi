@@ -5,11 +5,11 @@ from numpy.typing import NDArray
 
 from vmcol._core.base.arena import Arena
 from vmcol._core.base.budget import Budget
-from vmcol._core.base.space import Space
+from vmcol._core.base.problem_data import ProblemData
 
 @final
 class Simulator(Arena):
-    def __init__(self, space: Space, stock: NDArray[np.int64], seed: int, budget: Budget) -> None: ...
+    def __init__(self, data: ProblemData, stock: NDArray[np.int64], seed: int, budget: Budget) -> None: ...
     def follow(
         self, worth: NDArray[np.float64], start: NDArray[np.int64], threshold: float, review: float, lead_time: float
     ) -> None: ...

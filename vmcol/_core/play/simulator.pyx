@@ -8,7 +8,7 @@ from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport Int, random_below, random_bits, random_share
 from vmcol._core.vector.kernels cimport simd
-from vmcol._core.base.space cimport Space
+from vmcol._core.base.problem_data cimport ProblemData
 
 cdef enum:
     BATCH = 512  # customers drawn at a time, so that the logarithms are vectorised
@@ -35,7 +35,7 @@ cdef inline Int pick(const Chooser* chooser, uint64_t* state) noexcept nogil:
 
 @cython.final
 cdef class Simulator(Arena):
-    cdef Space space
+    cdef ProblemData data
     cdef Budget budget
     cdef const Int[::1] stock
     cdef uint64_t state
@@ -58,29 +58,29 @@ cdef class Simulator(Arena):
     cdef const Int[::1] start
     cdef double threshold, review, lead_time
 
-    def __init__(self, Space space not None, const Int[::1] stock, uint64_t seed, Budget budget not None):
+    def __init__(self, ProblemData data not None, const Int[::1] stock, uint64_t seed, Budget budget not None):
         cdef Int i, c
-        self.space, self.stock, self.budget, self.drawn = space, stock, budget, BATCH
+        self.data, self.stock, self.budget, self.drawn = data, stock, budget, BATCH
         self.state = random_bits(&seed)
-        self.left, self.served = self.ints(space.products), self.ints(space.categories)
-        self.within = <Chooser*> self.take(space.categories * sizeof(Chooser))
-        members = [[] for _ in range(space.categories)]
-        for i in range(space.products):
-            if space.rate[i] > 0:
-                members[space.category[i]].append(i)
+        self.left, self.served = self.ints(data.products), self.ints(data.categories)
+        self.within = <Chooser*> self.take(data.categories * sizeof(Chooser))
+        members = [[] for _ in range(data.categories)]
+        for i in range(data.products):
+            if data.rate[i] > 0:
+                members[data.category[i]].append(i)
                 if stock[i] > 0:
-                    self.served[space.category[i]] = True
-        for c in range(space.categories):
+                    self.served[data.category[i]] = True
+        for c in range(data.categories):
             self.make_chooser(members[c], &self.within[c])
         # Customers who can neither buy nor switch change nothing, so they are not drawn.
-        arriving = [i for c in range(space.categories) if self.served[c] for i in members[c]]
-        self.make_chooser([i for i in arriving if stock[i] or space.substitution], &self.everyone)
+        arriving = [i for c in range(data.categories) if self.served[c] for i in members[c]]
+        self.make_chooser([i for i in arriving if stock[i] or data.substitution], &self.everyone)
 
     cdef int make_chooser(self, list products, Chooser* chooser) except -1:
         cdef Int i, slot, donor
-        chooser.slots, chooser.rate = len(products), sum([self.space.rate[i] for i in products])
+        chooser.slots, chooser.rate = len(products), sum([self.data.rate[i] for i in products])
         chooser.product, chooser.threshold = self.ints(2 * chooser.slots), <uint64_t*> self.ints(chooser.slots)
-        share = [self.space.rate[i] * chooser.slots / chooser.rate for i in products]
+        share = [self.data.rate[i] * chooser.slots / chooser.rate for i in products]
         small, large = [], []
         for slot, i in enumerate(products):
             chooser.product[2 * slot] = chooser.product[2 * slot + 1] = i
@@ -109,7 +109,7 @@ cdef class Simulator(Arena):
         simd.log(self.wait, BATCH, self.wait)
         for k in range(BATCH):
             self.wait[k] *= -1 / self.everyone.rate
-        if self.space.substitution:
+        if self.data.substitution:
             for k in range(BATCH):
                 self.switch(&self.wish[k], &state)
         self.state, self.drawn = state, 0
@@ -118,8 +118,8 @@ cdef class Simulator(Arena):
     cdef int switch(self, Int* wish, uint64_t* state) except -1 nogil:
         # A customer whose product is not offered picks again or leaves, until they find one that is.
         while wish[0] != NOBODY and not self.stock[wish[0]]:
-            if random_share(state) <= self.space.substitution:
-                wish[0] = pick(&self.within[self.space.category[wish[0]]], state)
+            if random_share(state) <= self.data.substitution:
+                wish[0] = pick(&self.within[self.data.category[wish[0]]], state)
             else:
                 wish[0] = NOBODY
             if random_below(state, REPICKS) == 0:  # with δ = 1 and little on offer this can go on for long
@@ -141,28 +141,28 @@ cdef class Simulator(Arena):
         Adds to each product's counts. Traces the first sales and visits that fit, a visit as product −1. Returns the
         cycles, the events traced, a cycle's mean profit and length, and their summed squared and crossed deviations.
         """
-        cdef Space space = self.space
+        cdef ProblemData data = self.data
         cdef Int i, units, cycles = 0, selling = 0
         cdef double visit, earned
         cdef double profit = 0, length = 0, profits = 0, crossed = 0, lengths = 0, extra_profit, extra_length
         self.trace_time, self.trace_product = trace_time, trace_product
         self.now, self.traced, self.trace_room = 0, 0, trace_time.shape[0]
         with nogil:
-            for i in range(space.products):
+            for i in range(data.products):
                 if self.stock[i] > 0:
                     selling += 1
             while self.now < horizon:
-                for i in range(space.products):
+                for i in range(data.products):
                     self.left[i] = self.stock[i]
                 visit = self.sell(interval, selling) if selling else interval
-                earned = -space.visit_cost
-                for i in range(space.products):
+                earned = -data.visit_cost
+                for i in range(data.products):
                     units = self.stock[i] - max(self.left[i], 0)
                     asked[i] += self.stock[i] - self.left[i]
                     sold[i] += units
                     if self.stock[i] > 0 and self.left[i] <= 0:
                         sold_out[i] += 1
-                    earned += space.margin[i] * units
+                    earned += data.margin[i] * units
                 self.trace(visit, NOBODY)
                 self.now += visit
                 cycles += 1
@@ -172,15 +172,15 @@ cdef class Simulator(Arena):
                 profits += extra_profit * (earned - profit)
                 crossed += extra_profit * (visit - length)
                 lengths += extra_length * (visit - length)
-                self.budget.spend(2 * space.products)
+                self.budget.spend(2 * data.products)
         return cycles, self.traced, profit, length, profits, crossed, lengths
 
     cdef double sell(self, double visit, Int selling) except -1 nogil:
         # Serves the customers of one cycle, and returns the time of the visit that ends it: `visit`, or sooner.
         cdef Int* left = self.left
         cdef Int i, k = self.drawn
-        cdef Int missing = min(self.space.sellouts, selling)  # sell-outs until a visit is called
-        cdef bint on_sellout = not self.ruled and not self.space.periodic
+        cdef Int missing = min(self.data.sellouts, selling)  # sell-outs until a visit is called
+        cdef bint on_sellout = not self.ruled and not self.data.periodic
         cdef double clock = 0, next_review = INFINITY
         if self.ruled:
             next_review = 0 if self.lead_time else self.review  # a cycle cannot take no time
@@ -207,14 +207,14 @@ cdef class Simulator(Arena):
             if left[i] == 0 and on_sellout:
                 missing -= 1
                 if missing == 0:
-                    visit = min(visit, clock + self.space.lead_time)
+                    visit = min(visit, clock + self.data.lead_time)
         self.drawn = k
         return visit
 
     cdef bint is_due(self) noexcept nogil:
         cdef double worth = 0
         cdef Int i
-        for i in range(self.space.products):
+        for i in range(self.data.products):
             worth += self.worth[self.start[i] + max(self.left[i], 0)]
         return worth <= self.threshold
 

@@ -3,26 +3,54 @@ cimport cython
 from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport Int
-from vmcol._core.proof.listing cimport MOST_RESOURCES
-from vmcol._core.proof.menu cimport Menu
-from vmcol._core.proof.prices cimport Prices
-from vmcol._core.proof.windows cimport Windows
+from vmcol._core.proof.choice_sets cimport MOST_RESOURCES, ChoiceSets
+from vmcol._core.proof.lagrangian cimport LagrangianDual
 from vmcol._core.vector.kernels cimport Row
 
 
 @cython.final
+cdef class Windows(Arena):
+    # The order in which a tree fixes the products of choice sets of exact options, and at each depth the uses of
+    # resources from which the limits can still be met.
+    #
+    # Among products that fit the same groups, the order is by falling rate and then by rising revenue. Dominance
+    # depends on that.
+    cdef ChoiceSets choices
+    cdef Int resources
+    cdef Int depths
+    cdef Int* product  # at each depth: those with a choice left
+    cdef Int* use  # as in the choice sets, in whole numbers
+    cdef Int used[MOST_RESOURCES]  # by the other products
+    cdef Int* low  # (depths + 1) × resources
+    cdef Int* high
+
+    cdef Int* least  # products × resources: the range of each product's use
+    cdef Int* most
+
+    cdef int build(self) except -1 nogil  # returns whether the limits may still be met
+    cdef Int window_size(self, Int depth, Int resource) noexcept nogil  # the number of uses in a window
+
+    cdef int measure_products(self) except -1 nogil
+    cdef int reorder(self, const double* key) except -1 nogil
+    cdef bint set_windows(self) noexcept nogil
+    cdef double group_states(self) noexcept nogil
+    cdef int try_order_by_groups(self) except -1 nogil
+
+
+@cython.final
 cdef class Knapsack(Arena):
-    # The bound's table, by dynamic programming over a menu of exact options: for each depth and each use of resources
-    # so far, the most that the products from that depth on can add in each lane. The resources that fit in the table
-    # are counted exactly, and the others are paid for at their prices.
-    cdef Menu menu
-    cdef Prices prices
+    # The bound's table, by dynamic programming over choice sets of exact options: for each depth and each use of
+    # resources so far, the most that the products from that depth on can add in each relaxation. The resources that fit
+    # in the table are counted exactly, and the others are paid for at their multipliers.
+    cdef ChoiceSets choices
+    cdef LagrangianDual dual
     cdef Windows windows
     cdef Budget budget
-    cdef Int lanes, resources
+    cdef Int relaxations, resources
 
-    cdef Row* value  # as in the menu, less the payments
-    cdef double* base  # the lanes' sums before depth 0: the other products, and the worth of the priced resources
+    cdef Row* value  # as in the choice sets, less the payments
+    # The relaxations' sums before depth 0: the other products, and the worth of the dualized resources.
+    cdef double* base
 
     cdef bint counted[MOST_RESOURCES]
     cdef Int* stride  # (depths + 1) × resources; 0 for a resource that is not counted

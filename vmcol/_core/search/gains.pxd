@@ -1,23 +1,48 @@
+cimport cython
+
 from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport Int
-from vmcol._core.vector.kernels cimport Row
+from vmcol._core.base.problem_data cimport ProblemData
 from vmcol._core.exact.quadrature cimport Panel
-from vmcol._core.base.space cimport Space
-from vmcol._core.search.tables cimport Tables
+from vmcol._core.vector.kernels cimport Row
+
+
+cdef struct Entry:
+    double rate
+    Int stock
+    Int epoch  # the entry is in use if this is the table's
+    double* row
+
+
+@cython.final
+cdef class Tables(Arena):
+    # Rows of values on the search's grid, by rate and stock. They are filled when first needed. Indexing by stock
+    # lets column groups and shelf lives share them, and indexing by rate does the same for substitution.
+    cdef Int width, used, room, mask, epoch
+    cdef Entry* entries
+    cdef double* rows
+
+    # Whether the row is filled. If not, the caller fills it. It stays valid until `clear` or `reserve`.
+    cdef bint find(self, double rate, Int stock, double** row) noexcept nogil
+    cdef void reserve(self, Int count) noexcept nogil  # clears, unless this many more rows fit
+    cdef void clear(self) noexcept nogil
 
 
 cdef class Gains(Arena):
     # The move-gain interface, which is all that the search knows of a policy. Every move changes the stock of two
-    # products. The search calls `reset` with its state, `offer` with the candidates for one of the changes, and
-    # `score` with the other change. Profits come from tables on a grid that follows the state, never by integrating.
+    # products. The search calls `reset` with its state, `set_candidates` with the candidates for one of the changes,
+    # and `score` with the other change. Profits come from tables on a grid that follows the state, never by
+    # integrating.
     cdef int reset(self, const Int* stock) except -1 nogil  # sets `profit`
-    cdef int offer(self, Int count, const Int* product, const Int* stock) except -1 nogil
+    cdef int set_candidates(self, Int count, const Int* product, const Int* stock) except -1 nogil
     cdef int score(self, Int product, Int stock, double* profit) except -1 nogil  # one for each candidate
     cdef double profit
 
-    # After `offer`: for each of these changes, a profit that `score` will not pass. By default it is infinite.
-    cdef void set_ceilings(self, Int count, const Int* product, const Int* stock, double* ceiling) noexcept nogil
+    # After `set_candidates`: for each of these changes, a profit that `score` will not pass. By default it is infinite.
+    cdef void set_upper_bounds(
+        self, Int count, const Int* product, const Int* stock, double* upper_bound
+    ) noexcept nogil
 
     # The profit after each of these changes, if it were the only one.
     cdef int score_alone(self, Int count, const Int* product, const Int* stock, double* profit) except -1 nogil
@@ -36,7 +61,7 @@ cdef class Gains(Arena):
     cdef int follow_state(self) except -1 nogil  # moves the grid if it no longer suits the state
     cdef double pair_work, held_work  # the work of `combine` for each candidate and each stocked product
 
-    cdef Space space
+    cdef ProblemData data
     cdef Budget budget
     cdef Tables tables
     cdef Int nodes
@@ -65,7 +90,7 @@ cdef class Gains(Arena):
     cdef double* total
     cdef double* sensitivity  # of the profit to the logarithm of the category's rates
 
-    cdef int allocate(self, Space space, Budget budget, Int nodes, double reach, Int width) except -1
+    cdef int allocate(self, ProblemData data, Budget budget, Int nodes, double reach, Int width) except -1
     cdef Row row(self, Int product, Int stock) noexcept nogil
     cdef int take_state(self, const Int* stock) except -1 nogil
     cdef int fetch(self) except -1 nogil

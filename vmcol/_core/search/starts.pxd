@@ -2,13 +2,13 @@ cimport cython
 
 from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.common cimport Int
-from vmcol._core.base.space cimport Space
+from vmcol._core.base.problem_data cimport ProblemData
 
 
 @cython.final
 cdef class Starts(Arena):
     # Allocations built by a rule of thumb, for the search to start from. One may break a limit, so check it.
-    cdef Space space
+    cdef ProblemData data
     cdef Int* allocation  # products × groups
     cdef Int* columns
     cdef Int* units

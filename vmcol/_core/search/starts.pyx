@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, ceil, sqrt
 from libc.string cimport memset
 
 from vmcol._core.base.common cimport fill, sort_by
-from vmcol._core.search.walk cimport NONE
+from vmcol._core.search.tabu cimport NONE
 
 cdef double SLOW_SAFETY = 0.3  # units added to a standard deviation, so that slow products get safety stock too
 cdef double NEAR_ENOUGH = 0.9  # the share of a wanted stock at which a product takes no further column
@@ -13,10 +13,10 @@ cdef double NEAR_ENOUGH = 0.9  # the share of a wanted stock at which a product 
 
 @cython.final
 cdef class Starts(Arena):
-    def __init__(self, Space space not None):
-        cdef Int i, g, fitting, n = space.products, groups = space.groups
+    def __init__(self, ProblemData data not None):
+        cdef Int i, g, fitting, n = data.products, groups = data.groups
         cdef double* takes = self.floats(groups)
-        self.space, self.allocation = space, self.ints(n * groups)
+        self.data, self.allocation = data, self.ints(n * groups)
         self.columns, self.units, self.order = self.ints(n), self.ints(n), self.ints(n)
         self.left, self.served, self.group_order = self.ints(groups), self.ints(groups), self.ints(groups)
         self.key, self.need, self.depth = self.floats(n), self.floats(n), self.floats(n)
@@ -24,18 +24,18 @@ cdef class Starts(Arena):
         for i in range(n):
             self.order[i], self.depth[i], fitting = i, 0, 0
             for g in range(groups):
-                self.depth[i] += space.count[g] * space.capacity[i, g]
-                fitting += space.count[g] * (space.capacity[i, g] > 0)
-                self.group_order[g], takes[g] = g, takes[g] + (space.capacity[i, g] > 0)
+                self.depth[i] += data.count[g] * data.capacity[i, g]
+                fitting += data.count[g] * (data.capacity[i, g] > 0)
+                self.group_order[g], takes[g] = g, takes[g] + (data.capacity[i, g] > 0)
             self.depth[i] = self.depth[i] / fitting if fitting else 1.0
         sort_by(self.group_order, groups, takes)
 
     cdef double build(self, double cover, double safety) noexcept nogil:
-        cdef Int i, spare, n = self.space.products
+        cdef Int i, spare, n = self.data.products
         self.clear()
         self.rank(cover, safety)
         for i in self.order[:n]:
-            if self.space.least[i]:
+            if self.data.least[i]:
                 self.admit(i, True)
             elif self.key[i] < 0 and self.welcome(i):
                 self.admit(i, False)
@@ -44,123 +44,123 @@ cdef class Starts(Arena):
                 self.admit(i, True)
         spare = self.spare
         self.share_out()
-        return n * (50 + 10 * self.space.groups + 2 * spare)
+        return n * (50 + 10 * self.data.groups + 2 * spare)
 
     cdef double build_to(self, const Int* stock) noexcept nogil:
         # The products that fit the fewest groups choose first, and among them those that need most.
-        cdef Int i, g, spare, n = self.space.products
+        cdef Int i, g, spare, n = self.data.products
         self.clear()
         for i in range(n):
             self.need[i] = NEAR_ENOUGH * stock[i]
             self.key[i] = 1 / (2 + self.need[i])
-            for g in range(self.space.groups):
-                self.key[i] += self.space.capacity[i, g] > 0
+            for g in range(self.data.groups):
+                self.key[i] += self.data.capacity[i, g] > 0
         sort_by(self.order, n, self.key)
         for i in self.order[:n]:
-            while self.units[i] < self.need[i] or self.columns[i] < self.space.least[i]:
+            while self.units[i] < self.need[i] or self.columns[i] < self.data.least[i]:
                 g = self.snuggest_group(i)
-                if g == NONE or self.columns[i] == self.space.most[i]:
+                if g == NONE or self.columns[i] == self.data.most[i]:
                     break
                 self.give(i, g, 1)
         spare = self.spare
         self.share_out()
-        return n * (50 + 10 * self.space.groups + 2 * spare)
+        return n * (50 + 10 * self.data.groups + 2 * spare)
 
     cdef void clear(self) noexcept nogil:
-        cdef Int g, n = self.space.products
-        memset(self.allocation, 0, n * self.space.groups * sizeof(Int))
+        cdef Int g, n = self.data.products
+        memset(self.allocation, 0, n * self.data.groups * sizeof(Int))
         memset(self.columns, 0, n * sizeof(Int))
         memset(self.units, 0, n * sizeof(Int))
-        for g in range(self.space.groups):
-            self.left[g], self.served[g] = self.space.count[g], False
-        self.chosen, self.spare = 0, self.space.columns
+        for g in range(self.data.groups):
+            self.left[g], self.served[g] = self.data.count[g], False
+        self.chosen, self.spare = 0, self.data.columns
 
     cdef Int snuggest_group(self, Int product) noexcept nogil:
         # Of the groups with a column left: the shallowest that meets the product's need, or else the deepest.
         cdef double wanted = self.need[product] - self.units[product]
         cdef Int g, units, deepest = NONE, snug = NONE
-        for g in range(self.space.groups):
-            units = self.space.capacity[product, g]
+        for g in range(self.data.groups):
+            units = self.data.capacity[product, g]
             if units and self.left[g]:
-                if deepest == NONE or units > self.space.capacity[product, deepest]:
+                if deepest == NONE or units > self.data.capacity[product, deepest]:
                     deepest = g
-                if units >= wanted and (snug == NONE or units < self.space.capacity[product, snug]):
+                if units >= wanted and (snug == NONE or units < self.data.capacity[product, snug]):
                     snug = g
         return deepest if snug == NONE else snug
 
     cdef bint called_for(self, Int product) noexcept nogil:
         # Whether a product that was left out is needed to make up the number of products, or to fill a group.
-        cdef bint too_few = self.chosen < self.space.min_products
+        cdef bint too_few = self.chosen < self.data.min_products
         cdef Int g
-        if self.columns[product] or not self.space.rate[product] or self.chosen >= self.space.max_products:
+        if self.columns[product] or not self.data.rate[product] or self.chosen >= self.data.max_products:
             return False
-        for g in range(self.space.groups):
-            if self.space.capacity[product, g] and (too_few or (self.left[g] and not self.served[g])):
+        for g in range(self.data.groups):
+            if self.data.capacity[product, g] and (too_few or (self.left[g] and not self.served[g])):
                 return True
         return False
 
     cdef void rank(self, double cover, double safety) noexcept nogil:
         cdef Int i
         cdef double demand, width
-        # Where products are scarcer than columns, a place in the assortment has a price too.
-        cdef bint scarce = self.space.max_products < min(self.space.products, self.space.columns)
+        # Where products are scarcer than columns, a place in the assortment has a multiplier too.
+        cdef bint scarce = self.data.max_products < min(self.data.products, self.data.columns)
         cdef double overhead = safety * safety if scarce else 0.0  # in columns
-        for i in range(self.space.products):
-            demand = self.space.rate[i] * cover
+        for i in range(self.data.products):
+            demand = self.data.rate[i] * cover
             self.need[i] = demand + safety * (sqrt(demand) + SLOW_SAFETY)
             width = max(ceil(self.need[i] / self.depth[i]), 1.0)
-            self.key[i] = -self.space.rate[i] * self.space.margin[i] / (width + overhead)
-            if self.space.least[i]:
+            self.key[i] = -self.data.rate[i] * self.data.margin[i] / (width + overhead)
+            if self.data.least[i]:
                 self.key[i] = -INFINITY
-            elif width > self.space.most[i] or self.need[i] > self.space.fresh[i]:
-                self.key[i] = self.space.rate[i] / self.depth[i]  # it cannot last; if needed, the slowest come first
-        sort_by(self.order, self.space.products, self.key)
+            elif width > self.data.most[i] or self.need[i] > self.data.fresh[i]:
+                self.key[i] = self.data.rate[i] / self.depth[i]  # it cannot last; if needed, the slowest come first
+        sort_by(self.order, self.data.products, self.key)
 
     cdef bint welcome(self, Int product) noexcept nogil:
         # The last places in the assortment are kept for products that fit the groups that have none yet.
         cdef Int g, unserved = 0
-        for g in range(self.space.groups):
-            if not self.served[g] and self.space.capacity[product, g]:
-                return self.chosen < self.space.max_products
+        for g in range(self.data.groups):
+            if not self.served[g] and self.data.capacity[product, g]:
+                return self.chosen < self.data.max_products
             unserved += not self.served[g]
-        return self.chosen + unserved < self.space.max_products
+        return self.chosen + unserved < self.data.max_products
 
     cdef void admit(self, Int product, bint in_part) noexcept nogil:
-        cdef Int k, g, kept = max(self.space.min_products - self.chosen - 1, 0)  # a column for each product to come
-        for k in range(self.space.groups):
+        cdef Int k, g, kept = max(self.data.min_products - self.chosen - 1, 0)  # a column for each product to come
+        for k in range(self.data.groups):
             g = self.group_order[k]
-            while self.space.capacity[product, g] and self.left[g] and self.columns[product] < self.space.most[product]:
-                if self.columns[product] >= max(self.space.least[product], 1) and (
+            while self.data.capacity[product, g] and self.left[g] and self.columns[product] < self.data.most[product]:
+                if self.columns[product] >= max(self.data.least[product], 1) and (
                     self.units[product] >= self.need[product] or self.spare <= kept
                 ):
                     break
                 self.give(product, g, 1)
         cdef bint stays = self.columns[product] and (in_part or self.units[product] >= self.need[product])
         self.chosen += stays
-        for g in range(self.space.groups):
+        for g in range(self.data.groups):
             if not stays:
-                self.give(product, g, -self.allocation[product * self.space.groups + g])
-            elif self.space.capacity[product, g]:
+                self.give(product, g, -self.allocation[product * self.data.groups + g])
+            elif self.data.capacity[product, g]:
                 self.served[g] = True
 
     cdef void share_out(self) noexcept nogil:
         # Each spare column goes to whatever would run out first.
         cdef Int i, k, g, shortest
         cdef double cover
-        for k in range(self.space.groups):
+        for k in range(self.data.groups):
             g, shortest = self.group_order[k], 0
             while self.left[g] and shortest >= 0:
                 shortest, cover = -1, INFINITY
-                for i in range(self.space.products):
-                    if 0 < self.columns[i] < self.space.most[i] and self.units[i] < cover * self.space.rate[i]:
-                        if self.space.capacity[i, g]:
-                            shortest, cover = i, self.units[i] / self.space.rate[i]
+                for i in range(self.data.products):
+                    if 0 < self.columns[i] < self.data.most[i] and self.units[i] < cover * self.data.rate[i]:
+                        if self.data.capacity[i, g]:
+                            shortest, cover = i, self.units[i] / self.data.rate[i]
                 if shortest >= 0:
                     self.give(shortest, g, 1)
 
     cdef void give(self, Int product, Int group, Int columns) noexcept nogil:
-        self.allocation[product * self.space.groups + group] += columns
+        self.allocation[product * self.data.groups + group] += columns
         self.columns[product] += columns
-        self.units[product] += columns * self.space.capacity[product, group]
+        self.units[product] += columns * self.data.capacity[product, group]
         self.left[group] -= columns
         self.spare -= columns

@@ -1,0 +1,88 @@
+cimport cython
+
+from vmcol._core.base.arena cimport Arena
+from vmcol._core.base.budget cimport Budget
+from vmcol._core.base.common cimport Int
+from vmcol._core.proof.choice_sets cimport ChoiceSets
+
+# Shor's r-algorithm, which minimises a convex function of a few variables from its slopes alone.
+#
+# It goes on in one direction while the slope is downhill. Then it shrinks space across the ridge just crossed, and
+# turns. The caller evaluates the function at `point_of(run)`, passes the slope there to `subgradient_step`, and keeps
+# the best. A run is a block of `run_size(count)` doubles that the caller owns.
+
+
+cdef enum:
+    MOST_VARIABLES = 64
+
+
+cdef inline Int run_size(Int count) noexcept nogil:
+    # The step, the point, the direction, the slope where that direction began, and the matrix that shapes space.
+    return 1 + count * (3 + count)
+
+
+cdef inline double* point_of(double* run) noexcept nogil:
+    return run + 1
+
+
+cdef void begin_run(double* run, Int count, double step) noexcept nogil  # at the origin; the caller may move the point
+cdef void subgradient_step(double* run, const double* slope, Int count) noexcept nogil  # moves the point
+
+
+@cython.final
+cdef class LagrangianDual(Arena):
+    # The Lagrangian relaxation of the choice sets. In each relaxation every resource has a multiplier, and every
+    # product takes the option that is worth most after paying. Any multipliers give true bounds on the relaxations'
+    # sums; good ones give tight ones. Multipliers are 0 or more, as coarse options need, except the one on products
+    # stocked, which has two limits.
+    cdef ChoiceSets choices
+    cdef Budget budget
+    cdef Int relaxations, resources
+    cdef double* multiplier  # resources × relaxations: the best found
+    cdef double* sums  # the bounds that they give
+
+    # The search for better multipliers, with one run of Shor's method for each relaxation.
+    cdef double* runs
+    cdef double* trial  # resources × relaxations
+    cdef double* trial_sums
+    cdef Int width  # `resources`, rounded up to a multiple of SPARE
+    cdef double* slope  # relaxations × width
+    cdef double* which  # the option that a product takes in each relaxation
+
+    # The products with a single option, added up.
+    cdef double* settled_value
+    cdef double* settled_use
+
+    cdef int begin(self) except -1 nogil  # after the bound's relaxations change
+    cdef int refresh(self) except -1 nogil  # after the choice sets are built again
+    # In place of `begin`: its multipliers, not to be improved.
+    cdef int borrow(self, LagrangianDual other) except -1 nogil
+    cdef int improve(self, Int iterations, double end) except -1 nogil  # fewer, if the work passes `end`
+    cdef void set_constant(self, const double* multiplier, double* out) noexcept nogil  # what the resources are worth
+    # Adds the worth, at the best multipliers, of the best of these options.
+    cdef void add_best(self, Int first, Int size, double* sums) noexcept nogil
+
+    cdef void add_up_settled(self) noexcept nogil
+    cdef int evaluate(self, const double* multiplier, double* sums) except -1 nogil
+    cdef void move(self, Int relaxation) noexcept nogil
+
+
+@cython.final
+cdef class ReducedCostFixing(Arena):
+    # With one product held to some of its options, the multipliers still bound every relaxation. If the bound then
+    # rules out the target, no allocation that beats it takes any of those options.
+    cdef ChoiceSets choices
+    cdef LagrangianDual dual
+    cdef double target
+    cdef double* later  # products × relaxations: the worth of the products after each
+    cdef double* others  # the worth of the resources, and of all products but the one in hand
+    cdef double* row
+    cdef Int* passed  # by option
+
+    # Discards the options that cannot be part of an allocation that beats the target, and brings the multipliers' sums
+    # up to date. Returns how many remain, or 0 if that leaves some product without any. `likely_stock` has a stock for
+    # each product, which is likely to pass; it affects only the speed.
+    cdef Int eliminate(self, double target, const Int* likely_stock) except -1 nogil
+
+    cdef void fix_product(self, Int product, Int likely_stock) noexcept nogil
+    cdef bint test_range(self, Int first, Int end, double share) noexcept nogil

@@ -1,0 +1,294 @@
+"""The Lagrangian dual of the choice sets, a subgradient method to minimise it, and reduced-cost fixing."""
+
+cimport cython
+from libc.float cimport DBL_EPSILON
+from libc.math cimport fabs, sqrt
+from libc.string cimport memcpy
+
+from vmcol._core.base.common cimport fill
+from vmcol._core.bounds.bound cimport ruled_out
+from vmcol._core.proof.choice_sets cimport COARSE
+from vmcol._core.vector.kernels cimport SPARE, Row, simd
+
+cdef double DILATION = 2.5  # by which space shrinks across a ridge
+cdef double BOLD_GROWTH = 1.8  # of the step while the way is downhill, until the first turn,
+cdef double STEP_GROWTH = 1.25  # and after it
+cdef double FLAT = 1e-60  # a squared slope that counts as none
+
+
+cdef void begin_run(double* run, Int count, double step) noexcept nogil:
+    cdef double* shape = point_of(run) + 3 * count
+    cdef Int r
+    fill(run, run_size(count), 0)
+    run[0] = step
+    for r in range(count):
+        shape[r * count + r] = 1
+
+
+cdef void subgradient_step(double* run, const double* slope, Int count) noexcept nogil:
+    cdef double* point = point_of(run)
+    cdef double* direction = point + count
+    cdef double* before = direction + count
+    cdef double* shape = before + count
+    cdef double across[MOST_VARIABLES]
+    cdef double downhill = 0
+    cdef bint moving = False, turned = shape[0] != 1
+    cdef Int r
+    for r in range(count):
+        downhill += direction[r] * slope[r]
+        moving |= direction[r] != 0
+    if downhill > 0:
+        run[0] *= STEP_GROWTH if turned else BOLD_GROWTH
+    else:
+        if moving:
+            for r in range(count):
+                before[r] -= slope[r]
+            dilate(shape, before, count)
+        through(shape, slope, count, across, direction)
+        for r in range(count):
+            before[r] = slope[r]
+    for r in range(count):
+        point[r] -= run[0] * direction[r]
+
+
+cdef inline void dilate(double* shape, const double* ridge, Int count) noexcept nogil:
+    # Shrinks space in the direction in which the slope changed.
+    cdef double across[MOST_VARIABLES]
+    cdef double image[MOST_VARIABLES]
+    cdef double shrinking
+    cdef Int r, s
+    through(shape, ridge, count, across, image)
+    for r in range(count):
+        shrinking = (1 / DILATION - 1) * image[r]
+        for s in range(count):
+            shape[r * count + s] += shrinking * across[s]
+
+
+cdef inline void through(
+    const double* shape, const double* vector, Int count, double* unit, double* image
+) noexcept nogil:
+    # unit = Bᵀv / |Bᵀv| and image = B·unit, or zeros.
+    cdef Int r, s
+    cdef double total, squared = 0
+    for s in range(count):
+        total = 0
+        for r in range(count):
+            total += shape[r * count + s] * vector[r]
+        unit[s] = total
+        squared += total * total
+    cdef double factor = 1 / sqrt(squared) if squared > FLAT else 0.0
+    for s in range(count):
+        unit[s] *= factor
+    for r in range(count):
+        total = 0
+        for s in range(count):
+            total += shape[r * count + s] * unit[s]
+        image[r] = total
+
+
+# The first multiplier of a column and the first step, as shares of what an average product is worth when all is free.
+cdef double FIRST_MULTIPLIER = 0.6
+cdef double FIRST_STEP = 0.25
+
+
+@cython.final
+cdef class LagrangianDual(Arena):
+    def __init__(self, ChoiceSets choices not None):
+        self.choices, self.budget, self.resources = choices, choices.budget, choices.resources
+        self.width = (self.resources + SPARE - 1) // SPARE * SPARE
+
+    cdef int begin(self) except -1 nogil:
+        cdef Int j, r, relaxations = self.choices.bound.relaxations
+        cdef Int count = self.resources, groups = self.choices.data.groups
+        cdef double* run
+        cdef double worth
+        # Half for a group, half for all.
+        cdef double first_multiplier = FIRST_MULTIPLIER if groups == 1 else FIRST_MULTIPLIER / 2
+        self.release()
+        self.relaxations = relaxations
+        self.multiplier, self.trial = self.floats(count * relaxations), self.floats(count * relaxations)
+        self.sums, self.trial_sums = self.floats(relaxations), self.floats(relaxations)
+        self.runs = self.floats(run_size(count) * relaxations)
+        self.slope, self.which = self.floats(self.width * relaxations), self.floats(relaxations)
+        self.settled_value, self.settled_use = self.floats(relaxations), self.floats(count)
+        fill(self.multiplier, count * relaxations, 0)
+        fill(self.trial, count * relaxations, 0)
+        self.refresh()
+        for j in range(relaxations):
+            run = self.runs + j * run_size(count)
+            worth = fabs(self.sums[j]) / self.choices.data.products
+            begin_run(run, count, FIRST_STEP * worth)
+            for r in range(count):
+                if r < groups or r == self.choices.all_columns:
+                    point_of(run)[r] = self.trial[r * relaxations + j] = first_multiplier * worth
+        return 0
+
+    cdef int refresh(self) except -1 nogil:
+        cdef Int i
+        self.set_constant(self.multiplier, self.sums)
+        for i in range(self.choices.data.products):
+            self.add_best(self.choices.first[i], self.choices.size[i], self.sums)
+        return self.budget.spend(0)
+
+    cdef int borrow(self, LagrangianDual other) except -1 nogil:
+        self.release()
+        self.relaxations, self.multiplier = other.relaxations, other.multiplier
+        self.sums = self.floats(self.relaxations)
+        return 0
+
+    cdef void set_constant(self, const double* multiplier, double* out) noexcept nogil:
+        # The second term outweighs the rounding of sums in which large payments cancel.
+        cdef Int j, r
+        cdef double charge, low, high
+        cdef double rounding = 2 * DBL_EPSILON * (self.choices.data.columns + self.choices.data.products)
+        fill(out, self.relaxations, 0)
+        if self.choices.data.min_gain:  # every allocation fills the columns that are empty today
+            self.choices.bound.take_charge(self.choices.data.min_gain * self.choices.data.empty, out)
+        for r in range(self.resources):
+            low, high = self.choices.low[r], self.choices.high[r]
+            for j in range(self.relaxations):
+                charge = multiplier[r * self.relaxations + j]
+                out[j] += max(charge * high, charge * low) + rounding * fabs(charge) * high
+
+    cdef void add_best(self, Int first, Int size, double* sums) noexcept nogil:
+        cdef const double* use = self.choices.use + first * self.resources
+        cdef const Row* value = self.choices.value + first
+        simd.choose(value, use, size, self.multiplier, self.resources, self.relaxations, sums, NULL)
+        self.budget.work += self.relaxations * (0.2 + size * 0.4)
+
+    cdef int improve(self, Int iterations, double end) except -1 nogil:
+        cdef Int j, r, _iteration
+        self.add_up_settled()
+        for _iteration in range(iterations):
+            if self.budget.spend(self.relaxations * (20 + 3 * self.resources * self.resources)):
+                break
+            self.evaluate(self.trial, self.trial_sums)
+            for j in range(self.relaxations):
+                if self.trial_sums[j] < self.sums[j]:
+                    self.sums[j] = self.trial_sums[j]
+                    for r in range(self.resources):
+                        self.multiplier[r * self.relaxations + j] = self.trial[r * self.relaxations + j]
+                self.move(j)
+            if self.budget.work > end:
+                break
+        return 0
+
+    cdef void add_up_settled(self) noexcept nogil:
+        cdef Int i, r, option
+        fill(self.settled_value, self.relaxations, 0)
+        fill(self.settled_use, self.resources, 0)
+        for i in range(self.choices.data.products):
+            if self.choices.size[i] == 1:
+                option = self.choices.first[i]
+                simd.add(self.settled_value, 1, self.choices.value[option], self.relaxations, self.settled_value)
+                for r in range(self.resources):
+                    self.settled_use[r] += self.choices.use[option * self.resources + r]
+
+    cdef int evaluate(self, const double* multiplier, double* sums) except -1 nogil:
+        # Sets the bounds, and their slopes in the multipliers: what is left of each resource.
+        cdef Int i, j, r, first, size, limit, count = self.resources, relaxations = self.relaxations
+        cdef const double* use
+        self.set_constant(multiplier, sums)
+        simd.add(sums, 1, self.settled_value, relaxations, sums)
+        fill(self.slope, relaxations * self.width, 0)
+        for r in range(count):
+            simd.add(sums, -self.settled_use[r], multiplier + r * relaxations, relaxations, sums)
+            for j in range(relaxations):
+                limit = self.choices.high[r] if multiplier[r * relaxations + j] >= 0 else self.choices.low[r]
+                self.slope[j * self.width + r] = limit - self.settled_use[r]
+        for i in range(self.choices.data.products):
+            first, size = self.choices.first[i], self.choices.size[i]
+            if size > 1:
+                use = self.choices.use + first * count
+                simd.choose(self.choices.value + first, use, size, multiplier, count, relaxations, sums, self.which)
+                simd.take_chosen(use, count, self.which, relaxations, self.width, self.slope)
+                self.budget.spend(relaxations * (0.5 + 0.25 * self.width + size * 0.5))
+        return 0
+
+    cdef void move(self, Int j) noexcept nogil:
+        # A multiplier that may not be negative is the absolute value of its coordinate.
+        cdef Int r, count = self.resources
+        cdef double* run = self.runs + j * run_size(count)
+        cdef double* point = point_of(run)
+        cdef double* slope = self.slope + j * self.width
+        for r in range(count):
+            if point[r] < 0 and r != self.choices.stocked:
+                slope[r] = -slope[r]
+        subgradient_step(run, slope, count)
+        for r in range(count):
+            self.trial[r * self.relaxations + j] = point[r] if r == self.choices.stocked else fabs(point[r])
+
+
+cdef double NEAR_SHARE = 0.25  # a lot that passes is split unevenly, since those near the favourite are the likeliest
+
+
+@cython.final
+cdef class ReducedCostFixing(Arena):
+    def __init__(self, LagrangianDual dual not None):
+        self.dual, self.choices = dual, dual.choices
+
+    cdef Int eliminate(self, double target, const Int* likely_stock) except -1 nogil:
+        # The other products' worth is added up from both sides. Taking one product's off the total would be cheaper,
+        # but its rounding could swamp an allocation that is far smaller than that product.
+        cdef Int i, relaxations = self.dual.relaxations, n = self.choices.data.products
+        cdef double* earlier = self.dual.sums
+        self.release()
+        self.target, self.passed = target, self.ints(self.choices.options)
+        self.later = self.floats(n * relaxations)
+        self.others, self.row = self.floats(relaxations), self.floats(relaxations)
+        fill(self.later + (n - 1) * relaxations, relaxations, 0)
+        for i in range(n - 1, 0, -1):
+            memcpy(self.later + (i - 1) * relaxations, self.later + i * relaxations, relaxations * sizeof(double))
+            self.dual.add_best(self.choices.first[i], self.choices.size[i], self.later + (i - 1) * relaxations)
+        self.dual.set_constant(self.dual.multiplier, earlier)
+        for i in range(n):
+            if self.choices.size[i] > 1 and not self.choices.budget.spend(self.choices.bound.take_work() + relaxations):
+                simd.add(earlier, 1, self.later + i * relaxations, relaxations, self.others)
+                self.fix_product(i, likely_stock[i])
+            if not self.choices.size[i]:
+                return 0
+            self.dual.add_best(self.choices.first[i], self.choices.size[i], earlier)
+        return self.choices.remaining()
+
+    cdef void fix_product(self, Int product, Int likely_stock) noexcept nogil:
+        # Three lots: the options with less stock than the favourite, with just that, and with more. Most often the
+        # first and the last go at a stroke, and then a single favourite stays without a test.
+        cdef Int option, first = self.choices.first[product], end = first + self.choices.size[product]
+        cdef Int kept = first, same = first
+        while same < end and COARSE != self.choices.stock[same] < likely_stock:
+            same += 1
+        cdef Int more = same
+        while more < end and self.choices.stock[more] == likely_stock:
+            more += 1
+        cdef bint any_less = self.test_range(first, same, 1 - NEAR_SHARE)
+        cdef bint any_more = self.test_range(more, end, NEAR_SHARE)
+        if more == same + 1 and not (any_less or any_more):
+            self.passed[same] = True
+        else:
+            self.test_range(same, more, NEAR_SHARE)
+        for option in range(first, end):
+            if self.passed[option]:
+                self.choices.keep(option, kept)
+                kept += 1
+        self.choices.size[product] = kept - first
+
+    cdef bint test_range(self, Int first, Int end, double share) noexcept nogil:
+        # Marks the options that pass, and returns whether any do. A lot that passes is split, with about `share` of it
+        # in the first part. It is always whole bundles: a coarse option bounds nothing without the others of its own.
+        cdef Int option
+        if first == end:
+            return False
+        memcpy(self.row, self.others, self.dual.relaxations * sizeof(double))
+        self.dual.add_best(first, end - first, self.row)
+        if ruled_out(self.choices.bound.promise(self.row, self.target)):
+            return False
+        cdef Int middle = self.choices.bundle_end(first + <Int> (share * (end - first - 1)), end)
+        if middle == end:
+            middle = self.choices.bundle_start(end - 1, first)
+        if middle == first:
+            for option in range(first, end):
+                self.passed[option] = True
+            return True
+        cdef bint any_passed = self.test_range(first, middle, share)
+        any_passed |= self.test_range(middle, end, share)
+        return any_passed

@@ -1,0 +1,12 @@
+from typing import final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vmcol._core.base.arena import Arena
+from vmcol._core.search.gains import Gains
+
+@final
+class StepOrder(Arena):
+    def __init__(self, gains: Gains, current: NDArray[np.int64], changes: NDArray[np.int64]) -> None: ...
+    def walk(self, shortlist: int, order: NDArray[np.int64], profit: NDArray[np.float64]) -> None: ...

@@ -1,0 +1,108 @@
+"""What an allocation earns, exactly."""
+
+import math
+from typing import TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vmcol._core.base.budget import Budget
+from vmcol._core.base.problem_data import ProblemData
+from vmcol._core.exact.cycle import Cycle
+from vmcol._core.exact.quadrature import first_sellout
+from vmcol.model import checks
+from vmcol.model.allocation import AllocationLike, Layout
+from vmcol.model.checks import MAX_PRODUCTS, MAX_STOCK, Ints
+from vmcol.model.plan import Plan
+from vmcol.model.problem import Problem, allocation_for, demand_of, stock_of
+from vmcol.model.scored import StopReason
+from vmcol.solver.arrays import data_of
+
+
+def expected_interval(stock: ArrayLike, rate: ArrayLike) -> float:
+    """The mean time until the first product sells out, to 1e-10 relative.
+
+        E = ∫₀^∞ Π Gᵢ(t) dt,    Gᵢ(t) = P(Poisson(λᵢt) < qᵢ)
+
+    Parameters
+    ----------
+    stock
+        Units q of each product. A product with none is not in the machine.
+    rate
+        Demand λ, in units per unit time. Either argument may be a scalar that applies to all.
+
+    Examples
+    --------
+    The mean number of games in a best-of-seven series is 93/16:
+
+    >>> round(expected_interval([4, 4], [0.5, 0.5]), 10)
+    5.8125
+    """
+    interval = first_sellout(stock, rate, MAX_STOCK, MAX_PRODUCTS)
+    if math.isnan(interval):  # the core takes only plain arrays, and has no words for what is wrong with them
+        given = checks.same_length(stock=stock, rate=rate)
+        interval = first_sellout(checks.floats(given["stock"]), checks.floats(given["rate"]), MAX_STOCK, MAX_PRODUCTS)
+        if math.isnan(interval):
+            checks.stocks_and_rates(given)
+    return interval
+
+
+def evaluate(problem: Problem, allocation: AllocationLike) -> Plan:
+    """Score an allocation under the problem's policy. It may leave columns empty or break limits; the plan says so.
+
+    Parameters
+    ----------
+    allocation
+        Columns for each product: an array (n,), an array (n, groups), or a mapping from names to a count, to counts
+        by group or to `{group: count}`. A list with a product's name or None for each column works too.
+
+    Examples
+    --------
+    >>> from vmcol import Machine, Products
+    >>> problem = Problem(Products(rate=[0.5, 0.5], margin=10), Machine(columns=2, capacity=4), visit_cost=9.3)
+    >>> round(evaluate(problem, [1, 1]).profit_rate, 10)
+    8.4
+    """
+    checks.instance("problem", problem, Problem)
+    counts, layout = allocation_for(problem, "allocation", allocation)
+    return plan_for(problem, data_of(problem), counts, _layout=layout)
+
+
+class PlanOrigin(TypedDict, total=False):
+    """The fields of a `Plan` that tell where its allocation came from."""
+
+    upper_bound: float | None
+    optimal: bool
+    stop_reason: StopReason
+    _moments: tuple[tuple[int, float, float], ...]
+    _layout: Layout | None
+
+
+def plan_for(problem: Problem, data: ProblemData, allocation: Ints, **origin: Unpack[PlanOrigin]) -> Plan:
+    """The plan of a checked allocation, with the profit of the current layout beside it."""
+    cycle = Cycle(data, Budget())
+    today = None
+    if problem.current is not None:
+        today = _plan(problem, cycle, problem.current, current_profit_rate=None).profit_rate
+    return _plan(problem, cycle, allocation, current_profit_rate=today, **origin)
+
+
+def _plan(
+    problem: Problem, cycle: Cycle, allocation: Ints, current_profit_rate: float | None, **origin: Unpack[PlanOrigin]
+) -> Plan:
+    stock = stock_of(problem, allocation)
+    demand = demand_of(problem, stock)
+    fill_rate, sellout_chance = np.zeros(len(stock)), np.zeros(len(stock))
+    selling_stock = stock * (demand > 0)
+    interval = cycle.measure(selling_stock, fill_rate, sellout_chance)
+    return Plan(
+        problem=problem,
+        allocation=allocation,
+        stock=stock,
+        demand=demand,
+        sales=demand * fill_rate,
+        sellout_chance=sellout_chance,
+        interval=interval,
+        current_profit_rate=current_profit_rate,
+        **origin,
+    )
