@@ -8,13 +8,13 @@ from baselines import numpy_tabu
 from workloads import plain, write_fleet
 
 import vmcol
-import vmcol.cli.fleet
+import vmcol.cli.options.fleet
 from vmcol.cli import main
 from vmcol.planning import workflow
 
 # Each stage's function. The time in one that is called from another counts for the inner one alone.
 STAGES = {
-    "reading": (vmcol.cli.fleet, "read_log"),
+    "reading": (vmcol.cli.options.fleet, "read_log"),
     "slot types and layouts": (workflow, "resolve"),
     "rates": (workflow, "fit"),
     "problems": (workflow, "build_problem"),

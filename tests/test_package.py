@@ -13,7 +13,7 @@ import pytest
 
 import vmcol
 from vmcol import examples
-from vmcol.cli.commands import COMMANDS
+from vmcol.cli.parser import COMMANDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

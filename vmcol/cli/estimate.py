@@ -3,10 +3,10 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from vmcol.cli.outputs import check_outputs
-from vmcol.cli.reading import add_reading, add_sales, half_life_of, read_log
+from vmcol.cli.options.outputs import check_outputs
+from vmcol.cli.options.reading import add_reading, add_sales, half_life_of, read_log
+from vmcol.cli.options.values import given, share
 from vmcol.cli.terminal import tell
-from vmcol.cli.values import given, share
 from vmcol.io.writers.tables import csv_text, json_text, write_table
 from vmcol.model.options import pick
 from vmcol.model.plan import FORMAT_VERSION, rows_of

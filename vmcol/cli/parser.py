@@ -1,4 +1,4 @@
-"""Reading a command line."""
+"""Reading a command line. Each command has a file of its name, with its `add_options` and its `run`."""
 
 import argparse
 import difflib
@@ -6,9 +6,8 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
-from vmcol.cli.commands import COMMANDS, Command
 from vmcol.model.errors import InputError
 from vmcol.model.text import listed
 
@@ -16,9 +15,25 @@ FILE_OPTIONS = ("file", "machine", "current", "start", "costs", "setup", "fills"
 _OPTION = re.compile(r"--[a-z][a-z-]*")
 
 
+class Command(NamedTuple):
+    purpose: str
+    file: str | None  # what the help calls the file that it reads
+
+
+COMMANDS = {
+    "demo": Command("solve an illustrative drinks machine", None),
+    "solve": Command("plan one machine from a products file", "PRODUCTS"),
+    "estimate": Command("estimate rates from a sales log, as a products file", "SALES"),
+    "setup": Command("write what is inferred about a fleet, for you to correct", "SALES"),
+    "plan": Command("plan every machine in a sales log", "SALES"),
+    "replay": Command("check on past sales whether the plans would have paid", "SALES"),
+    "visits": Command("say which machines to visit, and what to bring", "SALES"),
+}
+
+
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}; see `{self.prog} --help`")
+        raise InputError(f"{message}; see `{self.prog} --help`", code="bad_command_line")
 
 
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:

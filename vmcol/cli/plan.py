@@ -3,11 +3,11 @@
 from argparse import ArgumentParser, Namespace
 
 import vmcol
-from vmcol.cli.fleet import add_fleet, read_fleet
-from vmcol.cli.outputs import add_min_gain, add_outputs, check_outputs, min_gain_of, write_outputs
-from vmcol.cli.problems import add_search
+from vmcol.cli.options.fleet import add_fleet, read_fleet
+from vmcol.cli.options.outputs import add_min_gain, add_outputs, check_outputs, min_gain_of, write_outputs
+from vmcol.cli.options.problems import add_search
+from vmcol.cli.options.values import given
 from vmcol.cli.terminal import FAILED, keeping_messages, screen_lines_of, tell, tell_error
-from vmcol.cli.values import given
 from vmcol.demand.log import sentences_of
 from vmcol.io.writers.tables import json_text
 from vmcol.model.errors import InputError

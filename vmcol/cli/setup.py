@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from collections import Counter, defaultdict
 
-from vmcol.cli.fleet import add_fleet, read_fleet
-from vmcol.cli.outputs import inputs_of
+from vmcol.cli.options.fleet import add_fleet, read_fleet
+from vmcol.cli.options.outputs import inputs_of
 from vmcol.cli.terminal import say, tell
 from vmcol.io.writers.setup import check_setup_output, write_setup
 from vmcol.io.writers.tables import json_text

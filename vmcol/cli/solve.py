@@ -4,11 +4,11 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import vmcol
-from vmcol.cli.outputs import add_min_gain, add_outputs, check_outputs, min_gain_of, write_outputs
-from vmcol.cli.problems import LIMITS, add_limits, add_machine, add_policy, add_search, machine_of, policy_of
-from vmcol.cli.reading import add_margin, add_reading, main_sources, tell_layouts
+from vmcol.cli.options.outputs import add_min_gain, add_outputs, check_outputs, min_gain_of, write_outputs
+from vmcol.cli.options.problems import LIMITS, add_limits, add_machine, add_policy, add_search, machine_of, policy_of
+from vmcol.cli.options.reading import add_margin, add_reading, main_sources, tell_layouts
+from vmcol.cli.options.values import given
 from vmcol.cli.terminal import tell
-from vmcol.cli.values import given
 from vmcol.io.readers.products import default_limits, products_in, products_table
 from vmcol.io.writers.tables import json_text
 from vmcol.model.errors import InputError
@@ -61,5 +61,5 @@ def _checked_machine(options: Namespace) -> vmcol.Machine:
     if options.visit_cost is None:
         missing.append("the cost of a restocking visit is not given; give --visit-cost")
     if machine is None or missing:
-        raise InputError(". Also, ".join(missing))
+        raise InputError(". Also, ".join(missing), code="missing_options")
     return machine

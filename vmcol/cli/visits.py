@@ -2,10 +2,10 @@
 
 from argparse import ArgumentParser, Namespace
 
-from vmcol.cli.fleet import add_fleet, read_fleet
-from vmcol.cli.outputs import inputs_of
+from vmcol.cli.options.fleet import add_fleet, read_fleet
+from vmcol.cli.options.outputs import inputs_of
+from vmcol.cli.options.values import given
 from vmcol.cli.terminal import tell, tell_error
-from vmcol.cli.values import given
 from vmcol.io.writers.files import check_output
 from vmcol.io.writers.tables import TABLE_SUFFIXES, json_text
 from vmcol.model.notes import Level, as_note

@@ -4,7 +4,7 @@ import argparse
 from argparse import Namespace
 
 import vmcol
-from vmcol.cli.values import days_or, given, share
+from vmcol.cli.options.values import days_or, given, share
 from vmcol.model.errors import InputError
 from vmcol.model.setup_rows import POLICY_COLUMNS
 
@@ -59,13 +59,16 @@ def add_search(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
 def machine_of(options: Namespace) -> vmcol.Machine | None:
     if options.machine is not None:
         if given(options, "columns", "capacity"):
-            raise InputError("--machine describes the columns already; leave out --columns and --capacity")
+            message = "--machine describes the columns already; leave out --columns and --capacity"
+            raise InputError(message, code="clashing_options", options=["machine", "columns", "capacity"])
         machine = vmcol.read_machine(options.machine)
         return vmcol.Machine.from_groups(machine.groups, row_width=options.row_width or machine.row_width)
     if options.columns is None:
         return None
     if options.capacity is None:
-        raise InputError("--columns needs --capacity, the units in one column")
+        raise InputError(
+            "--columns needs --capacity, the units in one column", code="missing_options", options=["capacity"]
+        )
     return vmcol.Machine(options.columns, options.capacity, row_width=options.row_width)
 
 
@@ -80,5 +83,6 @@ def policy_of(options: Namespace) -> vmcol.OnSellout | vmcol.Periodic:
         return vmcol.OnSellout(**waiting)
     if waiting or options.policy == "sellout":
         clash = next(iter(waiting), "policy sellout").replace("_", "-")
-        raise InputError(f"--{clash} does not go with visits on a schedule; leave out one or the other")
+        message = f"--{clash} does not go with visits on a schedule; leave out one or the other"
+        raise InputError(message, code="clashing_options", options=[*waiting, "interval"])
     return vmcol.Periodic(None if options.interval == "best" else options.interval)

@@ -3,9 +3,9 @@
 import copy
 from argparse import ArgumentParser, Namespace
 
-from vmcol.cli.problems import add_limits, add_machine, add_policy, given_policy, machine_of
-from vmcol.cli.reading import add_reading, add_sales, half_life_of, main_sources, read_log
-from vmcol.cli.values import given
+from vmcol.cli.options.problems import add_limits, add_machine, add_policy, given_policy, machine_of
+from vmcol.cli.options.reading import add_reading, add_sales, half_life_of, main_sources, read_log
+from vmcol.cli.options.values import given
 from vmcol.demand.log import SalesLog, renamed
 from vmcol.io.readers.setup import read_setup
 from vmcol.model.options import names_of, pick

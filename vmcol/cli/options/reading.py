@@ -10,8 +10,8 @@ from argparse import Namespace
 from typing import Any
 
 import vmcol
+from vmcol.cli.options.values import days_or, given, share
 from vmcol.cli.terminal import tell
-from vmcol.cli.values import days_or, given, share
 from vmcol.demand.log import sentences_of
 from vmcol.io.formats.sources import open_file
 from vmcol.io.formats.table_source import LabelledSource, Source
@@ -132,9 +132,8 @@ def _choices_by_file(options: Namespace, labels: list[str]) -> dict[str, dict[st
     for name, header in options.headers.items():
         label, _, role = name.rpartition(".")
         if label not in choices:
-            raise InputError(
-                f"--columns {name} is for {label!r}, which is not a file here; {suggestion(label, labels)}"
-            )
+            message = f"--columns {name} is for {label!r}, which is not a file here; {suggestion(label, labels)}"
+            raise InputError(message, code="unknown_file", file=label)
         choices[label]["columns"][role] = header
     for option in ("sheet", "encoding", "decimal", "date_order"):
         for text in getattr(options, option, None) or ():
@@ -146,5 +145,6 @@ def _choices_by_file(options: Namespace, labels: list[str]) -> dict[str, dict[st
             elif value in _ORDERS:
                 choices[label]["dayfirst"] = _ORDERS[value]
             else:
-                raise InputError(f"--date-order is {text!r}; give a file's option and dmy or mdy, as in fills=dmy")
+                message = f"--date-order is {text!r}; give a file's option and dmy or mdy, as in fills=dmy"
+                raise InputError(message, code="bad_date_order", value=text)
     return choices

@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace, _ArgumentGroup
 
 import vmcol
+from vmcol.cli.options.values import amount, given
 from vmcol.cli.parser import FILE_OPTIONS
 from vmcol.cli.terminal import tell
-from vmcol.cli.values import amount, given
 from vmcol.io.writers.files import check_output
 from vmcol.io.writers.tables import TABLE_SUFFIXES
 from vmcol.model.text import DAYS_A_YEAR
