@@ -27,7 +27,9 @@ def test_the_main_job(run, real_data):
 
 
 def test_demo(run, tmp_path):
-    assert "proved optimal" in run("demo")[1]
+    out = run("demo")[1]
+    assert "proved optimal" in out
+    assert len(out.splitlines()) <= 40
     plan = json.loads(run("demo", "--json")[1])
     assert plan["profit_rate"] > 1.2 * plan["one_column_each"]["profit_rate"]
     assert run("demo", "--copy", tmp_path)[0] == 0

@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 import vmcol
 from vmcol import examples
 from vmcol.io.writers.tables import json_text
+from vmcol.report.demo import comparison
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -20,7 +21,5 @@ def run(options: Namespace) -> int:
     if options.json:
         print(json_text(best.to_dict() | {"one_column_each": simple.to_dict()}), end="")
         return 0
-    print(f"An illustrative machine: 36 columns of 22 drinks, and ¥{problem.visit_cost:,.0f} a visit.\n")
-    print(f"One column per product, for the 36 top sellers\n\n{simple}\n\nThe best plan\n\n{best}\n")
-    print(f"The best plan earns {best.profit_rate / simple.profit_rate - 1:.0%} more.")
+    print(*comparison(simple, best), sep="\n")
     return 0

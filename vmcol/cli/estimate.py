@@ -8,9 +8,9 @@ from vmcol.cli.options.reading import add_reading, add_sales, half_life_of, read
 from vmcol.cli.options.values import given, share
 from vmcol.cli.terminal import tell
 from vmcol.io.writers.tables import csv_text, json_text, write_table
+from vmcol.model.display import in_full
 from vmcol.model.options import pick
 from vmcol.model.plan import FORMAT_VERSION, rows_of
-from vmcol.model.text import printable
 from vmcol.setup.options import FleetOptions
 from vmcol.setup.products_file import estimate_products
 
@@ -42,5 +42,5 @@ def run(options: Namespace) -> int:
     elif not options.output and not sys.stdout.isatty():
         print(csv_text(table), end="")
     else:
-        print(*(f"{printable(demand.machine)}\n\n{demand}" for demand in demands), sep="\n\n")
+        print(*map(in_full, demands), sep="\n\n")
     return 0

@@ -1,7 +1,6 @@
 """`vmcol setup`."""
 
 from argparse import ArgumentParser, Namespace
-from collections import Counter, defaultdict
 
 from vmcol.cli.options.fleet import add_fleet, read_fleet
 from vmcol.cli.options.outputs import inputs_of
@@ -10,14 +9,13 @@ from vmcol.io.writers.setup import check_setup_output, write_setup
 from vmcol.io.writers.tables import json_text
 from vmcol.model.notes import about_machine
 from vmcol.model.plan import rows_of as json_rows
-from vmcol.model.setup import Setup, rows_of
+from vmcol.model.setup import Setup
 from vmcol.model.setup_rows import COLUMNS, FORMAT_VERSION
-from vmcol.model.text import LINE_WIDTH, aligned, counted, listed
 from vmcol.setup.inputs import load
 from vmcol.setup.missing import missing_options
 from vmcol.setup.resolving import as_setup, resolve
 
-_MOST_LINES = 20  # of types, and of notes
+_MOST_LINES = 20  # of notes
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -46,7 +44,7 @@ def run(options: Namespace) -> int:
     if options.json:
         print(json_text(_as_dict(setup)), end="")
         return 0
-    _print_types(setup)
+    print(f"{setup}\n")
     if missing := missing_options(inputs, full):
         say(f"A plan still needs {'; and '.join(missing.values())}. Give that here, or fill it in.")
     if options.output is None:
@@ -54,32 +52,6 @@ def run(options: Namespace) -> int:
     else:
         say(f"Correct what is wrong in {options.output}, and give it to `vmcol plan` with --setup.")
     return 0
-
-
-def _print_types(setup: Setup) -> None:
-    machines, slots, products = rows_of(setup)
-    counts = (counted(len(machines), "machine"), counted(len(slots), "slot"), counted(len(products), "product"))
-    say(f"The setup has {listed(counts)}.")
-    if not slots:
-        return
-    labels: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    holds: dict[str, Counter[str]] = defaultdict(Counter)
-    for slot in slots:
-        labels[str(slot.type)][slot.machine].append(slot.slot)
-        holds[str(slot.type)].update([slot.product] if slot.product else [])
-    types = list(labels)[:_MOST_LINES]
-    examples = [next(iter(labels[name].values())) for name in types]
-    table = {
-        "slot type": types,
-        "machines": [f"{len(labels[name]):,}" for name in types],
-        "slots": [f"{sum(map(len, labels[name].values())):,}" for name in types],
-        "such as": [own[0] if len(own) == 1 else f"{own[0]} to {own[-1]}" for own in examples],
-        "often holding": [", ".join(product for product, _ in holds[name].most_common(1)) for name in types],
-    }
-    print(f"\n{aligned(table, ['slot type', 'such as', 'often holding'], width=LINE_WIDTH)}")
-    if len(labels) > len(types):
-        print(f"… and {counted(len(labels) - len(types), 'more type')}")
-    print()
 
 
 def _as_dict(setup: Setup) -> dict[str, object]:

@@ -11,6 +11,7 @@ from vmcol.cli.options.values import given
 from vmcol.cli.terminal import tell
 from vmcol.io.readers.products import default_limits, products_in, products_table
 from vmcol.io.writers.tables import json_text
+from vmcol.model.display import in_full
 from vmcol.model.errors import InputError
 from vmcol.model.options import names_of
 from vmcol.model.problem import ProblemOptions
@@ -48,7 +49,7 @@ def run(options: Namespace) -> int:
     tell(*table.account())
     tell_layouts(options)
     write_outputs(options, plan, {machine_names([plan])[0]: table.notes})
-    print(json_text(plan.to_dict()).rstrip() if options.json else plan)
+    print(json_text(plan.to_dict()).rstrip() if options.json else in_full(plan))
     return 0
 
 

@@ -10,14 +10,15 @@ from numpy.typing import NDArray
 
 from vmcol.model import checks
 from vmcol.model.checks import Floats, Ints
-from vmcol.model.text import aligned
+from vmcol.model.display import Block, Displayed, Paragraph, TextTable
+from vmcol.model.text import counted, figure
 from vmcol.model.value import Value
 
 HALF_LIFE = 45.0
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Demand(Value):
+class Demand(Value, Displayed):
     """What `estimate_demand` returns, with an entry for each product that the machine has sold.
 
     In a `MachinePlan` it has the plan's products instead, in their order.
@@ -93,7 +94,7 @@ class Demand(Value):
     def __repr__(self) -> str:
         return f"<Demand of {self.machine!r}: {len(self)} products>"
 
-    def __str__(self) -> str:
+    def _blocks(self) -> list[Block]:
         rows = np.argsort(-self.rate, kind="stable")
         table = {
             "product": [self.name[i] for i in rows],
@@ -103,7 +104,9 @@ class Demand(Value):
             "days in machine": [f"{days:.0f}" for days in self.exposure[rows]],
             "price": ["" if math.isnan(price) else f"{price:,.2f}" for price in self.price[rows]],
         }
-        return aligned(table, ["product"])
+        on_offer, rate = counted(int(self.offered.sum()), "product"), figure(float(self.rate @ self.offered), 3)
+        summary = f"{self.machine} has {on_offer} on offer, with a demand of {rate} units a day in all."
+        return [Paragraph([summary]), TextTable(table, words=["product"])]
 
 
 _BY_PRODUCT = ("rate", "low", "high", "units", "exposure", "price", "offered", "untried", "last_sold")

@@ -10,11 +10,14 @@ from numpy.typing import NDArray
 
 from vmcol.model import checks
 from vmcol.model.checks import Floats, Ints
+from vmcol.model.display import Block, Displayed, Paragraph, TextTable
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.memo import Memo
 from vmcol.model.option_names import option
-from vmcol.model.text import counted, printable, spelling
+from vmcol.model.text import counted, spelling
 from vmcol.model.value import Value
+
+_SHOWN_MACHINES = 10  # when a log is printed
 
 # Each of these takes a pass over the rows, and callers read them in loops.
 _TEXTS = {column: Memo[NDArray[Any]]() for column in ("product", "machine", "slot", "category")}
@@ -55,7 +58,7 @@ class SetAside(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SalesLog(Value):
+class SalesLog(Value, Displayed):
     """What `read_sales` returns. Each array has an entry for each sale, in the order of the file.
 
     Attributes
@@ -114,8 +117,10 @@ class SalesLog(Value):
     def __repr__(self) -> str:
         return f"<SalesLog: {_totals(self)}>"
 
-    def __str__(self) -> str:
-        return "\n".join(map(printable, sentences_of(self)))
+    def _blocks(self) -> list[Block]:
+        """Each note keeps to one line, so that a program can search what is printed for its words."""
+        totals, columns, *notes = sentences_of(self)
+        return [Paragraph([totals, columns]), Paragraph(notes, wrapped=False), _busiest_machines(self)]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle from 0.1.0 holds what that version had worked out, which is dropped."""
@@ -278,6 +283,24 @@ def sentences_of(log: SalesLog) -> list[str]:
     for why, (rows, units) in log.set_aside.items():
         lines.append(f"Set aside {counted(rows, 'row')} ({counted(units, 'unit')}): {why}.")
     return [*lines, *log.notes]
+
+
+def _busiest_machines(log: SalesLog) -> TextTable:
+    codes, names = log._machine
+    units = np.bincount(codes, log.quantity)
+    busiest = sorted(np.flatnonzero(np.bincount(codes)), key=lambda code: -units[code])
+    shown = {code: codes == code for code in busiest[:_SHOWN_MACHINES]}
+    table = {
+        "machine": [names[code] for code in shown],
+        "units": [f"{units[code]:,.0f}" for code in shown],
+        "products": [f"{len(np.unique(log._product.codes[rows])):,}" for rows in shown.values()],
+        "first sale": [str(log.time[rows].min().astype("datetime64[D]")) for rows in shown.values()],
+        "last sale": [str(log.time[rows].max().astype("datetime64[D]")) for rows in shown.values()],
+    }
+    others = len(busiest) - len(shown)
+    return TextTable(
+        table, words=["machine"], footnotes=[f"… and {counted(others, 'more machine')}."] if others else []
+    )
 
 
 def _totals(log: SalesLog) -> str:

@@ -14,10 +14,11 @@ _MOST_ROWS = 60  # of a table in a result's own display, as in pandas
 
 
 class Paragraph(NamedTuple):
-    """Sentences, each of which starts a line."""
+    """Sentences, each of which starts a line. Unless they are `wrapped`, each stays on its line however long it is."""
 
     sentences: Sequence[str]
     strong: bool = False
+    wrapped: bool = True
 
 
 class Bullets(NamedTuple):
@@ -98,7 +99,7 @@ def as_lines(blocks: Iterable[Block]) -> list[str]:
 
 def _lines_of(block: Block) -> list[str]:
     if isinstance(block, Paragraph):
-        return _wrapped(block.sentences)
+        return _wrapped(block.sentences) if block.wrapped else list(map(printable, block.sentences))
     title = wrap(block.title) if block.title else []
     if isinstance(block, Bullets):
         return title + _wrapped([f"- {sentence}" for sentence in block.sentences], indent="  ")

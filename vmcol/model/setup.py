@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
-from vmcol.model import checks
+from vmcol.model import checks, setup_summary
+from vmcol.model.display import Block, Displayed
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.setup_cells import as_cells, is_blank, is_not_applicable, is_placeholder
 from vmcol.model.setup_rows import ANY_TYPE, COLUMNS, FORMAT_VERSION, KEYS, MachineRow, ProductRow, SlotRow, policy_in
@@ -18,7 +19,7 @@ OwnColumns: TypeAlias = Mapping[str, Mapping[str, Mapping[RowKey, Any]]]
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Setup:
+class Setup(Displayed):
     """A fleet's machines, slots and products. `infer_setup` makes one from a log, and `plan_sales` takes one.
 
     Each argument is a dict of columns, or a pandas or Polars frame. Any table, column or cell may be left out, apart
@@ -47,6 +48,9 @@ class Setup:
     def __init__(self, machines: Any = None, slots: Any = None, products: Any = None) -> None:
         rows = _checked_frames(machines, slots, products)
         vars(self).update(tables_of(rows))
+
+    def _blocks(self) -> list[Block]:
+        return setup_summary.blocks(self.machines, self.slots, self.products)
 
     def __repr__(self) -> str:
         counts = {"machine": self.machines["machine"], "slot": self.slots["slot"], "product": self.products["product"]}

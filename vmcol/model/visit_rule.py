@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from vmcol.model import checks
 from vmcol.model.checks import Floats, Ints
+from vmcol.model.display import Block, Displayed, Paragraph, TextTable
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.labelled import by_name, name_for
 from vmcol.model.plan import Plan
-from vmcol.model.text import counted, figure, money
+from vmcol.model.text import counted, figure, money, money_column
 from vmcol.model.value import Value
 
 StockLike: TypeAlias = ArrayLike | Mapping[str, int]
@@ -41,7 +42,7 @@ class Trigger(Value):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class VisitRule(Value):
+class VisitRule(Value, Displayed):
     """What `visit_rule` returns. Printing it says what the rule is and what it earns.
 
     Attributes
@@ -96,7 +97,7 @@ class VisitRule(Value):
         standing = "optimal" if self.optimal else "not proved best"
         return f"<VisitRule: profit rate {self.profit_rate:.6g}, interval {self.interval:.4g}, {standing}>"
 
-    def __str__(self) -> str:
+    def _blocks(self) -> list[Block]:
         if self.profit_rate > 0:
             lines = [self._instruction(), self._earnings()]
         else:
@@ -105,7 +106,13 @@ class VisitRule(Value):
             lines.append("A product sells at a loss, so this rule is not proved best.")
         elif not self.optimal:
             lines.append(f"The work ran out, and another rule may earn up to {money(self.error)} a day more.")
-        return "\n".join(lines)
+        intervals = (self.interval, self.fixed_interval)
+        table = {
+            "visits": ["by this rule", "at the best fixed interval"],
+            "days between": ["never" if days == math.inf else figure(days, 3) for days in intervals],
+            "profit a day": money_column([self.profit_rate, self.fixed_profit_rate]),
+        }
+        return [Paragraph(lines), TextTable(table, words=["visits"])]
 
     def _instruction(self) -> str:
         trigger = self._trigger
@@ -123,8 +130,7 @@ class VisitRule(Value):
         text = f"That earns {money(self.profit_rate)} a day, with a visit every {figure(self.interval, 3)} days."
         if self.fixed_interval == math.inf:
             return f"{text} No fixed interval makes money."
-        fixed = counted(self.fixed_interval, "day")
-        return f"{text} The best fixed interval, {fixed}, earns {money(self.fixed_profit_rate)}."
+        return text
 
 
 def trigger_of(rule: VisitRule) -> Trigger:

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from vmcol.model.text import counted, wrap
+from vmcol.model.display import Block, Bullets, Displayed, Paragraph
+from vmcol.model.text import counted
 from vmcol.replaying import verdict
 from vmcol.replaying.comparison import against_best_rule_of_thumb
 from vmcol.replaying.table import Row
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Replay:
+class Replay(Displayed):
     """What `replay` returns. It prints as a short verdict.
 
     Attributes
@@ -52,11 +53,9 @@ class Replay:
         dates = counted(len({row.date for row in self._rows}), "date")
         return f"<Replay: {machines}, {dates}, gain {self.gain:.4g} a day>"
 
-    def __str__(self) -> str:
-        sentences = [line for sentence in verdict.verdict(self._rows) for line in wrap(sentence)]
-        notes = [line for note in self.notes for line in wrap(f"- {note}", indent="  ")]
-        paragraphs = [sentences, wrap(verdict.extent(self._rows)), [verdict.strategy_table(self._rows)], notes]
-        return "\n\n".join("\n".join(lines) for lines in paragraphs)
+    def _blocks(self) -> list[Block]:
+        sentences, extent = verdict.verdict(self._rows), verdict.extent(self._rows)
+        return [Paragraph(sentences), Paragraph([extent]), verdict.strategy_table(self._rows), Bullets(self.notes)]
 
 
 def rows_in(replay: Replay) -> tuple[Row, ...]:

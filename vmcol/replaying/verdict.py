@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from vmcol.model.text import DAYS_A_YEAR, aligned, counted, money, money_column, money_decimals
+from vmcol.model.display import TextTable
+from vmcol.model.text import DAYS_A_YEAR, counted, money, money_column, money_decimals
 from vmcol.replaying import table
 from vmcol.replaying.comparison import CONFIDENCE, Comparison, against_best_rule_of_thumb, compare
 from vmcol.replaying.table import Row
@@ -53,7 +54,7 @@ def extent(rows: Sequence[Row]) -> str:
     return f"Planned {machines} {when}, from the earlier sales alone, and played the next {days} of real sales."
 
 
-def strategy_table(rows: Sequence[Row]) -> str:
+def strategy_table(rows: Sequence[Row]) -> TextTable:
     """A line for each strategy, with the figures of one machine in a year."""
     played = {name: own for name in table.STRATEGIES if (own := [row for row in rows if row.strategy == name])}
 
@@ -73,7 +74,7 @@ def strategy_table(rows: Sequence[Row]) -> str:
         "real\nlost sales": whole("real_lost_sales"),
         "stated\nlost sales": whole("stated_lost_sales"),
     }
-    return aligned(columns, ["a machine, a year"])
+    return TextTable(columns, words=["a machine, a year"])
 
 
 def _yearly(rows: Sequence[Row], field: str) -> float | None:

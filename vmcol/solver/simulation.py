@@ -11,11 +11,12 @@ from vmcol._core.play.simulator import Simulator
 from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike
 from vmcol.model.checks import Floats, Ints
+from vmcol.model.display import Block, Displayed, Paragraph, TextTable
 from vmcol.model.errors import InputError
 from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout
 from vmcol.model.problem import Problem
-from vmcol.model.text import figure
+from vmcol.model.text import counted, figure, money
 from vmcol.model.value import Value
 from vmcol.model.visit_rule import Trigger, VisitRule, trigger_of
 from vmcol.solver.arrays import data_of
@@ -27,7 +28,7 @@ _VISIT = -1  # in the core's trace, in place of the product sold
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Simulation(Value):
+class Simulation(Value, Displayed):
     """What `simulate` returns. Arrays follow the order of the products, and rates are per unit time.
 
     Attributes
@@ -55,6 +56,22 @@ class Simulation(Value):
     fill_rate: Floats
     sellout_chance: Floats
     trace: dict[str, list[Any]] | None
+    _names: tuple[str, ...] = ()  # of the products. A result from before 0.3.0 has none.
+
+    def _blocks(self) -> list[Block]:
+        error = f", with a standard error of {figure(self.standard_error, 2)}" if self.cycles > 1 else ""
+        sentences = [
+            f"Simulated profit {money(self.profit_rate)} a day{error}.",
+            f"{counted(self.cycles, 'visit')}, one every {figure(self.interval, 3)} days on average.",
+        ]
+        stocked = np.flatnonzero(self.fill_rate)
+        table = {
+            "product": [self._names[i] if self._names else f"number {i + 1}" for i in stocked],
+            "sales a day": [figure(rate, 3) for rate in self.sales[stocked]],
+            "fill rate": [f"{share:.1%}" for share in self.fill_rate[stocked]],
+            "sold out": [f"{chance:.0%}" for chance in self.sellout_chance[stocked]],
+        }
+        return [Paragraph(sentences), TextTable(table, words=["product"])]
 
     def __repr__(self) -> str:
         profit = f"{figure(self.profit_rate)} ± {figure(self.standard_error, 2)}"
@@ -124,6 +141,7 @@ def simulate(
         fill_rate=np.divide(sold, asked, out=(plan.stock > 0).astype(np.float64), where=asked > 0),
         sellout_chance=sold_out / cycles,
         trace=_trace(problem, plan.stock, times[:traced], items[:traced]) if trace else None,
+        _names=problem.products.name,
     )
 
 
