@@ -41,12 +41,23 @@ def read_allocation(
         i, g = misfits[0]
         raise InputError(
             f"{what} puts {products.name[i]!r} in group {machine.groups[g].name!r}, which does not take size "
-            f"{products.size[i]!r}; move it, or list that size in the group's capacity"
+            f"{products.size[i]!r}; move it, or list that size in the group's capacity",
+            code="misfit",
+            argument=what,
+            product=products.name[i],
+            group=machine.groups[g].name,
         )
     for group, used in zip(machine.groups, counts.sum(axis=0), strict=True):
         if used > group.count:
             place = f"group {group.name!r}" if len(machine.groups) > 1 else "the machine"
-            raise InputError(f"{what} uses {used} columns but {place} has {group.count}; take {used - group.count} out")
+            raise InputError(
+                f"{what} uses {used} columns but {place} has {group.count}; take {used - group.count} out",
+                code="too_many_columns",
+                argument=what,
+                group=group.name,
+                used=int(used),
+                columns=group.count,
+            )
     return counts, layout
 
 
@@ -89,7 +100,12 @@ def _layout_by_label(what: str, labels: list[Any], cells: list[str | None], mach
     layout: list[str | None] = [None] * machine.columns
     for (label, name), place in zip(labelled.by_label(what, labels, cells).items(), places, strict=True):
         if place is None:
-            raise InputError(f"{what} names the unknown column {label!r}; {suggestion(label, machine.labels)}")
+            raise InputError(
+                f"{what} names the unknown column {label!r}; {suggestion(label, machine.labels)}",
+                code="unknown_column",
+                argument=what,
+                name=label,
+            )
         layout[place] = name
     return layout
 
@@ -97,7 +113,12 @@ def _layout_by_label(what: str, labels: list[Any], cells: list[str | None], mach
 def _from_array(what: str, array: NDArray[Any], products: Products, machine: Machine, capacity: Ints) -> Ints:
     n, groups = capacity.shape
     if array.shape not in ((n,), (n, groups)):
-        raise InputError(f"{what} has shape {array.shape}; give ({n},) or ({n}, {groups}): products by column groups")
+        raise InputError(
+            f"{what} has shape {array.shape}; give ({n},) or ({n}, {groups}): products by column groups",
+            code="wrong_shape",
+            argument=what,
+            shape=array.shape,
+        )
     values = checks.floats(array)
     good = (values >= 0) & (values <= checks.MAX_COLUMNS) & (values == np.floor(values))
     fix = f"give a whole number from 0 to {machine.columns}"
@@ -122,14 +143,23 @@ def _from_names(what: str, given: Mapping[Any, Any], products: Products, machine
         elif row.shape == (len(groups),):
             cells[i] = row
         else:
-            raise InputError(f"{what} of {name!r} is {checks.shown(value)}; give a count for each of {groups}")
+            raise InputError(
+                f"{what} of {name!r} is {checks.shown(value)}; give a count for each of {groups}",
+                code="wrong_shape",
+                argument=what,
+                product=name,
+            )
     return _from_array(what, cells, products, machine, capacity)
 
 
 def _from_layout(what: str, layout: Layout, products: Products, machine: Machine) -> Ints:
     if len(layout) != machine.columns:
         raise InputError(
-            f"{what} lists {len(layout)} columns but the machine has {machine.columns}; use None for an empty one"
+            f"{what} lists {len(layout)} columns but the machine has {machine.columns}; use None for an empty one",
+            code="wrong_length",
+            argument=what,
+            length=len(layout),
+            expected=machine.columns,
         )
     counts = np.zeros((len(products), len(machine.groups)), dtype=np.int64)
     for name, g in zip(layout, machine.column_group, strict=True):
@@ -141,7 +171,12 @@ def _from_layout(what: str, layout: Layout, products: Products, machine: Machine
 def _in_only_group(what: str, name: str, columns: int, capacity: Ints) -> Ints:
     """A bare count says enough when the product fits just one group."""
     if columns and np.count_nonzero(capacity) > 1:
-        raise InputError(f"{what} does not say which groups hold {name!r}; give its columns group by group")
+        raise InputError(
+            f"{what} does not say which groups hold {name!r}; give its columns group by group",
+            code="group_unclear",
+            argument=what,
+            product=name,
+        )
     row = np.zeros_like(capacity)
     row[capacity.argmax()] = columns
     return row
@@ -149,5 +184,10 @@ def _in_only_group(what: str, name: str, columns: int, capacity: Ints) -> Ints:
 
 def _index(what: str, kind: str, name: str, known: Sequence[str]) -> int:
     if name not in known:
-        raise InputError(f"{what} names the unknown {kind} {name!r}; {suggestion(name, known)}")
+        raise InputError(
+            f"{what} names the unknown {kind} {name!r}; {suggestion(name, known)}",
+            code=f"unknown_{kind}",
+            argument=what,
+            name=name,
+        )
     return known.index(name)

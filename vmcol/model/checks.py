@@ -50,12 +50,22 @@ def number(what: str, value: object, *, positive: bool = False, most: float = LA
     result = as_float(value)
     if not (SMALLEST <= result <= most or (result == 0 and not positive)):
         if 0 < result < SMALLEST or LARGEST < result < math.inf:
-            raise InputError(f"{what} is {shown(value)}; choose units that put it from {SMALLEST:g} to {most:g}")
+            raise InputError(
+                f"{what} is {shown(value)}; choose units that put it from {SMALLEST:g} to {most:g}",
+                code="extreme_units",
+                argument=what,
+                value=result,
+            )
         if most < LARGEST:
             allowed = f"from 0 to {most:g}"
         else:
             allowed = "above 0" if positive else "of 0 or more"
-        raise InputError(f"{what} is {shown(value)}; give a finite number {allowed}")
+        raise InputError(
+            f"{what} is {shown(value)}; give a finite number {allowed}",
+            code="bad_number",
+            argument=what,
+            value=shown(value),
+        )
     return result
 
 
@@ -67,8 +77,20 @@ def count(what: str, value: object, *, least: int = 0, most: int = 2**63 - 1) ->
         if least <= result <= most:
             return result
         if result > most:
-            raise InputError(f"{what} is {shown(value)}, past the limit of {most:,}; give a smaller number")
-    raise InputError(f"{what} is {shown(value)}; give a whole number of {least} or more")
+            raise InputError(
+                f"{what} is {shown(value)}, past the limit of {most:,}; give a smaller number",
+                code="too_large",
+                argument=what,
+                value=shown(value),
+                most=most,
+            )
+    raise InputError(
+        f"{what} is {shown(value)}; give a whole number of {least} or more",
+        code="bad_count",
+        argument=what,
+        value=shown(value),
+        least=least,
+    )
 
 
 def moment(what: str, value: object) -> np.datetime64:
@@ -80,14 +102,18 @@ def moment(what: str, value: object) -> np.datetime64:
             result: np.datetime64 = np.datetime64(given)
             if not np.isnat(result):
                 return result
-    raise InputError(f"{what} is {shown(value)}; give a date such as 2024-03-31")
+    raise InputError(
+        f"{what} is {shown(value)}; give a date such as 2024-03-31", code="bad_date", argument=what, value=shown(value)
+    )
 
 
 def instance(what: str, value: object, *kinds: type) -> None:
     """Refuse a value that is none of these vmcol classes."""
     if not isinstance(value, kinds):
         names = " or ".join(f"vmcol.{kind.__name__}" for kind in kinds)
-        raise InputError(f"{what} is {shown(value)}; give a {names}")
+        raise InputError(
+            f"{what} is {shown(value)}; give a {names}", code="wrong_type", argument=what, value=shown(value)
+        )
 
 
 def _per_product(what: str, values: Any) -> NDArray[Any]:
@@ -98,10 +124,20 @@ def _per_product(what: str, values: Any) -> NDArray[Any]:
     if kind is list and len(values) <= MAX_PRODUCTS and set(map(type, values)) <= _PLAIN:
         return np.array(values)
     if isinstance(values, Mapping | Set):
-        raise InputError(f"{what} is a {type(values).__name__}; give a list with one value for each product")
+        raise InputError(
+            f"{what} is a {type(values).__name__}; give a list with one value for each product",
+            code="wrong_type",
+            argument=what,
+            value=shown(values),
+        )
     sized = hasattr(values, "__len__") and not isinstance(values, str | bytes) and getattr(values, "ndim", None) != 0
     if sized and len(values) > MAX_PRODUCTS:
-        raise InputError(f"{what} has {len(values):,} values, past the limit of {MAX_PRODUCTS:,} products")
+        raise InputError(
+            f"{what} has {len(values):,} values, past the limit of {MAX_PRODUCTS:,} products",
+            code="too_many_products",
+            argument=what,
+            length=len(values),
+        )
     if isinstance(values, np.ma.MaskedArray):
         values = values.tolist()
     try:  # any other list stays objects: NumPy would turn [1, "2"] into text and [True, 2] into numbers
@@ -109,7 +145,9 @@ def _per_product(what: str, values: Any) -> NDArray[Any]:
     except ValueError:
         array = np.empty((0, 0))
     if array.ndim > 1:
-        raise InputError(f"{what} has more than one dimension; give one value for each product")
+        raise InputError(
+            f"{what} has more than one dimension; give one value for each product", code="wrong_shape", argument=what
+        )
     return array
 
 
@@ -123,9 +161,15 @@ def same_length(**fields: object) -> dict[str, NDArray[Any]]:
         if array.ndim and not first:
             first, length = field, len(array)
         elif array.ndim and len(array) != length:
-            raise InputError(f"{first} has {length} values but {field} has {len(array)}; give one for each product")
+            raise InputError(
+                f"{first} has {length} values but {field} has {len(array)}; give one for each product",
+                code="wrong_length",
+                argument=field,
+                length=len(array),
+                expected=length,
+            )
     if not length:
-        raise InputError("there are no products; give at least one")
+        raise InputError("there are no products; give at least one", code="no_products")
     return {field: array if array.ndim else array.repeat(length) for field, array in arrays.items()}
 
 
@@ -140,7 +184,12 @@ def require(good: NDArray[np.bool_], given: NDArray[Any], subject: Callable[[int
     """Refuse the first value that is not good. Comparisons with NaN are false, so NaN is never good."""
     if not good.all():
         first = int(np.argmin(good))
-        raise InputError(f"{subject(first)} is {shown(given.flat[first])}; {fix}")
+        raise InputError(
+            f"{subject(first)} is {shown(given.flat[first])}; {fix}",
+            code="bad_value",
+            argument=subject(first),
+            value=shown(given.flat[first]),
+        )
 
 
 def stocks_and_rates(given: dict[str, NDArray[Any]]) -> None:
@@ -153,4 +202,7 @@ def stocks_and_rates(given: dict[str, NDArray[Any]]) -> None:
     finite = (rates >= 0) & (rates < math.inf)
     require(finite, given["rate"], lambda i: f"rate of product {i + 1}", "give a finite number of 0 or more")
     if not ((units > 0) & (rates > 0)).any():
-        raise InputError("no product has both stock and a rate above 0, so nothing sells out; give at least one")
+        raise InputError(
+            "no product has both stock and a rate above 0, so nothing sells out; give at least one",
+            code="nothing_sells",
+        )

@@ -64,7 +64,12 @@ def by_label(what: str, labels: Sequence[Any], cells: Sequence[Any]) -> dict[str
     names = list(map(name_for, labels))
     name, times = Counter(names).most_common(1)[0]
     if times > 1:
-        raise InputError(f"the index of {what} has {name!r} {times} times; give each one row")
+        raise InputError(
+            f"the index of {what} has {name!r} {times} times; give each one row",
+            code="repeated_name",
+            argument=what,
+            name=name,
+        )
     return dict(zip(names, cells, strict=True))
 
 
@@ -77,7 +82,17 @@ def by_name(what: str, series: Any, names: Sequence[str], *, needed: bool) -> An
     missing = [name for name in names if name not in cells]
     strangers = sorted(cells.keys() - set(names))
     if missing and strangers:
-        raise InputError(f"{what} names the unknown product {strangers[0]!r}; {suggestion(strangers[0], missing)}")
+        raise InputError(
+            f"{what} names the unknown product {strangers[0]!r}; {suggestion(strangers[0], missing)}",
+            code="unknown_product",
+            argument=what,
+            name=strangers[0],
+        )
     if missing and needed:
-        raise InputError(f"{what} has no value for {missing[0]!r}; add it to the index")
+        raise InputError(
+            f"{what} has no value for {missing[0]!r}; add it to the index",
+            code="missing_value",
+            argument=what,
+            product=missing[0],
+        )
     return [cells.get(name) for name in names]

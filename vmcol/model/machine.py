@@ -40,7 +40,9 @@ class ColumnGroup(Value):
         self, name: str, count: int, capacity: int | Mapping[str, int], *, labels: Sequence[str | int] | None = None
     ) -> None:
         if not isinstance(name, str) or not name.strip():
-            raise InputError(f"a group's name is {checks.shown(name)}; give text")
+            raise InputError(
+                f"a group's name is {checks.shown(name)}; give text", code="bad_name", value=checks.shown(name)
+            )
         count = checks.count(f"count of group {name!r}", count, least=1, most=MAX_COLUMNS)
         self._set(
             name=name,
@@ -100,7 +102,12 @@ class Machine(Value):
     def from_groups(cls, groups: Iterable[ColumnGroup], *, row_width: int | None = None) -> Self:
         """A machine with these groups of columns."""
         if not isinstance(groups, Iterable):
-            raise InputError(f"groups is {checks.shown(groups)}; give a list of vmcol.ColumnGroup")
+            raise InputError(
+                f"groups is {checks.shown(groups)}; give a list of vmcol.ColumnGroup",
+                code="wrong_type",
+                argument="groups",
+                value=checks.shown(groups),
+            )
         machine = cls.__new__(cls)
         cls._arrange(machine, tuple(groups), row_width)
         return machine
@@ -143,7 +150,9 @@ def _capacity(what: str, capacity: object) -> int | tuple[tuple[str, int], ...]:
     if not isinstance(capacity, Mapping):
         return checks.count(what, capacity, least=1, most=MAX_STOCK)
     if not capacity:
-        raise InputError(f"{what} lists no size; give at least one, as in {{'can': 20}}")
+        raise InputError(
+            f"{what} lists no size; give at least one, as in {{'can': 20}}", code="no_sizes", argument=what
+        )
     return tuple(
         (str(size), checks.count(f"{what} for size {size!r}", units, least=1, most=MAX_STOCK))
         for size, units in capacity.items()
@@ -152,17 +161,32 @@ def _capacity(what: str, capacity: object) -> int | tuple[tuple[str, int], ...]:
 
 def _labels(group: str, count: int, labels: object) -> tuple[str, ...]:
     if isinstance(labels, str) or not isinstance(labels, Iterable):
-        raise InputError(f"labels of group {group!r} is {checks.shown(labels)}; give a list with one for each column")
+        raise InputError(
+            f"labels of group {group!r} is {checks.shown(labels)}; give a list with one for each column",
+            code="wrong_type",
+            argument="labels",
+            value=checks.shown(labels),
+        )
     texts = tuple("" if label is None else str(label).strip() for label in labels)
     if len(texts) != count or not all(texts):
-        raise InputError(f"group {group!r} has {count} columns but {sum(map(bool, texts))} labels; give one for each")
+        raise InputError(
+            f"group {group!r} has {count} columns but {sum(map(bool, texts))} labels; give one for each",
+            code="wrong_labels",
+            group=group,
+            columns=count,
+        )
     return texts
 
 
 def _require_unique(what: str, words: list[str]) -> None:
     word, times = Counter(words).most_common(1)[0]
     if times > 1:
-        raise InputError(f"the {what} {word!r} is used {times} times; make each different")
+        raise InputError(
+            f"the {what} {word!r} is used {times} times; make each different",
+            code="repeated_name",
+            argument=what,
+            name=word,
+        )
 
 
 def places_of(machine: Machine, labels: Iterable[str]) -> list[int | None]:

@@ -33,7 +33,12 @@ class OnSellout:
         if longest is not None:
             longest = checks.number("max_interval", longest, positive=True)
             if longest < lead_time:
-                raise InputError(f"max_interval is {longest:g}, below lead_time {lead_time:g}; make it at least that")
+                raise InputError(
+                    f"max_interval is {longest:g}, below lead_time {lead_time:g}; make it at least that",
+                    code="interval_below_lead_time",
+                    max_interval=longest,
+                    lead_time=lead_time,
+                )
         sellouts = checks.count("sellouts", self.sellouts, least=1)
         vars(self).update(sellouts=sellouts, lead_time=lead_time, max_interval=longest)
 

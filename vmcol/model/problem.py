@@ -11,6 +11,7 @@ from vmcol.model.allocation import AllocationLike, Layout, read_allocation
 from vmcol.model.checks import MAX_STOCK, Floats, Ints
 from vmcol.model.errors import InfeasibleError, InputError
 from vmcol.model.machine import Machine
+from vmcol.model.option_names import option
 from vmcol.model.policy import OnSellout, Periodic, Policy
 from vmcol.model.products import Products
 from vmcol.model.value import Value
@@ -110,12 +111,22 @@ class Problem(Value):
         least = None if min_products is None else checks.count("min_products", min_products)
         most = None if max_products is None else checks.count("max_products", max_products, least=1)
         if least is not None and most is not None and least > most:
-            raise InfeasibleError(f"min_products is {least}, above max_products {most}; change one of them")
+            raise InfeasibleError(
+                f"min_products is {least}, above max_products {most}; change one of them",
+                code="products_limits_cross",
+                min_products=least,
+                max_products=most,
+            )
         if max_changes is not None and current is None:
-            raise InputError(f"max_changes is {max_changes} but there is no layout to change; give current too")
+            raise InputError(
+                f"{option('max_changes')} is {max_changes} but there is no layout to change; give {option('current')} too",
+                code="no_current_layout",
+            )
         visit_cost = checks.number("visit_cost", visit_cost)
         if policy == Periodic() and not visit_cost:
-            raise InputError("visit_cost is 0, so shorter intervals are always better; give Periodic an interval")
+            raise InputError(
+                "visit_cost is 0, so shorter intervals are always better; give Periodic an interval", code="free_visits"
+            )
         capacity = _capacities(products, machine)
         counts = layout = None
         if current is not None:
@@ -226,7 +237,12 @@ def _capacities(products: Products, machine: Machine) -> Ints:
     unsized = [i for i in np.flatnonzero(~capacity.any(axis=1)) if products.size[i] is None]
     if unsized:
         sizes = sorted({size for g in machine.groups if isinstance(g.capacity, dict) for size in g.capacity})
-        raise InputError(f"{products.name[unsized[0]]!r} has no size, and the machine needs one; give one of {sizes}")
+        raise InputError(
+            f"{products.name[unsized[0]]!r} has no size, and the machine needs one; give one of {sizes}",
+            code="no_size",
+            product=products.name[unsized[0]],
+            sizes=sizes,
+        )
     return capacity
 
 
@@ -241,6 +257,9 @@ def _fresh_units(products: Products, machine: Machine, capacity: Ints) -> Ints:
         i = int(np.argmax(most > MAX_STOCK))
         raise InputError(
             f"the machine could hold {most[i]:,.0f} units of {products.name[i]!r}, past the limit of {MAX_STOCK:,}; "
-            "lower the capacity or set max_columns"
+            "lower the capacity or set max_columns",
+            code="too_much_stock",
+            product=products.name[i],
+            units=int(most[i]),
         )
     return np.array(np.minimum(fresh, np.maximum(room, 1)), dtype=np.int64)

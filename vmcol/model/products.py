@@ -106,11 +106,13 @@ class Products(Value):
         life = checks.floats(given["shelf_life"], blank=math.inf)
         require("shelf_life", life > 0, "give a time above 0, or None for no limit")
         if not rates.any():
-            raise InputError("every rate is 0; at least one product must sell")
+            raise InputError("every rate is 0; at least one product must sell", code="nothing_sells")
         if (least > most).any():
             i = int(np.argmax(least > most))
             raise InfeasibleError(
-                f"{names[i]!r} has min_columns {least[i]:g} above its max_columns {most[i]:g}; change one of them"
+                f"{names[i]!r} has min_columns {least[i]:g} above its max_columns {most[i]:g}; change one of them",
+                code="columns_limits_cross",
+                product=names[i],
             )
         self._set(
             rate=rates,
@@ -164,15 +166,29 @@ def _labels(field: str, values: NDArray[Any]) -> tuple[str | None, ...]:
         elif isinstance(value, float) and value.is_integer():
             labels.append(str(int(value)))
         else:
-            raise InputError(f"{field} of product {i + 1} is {checks.shown(value)}; give text")
+            raise InputError(
+                f"{field} of product {i + 1} is {checks.shown(value)}; give text",
+                code="bad_name",
+                argument=field,
+                value=checks.shown(value),
+            )
     return tuple(labels)
 
 
 def _names(values: NDArray[Any]) -> tuple[str, ...]:
     labels = _labels("name", values)
     if None in labels:
-        raise InputError(f"product {labels.index(None) + 1} has no name; name every product, or none")
+        raise InputError(
+            f"product {labels.index(None) + 1} has no name; name every product, or none",
+            code="no_name",
+            index=labels.index(None),
+        )
     name, times = Counter(labels).most_common(1)[0]
     if times > 1:
-        raise InputError(f"the name {name!r} is used {times} times; give each product its own name")
+        raise InputError(
+            f"the name {name!r} is used {times} times; give each product its own name",
+            code="repeated_name",
+            argument="name",
+            name=name,
+        )
     return tuple(map(str, labels))

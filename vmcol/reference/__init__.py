@@ -107,7 +107,11 @@ def allocations(problem: Problem) -> Iterator[Ints]:
     fitting = [np.flatnonzero(column).tolist() for column in capacity_of(problem).T]
     ways = math.prod(math.comb(len(fit) + count - 1, count) for fit, count in zip(fitting, counts, strict=True))
     if ways > _MOST_ALLOCATIONS:
-        raise InputError(f"there are over {_MOST_ALLOCATIONS:,} allocations to try; use vmcol.solve")
+        raise InputError(
+            f"there are over {_MOST_ALLOCATIONS:,} allocations to try; use vmcol.solve",
+            code="too_many_allocations",
+            allocations=ways,
+        )
     fillings = product(*map(combinations_with_replacement, fitting, counts))
     every = (np.array([np.bincount(group, minlength=n) for group in filling]).T for filling in fillings)
     allowed = [allocation for allocation in every if not broken_limits(problem, allocation)]
@@ -128,7 +132,7 @@ def best_allocation(problem: Problem) -> Ints:
 
     best = max(allocations(problem), key=objective, default=None)
     if best is None:
-        raise InfeasibleError("no allocation meets the limits; vmcol.solve names the conflict")
+        raise InfeasibleError("no allocation meets the limits; vmcol.solve names the conflict", code="infeasible")
     return best[:, 0] if len(problem.machine.groups) == 1 else best
 
 

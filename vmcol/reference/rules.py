@@ -29,7 +29,9 @@ def rule_profit_rate(
     if timing.max_interval is None:
         reviews = max((math.ceil(gone_by(q, rate) / timing.review) for q, rate, _ in held), default=1)
     if max(reviews, 1) * math.prod(q + 1 for q, _, _ in held) * sum(q + 1 for q, _, _ in held) > _MOST_STEPS:
-        raise InputError("there are too many stock vectors and reviews to go through; use vmcol.visit_rule")
+        raise InputError(
+            "there are too many stock vectors and reviews to go through; use vmcol.visit_rule", code="too_many_states"
+        )
     # Dinkelbach's iteration: charge time at the best rate so far, until no cycle is left that beats it.
     best = _best_cycle(held, plan.problem.visit_cost, timing, int(reviews), charge=0.0)
     while (better := _best_cycle(held, plan.problem.visit_cost, timing, int(reviews), charge=best)) > best:

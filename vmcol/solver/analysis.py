@@ -80,7 +80,12 @@ def compare_policies(
         schedules = [Periodic()] if problem.visit_cost else []  # free visits have no best interval
         policies = dict.fromkeys([problem.policy, *waits, *schedules])
     if not isinstance(policies, Iterable):
-        raise InputError(f"policies is {checks.shown(policies)}; give a list of vmcol.OnSellout or vmcol.Periodic")
+        raise InputError(
+            f"policies is {checks.shown(policies)}; give a list of vmcol.OnSellout or vmcol.Periodic",
+            code="wrong_type",
+            argument="policies",
+            value=checks.shown(policies),
+        )
     try:
         plans = solve_many([problem.replace(policy=policy) for policy in policies], **options)
     except FleetError as failure:

@@ -155,19 +155,30 @@ def _longest_interval(plan: Plan) -> float:
 def _trigger_for(plan: Plan, rule: VisitRule) -> Trigger:
     checks.instance("rule", rule, VisitRule)
     if not np.array_equal(rule.plan.stock, plan.stock):
-        raise InputError("the rule was made for another stock than this allocation loads; give the rule's own plan")
+        raise InputError(
+            "the rule was made for another stock than this allocation loads; give the rule's own plan",
+            code="wrong_rule",
+        )
     return trigger_of(rule)
 
 
 def _check_size(plan: Plan, interval: float, horizon: float) -> None:
     """Refuse a run that would not end, or not within hours."""
     if interval == math.inf:
-        raise InputError("this machine is never visited, since nothing sells or no interval pays; give an interval")
+        raise InputError(
+            "this machine is never visited, since nothing sells or no interval pays; give an interval",
+            code="never_visited",
+        )
     products = plan.problem.products
     customers = products.rate.sum() if plan.problem.substitution else plan.demand.sum()
     events = max(horizon, interval) * (customers + len(products) / interval)
     if events > _MOST_EVENTS:
-        raise InputError(f"horizon {horizon:g} takes about {events:.0e} events, past {_MOST_EVENTS:.0e}; shorten it")
+        raise InputError(
+            f"horizon {horizon:g} takes about {events:.0e} events, past {_MOST_EVENTS:.0e}; shorten it",
+            code="too_many_events",
+            horizon=horizon,
+            events=float(events),
+        )
 
 
 def _trace(problem: Problem, full: Ints, times: Floats, items: Ints) -> dict[str, list[Any]]:

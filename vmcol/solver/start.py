@@ -25,7 +25,7 @@ def starting_point(problem: Problem, start: AllocationLike | None, budget: Budge
     except UndecidedError:
         raise _undecided(limits, budget) from None
     if found is None:
-        raise InfeasibleError(conflict(problem, limits, budget))
+        raise InfeasibleError(conflict(problem, limits, budget), code="infeasible")
     fewest = int(found[idle].sum()) if np.count_nonzero(idle) else 0
     if given is not None and given[idle].sum() == fewest:
         found = given
@@ -61,7 +61,11 @@ def _given(problem: Problem, start: AllocationLike | None) -> Ints | None:
     if start is not None:
         allocation, _ = allocation_for(problem, "start", start)
         if broken := broken_limits(problem, allocation):
-            raise InputError(f"start has {'; '.join(broken)}; give an allocation within the limits, or none")
+            raise InputError(
+                f"start has {'; '.join(broken)}; give an allocation within the limits, or none",
+                code="start_outside_limits",
+                broken=broken,
+            )
         return allocation
     if problem.current is None or broken_limits(problem, problem.current):
         return None
