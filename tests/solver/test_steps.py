@@ -131,3 +131,26 @@ def test_with_min_gain_the_steps_are_before_the_charge_and_pay_for_it(seed):
     assert sum(step.gain for step in plan.steps) == pytest.approx(plan.gain)
     if len(plan.steps) > forced:
         assert plan.steps[0].gain >= 0.2
+
+
+def test_a_swap_is_the_plan_with_one_column_changed():
+    problem, _ = drawn(1)
+    plan = solve(problem, effort=0.001)
+    for column, product in [(3, problem.products.name[0]), ("12", None)]:
+        layout = list(plan.layout)
+        layout[int(column) - 1] = product
+        swapped = plan.swap(column, product)
+        assert (list(swapped.layout), swapped.optimal) == (layout, False)
+        assert swapped.profit_rate == pytest.approx(vmcol.reference.profit_rate(problem, layout))
+        assert swapped.current_profit_rate == plan.current_profit_rate
+
+
+@pytest.mark.parametrize(
+    ("column", "product", "code"),
+    [("A9", "can", "unknown_column"), (1, "cna", "unknown_product"), (1, "bar", "misfit"), (1, 0, "wrong_type")],
+)
+def test_a_bad_swap_is_refused(column, product, code):
+    products = Products([1, 1], 1, name=["can", "bar"], size=["can", "bar"])
+    with pytest.raises(vmcol.InputError) as raised:
+        solve(Problem(products, Machine(2, {"can": 9}), 1)).swap(column, product)
+    assert raised.value.code == code

@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 
 from vmcol.model import summary
+from vmcol.model.checks import shown
 from vmcol.model.display import Block, Displayed
+from vmcol.model.errors import InputError, suggestion
+from vmcol.model.machine import places_of
 from vmcol.model.scored import Change, Progress, Scored, Step
 
 # Pickles from 0.1.0 look for `Change` and `Progress` here.
@@ -49,6 +52,48 @@ class Plan(Scored, Displayed):
         "proved", "iterations", "budget", "time_limit" or "callback"; "converged" where more search was unlikely to
         pay; "evaluated" where there was no search.
     """
+
+    def swap(self, column: str | int, product: str | None) -> "Plan":
+        """This plan with one column changed, evaluated. It answers "what if I put that there instead?".
+
+        Parameters
+        ----------
+        column
+            The column's label. Without labels of their own, a machine's columns are numbered from 1.
+        product
+            The name of one of the problem's products, or None to leave the column empty.
+
+        Returns
+        -------
+        Plan
+            It is not proved, and may break a limit; it says so when printed.
+
+        Raises
+        ------
+        InputError
+            If the column or the product is unknown, or the product does not fit there.
+
+        Examples
+        --------
+        >>> from vmcol import Machine, Problem, Products, solve
+        >>> products = Products(rate=[6.1, 3.4, 1.2], margin=[62, 55, 80], name=["Tea", "Water", "Juice"])
+        >>> plan = solve(Problem(products, Machine(columns=10, capacity=22), visit_cost=2500))
+        >>> plan.columns.tolist(), plan.swap(1, "Juice").columns.tolist()
+        ([5, 3, 2], [4, 3, 3])
+        """
+        from vmcol.solver.evaluation import evaluate_as  # see `steps` for this import up the layers
+
+        machine = self.problem.machine
+        [place] = places_of(machine, [str(column)])
+        if place is None:
+            advice = suggestion(column, machine.labels)
+            raise InputError(f"there is no column {shown(column)}; {advice}", code="unknown_column", name=str(column))
+        if product is not None and not isinstance(product, str):
+            message = f"product is {shown(product)}; give a product's name, or None for an empty column"
+            raise InputError(message, code="wrong_type", argument="product", value=shown(product))
+        layout = list(self.layout)
+        layout[place] = product
+        return evaluate_as("the swap", self.problem, layout)
 
     def to_dict(self) -> dict[str, Any]:
         """The whole plan, ready for JSON. An infinite time is None."""

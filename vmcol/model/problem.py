@@ -11,7 +11,6 @@ from vmcol.model.allocation import AllocationLike, Layout, read_allocation
 from vmcol.model.checks import MAX_STOCK, Floats, Ints
 from vmcol.model.errors import InfeasibleError, InputError
 from vmcol.model.machine import Machine
-from vmcol.model.option_names import option
 from vmcol.model.policy import OnSellout, Periodic, Policy
 from vmcol.model.products import Products
 from vmcol.model.value import Value
@@ -119,7 +118,7 @@ class Problem(Value):
             )
         if max_changes is not None and current is None:
             raise InputError(
-                f"{option('max_changes')} is {max_changes} but there is no layout to change; give {option('current')} too",
+                f"max_changes is {max_changes} but there is no layout to change; give current too",
                 code="no_current_layout",
             )
         visit_cost = checks.number("visit_cost", visit_cost)

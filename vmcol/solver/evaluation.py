@@ -64,7 +64,12 @@ def evaluate(problem: Problem, allocation: AllocationLike) -> Plan:
     8.4
     """
     checks.instance("problem", problem, Problem)
-    counts, layout = allocation_for(problem, "allocation", allocation)
+    return evaluate_as("allocation", problem, allocation)
+
+
+def evaluate_as(what: str, problem: Problem, allocation: AllocationLike) -> Plan:
+    """`evaluate`, whose errors call the allocation `what`."""
+    counts, layout = allocation_for(problem, what, allocation)
     return plan_for(problem, data_of(problem), counts, _layout=layout)
 
 
