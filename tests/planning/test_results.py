@@ -1,15 +1,21 @@
 """What an analyst does with a `FleetPlan`."""
 
+import heapq
+import itertools
 import json
 import pickle
+from unittest.mock import Mock
 
 import pytest
 from advised import FAILED, FLEET, GYM, LOBBY, PROBLEM, outcome
+from hypothesis import given
+from hypothesis import strategies as st
 
 import vmcol
 from vmcol import FleetPlan
 from vmcol.model.notes import warning
 from vmcol.model.plan import rows_of
+from vmcol.planning.tables import best_first
 
 
 def test_a_machine_is_found_by_its_name_and_a_slice_stays_a_fleet():
@@ -83,3 +89,11 @@ def test_to_dict_is_json_with_codes_beside_the_notes():
 def test_a_fleet_without_a_plan_still_answers(fleet):
     assert fleet.to_dict()["machines"] == fleet.steps()["gain"] == fleet.assortment()["product"] == []
     assert "no " in str(fleet)
+
+
+@given(st.lists(st.lists(st.integers(-3, 3), max_size=5), max_size=5))
+def test_each_next_step_is_the_best_that_any_machine_has_next(gains):
+    numbers = itertools.count()
+    numbered = [[(gain, next(numbers)) for gain in own] for own in gains]
+    fleet = [Mock(plan=Mock(steps=[vmcol.Step("1", "a", "b", gain) for gain in own])) for own in gains]
+    assert best_first(fleet) == [number for _, number in heapq.merge(*numbered, key=lambda step: -step[0])]

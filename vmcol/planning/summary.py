@@ -5,6 +5,9 @@ A fleet may have ten thousand machines, so nothing here builds a table or a sent
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
 
 from vmcol.demand.outlook import FEW_LOST, outlook_in_words
 from vmcol.model import summary
@@ -12,7 +15,7 @@ from vmcol.model.display import Block, Bullets, Paragraph, TextTable, without_bl
 from vmcol.model.fleet_notes import FleetNote, gathered, in_words, one_of_each_code
 from vmcol.model.notes import Level, Note
 from vmcol.model.option_names import option, worded
-from vmcol.model.policy import Periodic
+from vmcol.model.policy import Periodic, Policy
 from vmcol.model.problem import Problem
 from vmcol.model.summary import Headline
 from vmcol.model.text import (
@@ -162,9 +165,9 @@ def particulars(fleet: Sequence[Outcome]) -> list[str]:
     machines = [outcome for outcome, _ in planned(fleet)]
     if not machines:
         return []
-    step_gains = list(map(stated_step_gains, machines))
+    step_gains = [gain for outcome in machines for gain in stated_step_gains(outcome)]
     return [
-        *summary.few_bring_most([step_gains[machine][place] for machine, place in best_first(machines)]),
+        *summary.few_bring_most([step_gains[number] for number in best_first(machines)]),
         *_doubtful(machines),
         *_waiting(machines, is_alone=len(fleet) == 1),
         *_remedy_for_a_loss(machines),
@@ -315,25 +318,34 @@ def fleet_notes(fleet: Sequence[Outcome]) -> list[FleetNote]:
 def _notes_of(outcome: Outcome) -> list[str]:
     if outcome.plan is None:
         return list(outcome.notes)
-    problem = outcome.plan.problem
-    return [_visits_note(problem), _customers_note(problem), *_limits_note(problem), *outcome.notes]
+    return [*_assumptions(outcome.plan.problem), *outcome.notes]
 
 
-def _visits_note(problem: Problem) -> Note:
-    text = f"A visit costs {problem.visit_cost:,.12g}, comes {problem.policy}, and refills every column."
-    return Note(text, code="visit_policy", visit_cost=problem.visit_cost, policy=str(problem.policy))
+def _assumptions(problem: Problem) -> list[Note]:
+    """The visits, the customers and the limits, as the model has them."""
+    notes = [_visits_note(problem.visit_cost, problem.policy), _customers_note(problem.substitution)]
+    if limits := _limits(problem):
+        notes.append(Note(f"Limits: {'; '.join(limits)}.", code="limits", limits=limits))
+    return notes
 
 
-def _customers_note(problem: Problem) -> Note:
-    if problem.substitution:
-        missing = f"{problem.substitution:.0%} of those whose product is not offered pick another in its category"
+@lru_cache  # most machines have the same
+def _visits_note(visit_cost: float, policy: Policy) -> Note:
+    text = f"A visit costs {visit_cost:,.12g}, comes {policy}, and refills every column."
+    return Note(text, code="visit_policy", visit_cost=visit_cost, policy=str(policy))
+
+
+@lru_cache
+def _customers_note(substitution: float) -> Note:
+    if substitution:
+        missing = f"{substitution:.0%} of those whose product is not offered pick another in its category"
     else:
         missing = "so is one whose product is not offered"
     text = f"In the model, a customer who meets a sell-out is lost, and {missing}."
-    return Note(text, code="substitution", substitution=problem.substitution)
+    return Note(text, code="substitution", substitution=substitution)
 
 
-def _limits_note(problem: Problem) -> list[Note]:
+def _limits(problem: Problem) -> list[str]:
     products, limits = problem.products, []
     if problem.min_products is not None:
         limits.append(f"at least {counted(problem.min_products, 'product')}")
@@ -341,10 +353,9 @@ def _limits_note(problem: Problem) -> list[Note]:
         limits.append(f"at most {counted(problem.max_products, 'product')}")
     if problem.max_changes is not None:
         limits.append(f"at most {counted(problem.max_changes, 'change')}")
-    by_product = {
-        "that must be stocked": products.min_columns > 0,
-        "with a limit on columns": products.max_columns < math.inf,
-        "with a shelf life, which caps the load": products.shelf_life < math.inf,
+    counts = {
+        "that must be stocked": np.count_nonzero(products.min_columns),
+        "with a limit on columns": np.count_nonzero(np.isfinite(products.max_columns)),
+        "with a shelf life, which caps the load": np.count_nonzero(np.isfinite(products.shelf_life)),
     }
-    limits += [f"{counted(int(has.sum()), 'product')} {what}" for what, has in by_product.items() if has.any()]
-    return [Note(f"Limits: {'; '.join(limits)}.", code="limits", limits=limits)] if limits else []
+    return limits + [f"{counted(int(count), 'product')} {what}" for what, count in counts.items() if count]

@@ -1,11 +1,13 @@
 """A fleet's plans as dicts of columns. `FleetPlan` documents them. Money and sales are per day."""
 
-import heapq
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from typing import Any, TypeAlias
 
-from vmcol.model.plan import Plan, rows_of
+import numpy as np
+
+from vmcol.model.plan import rows_of
 from vmcol.model.planogram import current_layout, fill_levels
 from vmcol.planning.outcome import (
     LastSold,
@@ -73,20 +75,22 @@ def _machine_row(outcome: Outcome) -> dict[str, Any]:
     return row
 
 
-def best_first(fleet: Sequence[Outcome]) -> Iterator[tuple[int, int]]:
-    """Each step as the place of its machine and its place there. Every machine's steps keep their order."""
+def best_first(fleet: Sequence[Outcome]) -> list[int]:
+    """The order of all the machines' steps, which are numbered one machine after another.
 
-    def entries(machine: int, plan: Plan) -> Iterator[tuple[float, int, int]]:
-        return ((-step.gain, machine, place) for place, step in enumerate(plan.steps))
-
-    by_machine = [entries(machine, outcome.plan) for machine, outcome in enumerate(fleet) if outcome.plan]
-    return ((machine, place) for _, machine, place in heapq.merge(*by_machine))
+    Each next step is the best that any machine has next. So a step is ranked by the least gain up to it in its machine.
+    """
+    ranks: list[float] = []
+    for _, plan in planned(fleet):
+        ranks += accumulate([step.gain for step in plan.steps], min)
+    order: list[int] = np.argsort(np.negative(ranks), kind="stable").tolist()
+    return order
 
 
 def steps(fleet: Sequence[Outcome]) -> Table:
     """A row for each change, the best first."""
-    rows = [step_rows(outcome) for outcome in fleet]
-    return as_columns(_STEP_HEADERS, (rows[machine][place] for machine, place in best_first(fleet)))
+    rows = [row for outcome in fleet for row in step_rows(outcome)]
+    return as_columns(_STEP_HEADERS, (rows[number] for number in best_first(fleet)))
 
 
 def step_rows(outcome: Outcome) -> list[dict[str, Any]]:
@@ -145,13 +149,13 @@ def trials(fleet: Iterable[Outcome]) -> Table:
 
 def holders(fleet: Iterable[Outcome]) -> tuple[Counter[str], Counter[str]]:
     """How many machines hold each product today, and how many will. One that has no plan stays as it is."""
-    before: Counter[str] = Counter()
-    after: Counter[str] = Counter()
+    before: list[str] = []
+    after: list[str] = []
     for outcome in fleet:
         today = _held_today(outcome)
-        before.update(today)
-        after.update(today if outcome.plan is None else _products_in(outcome.plan.layout))
-    return before, after
+        before += today
+        after += today if outcome.plan is None else _products_in(outcome.plan.layout)
+    return Counter(before), Counter(after)
 
 
 def _held_today(outcome: Outcome) -> list[str]:
@@ -165,7 +169,7 @@ def _held_today(outcome: Outcome) -> list[str]:
 
 
 def _products_in(layout: Iterable[str | None]) -> list[str]:
-    return [name for name in dict.fromkeys(layout) if name is not None]
+    return list(filter(None, dict.fromkeys(layout)))
 
 
 def assortment(fleet: Sequence[Outcome]) -> Table:

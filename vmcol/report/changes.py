@@ -1,9 +1,10 @@
 """The changes as people read them, and what they call for: stock, prices and trials."""
 
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date
-from itertools import islice
+from itertools import accumulate
 from typing import NamedTuple
 
 from vmcol.model.display import TextTable
@@ -65,9 +66,13 @@ class StepText(NamedTuple):
 
 def shown_steps(fleet: Sequence[Outcome], most: int | None = None) -> list[ShownStep]:
     """The first `most` changes, in the order of `FleetPlan.steps`. Only their machines are looked into."""
-    places = list(islice(tables.best_first(fleet), most))
-    by_machine = {machine: _steps_of(fleet[machine]) for machine in {machine for machine, _ in places}}
-    return [by_machine[machine][place] for machine, place in places]
+    counts = [0 if outcome.plan is None else len(outcome.plan.steps) for outcome in fleet]
+    first_numbers = [0, *accumulate(counts)]
+    numbers = tables.best_first(fleet)[:most]
+    steps: dict[int, ShownStep] = {}
+    for machine in {bisect_right(first_numbers, number) - 1 for number in numbers}:
+        steps.update(enumerate(_steps_of(fleet[machine]), start=first_numbers[machine]))
+    return [steps[number] for number in numbers]
 
 
 def _steps_of(outcome: Outcome) -> list[ShownStep]:

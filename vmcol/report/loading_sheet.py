@@ -139,7 +139,7 @@ def _machine_row(outcome: Outcome, plan: Plan) -> dict[str, Any]:
 
 def _steps_sheet(fleet: FleetPlan) -> Worksheet:
     steps = changes.shown_steps(fleet)
-    from_log = {
+    from_log: Table = {
         "last sold": [changes.UNTRIED if step.untried else step.last_sold for step in steps],
         "old price": [None if step.new_price is None else step.old_price for step in steps],
         "new price": [step.new_price for step in steps],
