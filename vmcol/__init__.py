@@ -43,6 +43,8 @@ if TYPE_CHECKING:
     from vmcol.setup.fitting import estimate_demand
     from vmcol.setup.resolving import infer_setup
     from vmcol.visits.results import Visits
+    from vmcol.visits.routing.rule import Route, RouteRule, route_rule
+    from vmcol.visits.routing.territory import Territory
     from vmcol.visits.workflow import plan_visits
 
     __version__: str
@@ -63,11 +65,14 @@ __all__ = [
     "Problem",
     "Products",
     "Replay",
+    "Route",
+    "RouteRule",
     "SalesLog",
     "Setup",
     "Simulation",
     "Step",
     "TableSource",
+    "Territory",
     "VisitRule",
     "Visits",
     "compare_policies",
@@ -85,6 +90,7 @@ __all__ = [
     "read_sales",
     "read_setup",
     "replay",
+    "route_rule",
     "simulate",
     "solve",
     "solve_many",
@@ -118,6 +124,10 @@ _LAZY = {
     "Replay": "replaying.results",
     "replay": "replaying.workflow",
     "infer_setup": "setup.resolving",
+    "Route": "visits.routing.rule",
+    "RouteRule": "visits.routing.rule",
+    "route_rule": "visits.routing.rule",
+    "Territory": "visits.routing.territory",
     "plan_visits": "visits.workflow",
     "FleetPlan": "planning.results",
     "MachinePlan": "planning.results",

@@ -83,14 +83,14 @@ class VisitRule(Value, Displayed):
 
         `stock` is the units left of each product: in the order of the products, or a mapping or Series by name.
         """
-        return self._trigger.is_due(_units_left(self.plan, stock), checks.number("age", age))
+        return self._trigger.is_due(units_left(self.plan, stock), checks.number("age", age))
 
     def cost_of_waiting(self, stock: StockLike) -> float:
         """What waiting one more review costs: the long-run profit of a review, less what this stock would earn in it.
 
         Under an `optimal` rule that makes money, the stock calls a visit just when this is 0 or more.
         """
-        earned = self._worth[self._trigger.start + _units_left(self.plan, stock)].sum()
+        earned = self._worth[self._trigger.start + units_left(self.plan, stock)].sum()
         return float(self.profit_rate * self.review - earned)
 
     def __repr__(self) -> str:
@@ -138,7 +138,7 @@ def trigger_of(rule: VisitRule) -> Trigger:
     return rule._trigger
 
 
-def _units_left(plan: Plan, stock: StockLike) -> Ints:
+def units_left(plan: Plan, stock: StockLike) -> Ints:
     """A caller's stock, checked. By name, a product that the plan does not stock may be left out."""
     names = plan.problem.products.name
     if isinstance(stock, Mapping):

@@ -3,9 +3,9 @@
 cimport cython
 from libc.math cimport INFINITY, floor
 
-from vmcol._core.base.common cimport fill
+from vmcol._core.base.common cimport BLOCK, fill
 from vmcol._core.base.tails cimport empty_from
-from vmcol._core.exact.periodic cimport sold_by
+from vmcol._core.exact.periodic cimport sold_by, units_sold
 from vmcol._core.exact.poisson cimport DEPTH, Window, sales_chances
 
 cdef double TIE = 1e-13  # profits that differ by less than this share of the margin earned count as equal
@@ -85,6 +85,27 @@ cdef class Shelf(Arena):
         consider(&best, &longest)
         search_between(self, &shortest, &longest, &best)
         return best.reviews, best.profit
+
+
+def margin_curve(
+    const Int[::1] stock, const double[::1] rate, const double[::1] margin, const double[::1] time, double[::1] earned,
+):
+    """Sets `earned` to the mean margin that a stock earns without a visit, by each of some rising times."""
+    cdef double times[BLOCK]
+    cdef double sold[BLOCK]
+    cdef double in_stock[BLOCK]
+    cdef Int first, i, k, count, size = time.shape[0]
+    earned[:] = 0
+    with nogil:
+        for first from 0 <= first < size by BLOCK:
+            count = min(<Int> BLOCK, size - first)
+            for k in range(BLOCK):
+                times[k] = time[first + min(k, count - 1)]
+            for i in range(stock.shape[0]):
+                if stock[i] > 0 and rate[i] > 0:
+                    units_sold(stock[i], rate[i], times, BLOCK, sold, in_stock)
+                    for k in range(count):
+                        earned[first + k] += margin[i] * sold[k]
 
 
 cdef struct Cycle:

@@ -1,0 +1,1 @@
+"""Choosing machines and their order together. docs/routes.md has the method."""
