@@ -45,7 +45,7 @@ def test_a_folders_encoding_can_be_given(file, tmp_path):
         ("machines", "machine,margin\nA,0.5\n\nB,55", "row 4, column 'margin': 55 is not a share"),
         ("machines", "machine,visit_cost\nA,-1", "row 2, column 'visit_cost': -1 is not a number of 0 or more"),
         ("machines", "machine,interval,lead_time\nA,7,1", "row 2, column 'interval': 7 .* lead_time does not go"),
-        ("machines", "machine,margin,format_version\nA,?,2", "row 2, column 'format_version': .* upgrade vmcol"),
+        ("machines", "machine,margin,format_version\nA,?,3", "row 2, column 'format_version': .* upgrade vmcol"),
         ("machines", "machine,visit_cots\nA,1", "unknown column 'visit_cots'; did you mean 'visit_cost'"),
         ("slots", "machine,slot,capacity\nA,1,ten", "row 2, column 'capacity': 'ten' is not a whole number"),
         ("slots", "machine,slot,lock\nA,1,maybe", "row 2, column 'lock': 'maybe' is neither yes nor no"),

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import vmcol
 from vmcol.cli.options.fleet import add_fleet, read_fleet
-from vmcol.cli.options.outputs import add_min_gain, add_outputs, check_outputs, min_gain_of, write_outputs
+from vmcol.cli.options.outputs import add_outputs, check_outputs, write_outputs
 from vmcol.cli.options.problems import add_search
 from vmcol.cli.options.values import given
 from vmcol.cli.terminal import FAILED, keeping_messages, screen_lines_of, tell, tell_error
@@ -24,7 +24,6 @@ from vmcol.solver.options import SearchOptions
 def add_options(parser: ArgumentParser) -> None:
     add_fleet(parser)
     output = add_outputs(parser)
-    add_min_gain(parser)
     output.add_argument("--details", action="store_true", help="print every machine in full")
     search = add_search(parser)
     search.add_argument("--workers", type=int, metavar="N", help="threads (default: one for each processor)")
@@ -52,9 +51,7 @@ def run(options: Namespace) -> int:
 def _plan_and_write(options: Namespace) -> FleetPlan:
     log, keywords = read_fleet(options)
     solving = given(options, *names_of(SearchOptions), "workers")
-    fleet = vmcol.plan_sales(
-        log, options.visit_cost, start=options.start, min_gain=min_gain_of(options), **keywords, **solving
-    )
+    fleet = vmcol.plan_sales(log, options.visit_cost, start=options.start, **keywords, **solving)
     if planned(fleet):
         what_was_read = sentences_of(log)
         result = fleet[0] if len(fleet) == 1 else fleet

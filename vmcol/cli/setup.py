@@ -9,8 +9,8 @@ from vmcol.io.writers.setup import check_setup_output, write_setup
 from vmcol.io.writers.tables import json_text
 from vmcol.model.notes import about_machine
 from vmcol.model.plan import rows_of as json_rows
-from vmcol.model.setup import Setup
-from vmcol.model.setup_rows import COLUMNS, FORMAT_VERSION
+from vmcol.model.setup import Setup, rows_of
+from vmcol.model.setup_rows import COLUMNS, version_of
 from vmcol.setup.inputs import load
 from vmcol.setup.missing import missing_options
 from vmcol.setup.resolving import as_setup, resolve
@@ -57,4 +57,7 @@ def run(options: Namespace) -> int:
 def _as_dict(setup: Setup) -> dict[str, object]:
     tables = {sheet: dict(getattr(setup, sheet)) for sheet in COLUMNS}
     tables["machines"]["as_of"] = [day and day.isoformat() for day in setup.machines["as_of"]]
-    return {"format_version": FORMAT_VERSION, **{sheet: json_rows(table) for sheet, table in tables.items()}}
+    return {
+        "format_version": version_of(rows_of(setup).machines),
+        **{sheet: json_rows(table) for sheet, table in tables.items()},
+    }

@@ -36,10 +36,16 @@ class Gamma(NamedTuple):
         return self.mean * gamma_quantile(self.shape, -Z_95), self.mean * gamma_quantile(self.shape, Z_95)
 
 
-def gamma_quantile(shape: Floats | float, z: float) -> Floats:
+def gamma_quantile(shape: Floats | float, z: Floats | float) -> Floats:
     """Of a gamma variable of mean 1, at a normal deviate. Its cube root is nearly normal (Wilson and Hilferty)."""
     root: Floats = np.maximum(1 - 1 / (9 * shape) + z / (3 * np.sqrt(shape)), 0)
     return root**3
+
+
+def gamma_variance(high: Floats) -> Floats:
+    """Of a gamma variable of mean 1 whose 95% interval ends here. It inverts `gamma_quantile`."""
+    root: Floats = (Z_95 - np.sqrt(np.maximum(Z_95**2 - 4 * (np.cbrt(high) - 1), 0))) / 2
+    return (3 * root) ** 2
 
 
 class Appeal(NamedTuple):

@@ -1,20 +1,24 @@
 """One machine's estimated demand."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol.demand.appeal import gamma_quantile, gamma_variance
+from vmcol.demand.timeline import ratio
 from vmcol.model import checks
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.display import Block, Displayed, Paragraph, TextTable
+from vmcol.model.problem import boost
 from vmcol.model.text import counted, figure
 from vmcol.model.value import Value
 
 HALF_LIFE = 45.0
+_LEAST = 1e-9  # of a relative variance, and of a drawn rate against its estimate, so that neither is 0
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -122,6 +126,18 @@ def selected(demand: Demand, names: Iterable[str]) -> Demand:
     )
 
 
+def joined(demand: Demand, more: Demand) -> Demand:
+    """One machine's estimate, followed by more products for it."""
+    arrays: dict[str, Any] = {key: np.append(getattr(demand, key), getattr(more, key)) for key in _BY_PRODUCT}
+    return replace(demand, name=demand.name + more.name, category=demand.category + more.category, **arrays)
+
+
+def drawn_rates(demand: Demand, deviates: Floats) -> Floats:
+    """The rates to come at these normal deviates, with the error of each estimate and the drift of the fleet."""
+    variance = gamma_variance(ratio(demand.high, demand.rate, otherwise=1.0)) + demand.drift
+    return demand.rate * np.maximum(gamma_quantile(1 / np.maximum(variance, _LEAST), deviates), _LEAST)
+
+
 def with_rates(demand: Demand, rates: Mapping[str, float]) -> Demand:
     """The estimate with someone's own forecast for these of its products. Each interval keeps its proportions."""
     rate, place = demand.rate.copy(), {name: i for i, name in enumerate(demand.name)}
@@ -131,20 +147,30 @@ def with_rates(demand: Demand, rates: Mapping[str, float]) -> Demand:
     return replace(demand, rate=rate, low=demand.low * factor, high=np.maximum(demand.high * factor, rate))
 
 
-def without_switchers(demand: Demand, substitution: float, category: Sequence[str | None]) -> Demand:
-    """The rates of first choices alone, for a problem with these products, categories and δ.
-
-    Sales include customers who switched, and the problem adds them. So each rate is scaled by 1 − δa, where a is the
-    share of its category's rate that is not on offer, and the latest assortment then sells at the observed rates.
-    """
+def without_switchers(demand: Demand, substitution: float) -> Demand:
+    """The rates of first choices alone, for a problem with these products and this δ."""
     substitution = checks.number("substitution", substitution, most=1)
     if not substitution:
         return demand
-    codes = np.unique([label or "" for label in category], return_inverse=True)[1]
-    total = np.bincount(codes, demand.rate)
-    now = np.bincount(codes, demand.rate * demand.offered)
-    usually = np.bincount(codes, demand.rate * demand.exposure) / (demand.exposure.max() or 1.0)
-    on_offer = np.where(now > 0, now, usually)  # a category that is gone goes by its past
-    share = np.divide(on_offer, total, out=np.ones(len(total)), where=on_offer > 0)
-    own = (1 - substitution * (1 - share))[codes]
+    [own] = first_choice_shares(demand, demand.rate[None], np.array([substitution]))
     return replace(demand, rate=demand.rate * own, low=demand.low * own, high=demand.high * own)
+
+
+def first_choice_shares(demand: Demand, rates: Floats, substitution: Floats) -> Floats:
+    """The share of each product's sales that were its customers' first choice, for each row of rates and its δ.
+
+    Sales include customers who switched, and a problem adds them. So this undoes the model's factor for the latest
+    assortment, which then sells at the observed rates.
+    """
+    codes = np.unique([label or "" for label in demand.category], return_inverse=True)[1]
+
+    def by_category(weights: Floats) -> Floats:
+        sums = np.zeros((codes.max() + 1, len(rates)))
+        np.add.at(sums, codes, (rates * weights).T)
+        return sums.T
+
+    now = by_category(demand.offered.astype(np.float64))
+    usually = by_category(demand.exposure / (demand.exposure.max() or 1.0))
+    offered = np.where(now > 0, now, usually)  # a category that is gone goes by its past
+    boosts = boost(substitution[:, None], offered=offered, total=by_category(np.ones(len(demand))))
+    return 1 / boosts[:, codes]

@@ -209,15 +209,18 @@ def charge_for(problem: Problem, allocation: Ints) -> float:
     return problem.min_gain * changes_in(problem, allocation) if problem.min_gain else 0.0
 
 
-def boosts_of(problem: Problem, offered: Floats) -> Floats:
-    """The factor on each product's rate, 1 / (1 − δ · share not offered), where its category offers this much rate.
-
-    It is 1 where the category offers nothing.
-    """
-    total = np.bincount(problem._category, problem.products.rate)[problem._category]
+def boost(substitution: Floats | float, *, offered: Floats, total: Floats) -> Floats:
+    """The factor on a category's rates, 1 / (1 − δ · share not offered). It is 1 where the category offers nothing."""
     # Written without 1 − share, which cancels when δ = 1 and little is on offer.
-    staying = (1 - problem.substitution) * total + problem.substitution * offered
-    return np.divide(total, staying, out=np.ones(len(total)), where=offered > 0)
+    staying = (1 - substitution) * total + substitution * offered
+    factor: Floats = np.divide(total, staying, out=np.ones(staying.shape), where=offered > 0)
+    return factor
+
+
+def boosts_of(problem: Problem, offered: Floats) -> Floats:
+    """The factor on each product's rate, where its category offers this much rate."""
+    total = np.bincount(problem._category, problem.products.rate)[problem._category]
+    return boost(problem.substitution, offered=offered, total=total)
 
 
 def demand_of(problem: Problem, stock: Ints) -> Floats:

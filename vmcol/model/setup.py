@@ -9,7 +9,16 @@ from vmcol.model import checks, setup_summary
 from vmcol.model.display import Block, Displayed
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.setup_cells import as_cells, is_blank, is_not_applicable, is_placeholder
-from vmcol.model.setup_rows import ANY_TYPE, COLUMNS, FORMAT_VERSION, KEYS, MachineRow, ProductRow, SlotRow, policy_in
+from vmcol.model.setup_rows import (
+    ANY_TYPE,
+    COLUMNS,
+    KEYS,
+    MachineRow,
+    ProductRow,
+    SlotRow,
+    policy_in,
+    version_of,
+)
 from vmcol.model.text import counted, spelling
 
 SetupTable: TypeAlias = dict[str, list[Any]]
@@ -52,6 +61,13 @@ class Setup(Displayed):
     def _blocks(self) -> list[Block]:
         return setup_summary.blocks(self.machines, self.slots, self.products)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from an earlier release lacks the later columns, which are empty."""
+        vars(self).update(state)
+        for sheet, headers in COLUMNS.items():
+            rows = len(state[sheet][KEYS[sheet][0]])
+            vars(self)[sheet] = {header: [None] * rows for header in headers} | state[sheet]
+
     def __repr__(self) -> str:
         counts = {"machine": self.machines["machine"], "slot": self.slots["slot"], "product": self.products["product"]}
         return f"<Setup: {', '.join(counted(len(rows), noun) for noun, rows in counts.items())}>"
@@ -76,7 +92,9 @@ def rows_of(setup: Setup) -> SetupRows:
 
 def tables_of(rows: SetupRows) -> dict[str, SetupTable]:
     """Each sheet as a dict of columns, which are the arguments of `Setup`."""
-    return {sheet: _table_of(sheet, getattr(rows, sheet)) for sheet in COLUMNS}
+    tables = {sheet: _table_of(sheet, getattr(rows, sheet)) for sheet in COLUMNS}
+    tables["machines"]["format_version"] = [version_of(rows.machines)] * len(rows.machines)
+    return tables
 
 
 def setup_of(rows: SetupRows, own_columns: OwnColumns) -> Setup:
@@ -109,8 +127,6 @@ def row_keys(sheet: str, table: Mapping[str, Sequence[Any]]) -> list[RowKey]:
 
 def _table_of(sheet: str, rows: Sequence[tuple[Any, ...]]) -> SetupTable:
     table = {header: as_cells([row[k] for row in rows]) for k, header in enumerate(COLUMNS[sheet])}
-    if "format_version" in table:
-        table["format_version"] = [FORMAT_VERSION] * len(rows)
     return table
 
 

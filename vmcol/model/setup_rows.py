@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Literal, NamedTuple, TypeAlias, get_args
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from vmcol.model import setup_cells as cells
 from vmcol.model.checks import MAX_COLUMNS, MAX_STOCK
@@ -12,7 +12,8 @@ from vmcol.model.setup_cells import Capacity, Parser
 
 Candidates: TypeAlias = Literal["recent", "offered", "all", "fleet"]
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+FIRST_VERSION = 1  # whose empty cells mean the paper's model. A setup that has no version is of this one.
 CANDIDATES: tuple[Candidates, ...] = get_args(Candidates)
 ACTIVE, MUST_STOCK, DISCONTINUED = STATUSES = ("active", "must-stock", "discontinued")
 EMPTY = "-"  # as a slot's product
@@ -36,13 +37,14 @@ class MachineRow(NamedTuple):
     min_products: int | None = None
     max_products: int | None = None
     max_changes: int | None = None
+    yearly_min_gain: float | None = None
     min_columns: int | None = None
     max_columns: int | None = None
     shelf_life: float | None = None
     half_life: float | str | None = None
     row_width: int | None = None
     as_of: date | None = None
-    format_version: int | None = FORMAT_VERSION
+    format_version: int | None = None
 
 
 class SlotRow(NamedTuple):
@@ -74,6 +76,11 @@ _SELLOUT_COLUMNS = ("sellouts", "lead_time", "max_interval")
 POLICY_COLUMNS = ("policy", *_SELLOUT_COLUMNS, "interval")
 
 
+def version_of(rows: Sequence[MachineRow]) -> int:
+    """The format of a setup with these machines. A row that was added without one is of the others' format."""
+    return max((row.format_version for row in rows if row.format_version), default=FIRST_VERSION)
+
+
 def policy_in(row: MachineRow) -> Policy | None:
     """The policy that a row's cells describe, or None if they are all empty."""
     sellout_columns = [column for column in _SELLOUT_COLUMNS if getattr(row, column) is not None]
@@ -88,9 +95,9 @@ def policy_in(row: MachineRow) -> Policy | None:
     return OnSellout(sellouts=row.sellouts or 1, lead_time=row.lead_time or 0.0, max_interval=row.max_interval)
 
 
-def cells_of(policy: Policy) -> dict[str, object]:
+def cells_of(policy: Policy) -> dict[str, Any]:
     """The cells that describe a policy."""
-    blank: dict[str, object] = dict.fromkeys(POLICY_COLUMNS)
+    blank: dict[str, Any] = dict.fromkeys(POLICY_COLUMNS)
     if isinstance(policy, Periodic):
         return blank | {"policy": "periodic", "interval": policy.interval or BEST}
     return blank | {
@@ -127,7 +134,10 @@ MACHINE_COLUMNS = {
     "visit_cost": Field(cells.amount, "What one restocking visit costs."),
     "margin": Field(cells.share, "Profit as a share of the price, for products whose cost is not known."),
     "price": Field(cells.positive, "The price of products that the log gives none."),
-    "policy": _choice(("sellout", "periodic"), "What calls a visit: a sell-out (if empty), or a schedule."),
+    "policy": _choice(
+        ("sellout", "periodic"),
+        "What calls a visit. With this and substitution both empty, the best schedule with a substitution of 50%.",
+    ),
     "sellouts": Field(cells.whole(1), "How many sold-out products call a visit. Empty is 1."),
     "lead_time": Field(cells.amount, "Days from that call to the visit. Empty is 0."),
     "max_interval": Field(cells.positive, "The most days between visits that wait for a sell-out."),
@@ -141,13 +151,14 @@ MACHINE_COLUMNS = {
     "min_products": Field(cells.whole(0), "Stock at least this many different products."),
     "max_products": Field(cells.whole(1), "Stock at most this many different products."),
     "max_changes": Field(cells.whole(0), "The most slots that may get a different product."),
+    "yearly_min_gain": Field(cells.amount, "What a change must earn in a year. Empty is the cost of one visit."),
     "min_columns": Field(cells.whole(0, MAX_COLUMNS), "The fewest slots for a product without a limit of its own."),
     "max_columns": Field(cells.whole(0), "The most slots for a product without a limit of its own."),
     "shelf_life": Field(cells.positive, "Days that a product keeps, unless it has a shelf life of its own."),
     "half_life": Field(cells.days_or(NO_HALF_LIFE), "Days after which a sale counts half, or 'none'. Empty is 45."),
     "row_width": Field(cells.whole(1, MAX_COLUMNS), "Slots in a row of the machine's picture."),
     "as_of": Field(cells.day, "The day of the products in the slots sheet. A later sale updates its slot."),
-    "format_version": Field(_version, "Leave this as it is."),
+    "format_version": Field(_version, "Format 1 keeps the defaults of vmcol 0.2.0. Otherwise leave this as it is."),
 }
 SLOT_COLUMNS = {
     "machine": _MACHINE,

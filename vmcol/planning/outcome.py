@@ -49,7 +49,7 @@ class Outcome:
     error: Exception | None = None
     cautious_gain: float | None = None
     outlook: Outlook | None = None
-    _cautious_terms: tuple[Policy, float] | None = None
+    _cautious_terms: tuple[Policy, float] | None = None  # only in results from 0.2.0
     _last_sold: tuple[LastSold, ...] = ()  # in the order of the plan's products
     _step_gains: tuple[StepGain, ...] = ()  # in the order of the plan's steps
     _trials: tuple[Trial, ...] = ()
@@ -58,11 +58,6 @@ class Outcome:
 
 
 AnyOutcome = TypeVar("AnyOutcome", bound=Outcome)
-
-
-def cautious_terms_of(outcome: Outcome) -> tuple[Policy, float] | None:
-    """The policy and the substitution that its cautious gain assumes."""
-    return outcome._cautious_terms
 
 
 def last_sold_of(outcome: Outcome) -> tuple[LastSold, ...]:

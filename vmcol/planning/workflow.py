@@ -8,31 +8,31 @@ from typing import Unpack
 import numpy as np
 
 from vmcol._progress import Progress, progress_bar
-from vmcol.demand.outlook import outlook
+from vmcol.demand.outlook import Outlook, outlook
 from vmcol.io.formats.sources import Source
-from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Note, warning
 from vmcol.model.option_names import option
 from vmcol.model.options import listing_keywords, pick
 from vmcol.model.plan import Plan
-from vmcol.model.text import counted, listed
-from vmcol.planning.cautious import cautious_gain, cautious_terms
+from vmcol.model.text import counted
+from vmcol.planning.advice import advise
+from vmcol.planning.gains import step_gains, terms_of
 from vmcol.planning.outcome import LastSold
 from vmcol.planning.results import FleetPlan, MachinePlan
+from vmcol.planning.trials import trials_for
 from vmcol.setup.fitting import MachineData, fit, for_each_machine
 from vmcol.setup.inputs import LogSource, load
+from vmcol.setup.margins import prices_in
 from vmcol.setup.missing import refuse_missing
 from vmcol.setup.options import DEFAULTS, FleetOptions
-from vmcol.setup.problems import MachineProblem, build_problem, other_machines_products
 from vmcol.setup.resolving import resolve
 from vmcol.solver.many import SOLVE_DEFAULTS
 from vmcol.solver.options import SearchOptions, check_search_options
-from vmcol.solver.solving import solve
 from vmcol.solver.workers import Workers
 
 _MONTHS = 90  # days of cover from which stock is said to sit for months
-_FEW = 3  # untried products that a note names
+_SEVERAL_A_DAY = 2 / 3  # days between visits, below which they round to two or more a day
 
 
 class PlanOptions(FleetOptions, SearchOptions, total=False):
@@ -45,7 +45,6 @@ def plan_sales(
     visit_cost: float | None = None,
     *,
     start: Source | None = None,
-    min_gain: float | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress = None,
@@ -85,9 +84,11 @@ def plan_sales(
         For every product that has none of its own.
     current, start
         Tables that `read_layout` takes. By default the current layout is each slot's latest product.
+    policy, substitution
+        As for `Problem`. Where neither is given, the plan is for the best fixed interval, with a substitution of 0.5.
     min_gain
-        Money a day, like every gain in Python. Each change is charged this much, as in `Problem`.
-    policy, substitution, min_products, max_products, max_changes
+        What a change must gain a day, as for `Problem`. By default it is the cost of one visit in a year.
+    min_products, max_products, max_changes
         As for `Problem`.
     workers, executor, progress
         As for `solve_many`.
@@ -113,54 +114,54 @@ def plan_sales(
     """
     search = pick(SearchOptions, options)
     check_search_options(search)
-    if min_gain is not None:
-        min_gain = checks.number("min_gain", min_gain)
     with Workers(workers, executor) as pool, progress_bar("Planning", progress) as advance:
         inputs = load(log, visit_cost, options, start=start)
         setup = resolve(inputs)
         refuse_missing(inputs, setup)
         fleet = fit(inputs, setup)
-        results = for_each_machine(partial(plan_machine, search=search, min_gain=min_gain), fleet, pool, advance)
+        results = for_each_machine(partial(plan_machine, search=search), fleet, pool, advance)
     return FleetPlan(
         MachinePlan(name, error=result) if isinstance(result, Exception) else result for name, result in results.items()
     )
 
 
-def plan_machine(data: MachineData, search: SearchOptions, min_gain: float | None) -> MachinePlan:
+def plan_machine(data: MachineData, search: SearchOptions) -> MachinePlan:
     """Build one machine's problem, solve it, and assess the plan."""
-    built = build_problem(data)
-    if min_gain:
-        built = built._replace(problem=built.problem.replace(min_gain=min_gain))
-    try:
-        plan = solve(built.problem, start=built.start, **search)
-    except InputError as error:
-        return MachinePlan(built.name, demand=built.demand, notes=built.notes, error=error)
-    gain = cautious_gain(built, plan)
+    built, plan, days_to_wait, notes = advise(data, search)
+    if isinstance(plan, InputError):
+        return MachinePlan(built.name, demand=built.demand, notes=(*built.notes, *notes), error=plan)
+    terms = terms_of(data.setup.row)
+    gains = step_gains(plan, built.observed, terms)
+    trials, about_trials = trials_for(data, built, plan, terms, is_waiting=days_to_wait is not None)
+    expected = outlook(plan, built.demand)
+    prices = prices_in(built.demand, built.machine, data.catalogue).tolist()
     sold_anywhere = map(data.rates.pooled.last_sold.get, built.demand.name)
     return MachinePlan(
         built.name,
         plan,
         built.demand,
-        notes=(*built.notes, *_untried(data, built), *_slow_stock(plan)),
-        cautious_gain=gain,
-        outlook=outlook(plan, built.demand),
-        _cautious_terms=None if gain is None else cautious_terms(built),
+        notes=(*built.notes, *notes, *about_trials, *_slow_stock(plan), *_frequent_visits(expected)),
+        cautious_gain=None if plan.gain is None else math.fsum(step.cautious_gain for step in gains),
+        outlook=expected,
         _last_sold=tuple(map(LastSold, built.demand.last_sold.tolist(), sold_anywhere)),
+        _step_gains=gains,
+        _trials=trials,
+        _prices=tuple(None if math.isnan(price) else price for price in prices),
+        _days_to_wait=days_to_wait,
     )
 
 
-def _untried(data: MachineData, built: MachineProblem) -> list[Note]:
-    """Names the products of other machines that would fit, and would earn most."""
-    if built.machine.candidates == "fleet":
+def _frequent_visits(expected: Outlook) -> list[Note]:
+    if not 0 < expected.interval < _SEVERAL_A_DAY:
         return []
-    best = [name for name in other_machines_products(data) if name not in built.demand.name][:_FEW]
-    if not best:
-        return []
-    text = f"Products of other machines that fit, and might earn most here: {listed(best)}; "
-    return [Note(f"{text}see {option('candidates', 'fleet')}.", code="untried_products", products=best)]
+    text = (
+        f"The plan needs about {1 / expected.interval:,.0f} visits a day. Check the capacity, the cost of a visit, and "
+        "that the log does not take several machines for one."
+    )
+    return [warning(text, code="several_visits_a_day", interval=expected.interval)]
 
 
-def _slow_stock(plan: Plan) -> list[str]:
+def _slow_stock(plan: Plan) -> list[Note]:
     products = plan.problem.products
     cover = np.where(products.shelf_life == math.inf, plan.cover, 0)
     slow = int((cover > _MONTHS).sum())

@@ -181,4 +181,4 @@ def estimate_demand(
         raise copy.copy(data)  # a raised error keeps its frames, and with them the log
     demand = demand_of(data.rates)
     demand = replace(demand, notes=(*inputs.notes, *data.rates.pooled.notes, *demand.notes))
-    return without_switchers(demand, substitution, demand.category)
+    return without_switchers(demand, substitution)

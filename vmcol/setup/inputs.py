@@ -26,7 +26,7 @@ from vmcol.model.machine import Machine
 from vmcol.model.notes import warning
 from vmcol.model.option_names import option
 from vmcol.model.setup import OwnColumns, Setup, SetupRows, own_columns_of, rows_of
-from vmcol.model.setup_rows import ProductRow
+from vmcol.model.setup_rows import FORMAT_VERSION, ProductRow, version_of
 from vmcol.model.text import counted, listed, spelling
 from vmcol.setup.margins import usual_prices
 from vmcol.setup.options import FleetOptions, machine_cells
@@ -46,6 +46,7 @@ class Inputs:
     until: np.datetime64 | None
     machines: tuple[str, ...]  # that were asked for, whether or not they have sold before `until`
     overrides: dict[str, Any]  # the cells of every machine's row that options fill
+    min_gain: float | None  # a day, as it was given
     capacity: int | None
     machine: Machine | None
     setup: SetupRows
@@ -72,6 +73,7 @@ def load(source: LogSource, visit_cost: float | None, options: FleetOptions, *, 
 
     costs, notes = _read_costs(options.get("costs"), log)
     rows = rows_of(setup)
+    version = FORMAT_VERSION if options.get("setup") is None else version_of(rows.machines)
     notes += _machines_not_in_log(rows, log)
 
     def by_machine(records: Records[_Record]) -> dict[str, _Record]:
@@ -86,7 +88,8 @@ def load(source: LogSource, visit_cost: float | None, options: FleetOptions, *, 
         log=log,
         until=None,
         machines=names,
-        overrides=overrides,
+        overrides=overrides | {"format_version": version},
+        min_gain=None if options.get("min_gain") is None else checks.as_float(options["min_gain"]),
         capacity=capacity,
         machine=options.get("machine"),
         setup=rows,

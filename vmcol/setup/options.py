@@ -14,6 +14,7 @@ from vmcol.model.errors import InputError, suggestion
 from vmcol.model.machine import Machine
 from vmcol.model.policy import OnSellout, Periodic, Policy
 from vmcol.model.setup_rows import CANDIDATES, NO_HALF_LIFE, Candidates, cells_of
+from vmcol.model.text import DAYS_A_YEAR
 
 
 class FleetOptions(TypedDict, total=False):
@@ -42,6 +43,7 @@ class FleetOptions(TypedDict, total=False):
     min_products: int | None
     max_products: int | None
     max_changes: int | None
+    min_gain: float | None
 
 
 DEFAULTS = {"half_life": HALF_LIFE}  # of the keywords for which None means something else than "not given"
@@ -58,6 +60,8 @@ def machine_cells(visit_cost: float | None, options: FleetOptions) -> dict[str, 
         cells["margin"] = checks.number("margin, a share of the price,", given["margin"], most=1)
     if "substitution" in given:
         cells["substitution"] = checks.number("substitution", given["substitution"], most=1)
+    if "min_gain" in given:
+        cells["yearly_min_gain"] = float(f"{checks.number('min_gain', given['min_gain']) * DAYS_A_YEAR:.12g}")
     for name in ("price", "shelf_life", "half_life"):
         if name in given:
             cells[name] = checks.number(name, given[name], positive=True)

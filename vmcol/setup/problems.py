@@ -57,17 +57,17 @@ class MachineProblem(NamedTuple):
     start: Layout | None
 
 
-def build_problem(data: MachineData) -> MachineProblem:
+def build_problem(data: MachineData, *, min_gain: float = 0.0) -> MachineProblem:
     """An InputError here concerns this machine alone.
 
     Where nobody chose the candidates, and the limits cannot hold with the usual ones, the problem has more.
     """
     refuse_unknown_slots(data.setup.slots)
     chosen = data.setup.row.candidates
-    built = _build(data, chosen or "recent")
+    built = _build(data, chosen or "recent", min_gain)
     if chosen is None and _lacks_variety(built.problem):
         for candidates, words in _MORE_CANDIDATES.items():
-            wider = _build(data, candidates)
+            wider = _build(data, candidates, min_gain)
             if not _lacks_variety(wider.problem):
                 text = f"The limits cannot hold with recent products alone, so {words} are candidates too."
                 note = warning(text, code="candidates_widened", candidates=candidates)
@@ -89,7 +89,7 @@ def other_machines_products(data: MachineData) -> list[str]:
     return [demand.name[i] for i in best_first]
 
 
-def _build(data: MachineData, candidates: Candidates) -> MachineProblem:
+def _build(data: MachineData, candidates: Candidates, min_gain: float) -> MachineProblem:
     setup, catalogue, pooled = data.setup, data.catalogue, data.rates.pooled
     in_start = (product for product in setup.start.values() if product != EMPTY)
     placed = dict.fromkeys([*products_in(setup.slots), *in_start])
@@ -113,14 +113,14 @@ def _build(data: MachineData, candidates: Candidates) -> MachineProblem:
         placed=placed,
         required=catalogue.with_min_columns.union(catalogue.must_stock),
     )
-    built = _problem_for(data, assortment, demand)
+    built = _problem_for(data, assortment, demand, min_gain)
     return built._replace(
         machine=setup.row._replace(candidates=candidates),
         notes=(*notes, *setup.notes, *setup.layout_notes, *built.notes, *demand.notes),
     )
 
 
-def _problem_for(data: MachineData, assortment: Assortment, estimate: Demand) -> MachineProblem:
+def _problem_for(data: MachineData, assortment: Assortment, estimate: Demand, min_gain: float) -> MachineProblem:
     """`estimate` has all of the assortment's products."""
     machine, start = data.setup.row, data.setup.start
     rows, slots = assortment.products, assortment.slots
@@ -130,7 +130,7 @@ def _problem_for(data: MachineData, assortment: Assortment, estimate: Demand) ->
     assert machine.visit_cost is not None
     observed = selected(estimate, [row.product for row in rows])
     substitution = machine.substitution or 0.0
-    demand = without_switchers(observed, substitution, observed.category)
+    demand = without_switchers(observed, substitution)
     margins, margin_notes = known_margins(demand, machine, data.setup.logged_money, data.catalogue)
     grouping = group_slots(slots, rows, start, machine.row_width, data.catalogue)
     labels = grouping.machine.labels
@@ -145,6 +145,7 @@ def _problem_for(data: MachineData, assortment: Assortment, estimate: Demand) ->
         max_products=machine.max_products,
         current=_in_order(today, labels) if any(today.values()) else None,
         max_changes=machine.max_changes,
+        min_gain=min_gain,
         name=machine.machine,
     )
     notes = [*margin_notes, *_slots_notes(data, assortment), *assortment.notes, *grouping.notes]

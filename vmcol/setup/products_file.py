@@ -49,7 +49,7 @@ def estimate_products(log: SalesLog, options: FleetOptions) -> ProductsFile:
     demands, tables = [], []
     for data in machines:
         observed = demand_of(data.rates)
-        demand = without_switchers(observed, data.setup.row.substitution or 0.0, observed.category)
+        demand = without_switchers(observed, data.setup.row.substitution or 0.0)
         margins = margins_in(demand, data.setup.row, data.setup.logged_money, setup.catalogue)
         own = [*margin_doubts(demand.name, margins, setup.catalogue), *demand.notes]
         notes += [about_machine(note, data.name) if is_fleet else note for note in own]

@@ -13,7 +13,7 @@ from vmcol.model.option_names import option
 from vmcol.model.options import listing_keywords
 from vmcol.model.setup import Setup, SetupRows, setup_of
 from vmcol.model.setup_rows import ANY_TYPE, POLICY_COLUMNS, MachineRow, ProductRow, SlotRow
-from vmcol.model.text import spelling
+from vmcol.model.text import DAYS_A_YEAR, spelling
 from vmcol.setup.catalogue import Catalogue
 from vmcol.setup.inputs import Inputs, LogSource, load
 from vmcol.setup.kinds import kinds_of
@@ -33,6 +33,7 @@ class MachineSetup(NamedTuple):
     """One machine's part of the full setup."""
 
     row: MachineRow  # with None for the options that nobody gave
+    min_gain: float | None  # a day
     slots: list[SlotRow]  # with today's products
     start: dict[str, str]  # a layout by label to start the search from, or empty
     logged_money: LoggedMoney
@@ -73,6 +74,7 @@ def resolve(inputs: Inputs) -> FullSetup:
         own, sources = with_todays_products(name, products, catalogue, row.as_of, trust_setup=not is_from_later)
         return MachineSetup(
             row=row,
+            min_gain=_min_gain(inputs, row),
             slots=own,
             start={} if inputs.start is None or not own else layout_in(inputs.start, name, own, catalogue),
             logged_money=money[name],
@@ -96,6 +98,12 @@ def resolve(inputs: Inputs) -> FullSetup:
         last_day=last_day,
         notes=tuple(products.notes()),
     )
+
+
+def _min_gain(inputs: Inputs, row: MachineRow) -> float | None:
+    if inputs.min_gain is not None or row.yearly_min_gain is None:
+        return inputs.min_gain
+    return row.yearly_min_gain / DAYS_A_YEAR
 
 
 def _no_sales(name: str, inputs: Inputs) -> InputError:

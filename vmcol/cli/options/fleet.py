@@ -3,6 +3,7 @@
 import copy
 from argparse import ArgumentParser, Namespace
 
+from vmcol.cli.options.outputs import add_min_gain, min_gain_of
 from vmcol.cli.options.problems import add_limits, add_machine, add_policy, given_policy, machine_of
 from vmcol.cli.options.reading import add_reading, add_sales, half_life_of, main_sources, read_log
 from vmcol.cli.options.values import given
@@ -28,6 +29,8 @@ def add_fleet(parser: ArgumentParser, *, policy: bool = True, rates: bool = True
         add("--rates", metavar="FILE", help="your own forecast: machine, product, and rate in units a day")
     add_limits(parser)
     add_policy(parser, visits=policy)
+    if policy:
+        add_min_gain(parser)
     parser.set_defaults(has_policy=policy)
 
 
@@ -45,6 +48,8 @@ def read_fleet(options: Namespace) -> tuple[SalesLog, FleetOptions]:
     policy = given_policy(options) if options.has_policy else None
     if policy is not None:
         keywords["policy"] = policy
+    if "min_gain" in keywords:
+        keywords["min_gain"] = min_gain_of(options)
     machine = machine_of(options)
     if machine is not None:
         keywords |= {"machine": machine, "capacity": None, "row_width": None}

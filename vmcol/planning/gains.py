@@ -1,0 +1,92 @@
+"""The cautious gain: what a plan's changes are worth, with doubt about the rates and about substitution.
+
+An optimiser picks whatever was most overestimated, and the model's substitution is only a guess. So every layout on the
+way from today's to the plan's is scored in many scenarios, each with its own draw of the rates and of the substitution.
+The cautious gain is the lower quartile of the gain, taken as that of a normal variable: the mean less 0.67 standard
+deviations. Each step bears the part of that deduction that it causes, which is its covariance with the whole gain over
+the standard deviation (the Euler allocation). So the steps' cautious gains add up to the plan's.
+"""
+
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from vmcol.demand.estimate import Demand, drawn_rates, first_choice_shares
+from vmcol.model.checks import Floats, Ints
+from vmcol.model.plan import Plan
+from vmcol.model.policy import OnSellout, Periodic, Policy
+from vmcol.model.problem import stock_of
+from vmcol.model.setup_rows import MachineRow, policy_in
+from vmcol.planning.outcome import StepGain
+from vmcol.solver.scenarios import Market, profit_rates
+
+_SCENARIOS = 32
+_SUBSTITUTION = (0.1, 0.9)  # is drawn evenly from this range. Published estimates run from 3% to 75%
+_NORMAL = NormalDist()
+_QUARTILE = _NORMAL.inv_cdf(0.75)  # in standard deviations
+_STRATA = (np.arange(_SCENARIOS) + 0.5) / _SCENARIOS
+_DEVIATES = np.array([_NORMAL.inv_cdf(chance) for chance in _STRATA])
+
+
+class Terms(NamedTuple):
+    """On which a gain is stated."""
+
+    policy: Policy
+    substitution: tuple[float, float]  # the least and the most
+
+
+def terms_of(machine: MachineRow) -> Terms:
+    """The policy and the substitution that were given, or else the best fixed interval and a wide range.
+
+    Visits at each sell-out would make today's layout look worse than it is, since nobody makes them.
+    """
+    usual = Periodic() if machine.visit_cost else OnSellout()  # free visits have no best interval
+    given = machine.substitution
+    return Terms(policy_in(machine) or usual, _SUBSTITUTION if given is None else (given, given))
+
+
+def step_gains(plan: Plan, observed: Demand, terms: Terms) -> tuple[StepGain, ...]:
+    """Each step's part of the cautious gain, and its chance of gaining. `observed` follows the plan's products."""
+    if not plan.changes:
+        return ()
+    problem = plan.problem
+    market = Market(problem.products.margin, observed.category, problem.visit_cost, terms.policy)
+    gains = np.diff(profit_rates(market, *_scenarios(observed, terms), stocks=_stocks_on_the_way(plan)), axis=1)
+    means, spreads = gains.mean(axis=0), gains.std(axis=0)
+    whole = gains.sum(axis=1)
+    deductions = np.zeros(len(means))
+    if whole.std() > 0:
+        covariances = (whole - whole.mean()) @ (gains - means) / len(whole)
+        deductions = _QUARTILE * covariances / whole.std()
+    return tuple(map(StepGain, (means - deductions).tolist(), map(_chance, means.tolist(), spreads.tolist())))
+
+
+def _scenarios(observed: Demand, terms: Terms) -> tuple[Floats, Floats]:
+    """The rates of first choices, and the substitution. The draws are a Latin hypercube, the same at every call."""
+    deviates = np.random.default_rng(0).permuted(np.tile(_DEVIATES, (len(observed), 1)), axis=1).T
+    least, most = terms.substitution
+    substitution = least + (most - least) * _STRATA
+    rates = drawn_rates(observed, deviates)
+    return rates * first_choice_shares(observed, rates, substitution), substitution
+
+
+def _stocks_on_the_way(plan: Plan) -> Ints:
+    """A row for today's layout, and one for the layout after each step."""
+    problem = plan.problem
+    assert problem.current is not None
+    product = {name: i for i, name in enumerate(problem.products.name)}
+    group = dict(zip(problem.machine.labels, problem.machine.column_group, strict=True))
+    allocation = problem.current.copy()
+    stocks = [stock_of(problem, allocation)]
+    for step in plan.steps:
+        if step.before is not None:
+            allocation[product[step.before], group[step.column]] -= 1
+        if step.after is not None:
+            allocation[product[step.after], group[step.column]] += 1
+        stocks.append(stock_of(problem, allocation))
+    return np.array(stocks)
+
+
+def _chance(mean: float, spread: float) -> float:
+    return _NORMAL.cdf(mean / spread) if spread > 0 else float(mean > 0)

@@ -1,0 +1,164 @@
+"""Untried products that are worth a trial in a machine.
+
+They stay outside the plan and its gain. That a product is absent may be the operator's knowledge, which no log shows.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from vmcol.demand.estimate import Demand, first_choice_shares, joined, selected
+from vmcol.demand.rates import demand_of
+from vmcol.demand.weekdays import WEEK
+from vmcol.model.checks import Floats, Ints
+from vmcol.model.notes import Note
+from vmcol.model.plan import Plan
+from vmcol.model.problem import capacity_of, fresh_limit_of
+from vmcol.model.setup_rows import DISCONTINUED, SlotRow
+from vmcol.model.text import listed
+from vmcol.planning.gains import Terms
+from vmcol.planning.outcome import Trial
+from vmcol.setup.catalogue import fits, room_for
+from vmcol.setup.fitting import MachineData
+from vmcol.setup.margins import margins_in
+from vmcol.setup.problems import MachineProblem, other_machines_products
+from vmcol.solver.scenarios import Market, profit_rates
+
+_MOST_TRIALS = 2  # in a machine. More at once would take each other's customers
+_CONSIDERED = 8  # of the other machines' products, which are those that would earn most
+_TELLING_SALES = 16  # give a rate to within a quarter
+_FEWEST_WEEKS, _MOST_WEEKS = 2, 12  # of a trial
+
+_REASONS = {  # for which a product that the user added to the setup is no trial
+    "waiting": "the machine has too few sales to judge by",
+    "no_layout": "today's layout is unknown",
+    "no_margin": "it has no margin; give its price or its cost in the setup",
+    "no_slot": "it fits no slot that is free to change; say what it fits in the setup",
+    "no_gain": "it is not expected to earn enough more than what it would replace",
+    "outranked": f"a machine has at most {_MOST_TRIALS} trials at once",
+}
+
+
+class _Opening(NamedTuple):
+    """A column that the plan leaves as it is, and that a trial may take."""
+
+    slot: SlotRow
+    product: int  # its place among the plan's products
+    stock_left: int  # of that product, without this column
+
+
+def trials_for(
+    data: MachineData, built: MachineProblem, plan: Plan, terms: Terms, *, is_waiting: bool
+) -> tuple[tuple[Trial, ...], list[Note]]:
+    """The best trials, and why any product that only the setup lists is not among them. Such a product comes first."""
+    catalogue, in_plan = data.catalogue, set(plan.problem.products.name)
+    added = sorted(catalogue.in_setup - catalogue.logged - in_plan)
+    added = [name for name in added if catalogue.row(name).status != DISCONTINUED]
+    if is_waiting or plan.problem.current is None:
+        return (), _about_added(dict.fromkeys(added, "waiting" if is_waiting else "no_layout"))
+    others = [name for name in other_machines_products(data) if name not in in_plan][:_CONSIDERED]
+    if not added and not others:
+        return (), []
+    untried = [*added, *others]
+    outcomes = dict(zip(untried, _options(data, built, plan, terms, untried), strict=True))
+    reasons = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, str)}
+    options = [trial for outcome in outcomes.values() if not isinstance(outcome, str) for trial in outcome]
+    trials: list[Trial] = []
+    for trial in sorted(options, key=lambda trial: (trial.product not in added, -trial.gain)):
+        is_apart = all(trial.product != other.product and trial.replaces != other.replaces for other in trials)
+        if is_apart and len(trials) < _MOST_TRIALS:
+            trials.append(trial)
+    chosen = {trial.product for trial in trials}
+    return tuple(trials), _about_added({name: reasons.get(name, "outranked") for name in added if name not in chosen})
+
+
+def _options(
+    data: MachineData, built: MachineProblem, plan: Plan, terms: Terms, untried: Sequence[str]
+) -> list[list[Trial] | str]:
+    """For each product, its trials in the columns that are missed least, or else why it has none."""
+    names, catalogue = plan.problem.products.name, data.catalogue
+    new = selected(demand_of(data.rates, untried), untried)
+    margins = margins_in(new, data.setup.row, data.setup.logged_money, catalogue)
+    scorer = _Scorer(plan, joined(built.observed, new), np.nan_to_num(margins), terms)
+    openings = _openings(built, plan)
+    least_missed = np.argsort(-scorer.gains([scorer.stock_without(opening) for opening in openings]), kind="stable")
+    openings = [openings[k] for k in least_missed]
+    places = []
+    for k, name in enumerate(untried):
+        row = catalogue.row(name)
+        fitting = (opening for opening in openings if fits(row, opening.slot))
+        places += [(k, opening, room_for(opening.slot.capacity, row)) for opening in islice(fitting, _MOST_TRIALS)]
+    stocks = [scorer.stock_without(opening) for _, opening, _ in places]
+    for stock, (k, _, units) in zip(stocks, places, strict=True):
+        stock[len(names) + k] = units
+    trials: list[list[Trial]] = [[] for _ in untried]
+    for (k, opening, _), gain in zip(places, scorer.gains(stocks).tolist(), strict=True):
+        days = _days_to_try(float(new.rate[k]))
+        trials[k].append(Trial(untried[k], opening.slot.slot, names[opening.product], gain, days))
+    return [_worth_trying(own, margin, plan.problem.min_gain) for own, margin in zip(trials, margins, strict=True)]
+
+
+def _worth_trying(trials: list[Trial], margin: float, min_gain: float) -> list[Trial] | str:
+    if math.isnan(margin):
+        return "no_margin"
+    if not trials:
+        return "no_slot"
+    return [trial for trial in trials if trial.gain > min_gain] or "no_gain"
+
+
+def _openings(built: MachineProblem, plan: Plan) -> list[_Opening]:
+    """One for each product and column group, where the limits let the product give up a column."""
+    problem = plan.problem
+    product = {name: i for i, name in enumerate(problem.products.name)}
+    group = dict(zip(problem.machine.labels, problem.machine.column_group, strict=True))
+    changed = {change.column for change in plan.changes}
+    columns, least = plan.columns.tolist(), problem.products.min_columns.tolist()
+    room, fresh = (plan.allocation * capacity_of(problem)).sum(axis=1).tolist(), fresh_limit_of(problem).tolist()
+    may_add_product = problem.max_products is None or np.count_nonzero(plan.columns) < problem.max_products
+    openings = {}
+    for slot in built.slots:
+        if slot.lock or slot.slot in changed or slot.product not in product:
+            continue
+        i, g = product[slot.product], group[slot.slot]
+        if columns[i] > least[i] and (may_add_product or columns[i] == 1):
+            openings[i, g] = _Opening(slot, i, min(room[i] - int(capacity_of(problem)[i, g]), fresh[i]))
+    return list(openings.values())
+
+
+class _Scorer:
+    """Scores variants of a plan, among its products and then the untried ones, at the expected rates."""
+
+    def __init__(self, plan: Plan, observed: Demand, new_margins: Floats, terms: Terms) -> None:
+        margins = np.append(plan.problem.products.margin, new_margins)
+        self.market = Market(margins, observed.category, plan.problem.visit_cost, terms.policy)
+        self.substitution = np.array([sum(terms.substitution) / 2])
+        self.rates = observed.rate * first_choice_shares(observed, observed.rate[None], self.substitution)
+        self.stock = np.append(plan.stock, np.zeros(len(new_margins), dtype=np.int64))
+
+    def stock_without(self, opening: _Opening) -> Ints:
+        stock = self.stock.copy()
+        stock[opening.product] = opening.stock_left
+        return stock
+
+    def gains(self, stocks: Sequence[Ints]) -> Floats:
+        """Over the plan, whose schedule a trial does not change."""
+        rows = np.array([self.stock, *stocks])
+        [profits] = profit_rates(self.market, self.rates, self.substitution, stocks=rows, one_interval=True)
+        return np.asarray(profits[1:] - profits[0])
+
+
+def _days_to_try(rate: float) -> int:
+    weeks = _TELLING_SALES / max(rate * WEEK, _TELLING_SALES / _MOST_WEEKS)
+    return WEEK * max(math.ceil(weeks), _FEWEST_WEEKS)
+
+
+def _about_added(reasons: dict[str, str]) -> list[Note]:
+    notes = []
+    for reason in dict.fromkeys(reasons.values()):
+        products = [name for name in reasons if reasons[name] == reason]
+        text = f"No trial is advised of {listed(products)}, from the setup: {_REASONS[reason]}."
+        notes.append(Note(text, code="not_a_trial", products=products, reason=reason))
+    return notes
