@@ -17,7 +17,7 @@ from vmcol.solver.analysis import compare_policies, profit_by_variety
 from vmcol.solver.evaluation import evaluate, expected_interval
 from vmcol.solver.many import FleetError, solve_many
 from vmcol.solver.simulation import Simulation, simulate
-from vmcol.visits.rule import visit_rule
+from vmcol.visits.stopping import visit_rule
 
 if TYPE_CHECKING:
     from vmcol import plot as plot

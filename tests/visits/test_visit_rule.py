@@ -15,8 +15,7 @@ from scipy.stats import poisson
 from vmcol import ColumnGroup, InputError, Machine, Periodic, Problem, Products, evaluate, simulate, visit_rule
 from vmcol.model.timing import Timing
 from vmcol.reference import rule_profit_rate
-from vmcol.visits.thresholds import Effort, best_rule
-from vmcol.visits.watch import Watch
+from vmcol.visits.stopping import Effort, StoppingProblem, best_rule
 
 
 def plan_of(stock, rate, margin, visit_cost):
@@ -39,8 +38,10 @@ def random_case(seed, products=3, most=6, losers=0):
     return plan, timing
 
 
-def watch_of(plan, **timing):
-    return Watch(plan.stock, plan.demand, plan.problem.products.margin, plan.problem.visit_cost, Timing(**timing))
+def stopping_of(plan, **timing):
+    return StoppingProblem(
+        plan.stock, plan.demand, plan.problem.products.margin, plan.problem.visit_cost, Timing(**timing)
+    )
 
 
 def sold(stock, mean):
@@ -73,7 +74,7 @@ def test_the_best_of_all_rules_lies_between_the_bounds_on_any_grid(seed):
     plan, timing = random_case(seed, products=1 + seed % 3)
     best, rule = rule_profit_rate(plan, **timing), visit_rule(plan, **timing)
     assert rule.profit_rate == pytest.approx(best, rel=1e-6, abs=1e-12)
-    coarse = best_rule(watch_of(plan, **timing), Effort(tolerance=1, work=0))
+    coarse = best_rule(stopping_of(plan, **timing), Effort(tolerance=1, work=0))
     for found in (rule, coarse):
         assert -1e-9 <= best - found.profit_rate <= found.error + 1e-9
 
@@ -206,7 +207,7 @@ def test_a_visit_that_barely_pays_keeps_its_digits():
 def test_rates_of_wildly_different_sizes():
     """The fast product is gone at once, and so the best is to call as the other sells out: (2 − 0.5)/2 a day."""
     plan = plan_of([2, 4], [1, 1e18], [1, 1e-9], 0.5)
-    rule = best_rule(watch_of(plan, review=1e-30, lead_time=0, max_interval=None), Effort(tolerance=1e-3, work=1e7))
+    rule = best_rule(stopping_of(plan, review=1e-30, lead_time=0, max_interval=None), Effort(tolerance=1e-3, work=1e7))
     assert -1e-8 <= 0.75 - rule.profit_rate <= rule.error <= 0.01
     assert rule.interval == pytest.approx(2, rel=0.01)
 
@@ -214,12 +215,12 @@ def test_rates_of_wildly_different_sizes():
 @pytest.mark.parametrize("visit_cost", [4, 30])
 def test_the_likely_time_of_a_call_is_the_median_of_simulated_ones(visit_cost):
     plan = plan_of([8, 10, 5], [1.9, 0.9, 0.4], [1.3, 1.6, 2], visit_cost)
-    watch = watch_of(plan, review=1, lead_time=1, max_interval=None)
-    rule, stock, rng = best_rule(watch), np.array([8, 7, 4]), np.random.default_rng(0)
-    likely = watch.likely_to_call(rule, stock)
+    stopping = stopping_of(plan, review=1, lead_time=1, max_interval=None)
+    rule, stock, rng = best_rule(stopping), np.array([8, 7, 4]), np.random.default_rng(0)
+    likely = stopping.likely_to_call(rule, stock)
     for day in range(1, 15):
         left = np.maximum(stock - rng.poisson(plan.demand * day, (4000, 3)), 0)
-        chance = np.mean(watch.worth[watch.start + left].sum(axis=1) <= rule.threshold)
+        chance = np.mean(stopping.worth[stopping.start + left].sum(axis=1) <= rule.threshold)
         assert likely(day) == (chance > 0.5) or abs(chance - 0.5) < 0.03
     assert (likely(0), likely(14)) == (False, True)
 
@@ -276,9 +277,9 @@ def test_bad_plans():
 
 
 def test_ctrl_c_stops_a_long_convolution():
-    watch = watch_of(plan_of([5000] * 16, 1, 1, 30_000), review=1e-6, lead_time=100, max_interval=None)
+    stopping = stopping_of(plan_of([5000] * 16, 1, 1, 30_000), review=1e-6, lead_time=100, max_interval=None)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
-        best_rule(watch, Effort(tolerance=1e-15, work=1e15))
+        best_rule(stopping, Effort(tolerance=1e-15, work=1e15))
     signal.signal(signal.SIGINT, previous)

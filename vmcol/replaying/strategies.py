@@ -25,8 +25,7 @@ from vmcol.solver.arrays import visits_of
 from vmcol.solver.evaluation import evaluate
 from vmcol.solver.options import SearchOptions
 from vmcol.solver.solving import solve
-from vmcol.visits.thresholds import Effort, best_rule
-from vmcol.visits.watch import Watch
+from vmcol.visits.stopping import Effort, StoppingProblem, best_rule
 
 _RECENT = 28  # days of earnings that the rules of thumb go by
 _SCHEDULE_EFFORT = 0.003  # the columns on which two ways of visiting are compared must be good, but need no proof
@@ -107,9 +106,11 @@ class _Player:
         return [self._played(table.FIXED_INTERVAL, best), self._ruled(scheduled, timing)]
 
     def _ruled(self, plan: Plan, timing: Timing) -> Row:
-        watch = Watch(plan.stock, plan.demand, plan.problem.products.margin, plan.problem.visit_cost, timing)
-        rule = best_rule(watch, _RULE_EFFORT)
-        trigger = watch.trigger(rule)
+        stopping = StoppingProblem(
+            plan.stock, plan.demand, plan.problem.products.margin, plan.problem.visit_cost, timing
+        )
+        rule = best_rule(stopping, _RULE_EFFORT)
+        trigger = stopping.trigger(rule)
         if trigger.threshold == -math.inf:  # the stock never calls a visit
             played = self.tape.play(plan.stock, sellouts=0, lead_time=0, longest=trigger.longest_interval)
         else:

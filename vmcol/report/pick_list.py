@@ -5,7 +5,7 @@ from pathlib import Path
 
 from vmcol.io.writers.tables import write_csv, write_json
 from vmcol.io.writers.workbook import Worksheet, write_workbook
-from vmcol.visits import visit_words
+from vmcol.visits import words
 from vmcol.visits.results import Visits, list_in
 
 
@@ -28,7 +28,7 @@ def _sheets(visits: Visits) -> list[Worksheet]:
             "machines",
             visits.table(),
             formats={"cost_of_waiting": "#,##0.00"},
-            heading=[visit_words.headline(list_in(visits))],
+            heading=[words.headline(list_in(visits))],
             marked=range(len(list_in(visits).stops)),
         ),
         Worksheet("pick list", picks, formats={"column": "@"}, marked=changed, page_for_each="machine"),

@@ -11,7 +11,7 @@ from vmcol.model import checks
 from vmcol.model.plan import rows_of
 from vmcol.model.visits import MachineVisit, VisitList
 from vmcol.report.pick_list import write_visit_tables
-from vmcol.visits import visit_words
+from vmcol.visits import words
 from vmcol.visits.results import Visits, list_in, warnings_among
 
 PAGE_SUFFIXES = (".html", ".htm")
@@ -42,27 +42,27 @@ def _page(visits: VisitList, notes: Sequence[str]) -> str:
     from vmcol.report.templates import fill
 
     values = {
-        "day": visit_words.day(visits.arrival),
-        "headline": visit_words.headline(visits),
+        "day": words.day(visits.arrival),
+        "headline": words.headline(visits),
         "warnings": warnings_among(visits.fleet_notes),
-        "overview": _narrow(visit_words.stops(visits)),
-        "van": visit_words.van(visits),
-        "waiting": _narrow(visit_words.waiting(visits)),
-        "others": visit_words.others(visits),
+        "overview": _narrow(words.stops(visits)),
+        "van": words.van(visits),
+        "waiting": _narrow(words.waiting(visits)),
+        "others": words.others(visits),
         "stops": [_stop(visits, machine, number) for number, machine in enumerate(visits.stops, start=1)],
         "notes": notes,
-        "words": visit_words.WORDS,
+        "words": words.WORDS,
     }
     return fill("visits.html", values)
 
 
-def _narrow(table: visit_words.Texts) -> visit_words.Texts:
+def _narrow(table: words.Texts) -> words.Texts:
     """Without the columns that a phone has no room for."""
     return {header: cells for header, cells in table.items() if header not in ("last fill", "sold out")}
 
 
 def _stop(visits: VisitList, machine: MachineVisit, number: int) -> dict[str, object]:
-    picks, jobs = visit_words.picks(machine), visit_words.jobs(machine)
+    picks, jobs = words.picks(machine), words.jobs(machine)
     return {
         "id": f"stop-{number}",
         "machine": machine,

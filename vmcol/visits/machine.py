@@ -20,15 +20,10 @@ from vmcol.model.timing import Timing
 from vmcol.model.visits import MachineVisit, Status
 from vmcol.setup.fitting import MachineData
 from vmcol.setup.problems import MachineProblem, build_problem
-from vmcol.visits.changeover import Changeover
-from vmcol.visits.clock import Clock, Week, date_of
-from vmcol.visits.columns import Columns, assumed_layout
-from vmcol.visits.counts import Counts
-from vmcol.visits.coverage import MISSED_SALES, Period
-from vmcol.visits.judge import Judge
-from vmcol.visits.picking import picks_for, run_down
-from vmcol.visits.sales import MachineSales
-from vmcol.visits.stock import Stock, stock_in
+from vmcol.visits.clock import MISSED_SALES, Clock, Period, Week, date_of
+from vmcol.visits.due import DueCheck
+from vmcol.visits.loading import Changeover, Loading, assumed_layout, picks_for, run_down
+from vmcol.visits.stock import Counts, MachineSales, Stock, stock_in
 
 _SILENT_DAYS = 3  # that a silence must last, for a machine to seem out of touch
 
@@ -70,27 +65,27 @@ class Round:
             labels = listed([built.problem.machine.labels[place] for place in uncounted])
             notes.append(warning(f"The stock in {labels} is unknown, so the pick list has a full load for it."))
 
-        judge = Judge(columns, self._timing_for(built), fills, self.clock.today)
+        check = DueCheck(columns, self._timing_for(built), fills, self.clock.today)
         week = Week(built.demand.weekdays, self.clock.today)
         logged = [units or 0 for units in stock.on_hand]
-        missing = self._missing_periods(sales, min(stock.known_from), week, float(judge.rate.sum()))
+        missing = self._missing_periods(sales, min(stock.known_from), week, float(check.rate.sum()))
         after_log = Period(self.clock.log_end, self.clock.today)
         unlogged = _traffic_by_column(stock, [*missing, after_log], week)
-        at_log_end = run_down(columns, logged, judge.rate, _traffic_by_column(stock, missing, week))
-        now = run_down(columns, logged, judge.rate, unlogged)
+        at_log_end = run_down(columns, logged, check.rate, _traffic_by_column(stock, missing, week))
+        now = run_down(columns, logged, check.rate, unlogged)
         to_arrival = week.traffic_until(self.timing.lead_time)
-        on_arrival = run_down(columns, logged, judge.rate, [days + to_arrival for days in unlogged])
+        on_arrival = run_down(columns, logged, check.rate, [days + to_arrival for days in unlogged])
         on_hand = [None if known is None else units for known, units in zip(stock.on_hand, at_log_end, strict=True)]
-        selling_rate = float(judge.rate[judge.totals(at_log_end) > 0].sum())
-        notes += _estimated(missing) + judge.notes() + _silence(sales, self.clock, selling_rate)
+        selling_rate = float(check.rate[check.totals(at_log_end) > 0].sum())
+        notes += _estimated(missing) + check.notes() + _silence(sales, self.clock, selling_rate)
 
-        verdict = judge.verdict(now, uncounted)
+        verdict = check.verdict(now, uncounted)
         if verdict is None:
             status, due_date = Status.UNKNOWN, None
         elif verdict.due:
             status, due_date = Status.DUE, date_of(self.clock.today)
         else:
-            status, due_date = Status.NOT_DUE, judge.due_date(now, week)
+            status, due_date = Status.NOT_DUE, check.due_date(now, week)
         return MachineVisit(
             name=built.name,
             status=status,
@@ -105,7 +100,7 @@ class Round:
 
     def _take_stock(
         self, built: MachineProblem, log: MachineLog, fills: NDArray[np.datetime64], records: Sequence[Count]
-    ) -> tuple[Columns, MachineSales, Stock]:
+    ) -> tuple[Loading, MachineSales, Stock]:
         """The slots in an assumed layout are not the real ones, so its counts and sales go by product."""
         problem, by_slot = built.problem, _knows_layout(built)
         layout, notes = given_layout_of(problem), list[str]()
@@ -113,7 +108,7 @@ class Round:
             layout = assumed_layout(built, [count.product for count in records if count.product])
             notes.append(_ASSUMED_LAYOUT)
         counts = Counts(records, problem.machine, self.clock.last_news, by_slot=by_slot)
-        columns = Columns(problem, layout, counts.loads())
+        columns = Loading(problem, layout, counts.loads())
         sales = MachineSales(log, columns, by_slot=by_slot)
         seen, misfits = counts.latest(columns)
         stock = stock_in(columns, sales, fills, seen)
@@ -128,7 +123,7 @@ class Round:
         periods = [Period(since, start), *(gap.since(max(since, start)) for gap in self.clock.gaps)]
         return [period for period in periods if period.days > 0]
 
-    def _after_visit(self, built: MachineProblem, today: Columns) -> Columns:
+    def _after_visit(self, built: MachineProblem, today: Loading) -> Loading:
         if self.changeover is None or built.name not in self.changeover.machines:
             return today
         if not _knows_layout(built):

@@ -11,7 +11,7 @@ from vmcol.model.notes import Level, as_note
 from vmcol.model.plan import FORMAT_VERSION, rows_of
 from vmcol.model.text import LINE_WIDTH, aligned, counted, spelling, wrap
 from vmcol.model.visits import MachineVisit, Pick, Status, VisitList
-from vmcol.visits import visit_words
+from vmcol.visits import words
 
 _STOPS, _WAITING, _PRODUCTS, _WARNINGS = 25, 8, 20, 5  # the most of each that printing shows
 _COLUMNS = 60
@@ -94,13 +94,13 @@ class Visits:
 
     def __str__(self) -> str:
         visits = self._list
-        parts = [wrap(visit_words.headline(visits))]
+        parts = [wrap(words.headline(visits))]
         if visits.stops:
-            parts.append(_table(visit_words.stops(visits), _STOPS))
+            parts.append(_table(words.stops(visits), _STOPS))
             parts += _loading(visits)
         if visits.having(Status.NOT_DUE):
-            parts.append(["Not due yet:", *_table(visit_words.waiting(visits), _WAITING)])
-        sentences = [*visit_words.others(visits), *_chief_warnings(visits, _WARNINGS)]
+            parts.append(["Not due yet:", *_table(words.waiting(visits), _WAITING)])
+        sentences = [*words.others(visits), *_chief_warnings(visits, _WARNINGS)]
         parts.append([line for sentence in sentences for line in wrap(sentence, indent="  ")])
         return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
@@ -129,10 +129,10 @@ def _chosen(visits: VisitList, names: Iterable[str] | None) -> list[MachineVisit
 
 def _loading(visits: VisitList) -> list[list[str]]:
     """One machine's columns are short enough to print. For several, the van's load stands for them."""
-    van = visit_words.van(visits)
+    van = words.van(visits)
     parts = []
     if len(visits.stops) == 1:
-        parts.append(["Bring:", *_table(visit_words.picks(visits.stops[0]), _COLUMNS)])
+        parts.append(["Bring:", *_table(words.picks(visits.stops[0]), _COLUMNS)])
     if len(visits.stops) > 1 or "cases" in van:
         parts.append(["Load the van with:", *_table(van, _PRODUCTS)])
     return parts
@@ -171,10 +171,10 @@ def _with_every_name(remark: fleet_notes.FleetNote, fleet_size: int) -> str:
     return f"{remark.note.level.value}{', '.join(remark.machines)}: {remark.note.text}"
 
 
-def _table(table: visit_words.Texts, most: int) -> list[str]:
+def _table(table: words.Texts, most: int) -> list[str]:
     rows = max(map(len, table.values()))
     shown = {header: cells[:most] for header, cells in table.items()}
-    lines = aligned(shown, visit_words.WORDS, width=LINE_WIDTH).splitlines()
+    lines = aligned(shown, words.WORDS, width=LINE_WIDTH).splitlines()
     if rows > most:
         lines.append(f"and {rows - most:,} more, which --output and --report list")
     return lines

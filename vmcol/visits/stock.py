@@ -8,16 +8,183 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol.demand.history import DAY
+from vmcol.demand.log import Labels, MachineLog
+from vmcol.demand.restocks import Count
+from vmcol.model.checks import Ints
+from vmcol.model.machine import Machine, places_of
 from vmcol.model.notes import warning
-from vmcol.model.text import listed
-from vmcol.visits.columns import Columns, share_out
-from vmcol.visits.counts import Seen
-from vmcol.visits.sales import MachineSales
+from vmcol.model.text import counted, listed, spelling
+from vmcol.setup.inputs import Inputs, counts_of
+from vmcol.visits.clock import Clock
+from vmcol.visits.loading import Loading, share_out
+
+_NO_FILLS = np.array([], dtype="datetime64[us]")
+
+_NO_COLUMN = -1
 
 _CYCLES_CHECKED = 6  # before the present one, for whether selling more than fits is usual
 _USUAL = 1 / 3  # of them
 
 _SPLIT_TOTAL = "The log has totals, not times, so a total that spans a fill or a count was split in proportion to time."
+
+
+class Restockings:
+    """Each machine's fills and counts up to today, and `notes` on the rest."""
+
+    def __init__(self, inputs: Inputs, clock: Clock) -> None:
+        self.notes = list(inputs.notes)
+        self._fills: dict[str, NDArray[np.datetime64]] = {}
+        self._counts: dict[str, list[Count]] = {}
+        fills = inputs.fills or {}
+
+        def is_known(count: Count) -> bool:
+            return not clock.looks_back if count.time is None else bool(count.time <= clock.last_news)
+
+        later_fills = later_counts = 0
+        for name in inputs.machines:
+            times, counts = fills.get(name, _NO_FILLS), counts_of(inputs, name)
+            self._fills[name] = times[times <= clock.last_news]
+            self._counts[name] = list(filter(is_known, counts))
+            later_fills += len(times) - len(self._fills[name])
+            later_counts += len(counts) - len(self._counts[name])
+        for number, noun in ((later_fills, "fill"), (later_counts, "count")):
+            if number:
+                self.notes.append(warning(f"Left out {counted(number, noun)} from after {clock.today}."))
+        if any(count.time is None for counts in self._counts.values() for count in counts):
+            self.notes.append("The counts of stock have no time, so they were taken as the stock now.")
+
+    def of(self, name: str) -> tuple[NDArray[np.datetime64], list[Count]]:
+        """A machine's fills and counts, the oldest first."""
+        return self._fills[name], self._counts[name]
+
+    def knows(self, name: str) -> bool:
+        """Whether a machine has a fill or a count."""
+        return len(self._fills[name]) > 0 or len(self._counts[name]) > 0
+
+
+class Seen(NamedTuple):
+    """The units that a column held at a time."""
+
+    units: int
+    time: np.datetime64
+
+
+class Counts:
+    """One machine's counts, the oldest first. One without a time is of `now`."""
+
+    def __init__(self, counts: Sequence[Count], machine: Machine, now: np.datetime64, *, by_slot: bool) -> None:
+        self.machine = machine
+        places: list[int | None] = [None] * len(counts)
+        if by_slot and counts:
+            places = places_of(machine, [count.slot or "" for count in counts])
+        times = [now if count.time is None else count.time for count in counts]
+        self.rows = list(zip(places, times, counts, strict=True))
+
+    def loads(self) -> list[int | None]:
+        """What the latest counts say that each column is filled to."""
+        loads: list[int | None] = [None] * self.machine.columns
+        for place, _, count in self.rows:
+            if place is not None and count.load:
+                loads[place] = count.load
+        return loads
+
+    def latest(self, columns: Loading) -> tuple[dict[int, Seen], list[str]]:
+        """Each column's latest count, and warnings about the counts that do not fit the layout."""
+        seen: dict[int, Seen] = {}
+        by_product: dict[tuple[np.datetime64, str], int] = defaultdict(int)
+        others: dict[int, str | None] = {}  # where a column was counted with another product than the layout's
+        for place, time, count in self.rows:
+            if count.on_hand is None:
+                continue
+            if place is None:
+                by_product[time, count.product or f"slot {count.slot}"] += count.on_hand
+            else:
+                seen[place] = Seen(count.on_hand, time)
+                others[place] = None if _is_same(count.product, columns.layout[place]) else count.product
+
+        homeless = [f"{name} in {self.machine.labels[place]}" for place, name in others.items() if name]
+        strays = []
+        for (time, name), units in by_product.items():
+            places = [place for place in columns.holding(name) if place not in others or seen[place].time < time]
+            if not places:
+                strays.append(name)
+                continue
+            shares = share_out(units, [columns.capacity[place] for place in places])
+            shares[0] += units - sum(shares)  # more than fits is kept, and warned of
+            seen |= {place: Seen(share, time) for place, share in zip(places, shares, strict=True)}
+
+        notes: list[str] = []
+        if homeless:
+            notes.append(warning(f"The counts have {listed(homeless)}, unlike the layout. Check today's layout."))
+        if strays:
+            notes.append(
+                warning(f"The counts of {listed(list(dict.fromkeys(strays)))} fit no column, so were not used.")
+            )
+        return seen, notes
+
+
+def _is_same(counted: str | None, held: str | None) -> bool:
+    return counted is None or counted == held or spelling(counted) == spelling(held or "")
+
+
+class Sold(NamedTuple):
+    """Units sold."""
+
+    in_column: list[int]
+    of_product: dict[str, int]  # where the sale names no column of the machine that holds anything
+
+
+class MachineSales:
+    """The sales of the machine that `columns` describes. Their slots are passed over unless `by_slot`."""
+
+    def __init__(self, log: MachineLog, columns: Loading, *, by_slot: bool) -> None:
+        self.by_slot = by_slot
+        self.time, self._quantity = log.time, log.quantity
+        self.covered = log.covered_days  # the days that each row covers
+        if self.covered is None and _is_midnight(self.time[:1]) and _is_midnight(self.time):
+            self.covered = np.ones(len(log.time))
+
+        # Each row is counted in one bin: its column's, or else its product's, which follow those of the columns.
+        self._columns, self._names = len(columns.layout), log.product.names
+        self._bin = self._columns + log.product.codes.astype(np.int64)
+        if by_slot:
+            column = _columns_of(log.slot, columns)
+            self._bin = np.where(column == _NO_COLUMN, self._bin, column)
+
+    def since(self, moment: np.datetime64) -> Sold:
+        """Where a row is a day's total or a period's, the part of it after the moment counts."""
+        if self.covered is None:
+            share = self.time >= moment
+        else:
+            share = (1 - (moment - self.time) / DAY / self.covered).clip(0, 1)
+        units = np.bincount(self._bin, self._quantity * share, self._columns).round().astype(np.int64)
+        in_column, of_product = units[: self._columns], units[self._columns :]
+        by_name = {self._names[code]: int(of_product[code]) for code in of_product.nonzero()[0].tolist()}
+        return Sold(in_column.tolist(), by_name)
+
+    def splits_a_total(self, moment: np.datetime64) -> bool:
+        """Whether some row covers time on both sides of the moment."""
+        if self.covered is None:
+            return False
+        elapsed = (moment - self.time) / DAY
+        return bool(((elapsed > 0) & (elapsed < self.covered)).any())
+
+
+def _columns_of(slots: Labels, columns: Loading) -> Ints:
+    """The column of each row's slot, if the machine has it and it holds anything."""
+    codes = slots.codes
+    used = np.flatnonzero(np.bincount(codes)).tolist()
+    places = places_of(columns.problem.machine, [slots.names[code] for code in used])
+    by_code = np.full(used[-1] + 1, _NO_COLUMN)
+    for code, place in zip(used, places, strict=True):
+        if place is not None and columns.layout[place] is not None:
+            by_code[code] = place
+    return by_code[codes]
+
+
+def _is_midnight(times: NDArray[np.datetime64]) -> bool:
+    return bool((times == times.astype("datetime64[D]")).all())
 
 
 class Stock(NamedTuple):
@@ -37,7 +204,7 @@ class _Excess(NamedTuple):
     since: np.datetime64
 
 
-def stock_in(columns: Columns, sales: MachineSales, fills: NDArray[np.datetime64], seen: dict[int, Seen]) -> Stock:
+def stock_in(columns: Loading, sales: MachineSales, fills: NDArray[np.datetime64], seen: dict[int, Seen]) -> Stock:
     """The stock that the logged sales leave. `seen` has the columns' latest counts."""
     on_hand: list[int | None] = [0 if name is None else None for name in columns.layout]
     most = columns.capacity.copy()  # that each column can have held
@@ -75,7 +242,7 @@ def stock_in(columns: Columns, sales: MachineSales, fills: NDArray[np.datetime64
 
 
 def _sold_since(
-    columns: Columns, sales: MachineSales, time: np.datetime64, most: Sequence[int]
+    columns: Loading, sales: MachineSales, time: np.datetime64, most: Sequence[int]
 ) -> tuple[list[int], set[str]]:
     """Units by column, and the products that have none. Sales that name no column are spread over their product's."""
     units, of_product = sales.since(time)
@@ -92,7 +259,7 @@ def _sold_since(
     return units, unplaced
 
 
-def _excess(columns: Columns, place: int, sold: Sequence[int], most: Sequence[int], since: np.datetime64) -> _Excess:
+def _excess(columns: Loading, place: int, sold: Sequence[int], most: Sequence[int], since: np.datetime64) -> _Excess:
     """Of the whole product, if it passes all of its columns together, and else of the one column."""
     places = columns.holding(columns.layout[place] or "")
     if any(sold[other] < most[other] for other in places):
@@ -100,7 +267,7 @@ def _excess(columns: Columns, place: int, sold: Sequence[int], most: Sequence[in
     return _Excess(places, sum(sold[k] for k in places), sum(most[k] for k in places), since)
 
 
-def _oversold(columns: Columns, sales: MachineSales, fills: NDArray[np.datetime64], excesses: list[_Excess]) -> str:
+def _oversold(columns: Loading, sales: MachineSales, fills: NDArray[np.datetime64], excesses: list[_Excess]) -> str:
     worst = max(excesses, key=lambda excess: excess.sold - excess.held)
     labels = [columns.problem.machine.labels[place] for place in worst.places]
     name = columns.layout[worst.places[0]]
@@ -122,7 +289,7 @@ def _oversold(columns: Columns, sales: MachineSales, fills: NDArray[np.datetime6
 
 
 def _passes_capacity_often(
-    columns: Columns, sales: MachineSales, fills: NDArray[np.datetime64], excess: _Excess
+    columns: Loading, sales: MachineSales, fills: NDArray[np.datetime64], excess: _Excess
 ) -> bool:
     recent = fills[-_CYCLES_CHECKED - 1 :]
     by_column = (_sold_since(columns, sales, fill, columns.capacity)[0] for fill in recent)
@@ -131,7 +298,7 @@ def _passes_capacity_often(
     return any(passed) and sum(passed) >= _USUAL * len(passed)
 
 
-def _overfull(columns: Columns, most: Sequence[int]) -> list[str]:
+def _overfull(columns: Loading, most: Sequence[int]) -> list[str]:
     labels = columns.problem.machine.labels
     over = [label for label, units, room in zip(labels, most, columns.capacity, strict=True) if units > room]
     if not over:

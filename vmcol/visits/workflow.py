@@ -21,11 +21,11 @@ from vmcol.setup.missing import refuse_missing
 from vmcol.setup.options import DEFAULTS, FleetOptions
 from vmcol.setup.resolving import resolve
 from vmcol.solver.workers import Workers
-from vmcol.visits.changeover import Changeover
 from vmcol.visits.clock import FURTHEST, clock_for, date_of
+from vmcol.visits.loading import Changeover
 from vmcol.visits.machine import MachineRecords, Round
-from vmcol.visits.records import Restockings
 from vmcol.visits.results import Visits
+from vmcol.visits.stock import Restockings
 
 
 @listing_keywords(DEFAULTS)

@@ -1,4 +1,4 @@
-"""A machine's visit rule, applied to its stock by column."""
+"""The due check: a machine's visit rule, applied to its stock by column."""
 
 import math
 from bisect import bisect_left
@@ -15,9 +15,8 @@ from vmcol.model.notes import warning
 from vmcol.model.problem import demand_of
 from vmcol.model.timing import Timing
 from vmcol.visits.clock import FURTHEST, Week, date_of
-from vmcol.visits.columns import Columns
-from vmcol.visits.thresholds import Effort, best_rule
-from vmcol.visits.watch import Watch
+from vmcol.visits.loading import Loading
+from vmcol.visits.stopping import Effort, StoppingProblem, best_rule
 
 _EFFORT = Effort(tolerance=1e-4, work=1e7)  # rates that come from a log are far less sure than this
 _FIRST_TRIAL = 4  # reviews ahead, where the search for a due date starts
@@ -35,17 +34,17 @@ class Verdict(NamedTuple):
     cost_of_waiting: float
 
 
-class Judge:
+class DueCheck:
     """The rule for these columns' loads. Without a fill the machine's age is unknown, and never calls a visit."""
 
-    def __init__(self, columns: Columns, timing: Timing, fills: NDArray[np.datetime64], today: np.datetime64) -> None:
+    def __init__(self, columns: Loading, timing: Timing, fills: NDArray[np.datetime64], today: np.datetime64) -> None:
         problem = columns.problem
         self.columns, self.timing, self.today = columns, timing, today
         self.full = np.array(columns.by_product(columns.load), dtype=np.int64)
         self.rate = demand_of(problem, self.full)
-        self.watch = Watch(self.full, self.rate, problem.products.margin, problem.visit_cost, timing)
-        self.rule = best_rule(self.watch, _EFFORT)
-        self.trigger = self.watch.trigger(self.rule)
+        self.stopping = StoppingProblem(self.full, self.rate, problem.products.margin, problem.visit_cost, timing)
+        self.rule = best_rule(self.stopping, _EFFORT)
+        self.trigger = self.stopping.trigger(self.rule)
         self.age = float((today - fills[-1]) / DAY) if len(fills) else -math.inf
 
     def totals(self, stock: Sequence[int]) -> Ints:
@@ -55,7 +54,7 @@ class Judge:
 
     def _verdict(self, stock: Sequence[int]) -> Verdict:
         left = self.totals(stock)
-        cost = self.rule.profit_rate * self.timing.review - self.watch.earned_in_review(left)
+        cost = self.rule.profit_rate * self.timing.review - self.stopping.earned_in_review(left)
         return Verdict(due=self.trigger.is_due(left, self.age), cost_of_waiting=cost)
 
     def verdict(self, stock: Sequence[int], uncounted: Sequence[int]) -> Verdict | None:
@@ -73,7 +72,7 @@ class Judge:
     def due_date(self, stock: Sequence[int], week: Week) -> date | None:
         """The day of the first review by which the machine is more likely than not to be due."""
         review = self.timing.review
-        likely = self.watch.likely_to_call(self.rule, self.totals(stock))
+        likely = self.stopping.likely_to_call(self.rule, self.totals(stock))
 
         def is_due(reviews: int) -> bool:
             days = reviews * review
@@ -86,9 +85,9 @@ class Judge:
         """What the rule cannot promise."""
         notes: list[str] = []
         if self.rule.profit_rate <= 0:
-            load_pays = self.full @ self.columns.problem.products.margin > self.watch.visit_cost
+            load_pays = self.full @ self.columns.problem.products.margin > self.stopping.visit_cost
             notes.append(_TOO_OFTEN if load_pays and self.timing.max_interval is not None else _DOES_NOT_PAY)
-        if self.watch.has_losers:
+        if self.stopping.has_losers:
             notes.append(_NOT_PROVED)
         if self.age == -math.inf and self.trigger.longest_age < math.inf:
             notes.append(_NO_AGE)
