@@ -10,6 +10,7 @@ from rich.cells import cell_len
 
 import vmcol
 from vmcol.examples import FOLDER
+from vmcol.model.notes import warning
 
 OPTIONS = ("--capacity", 10, "--margin", "55%", "--visit-cost", 15)
 PLAN = ("plan", FOLDER / "sales.csv", *OPTIONS)
@@ -102,3 +103,13 @@ def test_json_has_the_profit_that_the_terminal_shows(run, only):
     machines = saved.get("machines", [saved])
     assert saved["outlook_profit_rate"] == pytest.approx(sum(own["outlook"]["profit_rate"] for own in machines))
     assert f"{365 * saved['outlook_profit_rate']:,.0f}" in run(*PLAN, *only)[1]
+
+
+def test_a_long_account_of_the_log_leaves_room_for_the_answer(run, monkeypatch):
+    notes = [*(f"Note {k}. " + "More words. " * 12 for k in range(60)), warning("The last one matters.")]
+    log = dataclasses.replace(vmcol.read_sales(FOLDER / "sales.csv"), notes=tuple(notes))
+    monkeypatch.setattr(vmcol, "read_sales", lambda *_, **__: log, raising=False)
+    _, out, err = run(*PLAN)
+    assert_short((err + out).splitlines())
+    assert re.fullmatch(r"Read .*The last one matters.\n… and \d+ more notes; --details lists them.\n", err, re.DOTALL)
+    assert "Note 59." in run(*PLAN, "--details")[2]

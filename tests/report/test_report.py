@@ -97,11 +97,11 @@ def test_a_machines_page_has_its_steps_and_its_loads(fleet, tmp_path):
 def test_the_report_has_prices_stock_trials_and_waits(tmp_path):
     page = page_of(FLEET, tmp_path)
     summary, lobby, gym, shed = page.split("<article")
-    assert re.findall(r"new price ([\d.]+)<", lobby) == ["3.50"]
+    assert re.findall(r">price ([\d.]+)<", lobby) == ["3.50"]
     assert re.findall('<td class="figure chance">(.*?)<', lobby) == ["95%", "70%"]
     assert ["product map" in part for part in (summary, lobby, gym, shed)] == [True, True, True, False]
     assert ["Mints" in part for part in (summary, lobby, gym, shed)] == [True, False, True, False]
-    assert "Buy 2 products" in summary
+    assert re.findall('"action">(\\w+)<', summary) == ["buy", "buy", "keep", "keep"]
     assert "Wait 5 days" in shed
 
 

@@ -4,10 +4,10 @@ from argparse import ArgumentParser, Namespace
 
 from vmcol.cli.options.fleet import add_fleet, read_fleet
 from vmcol.cli.options.outputs import inputs_of
-from vmcol.cli.terminal import say, tell
+from vmcol.cli.terminal import say, tell, tell_some
 from vmcol.io.writers.setup import check_setup_output, write_setup
 from vmcol.io.writers.tables import json_text
-from vmcol.model.notes import about_machine
+from vmcol.model.fleet_notes import gathered, in_words, one_of_each_code
 from vmcol.model.plan import rows_of as json_rows
 from vmcol.model.setup import Setup, rows_of
 from vmcol.model.setup_rows import COLUMNS, version_of
@@ -15,7 +15,7 @@ from vmcol.setup.inputs import load
 from vmcol.setup.missing import missing_options
 from vmcol.setup.resolving import as_setup, resolve
 
-_MOST_LINES = 20  # of notes
+_MOST_LINES = 30  # of notes
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -31,12 +31,10 @@ def run(options: Namespace) -> int:
     inputs = load(log, options.visit_cost, keywords)
     full = resolve(inputs)
     setup = as_setup(inputs, full)
-    notes = [*inputs.notes, *full.notes]
-    for name in filter(full.machines.__contains__, inputs.machines):
-        notes += [about_machine(note, name) for note in full.machines[name].notes]
-    tell(*notes[:_MOST_LINES])
-    if len(notes) > _MOST_LINES:
-        tell(f"… and {len(notes) - _MOST_LINES:,} more like these.")
+    resolved = [name for name in inputs.machines if name in full.machines]
+    examples = one_of_each_code(gathered((name, full.machines[name].notes) for name in resolved))
+    notes = [*inputs.notes, *full.notes, *(in_words(entry, len(resolved)) for entry in examples)]
+    tell_some(notes, _MOST_LINES, "`vmcol plan --details` lists them")
     if options.output is not None:
         if backup := write_setup(setup, options.output):
             tell(f"What {options.output} held before is different, and is kept in {backup}.")

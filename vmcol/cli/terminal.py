@@ -5,8 +5,10 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import accumulate
 
-from vmcol.model.text import LINE_WIDTH, printable, width_of, wrap
+from vmcol.model.notes import Level, as_note
+from vmcol.model.text import LINE_WIDTH, counted, printable, width_of, wrap
 
 FAILED = 2  # the exit status after an error
 
@@ -37,6 +39,18 @@ def tell(*messages: str) -> None:
         print(line, file=sys.stderr)
     if (told := _TOLD.get()) is not None:
         told += lines
+
+
+def tell_some(messages: Sequence[str], most_lines: int, rest: str) -> None:
+    """Print as many whole messages as fit, the warnings before any other but the first. `rest` says how to see all."""
+    lengths = [len(wrap(message, indent="  ")) for message in messages]
+    if sum(lengths) <= most_lines:
+        tell(*messages)
+        return
+    by_weight = sorted(range(len(messages)), key=lambda k: k > 0 and as_note(messages[k]).level is not Level.WARNING)
+    so_far = accumulate(lengths[k] for k in by_weight)
+    shown = sorted(k for k, lines in zip(by_weight, so_far, strict=True) if lines < most_lines)
+    tell(*(messages[k] for k in shown), f"… and {counted(len(messages) - len(shown), 'more note')}; {rest}.")
 
 
 def tell_error(error: object) -> None:

@@ -18,7 +18,7 @@ from vmcol.model.display import Block, Displayed, Paragraph, TextTable
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout, Periodic
-from vmcol.model.text import figure, money, money_column, profit_in_words, rounded, spelling
+from vmcol.model.text import figure, forecast_column, money, profit_in_words, rounded, spelling
 
 FEW_LOST = 0.0005  # a share of sales that rounds to 0.0%, and so is not spoken of
 
@@ -49,7 +49,7 @@ class Outlook(Displayed):
     high: float
 
     def _blocks(self) -> list[Block]:
-        low, high = money_column([self.low, self.high])
+        low, high = forecast_column([self.low, self.high])
         table = {
             "profit\na day": [money(self.profit_rate)],
             "profit, next\n4 weeks": [f"{low} to {high}"],
@@ -64,12 +64,12 @@ def outlook_in_words(outlook: Outlook) -> list[str]:
     if outlook.interval == math.inf:
         return ["The machine is never visited, so in the long run it earns nothing."]
     expected = f"{profit_in_words(outlook.profit_rate)}, with a visit about every {figure(outlook.interval, 2)} days"
-    lost = f" Sell-outs lose {outlook.lost_share:.1%} of sales." if outlook.lost_share >= FEW_LOST else ""
-    low, high = money_column([outlook.low, outlook.high])
-    return [
-        f"Expect {expected}.",
-        f"The next four weeks' profit has an 80% chance of being from {low} to {high}.{lost}",
-    ]
+    low, high = forecast_column([outlook.low, outlook.high])
+    chance = f"The next four weeks' profit has an 80% chance of being from {low} to {high}."
+    lost = (
+        [f"Sell-outs between visits lose {outlook.lost_share:.1%} of sales."] if outlook.lost_share >= FEW_LOST else []
+    )
+    return [f"Expect {expected}.", chance, *lost]
 
 
 class _LongRun(NamedTuple):

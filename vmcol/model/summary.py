@@ -11,13 +11,14 @@ from vmcol.model.policy import Periodic
 from vmcol.model.problem import Problem, capacity_of
 from vmcol.model.scored import Scored, Step
 from vmcol.model.text import (
+    DAYS_A_YEAR,
     EMPTY,
     counted,
     figure,
+    forecast_decimals,
     listed,
     money,
     money_column,
-    money_decimals,
     yearly,
     yearly_column,
 )
@@ -207,7 +208,8 @@ def sureness(plan: Scored) -> list[str]:
         lines.append(f"Outside the limits: {listed(broken)}.")
     if plan.upper_bound is not None:
         rivals = "No plan with as few changes" if charge else "No plan"
-        lines.append(f"{rivals} earns more than {_rounded_up(plan.upper_bound)} a day (gap {plan.gap:.2%}).")
+        shortfall = _rounded_up(DAYS_A_YEAR * max(plan.upper_bound - plan.profit_rate, 0))
+        lines.append(f"{rivals} earns more than {shortfall} a year above this one (gap {plan.gap:.2%}).")
     return lines
 
 
@@ -219,5 +221,5 @@ def _why_unproved(plan: Scored) -> str:
 
 def _rounded_up(bound: float) -> str:
     """A bound that was rounded down would not be one."""
-    decimals = money_decimals([bound])
+    decimals = forecast_decimals([bound])
     return money(math.ceil(bound * 10**decimals) / 10**decimals, decimals)

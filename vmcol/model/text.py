@@ -19,7 +19,7 @@ DAYS_A_YEAR = 365  # figures are per day, and only what is printed is per year
 DAYS_A_MONTH = DAYS_A_YEAR / 12
 EMPTY = "(empty)"  # in place of an empty column's product
 _WHOLE_MONEY = 100  # from this amount on, cents say nothing, and currencies such as the yen have none
-_WHOLE_YEARLY = 10  # likewise for a year's money, which is a forecast
+_WHOLE_FORECAST = 10  # likewise for money over weeks or a year, which is never known to the cent
 _CENT = 0.01
 _ROUNDING = 1e-9  # a smaller amount is what is left of two that cancel
 _GAP = "  "  # between a table's columns
@@ -55,17 +55,21 @@ def money(amount: float, decimals: int | None = None) -> str:
     return f"{amount:z,.{decimals}f}"
 
 
-def yearly_decimals(amounts: Sequence[float | None]) -> int:
-    """The decimals that suit a year's amounts."""
+def forecast_decimals(amounts: Sequence[float | None]) -> int:
+    """The decimals that suit forecasts of money over weeks or a year."""
     largest = max((abs(amount) for amount in amounts if amount is not None), default=0)
-    return 0 if largest >= _WHOLE_YEARLY or largest <= _ROUNDING else money_decimals(amounts)
+    return money_decimals(amounts) if _ROUNDING < largest < _WHOLE_FORECAST else 0
+
+
+def forecast_column(amounts: Sequence[float | None]) -> list[str]:
+    """Such forecasts with the same decimals. None is an empty cell."""
+    decimals = forecast_decimals(amounts)
+    return ["" if amount is None else money(amount, decimals) for amount in amounts]
 
 
 def yearly_column(per_day: Sequence[float | None]) -> list[str]:
-    """What amounts a day come to in a year, with the same decimals. None is an empty cell."""
-    amounts = [None if amount is None else amount * DAYS_A_YEAR for amount in per_day]
-    decimals = yearly_decimals(amounts)
-    return ["" if amount is None else money(amount, decimals) for amount in amounts]
+    """What amounts a day come to in a year."""
+    return forecast_column([None if amount is None else amount * DAYS_A_YEAR for amount in per_day])
 
 
 def yearly(per_day: float) -> str:

@@ -22,8 +22,8 @@ from vmcol.model.text import (
     DAYS_A_YEAR,
     LINE_WIDTH,
     counted,
+    forecast_column,
     listed_within,
-    money_column,
     percent_chance,
     price_text,
     profit_in_words,
@@ -248,7 +248,8 @@ def _sureness(machines: Sequence[Outcome]) -> list[str]:
         return [sentence for plan in plans for sentence in summary.sureness(plan)]
     optimal = [plan for plan in plans if plan.optimal]
     if not optimal:
-        return []
+        were_searched = any(plan.stop_reason != "evaluated" for plan in plans)
+        return ["These are the best plans found, without a proof."] if were_searched else []
     subject = "Every plan is"
     if len(optimal) < len(plans):
         subject = f"{len(optimal):,} of the {len(plans):,} plans {'is' if len(optimal) == 1 else 'are'}"
@@ -295,7 +296,7 @@ def _ranges(machines: Sequence[Outcome]) -> list[str]:
     outlooks = [outcome.outlook for outcome in machines]
     lows = [None if outlook is None else outlook.low for outlook in outlooks]
     highs = [None if outlook is None else outlook.high for outlook in outlooks]
-    ends = money_column([*lows, *highs])
+    ends = forecast_column([*lows, *highs])
     return [f"{low} to {high}" if low else "" for low, high in zip(ends, ends[len(lows) :], strict=False)]
 
 

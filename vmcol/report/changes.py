@@ -197,12 +197,12 @@ def trial_table(fleet: Sequence[Outcome], most: int | None = None) -> TextTable:
 def assortment_table(fleet: Sequence[Outcome]) -> TextTable:
     """Each product that goes into a machine or comes out of one."""
     products = tables.assortment(fleet)
-    holders = zip(products["machines_before"], products["machines_after"], strict=True)
     table = {
         "product": products["product"],
         "action": products["action"],
         "units\nto load": [f"{units:,}" if units else "" for units in products["units_in"]],
         "units out,\nat most": [f"{units:,}" if units else "" for units in products["units_out"]],
-        "machines\nthat hold it": [f"{before:,} to {after:,}" for before, after in holders],
+        "machines\ntoday": [f"{count:,}" for count in products["machines_before"]],
+        "machines\nafter": [f"{count:,}" for count in products["machines_after"]],
     }
     return TextTable(table, words=["product", "action"], title="What goes into the machines, and what comes out:")

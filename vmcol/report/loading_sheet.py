@@ -9,7 +9,7 @@ from vmcol.io.writers.files import check_output
 from vmcol.io.writers.tables import TABLE_SUFFIXES, write_csv, write_json
 from vmcol.io.writers.workbook import Worksheet, write_workbook
 from vmcol.model.plan import Plan
-from vmcol.model.text import DAYS_A_MONTH, DAYS_A_YEAR, EMPTY, yearly_decimals
+from vmcol.model.text import DAYS_A_MONTH, DAYS_A_YEAR, EMPTY, forecast_decimals
 from vmcol.planning import summary
 from vmcol.planning.as_json import lone_machine_as_dict
 from vmcol.planning.outcome import (
@@ -80,14 +80,8 @@ def _loading_table(fleet: FleetPlan) -> Table:
     if any(price is not None for price in prices):
         table |= {"price": prices, "price_changed": price_changed}
     if changes.prices_in_words(fleet):
-        table["reminder"] = list(map(_reminder, table["changed"], price_changed))
+        table["reminder"] = ["update the product map" if is_changed else None for is_changed in table["changed"]]
     return table
-
-
-def _reminder(is_changed: bool, has_new_price: bool) -> str | None:
-    if has_new_price:
-        return "set the price; update the product map"
-    return "update the product map" if is_changed else None
 
 
 def _named_if_known(fleet: FleetPlan, table: Table) -> Table:
@@ -205,7 +199,7 @@ def _money_formats(table: Table, *headers: str) -> dict[str, str]:
 
 
 def _money_format(amounts: Sequence[float | None]) -> str:
-    decimals = yearly_decimals(amounts)
+    decimals = forecast_decimals(amounts)
     return "#,##0." + "0" * decimals if decimals else "#,##0"
 
 

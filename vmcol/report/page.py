@@ -16,7 +16,7 @@ from vmcol.report.templates import fill
 from vmcol.report.trays import trays_of
 
 _BEST_STEPS, _BEST_TRIALS = 10, 5  # in a fleet's summary
-_PRINTED_PRODUCTS = 20  # of its table of what goes in and comes out
+_PRINTED_PRODUCTS = 30  # of its table of what goes in and comes out
 _NAME_WIDTH = 80  # characters that a name keeps. No real one is longer.
 
 
@@ -45,7 +45,6 @@ def _summary(fleet: Sequence[Outcome], shared: Sequence[Note]) -> dict[str, Any]
         "losing": {place for place, outcome in enumerate(machines) if expected_profit(outcome) < 0},
         **_steps(changes.shown_steps(fleet, most=_BEST_STEPS)),
         "to_do": changes.prices_in_words(fleet),
-        "stock": changes.stock_in_words(fleet),
         "assortment": _with_short_names(changes.assortment_table(fleet)),
         "printed_products": _PRINTED_PRODUCTS,
         "trials": _with_short_names(changes.trial_table(fleet, most=_BEST_TRIALS)),

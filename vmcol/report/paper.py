@@ -18,7 +18,7 @@ _PAGE_HEIGHT = 255
 _FRAME = 95  # the titles, captions and table header, and what a page break wastes
 _MOST_FOR_NOTES = 90
 _LEAST_FOR_STEPS = 50
-_TRIALS_FRAME, _TRIAL = 22, 9  # the title and header of the trials, and a row of two lines
+_TRIALS_FRAME, _TRIAL = 22, 8  # the title and header of the trials, and a row of two lines
 _STEP_NAME_WIDTH = 42
 _CAPITAL, _BROADEST = 0.25, 0.5  # what a capital, and an M or a W, adds to a usual letter's width
 
@@ -48,7 +48,7 @@ _BODY = _Type(letter=1.8, line=4.2, margin=0)
 _NOTE = _Type(letter=1.6, line=3.6, margin=0.5)
 _WARNING = _Type(letter=1.9, line=4.2, margin=4)
 _STEP = _Type(letter=1.5, line=3.5, margin=0.9)
-_CELL = _Type(letter=1.4, line=2.8, margin=15)  # its margin has the label, the price, the load and the sales
+_CELL = _Type(letter=1.4, line=2.8, margin=12)  # its margin has the label, the load and the sales
 _CELL_PADDING = 3
 
 
@@ -98,6 +98,6 @@ def _note_height(note: Note) -> float:
 
 def _tray_height(tray: Tray) -> float:
     width = _PAGE_WIDTH / tray.across - _CELL_PADDING
-    heights = [_CELL.height(cell.product or "-", width) for cell in tray.cells]
+    heights = [_CELL.height(cell.product or "-", width) + (_CELL.line if cell.new_price else 0) for cell in tray.cells]
     caption = _NOTE.height(tray.caption) if tray.caption else 0
     return caption + sum(max(heights[first : first + tray.across]) for first in range(0, len(heights), tray.across))

@@ -13,7 +13,7 @@ from vmcol.planning.outcome import Outcome, prices_of, repriced_columns, untried
 
 _WIDEST = 12  # cells across a page, at which a name can still be read. A wider row folds.
 _LABEL_WIDTH = 12
-_GROUP_WIDTH = 40
+_GROUP_WIDTH = 60
 
 
 class Cell(NamedTuple):
@@ -22,8 +22,7 @@ class Cell(NamedTuple):
     units: int
     capacity: int
     sales: str  # a month, from this column
-    price: str
-    price_changed: bool
+    new_price: str  # empty where the slot keeps its price
     changed: bool
     untried: bool
 
@@ -48,8 +47,7 @@ def trays_of(outcome: Outcome, plan: Plan, *, name_width: int) -> list[Tray]:
             units=sheet["units"][c],
             capacity=sheet["capacity"][c],
             sales=rounded(sales_a_unit.get(name, 0) * sheet["units"][c] * DAYS_A_MONTH),
-            price=price_text(prices.get(name)),
-            price_changed=sheet["column"][c] in repriced,
+            new_price=price_text(prices.get(name)) if sheet["column"][c] in repriced else "",
             changed=sheet["changed"][c],
             untried=name in untried,
         )

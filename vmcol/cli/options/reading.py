@@ -11,7 +11,7 @@ from typing import Any
 
 import vmcol
 from vmcol.cli.options.values import days_or, given, share
-from vmcol.cli.terminal import tell
+from vmcol.cli.terminal import tell, tell_some
 from vmcol.demand.log import sentences_of
 from vmcol.io.formats.sources import open_file
 from vmcol.io.formats.table_source import LabelledSource, Source
@@ -20,6 +20,7 @@ from vmcol.model.errors import InputError, suggestion
 
 _LAYOUTS = ("current", "start")
 _OTHER_FILES = (*_LAYOUTS, "costs", "fills", "stock", "rates", "changeover", "setup")  # options that give a table
+_MOST_LINES = 24  # about a log, before a short answer
 _ORDERS = {"dmy": True, "mdy": False}
 
 
@@ -90,7 +91,10 @@ def read_log(options: Namespace, layout: Source | None = None) -> vmcol.SalesLog
     sources = main_sources(options)
     layout = given(options, "current").get("current", layout)
     log = vmcol.read_sales(sources, layout=layout, **given(options, "period", "sold", "baskets"))
-    tell(*sentences_of(log))
+    if "details" in options and not (options.details or options.json):  # a short answer will follow
+        tell_some(sentences_of(log), _MOST_LINES, "--details lists them")
+    else:
+        tell(*sentences_of(log))
     tell_layouts(options)
     return log
 
