@@ -57,6 +57,21 @@ class SetAside(NamedTuple):
     units: int
 
 
+class Alias(NamedTuple):
+    """Another name by which the user's files may call a product or a machine, such as its code."""
+
+    alias: str
+    name: str
+
+
+class Gap(NamedTuple):
+    """Days that lie between two exports, and in neither."""
+
+    first: np.datetime64
+    last: np.datetime64
+    machines: tuple[str, ...]  # that the exports around it are of
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SalesLog(Value, Displayed):
     """What `read_sales` returns. Each array has an entry for each sale, in the order of the file.
@@ -89,6 +104,9 @@ class SalesLog(Value, Displayed):
     _cost: Floats | None = None
     _margin: Floats | None = None
     _covered_days: Floats | None = None
+    _product_aliases: tuple[Alias, ...] = ()
+    _machine_aliases: tuple[Alias, ...] = ()
+    _gaps: tuple[Gap, ...] = ()
 
     @property
     def product(self) -> NDArray[Any]:
@@ -160,6 +178,21 @@ def covered_days_of(log: SalesLog) -> Floats | None:
     A total of no units is kept, since it shows that the product was on offer.
     """
     return log._covered_days
+
+
+def product_aliases_of(log: SalesLog) -> tuple[Alias, ...]:
+    """The products' other names, the closest first. None is the name of another product."""
+    return log._product_aliases
+
+
+def machine_aliases_of(log: SalesLog) -> tuple[Alias, ...]:
+    """The machines' other names. Several may share one, as workbooks share the title "Sheet1"."""
+    return log._machine_aliases
+
+
+def gaps_of(log: SalesLog) -> tuple[Gap, ...]:
+    """The runs of days, before the log's last, for which an export is missing."""
+    return tuple(gap for gap in log._gaps if gap.last < log.time.max())
 
 
 def before(log: SalesLog, moment: np.datetime64) -> SalesLog:

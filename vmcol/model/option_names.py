@@ -42,6 +42,8 @@ def option(name: str, value: object = None) -> str:
     flag = "--" + name.replace("_", "-")
     if value is None:
         return worded(python=f"{name}=", command_line=flag)
+    if isinstance(value, bool):
+        return worded(python=f"{name}={value}", command_line=flag if value else flag.replace("--", "--no-", 1))
     return worded(python=f"{name}={value!r}", command_line=f"{flag} {shell_word(str(value))}")
 
 

@@ -34,6 +34,11 @@ class UnclearMarkError(ValueError):
     """A number such as 1,234 whose mark could be decimal or part thousands."""
 
 
+def is_text(column: pl.Series) -> bool:
+    """Whether a column holds text."""
+    return column.dtype == pl.String
+
+
 def distinct(column: pl.Series) -> tuple[NDArray[np.uint32], list[Any]]:
     """Each cell's index into the column's distinct values, which are in order of first appearance."""
     values = column.unique(maintain_order=True)

@@ -27,7 +27,7 @@ class Costs(NamedTuple):
     """A cost file. Sums of money are for one unit, and NaN where they are not given."""
 
     rows: dict[str, dict[str, Any]]  # each product's fields, by the spelling of its name
-    notes: list[str]
+    notes: list[Note]
 
 
 def read_costs(source: Source, limits: Mapping[str, float], prices: Mapping[str, float]) -> Costs:

@@ -8,28 +8,33 @@ import polars as pl
 from vmcol.io.cells.values import figures, most
 from vmcol.io.schema import evidence, vocabulary
 from vmcol.io.schema.roles import has_word, key
-from vmcol.io.schema.vocabulary import COUNT_OR_MONEY, QUANTITY, STATUS_WORDS
+from vmcol.io.schema.vocabulary import COUNT_OR_MONEY, QUANTITY
 from vmcol.io.tables.table import Table
 from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Note, warning
 from vmcol.model.option_names import worded
+from vmcol.model.text import counted
 
 _SMALL_COUNT = 10  # units that a row of a log usually stays within
 _LARGEST_COUNT = 10_000
-_SALES_A_MACHINE = 5  # that a log has at least
+_REPEATS = 5  # rows with a product or machine that was met before
+_ORDERS_IN_A_ROW = 2  # of several units, beyond which the price has changed
 _FINER = 1.5  # times as many names as there are families
 _PLAINLY_PRODUCTS = ("product", "productname", "name", "sku", "uniqueid")  # headers that are believed over their cells
 _NOT_COUNTS = (
     f"{QUANTITY.unless} {vocabulary.IDENTIFIER} {vocabulary.GROUPING} {vocabulary.PAYMENT} {vocabulary.PLACE} "
     "hour day weekday week month monthsort weekdaysort year quarter index size rating temp temperature row tray shelf"
 )
-_NOT_MACHINES = f"{_NOT_COUNTS} {vocabulary.PEOPLE} {STATUS_WORDS} note comment time currency weather"
 
 
 def with_quantity_settled(table: Table) -> Table:
     """The table with its units found, where they have no usual header."""
-    if "quantity" in table or table.is_given("quantity"):
+    if table.is_given("quantity"):
+        return table
+    if "quantity" not in table.schema.places and ("in_basket" in table.frame or table.export.basket_separator):
+        table = _with_repeats_in_orders(table)
+    if "quantity" in table:
         return table
     if "total" in table and not table.is_given("total") and key(table.headers["total"]) in COUNT_OR_MONEY.split():
         table = _with_amount_settled(table)
@@ -38,6 +43,39 @@ def with_quantity_settled(table: Table) -> Table:
     if "quantity" not in table and not table.export.columns:
         table = table.with_notes(*_on_unused_counts(table))
     return table
+
+
+def _with_repeats_in_orders(table: Table) -> Table:
+    """An order may name a product once however many were bought. It then costs a multiple of the usual sum."""
+    role = table.first_of("net", "total")
+    if role is None or "price" in table or "product" not in table:
+        return table
+    units = figures(table.frame["quantity"]) if "quantity" in table else np.ones(len(table.frame))
+    in_basket = table.frame["in_basket"].to_numpy() if "in_basket" in table.frame else False
+    sums = np.where(in_basket | (units != 1), np.nan, figures(table.frame[role]))
+    keys = [key for key in ("machine", "product") if key in table]
+    orders = table.frame.select(*keys, paid=pl.Series(sums).fill_nan(None))
+    paid = pl.col("paid")
+    orders = orders.with_columns(usual=paid.quantile(0.5, "lower").over(keys), alike=pl.len().over(*keys, "paid"))
+    is_usual = (paid == pl.col("usual")).fill_null(False)
+    is_rarer = pl.col("alike") < is_usual.sum().over(keys)
+    # A price that has doubled for good has the usual sum on one side only.
+    is_enclosed = (is_usual.cum_sum().over(keys) > 0) & (is_usual.cum_sum(reverse=True).over(keys) > 0)
+    orders = orders.with_columns(is_enclosed=is_enclosed)
+    is_passing = pl.col("is_enclosed").any().over(*keys, "paid") | (pl.col("alike") <= _ORDERS_IN_A_ROW)
+    price = orders.select(pl.when(is_rarer & is_passing & (pl.col("usual") > 0)).then("usual")).to_series().to_numpy()
+    multiple = np.rint(sums / price)
+    repeats = (multiple > 1) & evidence.equal_sums(multiple * price, sums)
+    if not repeats.any():
+        return table
+    rows, header = int(repeats.sum()), table.headers[role]
+    text = (
+        f"Counted several units in {counted(rows, 'order')} at a multiple of the product's usual price. "
+        f"If each is one unit, give {table.option('quantity', None)}"
+    )
+    column = pl.Series(np.where(repeats, multiple, units)).fill_nan(None)
+    table = table.with_column("quantity", column, table.headers.get("quantity", header))
+    return table.with_notes(Note(text, code="units_from_totals"))
 
 
 def _with_amount_settled(table: Table) -> Table:
@@ -92,15 +130,23 @@ def _with_units_from_totals(table: Table) -> Table:
 def count_columns(table: Table) -> list[int]:
     """The unused columns that could hold units."""
     sample = table.sample
+    things = [role for role in ("machine", "product", "slot") if role in table.schema.places]
 
     def could(place: int) -> bool:
-        if has_word(sample.headers[place], _NOT_COUNTS) or not evidence.are_counts(sample.cells[place]):
+        if has_word(sample.headers[place], _NOT_COUNTS) or not evidence.could_be_units(sample.cells[place]):
+            return False
+        if any(_is_a_property(sample.cells[place], table.schema.cells_of(role)) for role in things):
             return False
         counts = figures(sample.cells[place].drop_nulls())
         is_row_number = len(counts) > 2 and (np.diff(counts) == 1).all()
         return bool(1 < np.nanmax(counts) < _LARGEST_COUNT and not is_row_number)
 
     return [place for place in table.schema.free if place in sample.filled and could(place)]
+
+
+def _is_a_property(column: pl.Series, things: pl.Series) -> bool:
+    """Whether numbers go with the machine or the product, as a floor or a weight does, in enough rows to show it."""
+    return len(things) - things.n_unique() >= _REPEATS and evidence.describes(column, things)
 
 
 def _on_unused_counts(table: Table) -> list[Note]:
@@ -114,23 +160,6 @@ def _on_unused_counts(table: Table) -> list[Note]:
         )
         for place in count_columns(table)[:2]
     ]
-
-
-def with_machine_settled(table: Table) -> Table:
-    """Without a machine column, name one that could be, since a fleet's sales would else pass for one machine's."""
-    if "machine" in table or table.is_given("machine") or "product" not in table.schema.places:
-        return table
-    sample, products = table.sample, table.schema.cells_of("product")
-    for place in table.schema.free:
-        cells = sample.cells[place]
-        if has_word(sample.headers[place], _NOT_MACHINES) or cells.has_nulls() or not evidence.are_words(cells):
-            continue
-        repeats = 1 < cells.n_unique() <= len(cells) / _SALES_A_MACHINE
-        if repeats and evidence.could_be_names(cells) and not evidence.refines(products, cells):
-            hint = f"If {sample.described(place)} names several, give {sample.option('machine', place)}"
-            text = f"Took all the sales for one machine's. {hint}"
-            return table.with_notes(Note(text, code="unused_column", role="machine", column=sample.word(place)))
-    return table
 
 
 def _better_products(table: Table, taken: int) -> list[int]:
@@ -147,7 +176,7 @@ def _better_products(table: Table, taken: int) -> list[int]:
         is_finer = evidence.refines(cells, products) and cells.n_unique() >= _FINER * products.n_unique()
         return is_finer and key(header).endswith(("name", "item"))
 
-    return [] if table.export.columns else list(filter(is_better, table.schema.free))
+    return [] if table.export.columns or "code" in table else list(filter(is_better, table.schema.free))
 
 
 def check_product(table: Table) -> None:

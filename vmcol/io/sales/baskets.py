@@ -15,11 +15,13 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import polars as pl
 
+from vmcol.io.cells import privacy
 from vmcol.io.cells import values as cells
 from vmcol.io.schema.exports import EXPORTS
 from vmcol.io.schema.roles import key
 from vmcol.io.tables.table import Table
 from vmcol.model.notes import Note, warning
+from vmcol.model.option_names import option
 from vmcol.model.text import counted
 
 _SEPARATORS = ("\n", ";", "；", "|", "、", "，", ",")
@@ -38,6 +40,11 @@ Split: TypeAlias = Callable[[Cells], list[Cells]]  # a row's cells to those of i
 _OF_AN_ITEM = ("product", "slot", "category", "quantity", "price", "cost", "margin")
 _PLURAL_HEADERS = ("products", "items", "productdetails", "basket", "itemlist", "商品明细", "商品列表", "商品详情")
 _COUNT = r"(\d\d?) (\p{L}{2})"  # and the start of the name that it counts
+_NUMBERED = re.compile(
+    r"(?P<name>[^,;|、，；\n]*[^\s,;|、，；]) ?[-–－_#] ?(?P<count>[1-9]\d?)(?= *(?:[,;|、，；\n]|$))"
+)
+_BULK_DISCOUNT = 1.15  # the most by which one unit's price may exceed that of each among several
+_SAMPLE = 100_000  # rows whose amounts show whether numbers in names are counts
 _LONGEST = 5000  # characters of a packed cell
 _BASKET_DISCOUNT = 0.2  # the share by which a basket's total may fall short of the sum of its items' usual prices
 
@@ -99,9 +106,12 @@ class _Lists:
 
         return [cell for cell, pieces in self.pieces.items() if len(pieces) > 1 and all(map(is_known, pieces))]
 
-    def in_either_order(self) -> bool:
-        """Whether two pieces come in both orders, as the parts of a name do not."""
-        return any((b, a) in self.pairs for a, b in self.pairs if a != b)
+    def in_any_order(self) -> bool:
+        """Whether pieces change places, as the parts of a name do not: two swap, or most that follow also lead."""
+        pairs = {(a, b) for a, b in self.pairs if a != b}
+        leading, following = {a for a, _ in pairs} & self.first, {b for _, b in pairs} & self.last
+        both = len(leading & following)
+        return any((b, a) in pairs for a, b in pairs) or (both > 1 and 2 * both >= len(following))
 
     def items(self, cell: str) -> list[_Item]:
         """A cell's products, with the pieces of each name joined again."""
@@ -171,13 +181,72 @@ def _unpacked(row: Cells, packed: list[str], item: re.Pattern[str]) -> list[Cell
 
 def _with_counts_marked(table: Table) -> Table:
     """A name may start with a number too, so "2 Cola, 1 Bar" has counts only if every cell starts with one."""
-    if "product" not in table or table.frame["product"].dtype != pl.String:
+    if "product" not in table or not cells.is_text(table.frame["product"]):
         return table
     names = table.frame["product"].drop_nulls()
     if not names.head(100).str.contains(f"^{_COUNT}").all() or not names.str.contains(f"[,;] {_COUNT}").any():
         return table
     marked = table.frame["product"].str.replace_all(f"(^|[,;] ){_COUNT}", "${1}${2}x ${3}")
     return table.with_column("product", marked, table.headers["product"])
+
+
+def with_counts_after_names(table: Table) -> tuple[Table, dict[str, str]]:
+    """The table with "Cola-2" as "Cola x2", where the amounts bear that out. Also each such entry's product.
+
+    The number may as well be part of a name, as in "Omega-3", so it counts units only if the row's amount follows it.
+    """
+    role = table.first_of("net", "total", "price")
+    if role is None or "product" not in table or not cells.is_text(table.frame["product"]):
+        return table, {}
+    codes, names = cells.distinct(table.frame["product"])
+    entries = [match for name in names if name for match in _NUMBERED.finditer(name)]
+    if not entries:
+        return table, {}
+    products = _sold_by_the_count(
+        table, role, entries, are_all_numbered=all(map(_NUMBERED.search, filter(None, names)))
+    )
+    if not products:
+        return table, {}
+
+    def marked(name: str) -> str:
+        text = _NUMBERED.sub(lambda m: f"{m['name']} x{m['count']}" if m["name"].strip() in products else m[0], name)
+        return text if _item_of(text).units else f"{text} x1"
+
+    column = pl.Series([name and marked(name) for name in names], dtype=pl.String)[codes]
+    by_count = sorted(entries, key=lambda match: int(match["count"]))
+    aliases = {match[0].strip(): match["name"].strip() for match in by_count if match["name"].strip() in products}
+    example = next(reversed(aliases))
+    text = f"Took the number in names such as {privacy.quoted(example)} for the units."
+    note = Note(f"{text} If it is part of the name, give {option('baskets', False)}", code="count_after_name")
+    return table.with_column("product", column, table.headers["product"]).with_notes(note), aliases
+
+
+def _sold_by_the_count(table: Table, role: str, entries: list[re.Match[str]], *, are_all_numbered: bool) -> set[str]:
+    """The names whose numbers are counts."""
+    rows = table.frame.head(_SAMPLE)
+    sums = pl.DataFrame({"cell": rows["product"].cast(pl.String), "sum": cells.figures(rows[role])})
+    if "quantity" in table:  # a row of two six-packs says nothing
+        sums = sums.filter(pl.Series(cells.figures(rows["quantity"]) == 1) | _states_its_count(rows))
+    usual = dict(sums.drop_nans().filter(pl.col("sum") > 0).group_by("cell").median().iter_rows())
+    unit_prices: dict[str, dict[int, float]] = {match["name"].strip(): {} for match in entries}
+    for match in entries:
+        if match[0] == match.string and match.string in usual:
+            unit_prices[match["name"].strip()][int(match["count"])] = usual[match.string] / int(match["count"])
+    for name in unit_prices.keys() & usual.keys():
+        unit_prices[name][1] = usual[name]
+    compared = {name: prices.values() for name, prices in unit_prices.items() if len(prices) > 1}
+    borne_out = {name for name, prices in compared.items() if max(prices) <= _BULK_DISCOUNT * min(prices)}
+    are_all_ones = len(unit_prices) > 1 and all(match["count"] == "1" for match in entries)
+    mostly_borne_out = 2 * len(borne_out) > len(compared)
+    if are_all_numbered and (mostly_borne_out or are_all_ones):
+        return set(unit_prices)
+    return borne_out if mostly_borne_out else set()
+
+
+def _states_its_count(rows: pl.DataFrame) -> pl.Series:
+    """Where the quantity is the number that ends the product's cell."""
+    count = rows["product"].cast(pl.String).str.extract(r"(\d+)\)?$").cast(pl.Float64, strict=False)
+    return count == pl.Series(cells.figures(rows["quantity"]))
 
 
 def _for_lists(table: Table, is_said: bool) -> Split | None:
@@ -250,7 +319,7 @@ def _are_baskets(table: Table, lists: _Lists, is_said: bool) -> bool:
         return True
     if has_one_slot:
         return False
-    if is_separator and (key(table.headers["product"]) in _PLURAL_HEADERS or lists.in_either_order()):
+    if is_separator and (key(table.headers["product"]) in _PLURAL_HEADERS or lists.in_any_order()):
         return True
     known = lists.of_known_products()
     if not known:
@@ -298,7 +367,9 @@ def _split_rows(table: Table, split: Split) -> Table:
     old_row = np.repeat(np.arange(len(patterns)), size)
     within = np.arange(len(old_row)) - (np.cumsum(size) - size)[old_row]
     item = (np.cumsum(sizes) - sizes)[patterns][old_row] + within
-    result = replace(table, frame=table.frame[old_row].with_columns(in_basket=pl.Series(size[old_row] > 1)))
+    result = replace(
+        table.without("code", "alias"), frame=table.frame[old_row].with_columns(in_basket=pl.Series(size[old_row] > 1))
+    )
     packed = table.headers.get("product") or table.headers["slot"]
     for role in _OF_AN_ITEM:
         column = pl.Series([_as_text(own.get(role)) for own in items], dtype=pl.String)

@@ -1,22 +1,24 @@
 """Reading a sales log: the steps from its sources to a `SalesLog`."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
 
-from vmcol.demand.log import Labels, SalesLog, SetAside, covered_days_of
+from vmcol.demand.log import Alias, Labels, SalesLog, SetAside, coded, covered_days_of
 from vmcol.io.cells import values as cells
-from vmcol.io.formats.table_source import Source, labelled
+from vmcol.io.formats.table_source import SOURCE_NAME, Source, labelled
 from vmcol.io.readers.layout import Layouts
-from vmcol.io.sales import ambiguities, labels, timing
-from vmcol.io.sales.baskets import itemised
+from vmcol.io.sales import ambiguities, names, non_sales, timing
+from vmcol.io.sales.baskets import itemised, with_counts_after_names
 from vmcol.io.sales.merging import Part, merged
 from vmcol.io.sales.money import money_in
-from vmcol.io.sales.non_sales import Mask, non_sales_in
+from vmcol.io.sales.non_sales import Mask
 from vmcol.io.sales.sheets import tables_in
 from vmcol.io.schema.exports import UNKNOWN
+from vmcol.io.schema.statuses import Outcome
 from vmcol.io.tables.periods import Day, Period, Rule, as_period
 from vmcol.io.tables.table import Table
 from vmcol.model import checks
@@ -27,7 +29,18 @@ from vmcol.model.notes import Note
 _ONE_MACHINE = "machine"
 _MOST_UNITS = 1e9
 _LONGEST_SLOT = 4  # characters
-_ALWAYS_USED = ("time", "first_day", "last_day", "product", "variant", "machine", "slot", "category", "quantity")
+_ALWAYS_USED = (
+    "time",
+    "first_day",
+    "last_day",
+    "product",
+    "code",
+    "variant",
+    "machine",
+    "slot",
+    "category",
+    "quantity",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +50,7 @@ class _Options:
     period: Period | Rule | None
     sold: Collection[str] | None
     baskets: bool | None
-    layout: Callable[[str | None], Mapping[str, str]] | None  # a machine's products, by the keys of their slots
+    layout: names.Layout | None
 
 
 def read_sales(
@@ -58,7 +71,8 @@ def read_sales(
     Parameters
     ----------
     source
-        A path, an open file or a frame, or a list of them.
+        A path, an open file or a frame, or a list of them. Exports may overlap or repeat: each sale counts once, and
+        a note names any days between them that none covers.
     columns
         Maps a role, such as `time`, `product`, `machine`, `quantity`, `slot` or `price`, to its header or its column's
         letter, or to None if the log has none. Known exports and the usual headers need none.
@@ -68,15 +82,26 @@ def read_sales(
         For rows that are totals: their first and last days, as a pair or as "2024-03-01:2024-03-31"; or "since-last" or
         "until-next" if each covers the time between two of the log's dates. "day" says that they are not totals.
     layout
-        A table that `read_layout` takes. It gives the products of a log that has only slots.
+        A table that `read_layout` takes. It names the product of a sale that has only a slot, or a placeholder.
     sold
         The statuses that are sales. By default their words decide.
     baskets
-        Whether a product cell may list several products. By default the cells decide.
+        Whether a product cell may list several products, or end in a count. By default the cells decide.
     dayfirst
         Whether 03/04/2024 is the 3rd of April. It is needed only where every date fits both orders.
     encoding, decimal
         The text encoding and the decimal mark, where the file leaves them unclear.
+
+    Returns
+    -------
+    SalesLog
+        The sales, with what was set aside and what was assumed.
+
+    Raises
+    ------
+    InputError
+        If a source cannot be read, has no sales, or could be read in two ways. The message then ends with the options
+        that settle it.
 
     Examples
     --------
@@ -104,12 +129,13 @@ def read_sales(
         labelled(each, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal, dayfirst=dayfirst)
         for each in sources
     ]
-    tables = tables_in(choices, options.period if isinstance(options.period, Period) else None)
+    tables = tables_in(choices, options.period if isinstance(options.period, Period) else None, options.sold)
     log = merged([_sales_in(table, options) for table in tables])
     if covered_days_of(log) is not None:
         return log
     log = timing.without_far_dates(log)
     timing.require_plausible(log)
+    log = replace(log, notes=(*log.notes, *non_sales.on_odd_products(log)))
     if options.period in ("since-last", "until-next"):
         return timing.between_dates(log, options.period)
     return log if options.period == "day" else timing.checked_for_totals(log)
@@ -124,7 +150,7 @@ class _Rows(NamedTuple):
     """The rows that are still taken for sales, and a count of the others."""
 
     table: Table
-    names: dict[str, Labels]  # by role
+    labels: dict[str, Labels]  # by role
     set_aside: dict[str, SetAside]
 
     def without(self, reasons: Mapping[str, Mask]) -> "_Rows":
@@ -133,12 +159,13 @@ class _Rows(NamedTuple):
         kept = np.ones(len(table.frame), dtype=bool)
         for reason, applies in reasons.items():
             if (out := applies & kept).any():
-                set_aside[reason] = SetAside(rows=int(out.sum()), units=_units_in(table, out))
+                rows, units = set_aside.get(reason, (0, 0))
+                set_aside[reason] = SetAside(rows=rows + int(out.sum()), units=units + _units_in(table, out))
                 kept &= ~out
         if kept.all():
             return self
-        names = {role: Labels(codes[kept], names) for role, (codes, names) in self.names.items()}
-        return _Rows(table.where(kept), names, set_aside)
+        labels = {role: Labels(codes[kept], texts) for role, (codes, texts) in self.labels.items()}
+        return _Rows(table.where(kept), labels, set_aside)
 
 
 def _units_in(table: Table, rows: Mask) -> int:
@@ -154,17 +181,41 @@ def _sales_in(table: Table, options: _Options) -> Part:
     ambiguities.check_product(table)
     if "product" not in table and "slot" not in table:
         table.refuse_without("product", "export the sales by product; ")
+    non_sales.check_is_of_sales(table)
+    entries: dict[str, str] = {}
+    if options.baskets is not False:
+        table, entries = with_counts_after_names(table)
     table = itemised(table, options.baskets)
     table = ambiguities.with_quantity_settled(table)
-    table = ambiguities.with_machine_settled(table)
-    rows = _named_rows(table, options)
-    telling: list[str] = []
-    if len(rows.table.frame):
-        found, telling, notes = non_sales_in(rows.table, options.sold)
-        rows = rows._replace(table=rows.table.with_notes(*notes))
-        rows = rows.without({outcome.value: mask for outcome, mask in found.items()})
+    rows, telling = _only_sales(_named_rows(table, options), options.sold)
     rows = _in_machines(rows)
-    return Part(rows.table, _log_of(rows, options, telling))
+    sales = _log_of(rows, options, telling)
+    sales = replace(
+        sales, _product_aliases=tuple(starmap(Alias, entries.items())), _machine_aliases=_old_names(table, sales)
+    )
+    return Part(rows.table, sales, names.names_by_code(rows.table))
+
+
+def _only_sales(rows: _Rows, sold: Collection[str] | None) -> tuple[_Rows, list[str]]:
+    """The rows that are sales, and the roles of the columns that marked others."""
+    if rows.table.frame.is_empty():
+        return rows, []
+    found, telling, notes = non_sales.non_sales_in(rows.table, rows.labels["product"], sold)
+    rows = rows.without({outcome.value: mask for outcome, mask in found.items()})
+    are_known = sold is not None or non_sales.has_entry_types(rows.table)
+    table, undoing = non_sales.with_sales_positive(rows.table.with_notes(*notes), has_entry_types=are_known)
+    return rows._replace(table=table).without({Outcome.FAILED.value: undoing}), telling
+
+
+def _old_names(table: Table, sales: SalesLog) -> tuple[Alias, ...]:
+    """What earlier releases called the table's machines, and so what their setups do."""
+    if table.headers.get("machine") == SOURCE_NAME:
+        old = table.sheet.title
+    elif any(note.code == "column_from_cells" and note.fields["role"] == "machine" for note in table.notes):
+        old = _ONE_MACHINE
+    else:
+        return ()
+    return tuple(Alias(old, name) for name in coded(sales).machine.names if old and name)
 
 
 def _with_slots_settled(table: Table, options: _Options) -> Table:
@@ -182,31 +233,19 @@ def _with_slots_settled(table: Table, options: _Options) -> Table:
 
 def _named_rows(table: Table, options: _Options) -> _Rows:
     """The rows that have a product, in their own cells or by their slot in the layout."""
-    names = {role: labels.labels_of(table, role) for role in ("machine", "slot", "category")}
-    products = labels.labels_of(table, "product", table.export.no_product)
-    if "variant" in table:
-        codes, pairs = labels.paired(products, labels.labels_of(table, "variant", [table.export.plain_variant]))
-        full_names = [f"{name} ({variant})" if name and variant else name for name, variant in pairs]
-        products = labels.from_names(codes, full_names)
-    if products.codes.any() or not names["slot"].codes.any():
-        return _Rows(table, names | {"product": products}, {}).without({"no product": products.codes == 0})
-    if options.layout is None:
-        table.refuse_without("product", f"{ambiguities.layout_request()}; ")
-    codes, pairs = labels.paired(names["machine"], names["slot"])
-    layouts = {machine: options.layout(machine or None) for machine in {machine for machine, _ in pairs}}
-    products = labels.from_names(codes, [layouts[machine].get(label_key(slot), "") for machine, slot in pairs])
-    text = "The log names no products, so each slot was taken to have always held the layout's product."
-    rows = _Rows(table.with_notes(Note(text, code="products_from_layout")), names | {"product": products}, {})
-    return rows.without({"no product for the slot in the layout": products.codes == 0})
+    labels = {role: names.labels_of(table, role) for role in ("machine", "slot", "category")}
+    products, why_blank, notes = names.products_in(table, labels["machine"], labels["slot"], options.layout)
+    rows = _Rows(table.with_notes(*notes), labels | {"product": products}, set_aside={})
+    return rows.without({why_blank: products.codes == 0})
 
 
 def _in_machines(rows: _Rows) -> _Rows:
     """The rows that name their machine. A table that names none is of one machine."""
-    machines = rows.names["machine"]
+    machines = rows.labels["machine"]
     if any(machines.names):
         return rows.without({"no machine": machines.codes == 0})
     one = Labels(np.ones(len(machines.codes), dtype=np.uint32), ("", _ONE_MACHINE))
-    return rows._replace(names=rows.names | {"machine": one})
+    return rows._replace(labels=rows.labels | {"machine": one})
 
 
 def _log_of(rows: _Rows, options: _Options, telling: list[str]) -> SalesLog:
@@ -217,7 +256,7 @@ def _log_of(rows: _Rows, options: _Options, telling: list[str]) -> SalesLog:
         quantity = table.numbers("quantity", 1 if table.export.blank_is_one else None)
         whole = (quantity == np.floor(quantity)) & (quantity <= _MOST_UNITS)
         table.require("quantity", whole, "is not a whole number of units; correct it, or delete the row")
-    money = money_in(table, quantity, rows.names["product"].codes)
+    money = money_in(table, quantity, rows.labels["product"].codes)
     when = timing.timing_of(table, options.period) if len(quantity) else timing.Timing(np.empty(0, "datetime64[us]"))
     used = {*_ALWAYS_USED, *money.roles, *telling, *(["clock"] if when.used_clock else [])}
     notes = [*table.notes, *money.notes, *when.notes]
@@ -231,10 +270,10 @@ def _log_of(rows: _Rows, options: _Options, telling: list[str]) -> SalesLog:
         columns={role: header for role, header in table.headers.items() if role in used},
         set_aside=rows.set_aside,
         notes=tuple(notes),
-        _product=rows.names["product"],
-        _machine=rows.names["machine"],
-        _slot=rows.names["slot"],
-        _category=rows.names["category"],
+        _product=rows.labels["product"],
+        _machine=rows.labels["machine"],
+        _slot=rows.labels["slot"],
+        _category=rows.labels["category"],
         _cost=money.cost,
         _margin=money.margin,
         _covered_days=when.covered_days,

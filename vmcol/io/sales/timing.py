@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from vmcol.demand.log import SalesLog, coded, span_of, with_set_aside
 from vmcol.io.cells import values as cells
@@ -19,6 +20,7 @@ from vmcol.model.notes import Note, warning
 from vmcol.model.option_names import option
 from vmcol.model.text import counted, listed
 
+_MICROSECONDS_A_DAY = 86_400 * 10**6
 _FAR = 60  # days without a sale in any machine, beyond which a few dates are slips
 _STRAY_DAYS = 3  # the most in one group of them,
 _STRAY_SHARE = 0.02  # and its largest share of the rows, though two rows may always be strays
@@ -148,19 +150,26 @@ def _by_month(table: Table) -> Timing:
     return Timing(first.astype("datetime64[us]"), (after - first) / DAY, (note,))
 
 
-def without_far_dates(log: SalesLog) -> SalesLog:
-    """The log without the few dates that are far before or after all the rest, as from a clock that was reset."""
-    day = log.time.astype("datetime64[D]").astype(np.int64)
-    rows_by_day = np.bincount(day - day.min())
+def usual_span(day: NDArray[np.int64]) -> tuple[int, int]:
+    """The first and last of rows' day numbers, but for a few far from the rest, as after a clock's reset."""
+    earliest = int(day.min())
+    rows_by_day = np.bincount(day - earliest)
     days = np.flatnonzero(rows_by_day)
     group = np.cumsum(np.diff(days, prepend=0) > _FAR)
-    few_rows = np.bincount(group, rows_by_day[days]) <= max(2, _STRAY_SHARE * len(log))
+    few_rows = np.bincount(group, rows_by_day[days]) <= max(2, _STRAY_SHARE * len(day))
     few_days = np.bincount(group) <= _STRAY_DAYS
     is_stray = (few_rows & few_days)[group]
     usual = days[~is_stray]
-    if len(usual) == len(days) or len(usual) < _LEAST_KEPT * len(days):
-        return log
-    is_far = (day < day.min() + usual[0]) | (day > day.min() + usual[-1])
+    if len(usual) < _LEAST_KEPT * len(days):
+        usual = days
+    return earliest + int(usual[0]), earliest + int(usual[-1])
+
+
+def without_far_dates(log: SalesLog) -> SalesLog:
+    """The log without the sales outside its `usual_span`."""
+    day = log.time.view(np.int64) // _MICROSECONDS_A_DAY
+    first, last = usual_span(day)
+    is_far = (day < first) | (day > last)
     if not is_far.any():
         return log
     far = np.unique(log.time[is_far].astype("datetime64[D]")).astype(str).tolist()

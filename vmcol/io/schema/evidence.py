@@ -11,29 +11,24 @@ from vmcol.io.cells import values as cells
 from vmcol.io.cells.privacy import E_MAIL, STARRED_CARD
 from vmcol.io.cells.times import are_dates, date_and_clock, readings
 from vmcol.io.schema.roles import folded
-from vmcol.io.schema.statuses import Outcome, outcome_of, says_no, says_yes
+from vmcol.io.schema.statuses import Outcome, is_a_payment, outcome_of, says_no, says_yes
 from vmcol.model.checks import Floats
 
 NEARLY_ALL = 0.9  # of the rows
-_MOSTLY = 0.75
+MOSTLY = 0.75
 MOST_STATUSES = 12  # in a column that says how sales ended. One with more holds something else.
 LARGEST_CASE = 144  # units
+_LONG_NUMBER = 1000  # units, which some row of any real log is below
 _LONGEST = 50  # characters of a cell that are looked at
 _FEW_ROWS = 50  # that are enough where each cell is slow to read
 _SAME_TIME = 3  # days between two dates that record one sale, such as its order and its payment
 _SAME_MONEY = 0.25  # the share by which tax, a discount or a card fee may part two prices of one sale
 
-_PAYMENT = re.compile(
-    r"(cash(less)?|card|coins?|bills?|credit|debit|prepaid|visa|master ?card|amex|emv|nfc|contactless|mobile|wallet|qr|"
-    r"(apple|google|samsung|ali|pay|wechat|kakao) ?pay|paypal|wechat|pix|dinheiro|cartao|de|credito|debito|efectivo|"
-    r"tarjeta|bar(geld|zahlung)|(ec|kredit)?.?karte|especes|carte|bancaire|cb|payment|sale|purchase|vend|"
-    r"оплата|наличны\w*|безнал\w*|карт\w*|现金|刷卡|微信|支付宝|支付|扫码|現金|電子マネー|クレジット|カード|현금|신용|카드|\W)+"
-    r"(\(.*\))?"
-)
 _FAMILY = re.compile(
     r"((hot|cold|soft|energy|salty|sweet|fresh) )?(snacks?|drinks?|beverages?|food|confectionery|(non.?)?carbonated)|"
     r"bebidas?|lanches?|getranke|boissons|напитки|снеки|饮料|零食|食品|飲料|お?菓子|음료|과자|스낵"
 )
+_CODE = re.compile(r"(?a)(?=.*\d)[\w./#-]+|[A-Z]+(?:[_-][A-Z]+)+|[A-Z]{1,4} \d+")
 _SLOT_LABEL = re.compile(r"0?[A-Z]-?\d{1,2}")
 _PRIVATE = re.compile(f"{E_MAIL}|{STARRED_CARD}")
 
@@ -77,6 +72,27 @@ def are_counts(column: pl.Series) -> bool:
     return len(numbers) > 0 and bool(np.mean(numbers % 1 == 0) >= NEARLY_ALL)
 
 
+def could_be_units(column: pl.Series) -> bool:
+    """Whether every cell is a whole number, and they are not written as postcodes, years and serial numbers are."""
+    numbers = cells.figures(column)
+    if not len(numbers) or not (numbers % 1 == 0).all():
+        return False
+    texts = column.cast(pl.String).str.strip_chars()
+    has_leading_zeros = texts.str.contains(r"^0\d").any()
+    are_all_long = abs(numbers).min() >= _LONG_NUMBER
+    return not has_leading_zeros and not are_all_long
+
+
+def are_all_numbers(column: pl.Series) -> bool:
+    """Whether every filled cell is a number."""
+    return are_figures(column) and not np.isnan(cells.figures(column.drop_nulls())).any()
+
+
+def are_codes(column: pl.Series) -> bool:
+    """Whether most cells are identifiers, such as SKU0012, 4901234 or COLA-330, rather than names."""
+    return cells.most(column, lambda cell: _CODE.fullmatch(cells.text(cell)))
+
+
 def are_fractional(column: pl.Series) -> bool:
     """Whether many cells have a fraction or a currency sign, as counts do not."""
     with_sign = cells.most(column, lambda cell: re.search("[$€£¥₩₽]", str(cell)))
@@ -84,13 +100,14 @@ def are_fractional(column: pl.Series) -> bool:
 
 
 def could_be_names(column: pl.Series) -> bool:
-    """Whether the cells could name products or machines, and are not sums, ways to pay, cards or e-mail addresses."""
+    """Whether the cells could be names, and are not sums, times, ways to pay, cards or e-mail addresses."""
 
     def is_something_else(cell: object) -> object:
         text = cells.text(cell)[:_LONGEST]
         is_a_sum = re.fullmatch(r"\W?\d+[.,](?:\d\d|[1-9])", text)
-        is_a_way_to_pay = not text.isdigit() and _PAYMENT.fullmatch(folded(text))
-        return is_a_sum or is_a_way_to_pay or _PRIVATE.fullmatch(text)
+        is_a_way_to_pay = not text.isdigit() and is_a_payment(text)
+        is_a_time = re.search(r"\d[ T]\d\d?:\d\d", text)
+        return is_a_sum or is_a_way_to_pay or is_a_time or _PRIVATE.fullmatch(text)
 
     return not column.dtype.is_temporal() and not cells.most(column, is_something_else)
 
@@ -102,10 +119,10 @@ def are_outcomes(column: pl.Series) -> bool:
     usual = known = 0
     for cell, rows in column.drop_nulls().value_counts().iter_rows():
         text = cells.text(cell)[:_LONGEST]
-        outcome = Outcome.SOLD if _PAYMENT.fullmatch(folded(text)) else outcome_of(text)
+        outcome = Outcome.SOLD if is_a_payment(text) else outcome_of(text)
         usual += rows if text and outcome is Outcome.SOLD else 0
         known += rows if text and outcome is not Outcome.UNKNOWN else 0
-    return usual > 0 and known > _MOSTLY * len(column)
+    return usual > 0 and known > MOSTLY * len(column)
 
 
 def are_answers(column: pl.Series) -> bool:
@@ -141,6 +158,19 @@ def refines(fine: pl.Series, coarse: pl.Series) -> bool:
     """Whether each value of one column goes with just one value of the other, nearly always."""
     pairs = pl.DataFrame({"fine": fine, "coarse": coarse}).drop_nulls()
     return NEARLY_ALL * pairs.n_unique() <= pairs["fine"].n_unique()
+
+
+def settles(things: pl.Series, column: pl.Series) -> bool:
+    """The same by rows: whether most have the value that is commonest for their thing. A few renamings do no harm."""
+    counts = pl.DataFrame({"thing": things, "value": column}).drop_nulls().group_by("thing", "value").len()
+    usual = counts.group_by("thing").agg(pl.col("len").max())
+    return refines(things, column) or int(usual["len"].sum()) >= NEARLY_ALL * int(counts["len"].sum())
+
+
+def describes(column: pl.Series, things: pl.Series) -> bool:
+    """Whether a column is a property of things that recur, as a brand is of products. A blank is a value too."""
+    pairs = pl.DataFrame({"column": column, "thing": things})
+    return things.n_unique() < len(things) and pairs.n_unique() == things.n_unique()
 
 
 def same_things(a: pl.Series, b: pl.Series) -> bool:

@@ -18,7 +18,10 @@ PEOPLE = (
 PAYMENT = (
     "payment pay card tender 支払 決済 支付 결제 카드 оплат платеж карт pagamento pago tarjeta cartao zahlung paiement"
 )
-PLACE = "location site store 設置場所 点位 地点 门店 설치장소 위치 매장 адрес точка local loja ubicacion standort lieu"
+PLACE = (
+    "location site store market outlet 設置場所 点位 地点 门店 설치장소 위치 매장 адрес точка local loja ubicacion "
+    "standort lieu"
+)
 GROUPING = (
     "type family group category class brand 種別 区分 类型 类别 分类 유형 구분 분류 тип групп категор tipo grupo "
     "familia categoria typ art gruppe kategorie famille groupe categorie"
@@ -37,19 +40,26 @@ REFUND = (
 CURRENCIES = "$ € £"
 STOCK = "stock inventory par reorder hand 在庫 库存 재고 остат estoque existencia inventario bestand"
 DISCOUNT = "discount coupon 値引 割引 优惠 折扣 할인 скидк desconto descuento rabatt remise"
+FEES = "fee commission charge 手数料 手续费 수수료 комисси tarifa taxa comision gebuhr provision frais"
 IDENTIFIER = "id no nr num number code ref 番号 コード 编号 编码 번호 코드 номер код numero codigo nummer"
 TOTAL = "total sum subtotal 合計 総 合计 总 합계 총 итого сумм gesamt summe"
-_MACHINES = (
+MACHINES = (
     "machine device terminal asset kiosk vm dispenser cooler 自販機 販売機 售货机 机器 设备 자판기 기기 단말기 장비 "
     "автомат машин аппарат терминал maquina equipamento equipo dispositivo automat gerat distributeur"
 )
 _DATES = (
-    "date time timestamp day when 日 时间 일시 일자 날짜 시간 дата время data fecha datum zeit zeitpunkt horodatage"
+    "date time timestamp datetime day when 日 时间 일시 일자 날짜 시간 дата время data fecha datum zeit zeitpunkt "
+    "horodatage"
+)
+# Words for a clock that is not the machine's own.
+NOT_LOCAL = (
+    "gmt utc server upload uploaded received sync synced updated modified settlement settle processed prcd 更新 サーバ "
+    "受信 结算 服务器 上传 정산 서버 сервер servidor serveur"
 )
 STATUS_WORDS = (
     "status result outcome 状態 結果 状态 结果 상태 결과 статус состояние результат situacao resultado ergebnis statut"
 )
-TEST_WORDS = "test テスト 测试 테스트 тест teste prueba"
+ENTRY_WORDS = "reason movement adjustment change motivo grund motif 理由 原因 사유 причина"  # of a ledger's rows
 COUNT_OR_MONEY = "amount sales 売上 매출 판매 продажи vendas venda ventas venta verkaufe ventes"  # whole headers
 _RATE_WORDS = "% rate percent 率 ставка aliquota taux satz"
 
@@ -61,8 +71,7 @@ TIME = Role(
     "datum datedevente time 时间 시간 время day dia tag jour month 年月 月份 월 месяц mes monat mois",
     words=f"{_DATES} sold created week month",
     unless=f"expiry expires expiration birth last first next 期限 保质 유통 срок validade {REFUND}",
-    last_resort="restock refill 補充 gmt utc server updated modified settlement settle processed prcd report export "
-    "printed 更新 结算 정산",
+    last_resort=f"restock refill 補充 report export printed {NOT_LOCAL}",
     required=True,
     cells=could_be_dates,
     only=are_dates,
@@ -72,6 +81,7 @@ CLOCK = Role(
     "time timeofday saletime transtime 時刻 時間 販売時刻 时间 시간 시각 время hora horario uhrzeit zeit heure",
     words="time 時刻 时间 시간 시각 время hora uhrzeit heure",
     unless="duration",
+    last_resort=NOT_LOCAL,
     cells=are_clock_times,
     agree=evidence.always,
 )
@@ -84,7 +94,7 @@ PRODUCT = Role(
     "itemcode 商品コード 商品编号 商品编码 상품코드 артикул jan janコード barcode upc",
     words="product item sku article drink snack beverage coffee name 商品 产品 品名 製品 상품 제품 품목 메뉴 товар "
     "продукт напит produto producto articulo produkt artikel produit",
-    unless=f"{_MACHINES} {PEOPLE} {PAYMENT} {PLACE} {GROUPING} {STOCK} {TOTAL} amount address city state zip country "
+    unless=f"{MACHINES} {PEOPLE} {PAYMENT} {PLACE} {GROUPING} {STOCK} {TOTAL} amount address city state zip country "
     "count previous status price qty quantity date trans transaction campaign region route company currency note "
     "comment remark day weekday modifier 機 机 备注 비고",
     last_resort=IDENTIFIER,
@@ -97,8 +107,8 @@ MACHINE = Role(
     "machine machinename vendingmachine machineid machineno machinenumber machinecode 自販機 自販機名 自動販売機 "
     "自販機id 自販機番号 自販機コード 機械番号 機番 售货机 售货机名称 售货机编号 机器 机器名称 机器编号 设备 "
     "设备名称 设备编号 자판기 자판기명 자판기번호 기기명 기기번호 автомат номеравтомата та maquina automat "
-    "automatenname distributeur device devicename deviceid asset assetid terminal terminalid vm vmid kiosk",
-    words=f"{_MACHINES} {PLACE} pdv ponto",
+    "automatenname distributeur device devicename deviceid asset assetid terminal terminalid vm vmid kiosk da",
+    words=f"{MACHINES} {PLACE} pdv ponto",
     unless=f"{GROUPING} {PEOPLE} card model modelo status temperature capacity price time date 状态 时间",
     cells=evidence.could_be_names,
 )
@@ -179,10 +189,11 @@ QUANTITY = Role(
     "vendu quantite qte",
     unless=f"{STOCK} {CASE} {REFUND} {COST} {DISCOUNT} left remaining capacity "
     "package fill filled refill restock restocked loaded added waste expired price amount revenue value "
-    "label name account counter country county id at on 残 補充 补货",
+    "label name account counter country county id at on 残 補充 补货 zip postal postcode",
     last_resort="trans tran transaction order",
     beside={"product": "nombre nb nbventes"},  # "Nombre" is a name in Spanish and a number in French
     cells=evidence.are_figures,
+    usable=evidence.could_be_units,
     weak=evidence.are_fractional,
     agree=evidence.same_counts,
     proof=evidence.gives_the_total,
@@ -225,6 +236,7 @@ SALES: Roles = {
     "category": CATEGORY,
     "slot": SLOT,
     "status": _STATUS,
+    "remark": Role("", many=True),
     "refund": Role(
         "",
         words=f"{REFUND} 返金",
@@ -260,5 +272,7 @@ SALES: Roles = {
     ),
     "machine": MACHINE,
     "variant": Role(""),
+    "code": Role(""),  # tells the products apart, while `product` gives their names
+    "alias": Role(""),  # another name or code by which other files may call the product
     "product": replace(PRODUCT, required=False),
 }

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import chain
 from pathlib import PurePath
 
@@ -17,7 +17,7 @@ from vmcol.io.formats.size_limits import check_size, text_in
 from vmcol.io.formats.sources import name_of, open_sheets
 from vmcol.io.formats.table_source import SOURCE_NAME, LabelledSource, Source, labelled
 from vmcol.io.schema.roles import Roles, has_word
-from vmcol.io.tables.inference import Sample, infer_schema
+from vmcol.io.tables.inference import Sample, Schema, infer_schema
 from vmcol.io.tables.table import FIGURES, Table
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Note, warning
@@ -88,7 +88,13 @@ def fit_of(sheet: Sheet, roles: Roles, about: str = "") -> tuple[bool, bool, boo
 
 
 def table_of(
-    sheet: Sheet, roles: Roles, source: LabelledSource, *, allow_empty: bool = False, keep_unused: bool = False
+    sheet: Sheet,
+    roles: Roles,
+    source: LabelledSource,
+    *,
+    allow_empty: bool = False,
+    keep_unused: bool = False,
+    infer: Callable[[Sample, Roles], Schema] = infer_schema,
 ) -> Table:
     """One sheet's table. Only the columns that play a role are kept, a block at a time."""
     blocks = (block for block in map(without_blanks, sheet.frames) if len(block))
@@ -103,7 +109,7 @@ def table_of(
         first = pl.DataFrame(schema={"row": pl.UInt32} | {str(k): pl.String for k in range(len(sheet.headers))})
     if _starts_with_data(sheet, roles):
         sheet, first = _without_headers(sheet, first, source)
-    schema = infer_schema(Sample(sheet, first, source), roles)
+    schema = infer(Sample(sheet, first, source), roles)
     places = dict(sorted(_numbered(schema.places), key=lambda pair: pair[1]))
     kept = places | {str(place): place for place in schema.free} if keep_unused else places
     parts, rows, text = [], 0, 0
