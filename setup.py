@@ -1,4 +1,8 @@
-"""Builds the Cython core. VMCOL_DEBUG=1 turns on bounds checks and the address and undefined-behaviour sanitizers."""
+"""Builds the Cython core.
+
+VMCOL_DEBUG=1 turns on bounds checks and the address and undefined-behaviour sanitizers.
+VMCOL_INTRINSICS=1 has GCC or Clang compile the kernels from the code that is meant for MSVC.
+"""
 
 import os
 import sysconfig
@@ -12,14 +16,30 @@ CORE = Path("vmcol/_core")
 VECTOR = CORE / "vector"
 SHARED = "vmcol._core.shared"  # one copy of Cython's memoryview code, in place of one in each module
 DEBUG = os.environ.get("VMCOL_DEBUG") == "1"
+INTRINSICS = os.environ.get("VMCOL_INTRINSICS") == "1"
+X86_64 = sysconfig.get_platform().endswith(("x86_64", "amd64"))
 JOBS = os.cpu_count() or 1
 
 # The limited API lets one wheel serve this Python and every later one. 3.11 is the first with buffers in it.
 LIMITED_API = "0x030B0000"
 WHEEL_TAG = "cp311"
 
-# Most of Cython's C is glue, which -O3 takes twice as long to compile and makes no faster. These modules do gain.
-FULLY_OPTIMISED = {"kernels_avx2", "kernels_portable"}
+KERNELS = {"kernels_avx2", "kernels_portable"}
+# Most of Cython's C is glue, which -O3 takes twice as long as -O1 to compile and makes no faster. These modules gain.
+FULLY_OPTIMISED = {
+    *KERNELS,
+    "branch_and_bound",
+    "cycle",
+    "gains",
+    "interval_bound",
+    "periodic",
+    "policy_gains",
+    "simulator",
+    "tabu",
+    "trace_simulation",
+    "varied_cycle",
+    "worth_grid",
+}
 SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
 DIRECTIVES = {
@@ -34,11 +54,11 @@ DIRECTIVES = {
 
 def wants_avx2(module: str) -> bool:
     """Only one module may use AVX2, and it is imported only on a processor that has it."""
-    return module == "kernels_avx2" and sysconfig.get_platform().endswith(("x86_64", "amd64"))
+    return module == "kernels_avx2" and X86_64
 
 
 def msvc_flags(module: str) -> list[str]:
-    return ["/arch:AVX2"] if wants_avx2(module) else []
+    return ["/arch:AVX2", "/fp:contract"] if wants_avx2(module) else []
 
 
 def gcc_flags(module: str) -> list[str]:
@@ -57,6 +77,8 @@ class BuildCore(build_ext):
     """Runs Cython only when there is something to compile, so that metadata and an sdist take no time."""
 
     def build_extensions(self) -> None:
+        for extension in self.extensions:
+            self.configure(extension)
         translated = cythonize(
             self.extensions,
             nthreads=JOBS,
@@ -68,12 +90,15 @@ class BuildCore(build_ext):
         for extension in self.extensions:
             extension.sources = by_name[extension.name].sources
             extension.depends = [*by_name[extension.name].depends, "setup.py"]
-            self.add_flags(extension)
         super().build_extensions()
 
-    def add_flags(self, extension: Extension) -> None:
+    def configure(self, extension: Extension) -> None:
         module = extension.name.rpartition(".")[2]
-        if self.compiler.compiler_type == "msvc":
+        msvc = self.compiler.compiler_type == "msvc"
+        if module in KERNELS and X86_64 and (msvc or INTRINSICS):
+            extension.language = "c++"
+            extension.define_macros.append(("VMCOL_INTRINSICS", "1"))
+        if msvc:
             extension.extra_compile_args = msvc_flags(module)
         else:
             extension.extra_compile_args = gcc_flags(module)
@@ -86,6 +111,7 @@ def core_module(name: str, sources: list[str]) -> Extension:
         sources,
         include_dirs=[VECTOR.as_posix()],
         define_macros=[("Py_LIMITED_API", LIMITED_API)],
+        depends=[header.as_posix() for header in VECTOR.glob("*.h")],
         py_limited_api=True,
     )
 

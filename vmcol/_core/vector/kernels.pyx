@@ -6,7 +6,7 @@ import importlib
 import os
 
 
-cdef extern from "vector.h":
+cdef extern from "processor.h":
     bint has_avx2()
 
 

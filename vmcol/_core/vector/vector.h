@@ -1,18 +1,6 @@
-/* A short vector of doubles, as wide as the compiler's target allows, and the few operations on it that C lacks. */
+/* A short vector of doubles, as wide as the compiler's target allows. vector.pxd says what each operation does. */
 #ifndef VMCOL_VECTOR_H
 #define VMCOL_VECTOR_H
-#include <stdint.h>
-#include <string.h>
-
-#if defined(__AVX2__)
-#define WIDTH 4
-#elif defined(__GNUC__)
-#define WIDTH 2
-#else
-#define WIDTH 1
-#endif
-
-#define VECTORS (16 / WIDTH)
 
 /* 1.5 * 2^52. Adding it rounds to a whole number, which is left in the low bits. */
 #define ROUNDER 6755399441055744.0
@@ -26,69 +14,12 @@
 #define EXPONENT_BIAS 1023
 #define TWO_TO_52 4503599627370496.0
 
-#if WIDTH > 1
-typedef double vec __attribute__((vector_size(8 * WIDTH)));
-typedef uint64_t vec_bits __attribute__((vector_size(8 * WIDTH)));
-#define ABOVE(a, b) ((vec_bits)((a) > (b)))
+#ifdef VMCOL_INTRINSICS
+#include "vector_intrinsics.h"
 #else
-typedef double vec;
-typedef uint64_t vec_bits;
-#define ABOVE(a, b) ((vec_bits)0 - ((a) > (b)))
+#include "vector_extensions.h"
 #endif
 
-static inline vec load(const double *from) { vec v; memcpy(&v, from, sizeof v); return v; }
-static inline void store(double *to, vec v) { memcpy(to, &v, sizeof v); }
-static inline vec splat(double x) { vec zero = {0}; return x - zero; }
-static inline vec_bits to_bits(vec v) { vec_bits b; memcpy(&b, &v, sizeof b); return b; }
-static inline vec from_bits(vec_bits b) { vec v; memcpy(&v, &b, sizeof v); return v; }
+#define VECTORS (16 / WIDTH)
 
-/* a > b ? yes : no, in each element */
-static inline vec if_above(vec a, vec b, vec yes, vec no) {
-    return from_bits((ABOVE(a, b) & to_bits(yes)) | (~ABOVE(a, b) & to_bits(no)));
-}
-
-#if WIDTH == 4
-#include <immintrin.h>
-static inline vec larger(vec a, vec b) { return _mm256_max_pd(a, b); }
-static inline vec smaller(vec a, vec b) { return _mm256_min_pd(a, b); }
-#elif WIDTH == 2 && defined(__SSE2__)
-#include <emmintrin.h>
-static inline vec larger(vec a, vec b) { return _mm_max_pd(a, b); }
-static inline vec smaller(vec a, vec b) { return _mm_min_pd(a, b); }
-#else
-static inline vec larger(vec a, vec b) { return if_above(a, b, a, b); }
-static inline vec smaller(vec a, vec b) { return if_above(a, b, b, a); }
-#endif
-
-/* The sum and the largest of the elements */
-#if WIDTH == 4
-static inline double total(vec v) { return (v[0] + v[2]) + (v[1] + v[3]); }
-static inline double highest(vec v) { v = larger(v, (vec){v[2], v[3], 0, 0}); return v[0] > v[1] ? v[0] : v[1]; }
-#elif WIDTH == 2
-static inline double total(vec v) { return v[0] + v[1]; }
-static inline double highest(vec v) { return v[0] > v[1] ? v[0] : v[1]; }
-#else
-static inline double total(vec v) { return v; }
-static inline double highest(vec v) { return v; }
-#endif
-
-/* x times 2^n, where the low bits of `shifted` hold n, as they do in n + ROUNDER */
-static inline vec times_power(vec x, vec shifted) {
-    return from_bits(to_bits(x) + (to_bits(shifted) << MANTISSA_BITS));
-}
-
-/* floor(log2(x)) for a positive normal x */
-static inline vec exponent(vec x) {
-    vec biased = from_bits((to_bits(x) >> MANTISSA_BITS) | to_bits(splat(TWO_TO_52)));
-    return biased - (TWO_TO_52 + EXPONENT_BIAS);
-}
-
-/* Whether the processor and the operating system can run AVX2 and FMA */
-static inline int has_avx2(void) {
-#if defined(__GNUC__) && defined(__x86_64__)
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-#else
-    return 0;
-#endif
-}
 #endif

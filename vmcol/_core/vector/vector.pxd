@@ -7,14 +7,14 @@ cdef extern from "vector.h" nogil:
     const double ROUNDER, LOG2_E, ROOT_2, LOG_2, LOG_2_HIGH, LOG_2_LOW
     vec load(const double* source)
     void store(double* target, vec v)
-    vec splat(double x)
-    vec if_above(vec a, vec b, vec yes, vec no)
+    vec splat(double x)  # x in every element
+    vec if_above(vec a, vec b, vec yes, vec no)  # a > b ? yes : no
     vec larger(vec a, vec b)
     vec smaller(vec a, vec b)
-    double total(vec v)
-    double highest(vec v)
-    vec times_power(vec x, vec shifted)
-    vec exponent(vec x)
+    double total(vec v)  # of the elements
+    double highest(vec v)  # of the elements
+    vec times_power(vec x, vec shifted)  # x·2ⁿ, where the low bits of `shifted` hold n, as in n + ROUNDER
+    vec exponent(vec x)  # ⌊log₂ x⌋, for a positive normal x
 
 
 cdef inline vec exp(vec x) noexcept nogil:
