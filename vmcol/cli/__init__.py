@@ -1,5 +1,6 @@
 """The `vmcol` command."""
 
+import errno
 import io
 import logging
 import os
@@ -40,10 +41,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _INTERRUPTED
     except OSError as error:  # standard output was closed, as by `| head`, or is full
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):
+        if _is_broken_pipe(error):
             return _BROKEN_PIPE
         tell_error(error)
         return FAILED
+
+
+def _is_broken_pipe(error: OSError) -> bool:
+    """Windows reports a write to a closed pipe as an invalid argument."""
+    invalid_write = error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (os.name == "nt" and invalid_write)
 
 
 @contextmanager

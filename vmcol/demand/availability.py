@@ -59,7 +59,7 @@ def _in_slots(timeline: Timeline) -> tuple[Periods, Floats]:
     start = np.where(new_slot, timeline.start[machine], change)
     end = np.where(run_ends(new_slot), timeline.end[machine], np.roll(change, -1))
 
-    place = np.cumsum(new_slot) - 1
+    place = np.cumsum(new_slot, dtype=np.int64) - 1
     products = np.bincount(np.unique(place * timeline.items + item) // timeline.items)
     returns = np.bincount(place) - products
     shared = returns >= np.maximum(_MANY_RETURNS, _RETURNS_A_ROW * np.bincount(place, length))

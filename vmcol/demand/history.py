@@ -69,7 +69,7 @@ def history_of(log: MachineLog, until: np.datetime64 | None = None) -> History:
         products=np.flatnonzero(present),
         time=time + _MIDDAY if dated else time,
         covered=covered,
-        product=(np.cumsum(present) - 1)[codes],
+        product=(np.cumsum(present, dtype=np.int64) - 1)[codes],
         slot=log.slot.codes[rows].astype(np.int64),
         quantity=quantity,
         price=log.price[rows],

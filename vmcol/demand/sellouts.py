@@ -75,7 +75,7 @@ def _cycles_of(timeline: Timeline, sales: Ints, restocking: Sequence[Restocking]
     sales = sales[filled[timeline.machine_of_item[timeline.item[sales]]]]
     cycle = np.searchsorted(starts, timeline.time, side="right")[sales] - 1
     first = run_starts(timeline.item[sales], cycle)
-    last, which = run_ends(first), np.cumsum(first) - 1
+    last, which = run_ends(first), np.cumsum(first, dtype=np.int64) - 1
     item, units = timeline.item[sales[last]], totals(which, timeline.quantity[sales])
     machine = timeline.machine_of_item[item]
     end = np.minimum(np.append(starts[1:], np.inf)[cycle[last]], timeline.end[machine])

@@ -41,15 +41,16 @@ class Timeline:
         self.histories = histories
         self.machines = len(histories)
         days = [open_days(history) for history in histories]
-        self.edges: Ints = np.cumsum([0, *map(len, days)])
+        self.edges: Ints = np.cumsum([0, *map(len, days)], dtype=np.int64)
         self.days = int(self.edges[-1])
-        self.machine_of_day: Ints = np.repeat(np.arange(self.machines), np.diff(self.edges))
+        self.machine_of_day: Ints = np.repeat(np.arange(self.machines, dtype=np.int64), np.diff(self.edges))
         first_weekday = np.array([weekday_of(history.first_day) for history in histories])
         self.weekday: Ints = (np.concatenate(days) + first_weekday[self.machine_of_day]) % WEEK
 
-        self.first_item: Ints = np.cumsum([0, *(len(history.products) for history in histories)])
+        items = [len(history.products) for history in histories]
+        self.first_item: Ints = np.cumsum([0, *items], dtype=np.int64)
         self.items = int(self.first_item[-1])
-        self.machine_of_item: Ints = np.repeat(np.arange(self.machines), np.diff(self.first_item))
+        self.machine_of_item: Ints = np.repeat(np.arange(self.machines, dtype=np.int64), np.diff(self.first_item))
 
         self.start: Floats = self.edges[:-1].astype(np.float64)
         self.end = self.placed([np.array([history.days]) for history in histories])

@@ -39,7 +39,7 @@ def weeks_of(timeline: Timeline, available: Periods, traffic: Traffic) -> Weeks:
     week = week_of_day[timeline.day]
     late = week >= 0
     measured = timeline.per_item(timeline.item, timeline.quantity * late) >= _ENOUGH_UNITS
-    first_cell = _WEEKS * (np.cumsum(measured) - 1)
+    first_cell = _WEEKS * (np.cumsum(measured, dtype=np.int64) - 1)
     size = _WEEKS * int(measured.sum())
     cell = np.where(late & measured[timeline.item], first_cell[timeline.item] + week, -1)
     sold = totals(cell + 1, timeline.quantity, size + 1)[1:]
