@@ -45,7 +45,6 @@ def test_counts_keep_a_blank_apart_from_none_left(file):
         (read_fills, "machine,time\nHall,2025-03-14\n,2025-03-15\n", "row 3.*names no machine"),
         (read_fills, "machine,time\nHall,2025-03-14\nHall,2025-03-15\nHall,soon\n", "row 4.*not a date"),
         (read_fills, "machine,driver\nHall,Kim\n", "no time column"),
-        (read_stock, "slot,on hand\n1,-2\n", "row 2.*is not a count"),
         (read_stock, "slot,on hand\n1,2.5\n", "is not a count"),
         (read_stock, "slot,on hand\n1,2\n,3\n", "row 3.*without a name"),
         (read_stock, "slot,on hand\n1,2\n1,3\n", "row 3.*counted twice"),

@@ -307,6 +307,11 @@ def renamed(log: SalesLog, name: str) -> SalesLog:
     return replace(log, _machine=Labels(np.ones(len(log), dtype=np.uint32), ("", name)))
 
 
+def with_slots(log: SalesLog, slots: Labels) -> SalesLog:
+    """The log with other labels for its sales' slots."""
+    return replace(log, _slot=slots)
+
+
 def sentences_of(log: SalesLog) -> list[str]:
     """What was read, from which columns, and what was set aside."""
     used = ", ".join(f"{role} = {header}" for role, header in log.columns.items())

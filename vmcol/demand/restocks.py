@@ -24,6 +24,7 @@ class Count(NamedTuple):
     on_hand: int | None  # None where the cell is blank, which is not the same as 0
     load: int | None  # what a visit fills it to, where the table says
     time: np.datetime64 | None
+    mdb_code: str | None = None  # what a Nayax reader calls the slot
 
 
 @dataclass(frozen=True)

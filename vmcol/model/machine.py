@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 from vmcol.model import checks
 from vmcol.model.checks import MAX_COLUMNS, MAX_GROUPS, MAX_STOCK
@@ -199,3 +199,12 @@ def places_of(machine: Machine, labels: Iterable[str]) -> list[int | None]:
 def label_key(label: str) -> str:
     """A label without what a spreadsheet may change: its case and its leading zeros."""
     return spelling(label).lstrip("0") or label
+
+
+def with_labels(table: dict[str, list[Any]], labels: Sequence[str | None]) -> dict[str, list[Any]]:
+    """A table whose `column` has codes, with the machine's own `label` beside it if any is known."""
+    if not any(labels):
+        return table
+    columns = list(table.items())
+    columns.insert(list(table).index("column") + 1, ("label", list(labels)))
+    return dict(columns)

@@ -127,6 +127,8 @@ def row_keys(sheet: str, table: Mapping[str, Sequence[Any]]) -> list[RowKey]:
 
 def _table_of(sheet: str, rows: Sequence[tuple[Any, ...]]) -> SetupTable:
     table = {header: as_cells([row[k] for row in rows]) for k, header in enumerate(COLUMNS[sheet])}
+    if "label" in table and not any(table["label"]):  # few fleets need it
+        del table["label"]
     return table
 
 

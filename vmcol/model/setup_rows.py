@@ -54,6 +54,7 @@ class SlotRow(NamedTuple):
     capacity: Capacity | None = None
     product: str | None = None
     lock: bool | None = None
+    label: str | None = None  # what the machine shows, where `slot` is a code
 
 
 class ProductRow(NamedTuple):
@@ -167,6 +168,7 @@ SLOT_COLUMNS = {
     "capacity": Field(cells.capacity, "Units in the slot when it is full. Empty is as in others of its type."),
     "product": Field(cells.text, f"What is in the slot today, or {EMPTY} for nothing."),
     "lock": Field(cells.yes_or_no, "yes keeps the slot as it is. A locked empty slot is out of use.", ("yes", "no")),
+    "label": Field(cells.text, "What is written on the machine, where the log has a code. Drivers see both."),
 }
 PRODUCT_COLUMNS = {
     "product": Field(cells.text, "The product's name in the sales log. Add a row for a new one, with its price."),

@@ -11,6 +11,7 @@ from vmcol.planning.outcome import (
     Outcome,
     days_to_wait_of,
     expected_profit,
+    own_labels_of,
     planned,
     prices_of,
     total,
@@ -57,6 +58,8 @@ def _machine_as_dict(outcome: Outcome, plan: Plan) -> dict[str, Any]:
     for row in steps:
         del row["machine"], row["step"]
     untried, prices = untried_in(outcome), prices_of(outcome)
+    if labels := own_labels_of(outcome):
+        result["loading_sheet"] = [row | {"label": labels.get(row["column"])} for row in result["loading_sheet"]]
     return result | {
         "products": [row | {"untried": row["product"] in untried} for row in result["products"]],
         "loading_sheet": [row | {"price": prices.get(row["product"])} for row in result["loading_sheet"]],

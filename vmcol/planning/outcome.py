@@ -54,6 +54,7 @@ class Outcome:
     _step_gains: tuple[StepGain, ...] = ()  # in the order of the plan's steps
     _trials: tuple[Trial, ...] = ()
     _prices: tuple[float | None, ...] = ()  # in the order of the plan's products
+    _own_labels: tuple[tuple[str, str], ...] = ()  # codes of slots, each with what the machine shows
     _days_to_wait: int | None = None  # until there are enough sales to judge the machine
 
 
@@ -73,6 +74,11 @@ def step_gains_of(outcome: Outcome) -> tuple[StepGain, ...]:
 def trials_of(outcome: Outcome) -> tuple[Trial, ...]:
     """The untried products that are worth a trial."""
     return outcome._trials
+
+
+def own_labels_of(outcome: Outcome) -> dict[str, str]:
+    """What the machine shows on each slot that the log calls by a code, where that is known."""
+    return dict(outcome._own_labels)
 
 
 def days_to_wait_of(outcome: Outcome) -> int | None:

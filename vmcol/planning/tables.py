@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from vmcol.model.machine import with_labels
 from vmcol.model.plan import rows_of
 from vmcol.model.planogram import current_layout, fill_levels
 from vmcol.planning.outcome import (
@@ -15,6 +16,7 @@ from vmcol.planning.outcome import (
     Trial,
     days_to_wait_of,
     last_sold_of,
+    own_labels_of,
     planned,
     prices_of,
     step_gains_of,
@@ -133,12 +135,14 @@ def _by_name(names: Sequence[str], values: Sequence[Any]) -> dict[str | None, An
 def loading_sheet(fleet: Iterable[Outcome]) -> Table:
     """A row for each column of each planned machine."""
     table: Table = {header: [] for header in _SHEET_HEADERS}
+    labels: list[str | None] = []
     for outcome, plan in planned(fleet):
         table["machine"] += [outcome.name] * plan.problem.machine.columns
         for header, cells in plan.loading_sheet().items():
             table[header] += cells
         table["price"] += map(prices_of(outcome).get, plan.layout)
-    return table
+        labels += map(own_labels_of(outcome).get, plan.problem.machine.labels)
+    return with_labels(table, labels)
 
 
 def trials(fleet: Iterable[Outcome]) -> Table:

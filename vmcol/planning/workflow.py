@@ -27,6 +27,7 @@ from vmcol.setup.margins import prices_in
 from vmcol.setup.missing import refuse_missing
 from vmcol.setup.options import DEFAULTS, FleetOptions
 from vmcol.setup.resolving import resolve
+from vmcol.setup.slot_labels import own_labels_in
 from vmcol.solver.many import SOLVE_DEFAULTS
 from vmcol.solver.options import SearchOptions, check_search_options
 from vmcol.solver.workers import Workers
@@ -143,6 +144,7 @@ def plan_machine(data: MachineData, search: SearchOptions) -> MachinePlan:
         notes=(*built.notes, *notes, *about_trials, *_slow_stock(plan), *_frequent_visits(expected)),
         cautious_gain=None if plan.gain is None else math.fsum(step.cautious_gain for step in gains),
         outlook=expected,
+        _own_labels=own_labels_in(built.slots),
         _last_sold=tuple(map(LastSold, built.demand.last_sold.tolist(), sold_anywhere)),
         _step_gains=gains,
         _trials=trials,

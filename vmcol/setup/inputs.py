@@ -2,6 +2,7 @@
 
 import difflib
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -30,6 +31,7 @@ from vmcol.model.setup_rows import FORMAT_VERSION, ProductRow, version_of
 from vmcol.model.text import counted, listed, spelling
 from vmcol.setup.margins import usual_prices
 from vmcol.setup.options import FleetOptions, machine_cells
+from vmcol.setup.slot_labels import Contents, OwnLabels, counts_by_code, layouts_by_code, logged_labels, with_cabinets
 
 LogSource: TypeAlias = SalesLog | Source | Sequence[Source]
 _Record = TypeVar("_Record")
@@ -57,6 +59,7 @@ class Inputs:
     fills: dict[str, NDArray[np.datetime64]] | None
     counts: dict[str, list[Count]] | None  # of stock, with the latest last
     rates: dict[str, dict[str, float]] | None
+    own_labels: OwnLabels  # from a product map, for the machines whose slots go by codes
     notes: tuple[str, ...]  # on how the files were read
 
 
@@ -100,9 +103,46 @@ def load(source: LogSource, visit_cost: float | None, options: FleetOptions, *, 
         fills=fills,
         counts=counts and {name: sorted(own, key=_time_of) for name, own in counts.items()},
         rates=rates,
+        own_labels={},
         notes=tuple(notes),
     )
-    return known_before(inputs, until)
+    return known_before(_with_cabinets(_by_codes(inputs)), until)
+
+
+def _by_codes(inputs: Inputs) -> Inputs:
+    """Where a Nayax log has MDB codes, a product map's rows go by those."""
+    layouts = {"current": inputs.current, "start": inputs.start}
+    maps = {name: own for name, own in layouts.items() if own is not None and "mdb_code" in own.table}
+    counts = inputs.counts
+    if not maps and not any(count.mdb_code for own in (counts or {}).values() for count in own):
+        return inputs
+    logged, own_labels = logged_labels(inputs.log), OwnLabels()
+    if counts:
+        counts, own_labels = counts_by_code(counts, logged)
+    for name, product_map in maps.items():
+        layouts[name], more = layouts_by_code(product_map, logged)
+        own_labels |= more
+    return replace(inputs, current=layouts["current"], start=layouts["start"], counts=counts, own_labels=own_labels)
+
+
+def _with_cabinets(inputs: Inputs) -> Inputs:
+    """A layout, or else a count or the setup, may tell a machine's cabinets apart where the log does not."""
+    in_setup = defaultdict(list)
+    for row in inputs.setup.slots:
+        if "-" in row.slot:
+            in_setup[spelling(row.machine)].append((row.slot, row.product))
+    table = None if inputs.current is None else inputs.current.table
+    has_dashes = table is not None and "column" in table and "-" in "".join(filter(None, table.texts("column")))
+    contents: dict[str, Contents] = {}
+    for name in inputs.log.machines:
+        in_layout = inputs.current.labelled_products(name) if inputs.current and has_dashes else []
+        in_counts = [
+            (count.slot, count.product) for count in counts_of(inputs, name) if count.slot and "-" in count.slot
+        ]
+        if own := in_layout or in_counts or in_setup.get(spelling(name)):
+            contents[name] = own
+    log, notes = with_cabinets(inputs.log, contents)
+    return replace(inputs, log=log, notes=(*inputs.notes, *notes))
 
 
 def known_before(inputs: Inputs, moment: np.datetime64 | None) -> Inputs:

@@ -56,7 +56,7 @@ def with_todays_products(
         else:
             source, product = "setup", stated
         sources["nothing" if product is None else source].append(row.slot)
-        rows.append(SlotRow(name, row.slot, row.type, row.capacity, product, row.lock))
+        rows.append(row._replace(product=product))
     if len(sources["nothing"]) < len(rows):
         return rows, _notes(sources)
     if slotted(products.evidence.placements[name]):

@@ -31,6 +31,7 @@ def missing_options(inputs: Inputs, setup: FullSetup) -> dict[str, str]:
     if inputs.machine is None:
         has_layout = inputs.current is not None or bool(inputs.counts)
         has_loads = any(count.load for counts in (inputs.counts or {}).values() for count in counts)
+        has_loads = has_loads or (inputs.current is not None and "capacity" in inputs.current.table)
         if not (inputs.setup.slots or setup.has_slots or has_layout):
             missing["machine"] = f"{_a_machine()}, since the log has no slots to count"
         elif not (inputs.capacity or has_loads or any(row.capacity for row in inputs.setup.slots)):

@@ -22,6 +22,7 @@ from vmcol.setup.margins import LoggedMoney, logged_money
 from vmcol.setup.options import DEFAULTS, FleetOptions
 from vmcol.setup.placements import commonest, placements_of
 from vmcol.setup.products import ProductEvidence
+from vmcol.setup.slot_labels import with_own_labels
 from vmcol.setup.slot_types import slot_types_of
 from vmcol.setup.slots import SlotEvidence, resolve_slots
 
@@ -72,6 +73,7 @@ def resolve(inputs: Inputs) -> FullSetup:
         row = rows.row(name)
         is_from_later = inputs.until is not None and row.as_of is not None and row.as_of > last_day
         own, sources = with_todays_products(name, products, catalogue, row.as_of, trust_setup=not is_from_later)
+        own, on_labels = with_own_labels(own, inputs.own_labels.get(name, {}))
         return MachineSetup(
             row=row,
             min_gain=_min_gain(inputs, row),
@@ -79,7 +81,7 @@ def resolve(inputs: Inputs) -> FullSetup:
             start={} if inputs.start is None or not own else layout_in(inputs.start, name, own, catalogue),
             logged_money=money[name],
             logged_types=len(set(evidence.types.types[name].values())),
-            notes=(*rows.notes(name), *slots[name].notes),
+            notes=(*rows.notes(name), *slots[name].notes, *on_labels),
             layout_notes=tuple(sources),
         )
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from vmcol.model.machine import Machine, label_key, label_order
 from vmcol.model.notes import Note, warning
+from vmcol.model.option_names import option
 from vmcol.model.setup_cells import Capacity
 from vmcol.model.setup_rows import SlotRow
 from vmcol.model.text import listed, spelling
@@ -156,11 +157,12 @@ class _SlotSources:
         if loads:
             text = "A slot's capacity is its load in the count of stock, where that has one."
             notes.append(Note(text, code="capacity_from_count"))
+        planned = self._planogram_capacities(name, rows, notes)
         filled, borrowed = [], []
         for row in rows:
             load = loads.get(label_key(row.slot)) if loads else None
-            capacity = load or self.inputs.capacity or row.capacity
-            if capacity is None and (usual := self._usual_capacity(row.type, loads.values())):
+            capacity = load or self.inputs.capacity or planned.get(row.slot) or row.capacity
+            if capacity is None and (usual := self._usual_capacity(row.type, [*loads.values(), *planned.values()])):
                 capacity = usual
                 borrowed.append(row.slot)
             filled.append(row if capacity == row.capacity else row._replace(capacity=capacity))
@@ -168,6 +170,21 @@ class _SlotSources:
             text = f"Slots {listed(borrowed)} have no capacity, so they hold what most like them do."
             notes.append(Note(text, code="capacity_borrowed", slots=borrowed))
         return filled
+
+    def _planogram_capacities(self, name: str, rows: list[SlotRow], notes: list[str]) -> dict[str, int]:
+        """By label. An option comes before them, and a setup comes before those of a loading sheet."""
+        layouts = self.inputs.current
+        stated = {} if layouts is None or self.inputs.machine else layouts.capacities(name)
+        if layouts is None or not stated:
+            return {}
+        open_rows = [row for row in rows if not (layouts.is_loading_sheet and row.capacity)]
+        planned = {row.slot: stated[label_key(row.slot)] for row in open_rows if label_key(row.slot) in stated}
+        if planned and self.inputs.capacity is None:
+            notes.append(Note("A slot's capacity is the layout's, where that has one.", code="capacity_from_layout"))
+        elif set(planned.values()) - {self.inputs.capacity}:
+            text = f"The layout's capacities were not used, since {option('capacity')} is given."
+            notes.append(Note(text, code="capacity_overridden"))
+        return planned
 
     def _usual_capacity(self, slot_type: str | None, loads: Iterable[int]) -> Capacity | None:
         counts = self.capacities.get(spelling(slot_type or "")) or self.capacities[None] or Counter(loads)

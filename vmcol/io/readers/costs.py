@@ -1,7 +1,7 @@
 """Cost files."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -14,13 +14,17 @@ from vmcol.io.formats.table_source import Source
 from vmcol.io.readers.product_roles import COSTS
 from vmcol.io.readers.products import product_fields, with_checked_headers
 from vmcol.io.readers.unit_costs import money_fields
-from vmcol.io.schema.evidence import are_fractional
+from vmcol.io.schema.evidence import NEARLY_ALL, are_fractional
+from vmcol.io.schema.roles import has_word
+from vmcol.io.schema.vocabulary import GROUPING, IDENTIFIER
 from vmcol.io.tables.reading import read_table
 from vmcol.io.tables.table import Table
 from vmcol.model.notes import Note, warning
-from vmcol.model.text import counted, spelling
+from vmcol.model.text import counted, listed, spelling
 
 _ABOUT = "cost margin 原価 粗利 成本 毛利 원가 себестоим custo costo kosten cout"
+_CODES = "sku plu upc ean gtin jan barcode item product article артикул 条码"
+_NOT_THE_SAME_PRODUCT = f"{GROUPING} supplier vendor substitute replacement replaces similar note comment remark"
 
 
 class Costs(NamedTuple):
@@ -38,12 +42,14 @@ def read_costs(source: Source, limits: Mapping[str, float], prices: Mapping[str,
     limits
         For the products that have none of their own.
     prices
-        What each of the log's products sells for, by the spelling of its name, or NaN. The column that names the
-        products is the one that has most of these names, and costs are checked against these prices.
+        What each of the log's products sells for, by the spelling of its name, or NaN. A row is for the products
+        that any of its columns of names has, and costs are checked against these prices.
     """
     roles = {**COSTS, "name": replace(COSTS["name"], proof=partial(_names_products, prices.keys()))}
-    table = read_table(source, roles, label="costs", about=_ABOUT)
+    table = read_table(source, roles, label="costs", about=_ABOUT, keep_unused=True)
     table = table.with_notes(*_unused_figures(table))
+    if not table.is_given("name"):
+        table = _with_other_names(table, prices.keys())
     named = np.array([name is not None for name in table.texts("name")])
     if not named.any():
         table.refuse("name", 0, "is not a name; name the products")
@@ -60,6 +66,48 @@ def read_costs(source: Source, limits: Mapping[str, float], prices: Mapping[str,
     fields["units_in_case"] = [None if math.isnan(units) else int(units) for units in fields["units_in_case"]]
     rows = {key: {field: values[k] for field, values in fields.items()} for k, key in enumerate(keys)}
     return Costs(rows, table.with_notes(*notes).account())
+
+
+def _with_other_names(table: Table, known: Collection[str]) -> Table:
+    """A row for each of the log's products that a row names, where only a second column of names has some of them."""
+    names = table.texts("name")
+    unmatched = set(known) - {spelling(name) for name in names if name}
+    others: list[list[str]] = [[] for _ in names]
+    used = []
+    for place in table.schema.free:
+        cells = [table.text(cell) for cell in table.frame[str(place)]]
+        rows = [row for row, cell in enumerate(cells) if cell and spelling(cell) in unmatched]
+        if not rows or not _are_other_names(table.sample.headers[place], cells, names):
+            continue
+        for row in rows:
+            others[row].append(cells[row])
+        unmatched -= {spelling(cells[row]) for row in rows}
+        used.append(table.sample.label(place))
+    if not used:
+        return table
+    for name, own in zip(names, others, strict=True):
+        if not own or spelling(name or "") in known:
+            own.insert(0, name or "")
+    repeated = replace(table, frame=table.frame[[row for row, own in enumerate(others) for _ in own]])
+    column = pl.Series([name for own in others for name in own], dtype=pl.String)
+    text = (
+        f"Products were also matched by {listed(list(map(repr, used)))}. "
+        f"To match them by one column alone, give {table.option('name', 'name')}"
+    )
+    note = Note(text, code="other_names", table=table.name, columns=used)
+    return repeated.with_column("name", column, table.headers["name"]).with_notes(note)
+
+
+def _are_other_names(header: str, cells: Sequence[str], names: Sequence[str | None]) -> bool:
+    """Each cell must stand for one product, which a brand does not. Numbers must also be headed as codes are."""
+    if has_word(header, _NOT_THE_SAME_PRODUCT):
+        return False
+    pairs = {(spelling(cell), spelling(name or cell)) for cell, name in zip(cells, names, strict=True) if cell}
+    distinct = {cell for cell, _ in pairs}
+    if len(distinct) < NEARLY_ALL * len(pairs):
+        return False
+    are_numbers = not any(character.isalpha() for cell in distinct for character in cell)
+    return not are_numbers or has_word(header, f"{IDENTIFIER} {_CODES}")
 
 
 def _unused_figures(table: Table) -> list[Note]:

@@ -5,10 +5,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+import polars as pl
+
+from vmcol.io.cells import values as cells
 from vmcol.io.formats.frames import is_frame
 from vmcol.io.formats.sources import name_of, open_file
 from vmcol.io.formats.table_source import LabelledSource, Source, labelled
-from vmcol.io.schema import vocabulary
+from vmcol.io.readers.slot_rows import HISTORY, LABEL_PARTS, refuse_repeated_slots, rows_in_force, with_cabinets_joined
+from vmcol.io.schema import evidence, vocabulary
 from vmcol.io.schema.roles import Role, Roles
 from vmcol.io.tables.reading import read_table
 from vmcol.io.tables.table import Table
@@ -20,8 +25,30 @@ from vmcol.model.plan import FORMAT_VERSION
 from vmcol.model.text import spelling
 
 _EMPTY = ("", "-", "(empty)", "empty", "空", "なし")
-_ROLES: Roles = {**vocabulary.LAYOUT, "units": Role("units")}
+_LARGEST_USUAL_CAPACITY = 150  # units. A "capacity" that is mostly above it is a drink's, in millilitres.
 _ABOUT = "loading layout planogram map"  # words in the title of a workbook's sheet
+_IN_JSON = ("column", "machine", "product", "units")
+
+
+def _are_capacities(column: pl.Series) -> bool:
+    figures = cells.figures(column)
+    known = figures[~np.isnan(figures)]
+    if 2 * len(known) <= column.count():
+        return False
+    return bool((known % 1 == 0).all() and np.median(known) <= _LARGEST_USUAL_CAPACITY)
+
+
+_CAPACITY = Role(
+    "capacity slotcapacity maxcapacity maxquantity maxqty maxstock maxunits maxitems maxcount maxfill par parlevel "
+    "fillto depth max maximum 収容数 満タン数 最大数 最大在庫 容量 货道容量 最大库存 최대수량 적재량 용량 вместимость "
+    "емкость capacidade capacidad kapazitat fullmenge capacite capacita",
+    words="capacity cap par max maximum 収容 容量 最大 최대 вместим макс capacidade capacidad maximo "
+    "kapazitat capacite",
+    unless="price cost ml oz volume temp temperature age day days column columns facing facings min minimum",
+    cells=_are_capacities,
+    agree=evidence.always,
+)
+_ROLES: Roles = {**vocabulary.LAYOUT, "units": Role("units"), "capacity": _CAPACITY, **LABEL_PARTS, **HISTORY}
 
 
 def read_layout(
@@ -31,7 +58,8 @@ def read_layout(
 
     The table has a `product` and a `column` label in each row; a column left out or without a product is empty.
     Without labels it has a row for every column, in order, with "-" for an empty one. A loading sheet in CSV, xlsx or
-    JSON will do.
+    JSON will do. Rows that a flag or a date retires are left out, and where two cabinets have the same labels, each
+    label starts with its cabinet, as in "Left-A1".
 
     Parameters
     ----------
@@ -39,6 +67,16 @@ def read_layout(
         Which machine to read, where the table lists several.
     encoding
         The text encoding, where the file leaves it unclear. A `TableSource` can also name the columns and the sheet.
+
+    Returns
+    -------
+    list
+        Each column's product, or None, in the order of the machine's labels.
+
+    Raises
+    ------
+    InputError
+        If a label is not one of the machine's, or is listed twice.
 
     Examples
     --------
@@ -53,13 +91,13 @@ def read_layout(
 class Layouts:
     """A layout table, which is read once however many machines it serves."""
 
-    source: Source
+    source: Source | Table
     label: str = "current"  # the option that gave it
 
     @cached_property
     def table(self) -> Table:
         """The whole table. A loading sheet also has the `units` of each column."""
-        return _read(labelled(self.source, self.label))
+        return self.source if isinstance(self.source, Table) else _read(labelled(self.source, self.label))
 
     def of(self, machine: Machine, name: str | None) -> list[str | None]:
         """What each of a machine's columns holds."""
@@ -67,19 +105,47 @@ class Layouts:
 
     def labels(self, name: str | None) -> list[str]:
         """The labels of a machine's columns. There are none for a machine that the table leaves out."""
-        return [label for label, _ in self._labelled_products(name)]
+        return [label for label, _ in self.labelled_products(name)]
+
+    def labelled_products(self, name: str | None) -> list[tuple[str, str | None]]:
+        """The same labels, each with its product."""
+        rows = self._labelled_rows(name)
+        if rows is None:
+            return []
+        return [(label, product) for label, product in zip(rows.texts("column"), _products(rows), strict=True) if label]
 
     def products_by_slot(self, name: str | None) -> dict[str, str]:
-        """A machine's products, by the `label_key` of their columns."""
+        """A machine's products, by the `label_key` of their columns, and of their MDB codes."""
         if "column" not in self.table:
             self.table.refuse_without("column", "a log of slots needs their labels; ")
-        return {label_key(label): product for label, product in self._labelled_products(name) if product}
+        rows = self._labelled_rows(name)
+        if rows is None:
+            return {}
+        refuse_repeated_slots(rows, "column")
+        products = {}
+        for role in (role for role in ("mdb_code", "column") if role in rows):
+            pairs = zip(rows.texts(role), _products(rows), strict=True)
+            products |= {label_key(label): product for label, product in pairs if label and product}
+        return products
 
-    def _labelled_products(self, name: str | None) -> list[tuple[str, str | None]]:
-        if "column" not in self.table or (name is not None and self._machines and spelling(name) not in self._machines):
-            return []
-        rows = self._rows_of(name)
-        return [(label, product) for label, product in zip(rows.texts("column"), _products(rows), strict=True) if label]
+    @property
+    def is_loading_sheet(self) -> bool:
+        """Whether vmcol wrote it. Its capacities then only repeat what an earlier plan was told."""
+        return {"previous", "changed"} <= set(self.table.sheet.headers)
+
+    def capacities(self, name: str | None) -> dict[str, int]:
+        """The capacities that a planogram gives a machine's columns, by `label_key`. A blank or a 0 gives none."""
+        rows = self._labelled_rows(name) if "capacity" in self.table else None
+        if rows is None:
+            return {}
+        pairs = zip(rows.texts("column"), cells.figures(rows.frame["capacity"]).tolist(), strict=True)
+        return {label_key(label): int(units) for label, units in pairs if label and 1 <= units <= checks.MAX_STOCK}
+
+    def _labelled_rows(self, name: str | None) -> Table | None:
+        if "column" not in self.table:
+            return None
+        is_left_out = name is not None and bool(self._machines) and spelling(name) not in self._machines
+        return None if is_left_out else self._rows_of(name)
 
     @cached_property
     def _machines(self) -> set[str]:
@@ -99,7 +165,8 @@ class Layouts:
 def _read(source: LabelledSource) -> Table:
     name = name_of(source.source)
     if is_frame(source.source) or not name.lower().endswith(".json"):
-        return read_table(source, _ROLES, about=_ABOUT)
+        table = read_table(source, _ROLES, about=_ABOUT, keep_unused=True)
+        return with_cabinets_joined(rows_in_force(table, "column"), "column")
     table = read_table(replace(source, source=_sheet_in_json(source.source, name)), _ROLES)
     return replace(table, sheet=table.sheet._replace(name=name))
 
@@ -122,6 +189,7 @@ def _layout_in(table: Table, machine: Machine) -> list[str | None]:
                 columns=machine.columns,
             )
         return products
+    refuse_repeated_slots(table, "column")
     labels, layout = table.texts("column"), dict[int, str | None]()
     for row, place in enumerate(places_of(machine, (label or "" for label in labels))):
         if place is None:
@@ -131,8 +199,6 @@ def _layout_in(table: Table, machine: Machine) -> list[str | None]:
                 f"is not a column of the machine; {suggestion(labels[row], machine.labels)}",
                 code="unknown_slot",
             )
-        if place in layout:
-            table.refuse("column", row, "is listed twice; give each column one row", code="listed_twice")
         layout[place] = products[row]
     return [layout.get(place) for place in range(machine.columns)]
 
@@ -144,7 +210,7 @@ def _sheet_in_json(source: Source, name: str) -> dict[str, list[Any]]:
             if saved["format_version"] == FORMAT_VERSION:
                 plans = saved.get("machines", [saved])
                 rows = [row | {"machine": plan["name"]} for plan in plans for row in plan["loading_sheet"]]
-                return {header: [row[header] for row in rows] for header in _ROLES}
+                return {header: [row[header] for row in rows] for header in _IN_JSON}
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             raise InputError(
                 f"{name} is not a plan that vmcol wrote; give its JSON output, or a table", code="not_a_plan", file=name

@@ -180,6 +180,11 @@ def without_blanks(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.filter(~pl.col("row").is_in(blank["row"].to_list()))
 
 
+def is_a_total(cell: str) -> bool:
+    """Whether a cell mentions a total, as "Subtotal" and "Lobby Total" do."""
+    return bool(re.search(_EXACTLY, cell) or re.search(_LOOSELY, cell))
+
+
 def _possible_totals(frame: pl.DataFrame, places: Mapping[str, list[int]]) -> dict[int, bool]:
     """The rows of a block that mention a total, and whether each has a cell that says just that."""
     if "time" in places:  # a log may be long, so only the rows that are odd in some way are searched

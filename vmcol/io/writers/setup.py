@@ -139,7 +139,7 @@ def _first_unused(paths: Iterable[Path]) -> Path:
 
 
 def _worksheet(name: str, table: SetupTable) -> Worksheet:
-    fields = COLUMNS[name]
+    fields = {header: field for header, field in COLUMNS[name].items() if header in table}
     return Worksheet(
         name,
         table,
