@@ -29,6 +29,7 @@ from vmcol.report import changes
 from vmcol.report.plans import Plans, as_fleet
 
 _AMOUNT, _PRICE, _SHARE, _CHANCE = "#,##0.0", "#,##0.00", "0.0%", "0%"  # Excel's number formats
+_NARROW, _WIDE = 30, 100  # characters in a column: of a sheet that has many, and of one that has sentences
 
 
 def write_loading_sheet(plans: Plans, path: str | os.PathLike[str]) -> None:
@@ -103,7 +104,9 @@ def _loading_sheet(fleet: FleetPlan) -> Worksheet:
     table = _named_if_known(fleet, _loading_table(fleet))
     changed = [row for row, is_changed in enumerate(table["changed"]) if is_changed]
     page_for_each = "machine" if "machine" in table else None
-    return Worksheet("Loading sheet", table, formats={"price": _PRICE}, marked=changed, page_for_each=page_for_each)
+    return Worksheet(
+        "Loading sheet", table, formats={"price": _PRICE}, marked=changed, page_for_each=page_for_each, widest=_NARROW
+    )
 
 
 def _summary_sheet(fleet: FleetPlan) -> Worksheet:
@@ -154,7 +157,7 @@ def _steps_sheet(fleet: FleetPlan) -> Worksheet:
     }
     formats = {"old sales a month": _AMOUNT, "new sales a month": _AMOUNT, "old price": _PRICE, "new price": _PRICE}
     formats |= {"chance": _CHANCE} | _money_formats(table, "gain a year")
-    return Worksheet("Steps", _named_if_known(fleet, table), formats=formats)
+    return Worksheet("Steps", _named_if_known(fleet, table), formats=formats, widest=_NARROW)
 
 
 def _assortment_sheet(fleet: FleetPlan) -> Worksheet:
@@ -191,7 +194,9 @@ def _notes_sheet(fleet: FleetPlan) -> Worksheet:
     for entry in summary.fleet_notes(machines):
         everywhere = len(entry.machines) == len(machines)
         rows += [(name, entry.note) for name in (["(all)"] if everywhere else entry.machines)]
-    return Worksheet("Notes", {"applies to": [name for name, _ in rows], "note": [note for _, note in rows]})
+    return Worksheet(
+        "Notes", {"applies to": [name for name, _ in rows], "note": [note for _, note in rows]}, widest=_WIDE
+    )
 
 
 def _money_formats(table: Table, *headers: str) -> dict[str, str]:

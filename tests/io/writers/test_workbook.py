@@ -83,3 +83,10 @@ def test_no_plan_no_file(tmp_path, plans):
     with pytest.raises(vmcol.InputError, match="there is no plan to write"):
         vmcol.write_loading_sheet(plans, tmp_path / "a.csv")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_row_is_as_high_as_its_wrapped_text(tmp_path):
+    table = {"note": ["short", "word " * 20, "お茶" * 25, "x" * 30_000]}
+    write_workbook(tmp_path / "a.xlsx", [Worksheet("notes", table, widest=40)])
+    rows = openpyxl.load_workbook(tmp_path / "a.xlsx").active.row_dimensions
+    assert [rows[number].height for number in range(2, 6)] == [None, 45, 45, 405]

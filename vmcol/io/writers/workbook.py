@@ -27,12 +27,13 @@ _MAX_NUMBER = 9.99999999999999e307
 _FIRST_YEAR = 1900
 
 _TEXT = "@"  # the number format under which Excel takes what is typed as it is, and keeps a label such as 010
-_WIDEST = 50  # characters in a column. Longer text wraps.
 _NUMBER_WIDTH = 11  # the most characters that Excel shows of a number without a format
 _LONGEST_HEADER = 14  # characters from which a header takes two lines, unless its cells are as wide
 _BUTTON_WIDTH = 3  # of a header's filter button
 _PORTRAIT_WIDTH = 100  # characters across an upright page
 _LINE_HEIGHT = 15  # points
+_MOST_LINES = 27  # that fit in the highest row that Excel allows
+_SLACK = 0.92  # of a column's width that is sure to hold text, since some letters are wider than digits
 _HEADER = {"bold": True, "bottom": 1, "bg_color": "#E8F3FA", "text_wrap": True}
 _COMMENT = {"x_scale": 2.5, "y_scale": 1.5, "font_size": 10}
 _MARKED = {"bold": True, "bg_color": "#FCEFE6"}
@@ -50,6 +51,7 @@ class Worksheet:
     heading: Sequence[str] = ()  # sentences above the table, the first in bold
     marked: Collection[int] = ()  # the rows to highlight, counted from 0
     page_for_each: str | None = None  # a header: a printed page starts wherever its value changes
+    widest: int = 50  # characters in a column. Longer text wraps.
 
 
 def write_workbook(path: FilePath, sheets: Sequence[Worksheet], *, opens_at: int = 0) -> None:
@@ -153,7 +155,9 @@ class _Writer:
         self.page = book.add_worksheet(sheet.name)
         self.rows = list(plain_rows(sheet.table))
         self.top = _header_row(sheet)
-        self.widths = [_width(header, [row[c] for row in self.rows]) for c, header in enumerate(sheet.table)]
+        self.widths = [
+            min(_width(header, [row[c] for row in self.rows]), sheet.widest) for c, header in enumerate(sheet.table)
+        ]
         self.styles: dict[tuple[str, bool], Any] = {}
 
     def write(self) -> None:
@@ -162,10 +166,12 @@ class _Writer:
         for c, header in enumerate(self.sheet.table):
             self._write_text(self.top, c, printable(header), header_style)
             self.page.set_column(c, c, self.widths[c], self._style(header, None, marked=False))
+        self._fit_height(self.top, list(self.sheet.table), [width - _BUTTON_WIDTH + 1 for width in self.widths])
         marked = set(self.sheet.marked)
         for r, row in enumerate(self.rows):
             for c, (header, cell) in enumerate(zip(self.sheet.table, row, strict=True)):
                 self._write_cell(self.top + 1 + r, c, cell, self._style(header, cell, marked=r in marked))
+            self._fit_height(self.top + 1 + r, row, self.widths)
         self.page.autofilter(self.top, 0, self.top + len(self.rows), len(self.widths) - 1)
         if not self.sheet.heading:  # which would fill a small screen
             self.page.freeze_panes(1, 0)
@@ -179,7 +185,14 @@ class _Writer:
             if len(self.widths) > 1:
                 self.page.merge_range(r, 0, r, len(self.widths) - 1, "", style)
             self._write_text(r, 0, printable(sentence), style)
-            self.page.set_row(r, _LINE_HEIGHT * len(wrap(sentence, width=sum(self.widths))))
+            self._fit_height(r, [sentence], [sum(self.widths)])
+
+    def _fit_height(self, r: int, cells: Sequence[object], widths: Sequence[int]) -> None:
+        """LibreOffice may leave a row at its usual height, and print the lines of its cells over the next rows."""
+        texts = ((cell, width) for cell, width in zip(cells, widths, strict=True) if isinstance(cell, str))
+        lines = max((_lines_of(text, width) for text, width in texts), default=1)
+        if lines > 1:
+            self.page.set_row(r, _LINE_HEIGHT * min(lines, _MOST_LINES))
 
     def _write_cell(self, r: int, c: int, cell: object, style: Any) -> None:
         if cell is None:
@@ -227,6 +240,14 @@ class _Writer:
                 self.page.set_h_pagebreaks(starts)
 
 
+def _lines_of(text: str, width: int) -> int:
+    """The lines that text takes in a column. A word that is too long, or Japanese text, is broken anywhere."""
+    if cell_len(text) < width:
+        return 1
+    room = max(int(_SLACK * width), 1)
+    return sum(math.ceil(cell_len(line) / room) for line in wrap(text, width=room))
+
+
 def _usual_format(cell: object) -> str:
     if isinstance(cell, datetime):
         return "yyyy-mm-dd hh:mm"
@@ -239,4 +260,4 @@ def _width(header: str, cells: Sequence[object]) -> int:
     for cell in set(cells) - {None}:
         length = _NUMBER_WIDTH if isinstance(cell, float) else cell_len(str(cell))
         widest = max(widest, length + 1)
-    return min(widest, _WIDEST)
+    return widest
