@@ -29,6 +29,7 @@ from vmcol.model.option_names import option
 from vmcol.model.setup import OwnColumns, Setup, SetupRows, own_columns_of, rows_of
 from vmcol.model.setup_rows import FORMAT_VERSION, ProductRow, version_of
 from vmcol.model.text import counted, listed, spelling
+from vmcol.setup.aliases import Aliases
 from vmcol.setup.margins import usual_prices
 from vmcol.setup.options import FleetOptions, machine_cells
 from vmcol.setup.slot_labels import Contents, OwnLabels, counts_by_code, layouts_by_code, logged_labels, with_cabinets
@@ -74,13 +75,15 @@ def load(source: LogSource, visit_cost: float | None, options: FleetOptions, *, 
     only = options.get("only")
     names = log.machines if only is None else machine_names(log, [only] if isinstance(only, str) else only)
 
-    costs, notes = _read_costs(options.get("costs"), log)
-    rows = rows_of(setup)
+    aliases = Aliases(log)
+    costs, notes = _read_costs(options.get("costs"), log, aliases)
+    rows = aliases.setup(rows_of(setup))
     version = FORMAT_VERSION if options.get("setup") is None else version_of(rows.machines)
     notes += _machines_not_in_log(rows, log)
 
     def by_machine(records: Records[_Record]) -> dict[str, _Record]:
         """A table that names no machine is about the one that was asked for."""
+        records = aliases.records(records)
         notes.extend([*records.notes, *records.strangers(log.machines)])
         return records.of(names if UNNAMED in records.machines else log.machines)
 
@@ -96,13 +99,13 @@ def load(source: LogSource, visit_cost: float | None, options: FleetOptions, *, 
         capacity=capacity,
         machine=options.get("machine"),
         setup=rows,
-        own_columns=own_columns_of(setup),
+        own_columns=aliases.own_columns(own_columns_of(setup)),
         costs=costs,
-        current=_read_layouts(current, "current"),
-        start=_read_layouts(start, "start"),
+        current=_read_layouts(current, "current", aliases),
+        start=_read_layouts(start, "start", aliases),
         fills=fills,
-        counts=counts and {name: sorted(own, key=_time_of) for name, own in counts.items()},
-        rates=rates,
+        counts=counts and {name: sorted(aliases.counts(own), key=_time_of) for name, own in counts.items()},
+        rates=rates and {name: aliases.by_product(own) for name, own in rates.items()},
         own_labels={},
         notes=tuple(notes),
     )
@@ -179,12 +182,9 @@ def _checked_capacity(options: FleetOptions) -> int | None:
     return checks.count("capacity", options["capacity"], least=1, most=checks.MAX_STOCK)
 
 
-def _read_layouts(source: Source | None, keyword: str) -> Layouts | None:
-    if source is None:
-        return None
-    layouts = Layouts(source, keyword)
-    layouts.table.account()  # reads it, so that a fault in the file is not taken for a machine's
-    return layouts
+def _read_layouts(source: Source | None, keyword: str, aliases: Aliases) -> Layouts | None:
+    """It is read now, so that a fault in the file is not taken for a machine's."""
+    return None if source is None else aliases.layouts(Layouts(source, keyword))
 
 
 def _time_of(count: Count) -> np.datetime64:
@@ -201,11 +201,13 @@ def _machines_not_in_log(setup: SetupRows, log: SalesLog) -> list[str]:
     return [warning(text, code="setup_machines_not_in_log", machines=others)]
 
 
-def _read_costs(source: Source | None, log: SalesLog) -> tuple[list[ProductRow], list[str]]:
+def _read_costs(source: Source | None, log: SalesLog, aliases: Aliases) -> tuple[list[ProductRow], list[str]]:
     if source is None:
         return [], []
-    rows, notes = read_costs(source, dict.fromkeys(NO_LIMITS, math.inf), prices=usual_prices(log))
-    products = [_product_row(fields) for fields in rows.values()]
+    prices = usual_prices(log)
+    prices |= {alias: prices[spelling(name)] for alias, name in aliases.products.items() if spelling(name) in prices}
+    rows, notes = read_costs(source, dict.fromkeys(NO_LIMITS, math.inf), prices=prices)
+    products = aliases.product_rows(map(_product_row, rows.values()))
     return products, [*notes, *_costs_not_in_log(products, log)]
 
 
