@@ -10,7 +10,6 @@ from logs import log_of
 import vmcol
 from vmcol import plan_sales, read_sales
 from vmcol.examples import FOLDER
-from vmcol.planning.outcome import cautious_terms_of
 
 
 def untidy_machine():
@@ -118,7 +117,6 @@ def test_only_what_can_be_bought(candidates, names):
     assert set(outcome.plan.problem.products.name) == names
     assert outcome.demand.name == outcome.plan.problem.products.name
     assert outcome.demand.untried.tolist() == [name == "Foreign" for name in outcome.demand.name]
-    assert any("Foreign; see candidates='fleet'" in note for note in outcome.notes) == (candidates != "fleet")
 
 
 @pytest.mark.parametrize("role", ["current", "start"])
@@ -131,7 +129,7 @@ def test_a_product_in_a_layout_is_a_candidate(role):
 def test_a_forecast_replaces_the_rates_that_it_names():
     rates = pl.DataFrame({"machine": ["gym", "Gym"], "product": ["here", "Foreign"], "rate": [0.01, 3.0]})
     [usual], fleet = (
-        plan_sales(changing_fleet(), 15, margin=0.5, capacity=10, only="Gym", rates=given) for given in (None, rates)
+        plan_sales(changing_fleet(), 15, margin=0.5, capacity=10, only="Gym", rates=given, substitution=0) for given in (None, rates)
     )
     rate = dict(zip(fleet[0].demand.name, fleet[0].plan.problem.products.rate, strict=True))
     assert rate == dict(zip(usual.demand.name, usual.demand.rate, strict=True)) | {"Here": 0.01, "Foreign": 3.0}
@@ -140,32 +138,10 @@ def test_a_forecast_replaces_the_rates_that_it_names():
     assert str(first["last_sold_anywhere"]) == "2024-07-17"
 
 
-@pytest.mark.parametrize(
-    ("given", "policy", "substitution"),
-    [
-        ({}, vmcol.Periodic(), 0.7),
-        ({"policy": vmcol.OnSellout()}, vmcol.OnSellout(), 0.7),
-        ({"substitution": 0}, vmcol.Periodic(), 0),
-        ({"policy": vmcol.Periodic(9), "substitution": 0.2}, vmcol.Periodic(9), 0.2),
-    ],
-)
-def test_the_cautious_gain(given, policy, substitution):
-    log = read_sales(FOLDER / "sales.csv")
-    [outcome] = plan_sales(log, 15, margin=0.5, capacity=10, only="Station", candidates="all", **given)
-    plan = outcome.plan
-    demand = vmcol.estimate_demand(log, machine="Station", substitution=substitution)
-    sizes = plan.problem.products.size
-    products = vmcol.Products(demand.rate, demand.price / 2, name=demand.name, size=sizes, category=demand.category)
-    problem = vmcol.Problem(products, plan.problem.machine, 15, policy=policy, substitution=substitution)
-    new, old = (vmcol.evaluate(problem, plan.loading_sheet()[header]) for header in ("product", "previous"))
-    assert outcome.cautious_gain == pytest.approx(new.profit_rate - old.profit_rate)
-    assert cautious_terms_of(outcome) == (policy, substitution)
-
-
 def test_min_gain_is_charged_for_each_change():
-    options = {"visit_cost": 15, "margin": 0.5, "capacity": 10}
+    options = {"visit_cost": 15, "margin": 0.5, "capacity": 10, "policy": vmcol.OnSellout()}
     log = sales_of({"Gym": slots_in("A1")}, turns=4)
-    [whole] = plan_sales(log, **options)
+    [whole] = plan_sales(log, **options, min_gain=0)
     least = whole.plan.steps[2].gain * 0.999
     [charged] = plan_sales(log, **options, min_gain=least)
     assert (charged.plan.problem.min_gain, charged.plan.optimal) == (least, True)

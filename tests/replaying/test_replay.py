@@ -56,7 +56,8 @@ def test_a_setup_brings_no_later_layout(played):
 
 
 def test_the_plan_is_that_of_plan_sales_and_earns_what_a_plain_loop_says(played):
-    for outcome in vmcol.plan_sales(SALES.filter(pl.col("time") < CUT), 15, candidates="offered", **OPTIONS):
+    model = {"policy": vmcol.OnSellout(), "min_gain": 0, "candidates": "offered"}
+    for outcome in vmcol.plan_sales(SALES.filter(pl.col("time") < CUT), 15, **model, **OPTIONS):
         plan, products = outcome.plan, outcome.plan.problem.products
         left, gross, visits = plan.stock.copy(), 0, 0
         window = SALES.filter(pl.col("machine") == outcome.name, pl.col("time").is_between(CUT, CUT + timedelta(28)))
@@ -70,6 +71,22 @@ def test_the_plan_is_that_of_plan_sales_and_earns_what_a_plain_loop_says(played)
         row = played.row(by_predicate=(pl.col("machine") == outcome.name) & (pl.col("strategy") == "plan"), named=True)
         assert row["stated_profit"] == pytest.approx(28 * plan.profit_rate)
         assert (row["real_visits"], row["real_profit"]) == pytest.approx((visits, gross - 15 * visits))
+
+
+@pytest.mark.parametrize("options", [{}, {"min_gain": 0.001}])
+def test_the_advice_is_that_of_plan_sales_from_the_real_layout(options):
+    table = table_of(SALES, cuts=[CUT], **options).filter(strategy="advice")
+    fleet = vmcol.plan_sales(SALES.filter(pl.col("time") < CUT), 15, candidates="offered", **OPTIONS, **options)
+    for outcome, row in zip(fleet, table.iter_rows(named=True), strict=True):
+        assert row["changes"] == len(outcome.plan.changes)
+        assert row["stated_profit"] == pytest.approx(28 * outcome.plan.profit_rate)
+        assert row["real_visits"] == pytest.approx(28 / outcome.plan.interval)
+
+
+def test_the_advice_is_set_against_the_real_layout_with_the_same_visits():
+    table = table_of(SALES, cuts=[CUT], policy=vmcol.Periodic(8))
+    real, advice = table.filter(strategy="real layout"), table.filter(strategy="advice")
+    assert advice["unchanged_profit"].to_list() == real["real_profit"].to_list()
 
 
 def test_every_layout_keeps_to_the_visit_policy():

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vmcol.model.checks import Ints
-from vmcol.replaying.table import IN_PROPORTION, PLAN, TOP_EARNERS, Row
+from vmcol.replaying.table import ADVICE, IN_PROPORTION, PLAN, REAL_LAYOUT, TOP_EARNERS, Row
 
 CONFIDENCE = 0.95
 _FEWEST_SAMPLES = 3
@@ -59,6 +59,13 @@ def against_best_rule_of_thumb(rows: Sequence[Row]) -> Comparison:
     """The plan against whichever rule turned out better."""
     comparisons = [compare(rows, PLAN, rule) for rule in (TOP_EARNERS, IN_PROPORTION)]
     return min(filter(None, comparisons), key=lambda comparison: comparison.gain)
+
+
+def against_no_change(rows: Sequence[Row]) -> Comparison | None:
+    """The advice against the real layout, both with the visits that the advice plans for."""
+    advised = [row for row in rows if row.strategy == ADVICE]
+    unchanged = [row._replace(strategy=REAL_LAYOUT, real_profit=row.unchanged_profit or 0.0) for row in advised]
+    return compare([*advised, *unchanged], ADVICE, REAL_LAYOUT)
 
 
 def _share_of_new_days(rows: Sequence[Row]) -> float:

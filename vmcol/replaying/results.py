@@ -44,7 +44,8 @@ class Replay(Displayed):
 
         The figures are totals over the row's `days`: `stated_profit` and `real_profit`, and likewise `visits` and
         `lost_sales`. A plan's row also has `outlook_visits` and, for 28 days, the outlook's range of profit, from
-        `outlook_low` to `outlook_high`. The visit rule states no lost sales.
+        `outlook_low` to `outlook_high`. The visit rule states no lost sales. The advice's row has its number of
+        `changes`, and the `unchanged_profit`: what the real layout earned with visits of the same kind.
         """
         return {field: [getattr(row, field) for row in self._rows] for field in Row._fields}
 

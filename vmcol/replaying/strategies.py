@@ -16,6 +16,7 @@ from vmcol.model.checks import Floats
 from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout, Periodic
 from vmcol.model.timing import Timing
+from vmcol.planning.advice import advise
 from vmcol.replaying import rules_of_thumb, table
 from vmcol.replaying.sales import RealSales
 from vmcol.replaying.table import Row
@@ -54,13 +55,20 @@ def play(one: MachineAtDate, cut: np.datetime64, days: int, search: SearchOption
     )
     plan = solve(problem, **search)
     rows = player.layouts(plan)
-    if not problem.visit_cost:  # free visits have no best interval
-        return rows
-    scheduled = plan
-    if problem.policy != Periodic():
-        quickly: SearchOptions = {**search, "effort": _SCHEDULE_EFFORT * search.get("effort", 1)}
-        scheduled = solve(problem.replace(policy=Periodic()), **quickly)
-    return rows + player.visits(plan, scheduled)
+    if problem.visit_cost:  # free visits have no best interval
+        rows += player.visits(plan, _best_schedule(plan, search))
+    if problem.current is not None:
+        advised = advise(one.data, search).plan
+        if isinstance(advised, Plan):
+            rows.append(player.advice(advised))
+    return rows
+
+
+def _best_schedule(plan: Plan, search: SearchOptions) -> Plan:
+    if plan.problem.policy == Periodic():
+        return plan
+    quickly: SearchOptions = {**search, "effort": _SCHEDULE_EFFORT * search.get("effort", 1)}
+    return solve(plan.problem.replace(policy=Periodic()), **quickly)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +94,13 @@ class _Player:
             allocations[table.REAL_LAYOUT] = problem.current
         others = [self._played(name, evaluate(problem, allocation)) for name, allocation in allocations.items()]
         return [self._with_outlook(self._played(table.PLAN, plan), plan), *others]
+
+    def advice(self, plan: Plan) -> Row:
+        """What `plan_sales` would have advised, beside the real layout under the same policy."""
+        assert plan.problem.current is not None
+        unchanged = self._played(table.REAL_LAYOUT, evaluate(plan.problem, plan.problem.current))
+        row = self._played(table.ADVICE, plan)
+        return row._replace(changes=len(plan.changes), unchanged_profit=unchanged.real_profit)
 
     def visits(self, plan: Plan, scheduled: Plan) -> list[Row]:
         """The best schedule in whole days, and the visit rule with a review each night, on the schedule's columns."""

@@ -9,7 +9,8 @@ IN_PROPORTION = "in proportion"
 REAL_LAYOUT = "real layout"
 FIXED_INTERVAL = "fixed interval"
 VISIT_RULE = "visit rule"
-STRATEGIES = (PLAN, TOP_EARNERS, IN_PROPORTION, REAL_LAYOUT, FIXED_INTERVAL, VISIT_RULE)
+ADVICE = "advice"
+STRATEGIES = (PLAN, TOP_EARNERS, IN_PROPORTION, REAL_LAYOUT, FIXED_INTERVAL, VISIT_RULE, ADVICE)
 
 
 class Row(NamedTuple):
@@ -28,3 +29,5 @@ class Row(NamedTuple):
     outlook_visits: float | None = None
     outlook_low: float | None = None
     outlook_high: float | None = None
+    changes: int | None = None
+    unchanged_profit: float | None = None

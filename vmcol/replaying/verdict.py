@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from vmcol.model.display import TextTable
 from vmcol.model.text import DAYS_A_YEAR, counted, money, money_column, money_decimals
 from vmcol.replaying import table
-from vmcol.replaying.comparison import CONFIDENCE, Comparison, against_best_rule_of_thumb, compare
+from vmcol.replaying.comparison import CONFIDENCE, Comparison, against_best_rule_of_thumb, against_no_change, compare
 from vmcol.replaying.table import Row
 
 _CALLED = {
@@ -15,6 +15,7 @@ _CALLED = {
     table.REAL_LAYOUT: "the layout that was really there",
     table.FIXED_INTERVAL: "the best fixed interval",
     table.VISIT_RULE: "the visit rule",
+    table.ADVICE: "the advised changes",
 }
 
 
@@ -35,6 +36,10 @@ def verdict(rows: Sequence[Row]) -> list[str]:
         answer = "The plans lost money on these sales: visits cost more than the machines earned."
     lines = [answer, _compared(best, f"{called(best.other)}, the better rule of thumb", decimals)]
     lines += [_compared(other, called(other.other), decimals) for other in others if other is not None]
+    if advice := against_no_change(rows):
+        changes = [row.changes for row in rows if row.changes is not None]
+        lines.append(_compared(advice, "changing nothing", decimals))
+        lines.append(f"They came to {sum(changes) / len(changes):.1f} changes in a machine at each date.")
     held = [
         row.outlook_low <= row.real_profit <= row.outlook_high
         for row in plans

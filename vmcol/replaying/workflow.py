@@ -105,7 +105,7 @@ def replay(
     >>> from vmcol.examples import FOLDER
     >>> result = replay(FOLDER / "sales.csv", 15, margin=0.55, capacity=10, cuts=["2025-05-01"], only="Station")
     >>> result.table()["strategy"]
-    ['plan', 'top earners', 'in proportion', 'real layout', 'fixed interval', 'visit rule']
+    ['plan', 'top earners', 'in proportion', 'real layout', 'fixed interval', 'visit rule', 'advice']
     """
     _refuse_hindsight(options)
     horizon = checks.count("horizon", horizon, least=1, most=_LONGEST_HORIZON)
