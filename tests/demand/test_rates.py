@@ -206,7 +206,7 @@ def test_the_backtest(real_data):
 
 def test_a_loop_over_a_logs_machines_fits_the_fleet_once(monkeypatch):
     log, fits = read_sales(stacked(*fleet(0, machines=3)[1])), []
-    monkeypatch.setattr("vmcol.setup.fitting.fit", lambda *stages: fits.append(1) or fit(*stages))
+    monkeypatch.setattr("vmcol.setup.fitting.resolve", lambda inputs: fits.append(1) or resolve(inputs))
     for machine in log.machines:
         estimate_demand(log, machine=machine)
     assert len(fits) == 1

@@ -7,6 +7,7 @@ from logs import by_number, customers, day, served, stacked, table_of
 from vmcol import Machine, Periodic, Problem, Products, estimate_demand, read_sales, solve
 from vmcol.demand.rates import demand_of, fit_rates
 from vmcol.demand.restocking import StockRecords
+from vmcol.solver.workers import Workers
 
 RATES = np.array([5, 4.5, 4, 3, 1, 1, 0.8, 0.8, 0.6, 0.5, 0.4, 0.2])
 BEST = RATES > 2
@@ -55,7 +56,9 @@ def test_known_loads_give_the_exact_time_in_stock():
     table = stacked(table_of([1, 2, 4, 11, 15, 19, 22], [0] * 7), table_of(np.arange(24), [1] * 24))
     log, fills = read_sales(table), times([0, 10, 20])
     records = {log.machines[0]: StockRecords(fills["time"], counts=(), loads={"P0": 3})}
-    [rates] = fit_rates(log, until=None, half_life=45, records=records, categories={}).values()
+    [rates] = fit_rates(
+        log, until=None, half_life=45, records=records, categories={}, workers=Workers(1, None)
+    ).values()
     assert by_number(demand_of(rates), "exposure") == pytest.approx([4.5 + 9.5 + 4, 24])
     unknown = estimate_demand(log, fills=fills)
     assert by_number(unknown, "exposure") == pytest.approx([24, 24])

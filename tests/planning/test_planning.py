@@ -129,7 +129,8 @@ def test_a_product_in_a_layout_is_a_candidate(role):
 def test_a_forecast_replaces_the_rates_that_it_names():
     rates = pl.DataFrame({"machine": ["gym", "Gym"], "product": ["here", "Foreign"], "rate": [0.01, 3.0]})
     [usual], fleet = (
-        plan_sales(changing_fleet(), 15, margin=0.5, capacity=10, only="Gym", rates=given, substitution=0) for given in (None, rates)
+        plan_sales(changing_fleet(), 15, margin=0.5, capacity=10, only="Gym", rates=given, substitution=0)
+        for given in (None, rates)
     )
     rate = dict(zip(fleet[0].demand.name, fleet[0].plan.problem.products.rate, strict=True))
     assert rate == dict(zip(usual.demand.name, usual.demand.rate, strict=True)) | {"Here": 0.01, "Foreign": 3.0}

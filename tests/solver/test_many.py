@@ -50,7 +50,7 @@ def test_a_dask_cluster():
         "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
     }
     with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster, Client(cluster) as client:
-        check(client.get_executor())
+        check(client)
         assert_equal_calls_share_no_task(client)
 
 

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 import vmcol
+from vmcol._progress import progress_bar
 from vmcol.cli.options.fleet import add_fleet, read_fleet
 from vmcol.cli.options.outputs import add_outputs, check_outputs, write_outputs
 from vmcol.cli.options.problems import add_search
@@ -31,7 +32,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     check_outputs(options)
-    with keeping_messages() as told:
+    with keeping_messages() as told, progress_bar("Reading", None):
         fleet = _plan_and_write(options)
     in_full = options.details or bool(options.only)
     errors = failures((outcome.name, outcome.error) for outcome in fleet)

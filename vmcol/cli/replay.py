@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 import vmcol
+from vmcol._progress import progress_bar
 from vmcol._extras import require
 from vmcol.cli.options.fleet import add_fleet, read_fleet
 from vmcol.cli.options.outputs import check_outputs, inputs_of
@@ -31,9 +32,10 @@ def run(options: Namespace) -> int:
     if options.plot is not None:
         require("plot", "matplotlib", purpose="--plot")
         check_output(options.plot, PICTURE_SUFFIXES, inputs_of(options))
-    log, keywords = read_fleet(options)
     replaying = given(options, "horizon", "cuts", "seed", "effort", "workers")
-    result = vmcol.replay(log, options.visit_cost, **keywords, **replaying)
+    with progress_bar("Reading", None):
+        log, keywords = read_fleet(options)
+        result = vmcol.replay(log, options.visit_cost, **keywords, **replaying)
     if options.output is not None:
         write_table(options.output, result.table(), as_dict(result))
         tell(f"Wrote {options.output}.")

@@ -1,11 +1,12 @@
 """One machine's sales in order of time, and when it was closed."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vmcol.demand.log import MachineLog
+from vmcol.demand.log import Gap, MachineLog
 from vmcol.demand.weekdays import WEEK
 from vmcol.model.checks import MAX_PRODUCTS, Floats, Ints
 from vmcol.model.errors import InputError
@@ -55,7 +56,7 @@ def history_of(log: MachineLog, until: np.datetime64 | None = None) -> History:
         days = float(((end if until is None else min(end, until)) - first_day) / DAY)
         if dated:  # the log has all of a day's sales or none
             days = float(np.ceil(days))
-        closures = _long_silences(time[quantity > 0], days)
+        closures = _with_gaps(_long_silences(time[quantity > 0], days), log.gaps, first_day, days)
     else:
         covered = covered[rows]
         days = float((time + covered).max())
@@ -124,6 +125,18 @@ def _long_silences(time: Floats, days: float) -> Ints:
         busy_before = np.append(0, np.cumsum(np.resize(is_busy, end[-1])))
         closed |= short & (busy_before[end] - busy_before[start] >= _BREAKDOWN_DAYS)
     return np.column_stack([start[closed], end[closed]])
+
+
+def _with_gaps(closures: Ints, gaps: Sequence[Gap], first_day: np.datetime64, days: float) -> Ints:
+    """Days that no export covers count as closed, however few they are."""
+    if not gaps:
+        return closures
+    is_closed = np.zeros(int(np.ceil(days)), dtype=bool)
+    missing = [(int((gap.first - first_day) / DAY), int((gap.last - first_day) / DAY) + 1) for gap in gaps]
+    for start, end in [*closures.tolist(), *missing]:
+        if end > 0:
+            is_closed[start:end] = True
+    return np.flatnonzero(np.diff(is_closed, prepend=False, append=False)).reshape(-1, 2).astype(np.int64)
 
 
 def _uncovered(time: Floats, covered: Floats) -> Ints:

@@ -1,6 +1,6 @@
 """A sales log in memory."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import compress
 from typing import Any, NamedTuple
@@ -250,6 +250,7 @@ class MachineLog(NamedTuple):
     price: Floats
     covered_days: Floats | None  # as `covered_days_of` gives them
     log_end: np.datetime64  # the time of the whole log's last sale
+    gaps: Sequence[Gap]  # between exports
 
 
 class MachineLogs(Mapping[str, MachineLog]):
@@ -258,7 +259,16 @@ class MachineLogs(Mapping[str, MachineLog]):
     def __init__(self, log: SalesLog) -> None:
         self._log = log
         self._rows = rows_by_machine(log)
-        self._end = log.time.max()
+        start, self._end = span_of(log)
+        self.days = float((self._end - start) / np.timedelta64(1, "D"))  # from the log's first sale to its last
+        self._gaps: dict[str, list[Gap]] = {}
+        for gap in gaps_of(log):
+            for name in gap.machines:
+                self._gaps.setdefault(name, []).append(gap._replace(machines=(name,)))
+
+    def rows_in(self, name: str) -> int:
+        """How many rows a machine has."""
+        return len(self._rows[name])
 
     def __getitem__(self, name: str) -> MachineLog:
         log, rows = self._log, self._rows[name]
@@ -271,6 +281,7 @@ class MachineLogs(Mapping[str, MachineLog]):
             price=log.price[rows],
             covered_days=None if log._covered_days is None else log._covered_days[rows],
             log_end=self._end,
+            gaps=self._gaps.get(name, ()),
         )
 
     def __contains__(self, name: object) -> bool:

@@ -4,13 +4,16 @@ Each machine's own sales are weighed first, which needs no other machine. The fl
 result for a machine holds its own evidence and the pooled figures, and nothing of any other machine.
 """
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol._progress import begin_stage
 from vmcol.demand import assumptions
 from vmcol.demand.appeal import Gamma, fit_appeal, with_taste
 from vmcol.demand.estimate import Demand
@@ -22,6 +25,7 @@ from vmcol.demand.variability import HORIZON, variability_of
 from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Note
+from vmcol.solver.workers import Workers
 
 _BATCH = 50_000  # rows and days on one timeline: enough to pay for NumPy's calls, and few enough to stay in the cache
 _NO_UNITS = 1e-12  # stands for none, so that no scale is 0
@@ -60,6 +64,13 @@ class MachineRates(NamedTuple):
     notes: tuple[Note, ...]
 
 
+class _Batch(NamedTuple):
+    """Machines that are weighed together."""
+
+    logs: list[MachineLog]
+    records: dict[str, StockRecords] | None
+
+
 class _Weighed(NamedTuple):
     """The evidence of some machines, what was assumed of each, and those that give none."""
 
@@ -75,52 +86,51 @@ def fit_rates(
     half_life: float | None,
     records: Mapping[str, StockRecords] | None,
     categories: Mapping[str, str | None],
+    workers: Workers,
 ) -> dict[str, MachineRates | InputError]:
     """Each machine's part of the fit to a log, which must have no sales from `until` on.
 
     `records` has the machines' fills and counts of stock, and is None if none were given.
     """
     keep = 1.0 if half_life is None else 0.5 ** (1 / max(half_life, 1.0))  # a day is the finest step
-    logs = MachineLogs(log)
-    unloaded = None if records is None else {name: own._replace(loads={}) for name, own in records.items()}
-    parts = [_weigh(batch, until, keep, unloaded) for batch in _batches(logs.values())]
+    batches = _Batches(MachineLogs(log), records)
+    weigh = partial(_weigh, until=until, keep=keep)
+    results = workers.map(weigh, batches, begin_stage("Estimating demand"))
+    # Every machine's rates rest on all the batches, so one that a worker lost is weighed here.
+    parts = [weigh(batches[k]) if isinstance(part, Exception) else part for k, part in enumerate(results)]
     fitted: dict[str, MachineRates | InputError] = {}
     for part in parts:
         fitted |= part.refusals
-    if len(fitted) < len(logs):
+    if any(part.notes for part in parts):
         fitted |= {rates.name: rates for rates in _pool(parts, coded(log).product.names, categories, half_life)}
-    for name, own in (records or {}).items():
-        rates = fitted.get(name)
-        if own.loads and own.fills is not None and isinstance(rates, MachineRates):
-            # Loads show sell-outs that the pooling could not know of, so this machine is weighed again.
-            evidence, notes, _ = _weigh([logs[name]], until, keep, records)
-            assert evidence is not None
-            fitted[name] = rates._replace(
-                items=evidence.items,
-                traffic=float(evidence.machines.level[0]),
-                traffic_error=float(evidence.machines.level_error[0]),
-                weekdays=tuple(evidence.machines.weekdays[0].tolist()),
-                notes=tuple(notes[name]),
-            )
     return fitted
 
 
-def _batches(logs: Iterable[MachineLog]) -> Iterator[list[MachineLog]]:
-    batch: list[MachineLog] = []
-    size = 0.0
-    for log in logs:
-        batch.append(log)
-        size += len(log.time) + (log.log_end - log.time.min()) / DAY
-        if size >= _BATCH:
-            yield batch
-            batch, size = [], 0
-    if batch:
-        yield batch
+class _Batches(Sequence[_Batch]):
+    """A fleet's machines, a few at a time. A batch's rows are copied only when it is asked for, to spare memory."""
+
+    def __init__(self, logs: MachineLogs, records: Mapping[str, StockRecords] | None) -> None:
+        self._logs, self._records = logs, records
+        self._names: list[list[str]] = []
+        size = math.inf
+        for name in logs:
+            if size >= _BATCH:
+                self._names.append([])
+                size = 0
+            self._names[-1].append(name)
+            size += logs.rows_in(name) + logs.days
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __getitem__(self, index: Any) -> Any:
+        names = self._names[index]
+        records = None if self._records is None else {name: self._records[name] for name in names}
+        return _Batch([self._logs[name] for name in names], records)
 
 
-def _weigh(
-    logs: Sequence[MachineLog], until: np.datetime64 | None, keep: float, records: Mapping[str, StockRecords] | None
-) -> _Weighed:
+def _weigh(batch: _Batch, until: np.datetime64 | None, keep: float) -> _Weighed:
+    logs, records = batch
     histories, refusals = [], {}
     for log in logs:
         try:

@@ -92,7 +92,7 @@ def plan_sales(
     min_products, max_products, max_changes
         As for `Problem`.
     workers, executor, progress
-        As for `solve_many`.
+        As for `solve_many`. The workers of a large fleet are processes, which end with the call.
     method, seed, time_limit, iterations, tenure, callback, effort
         As for `solve`.
 
@@ -117,9 +117,11 @@ def plan_sales(
     check_search_options(search)
     with Workers(workers, executor) as pool, progress_bar("Planning", progress) as advance:
         inputs = load(log, visit_cost, options, start=start)
+        if search.get("callback") is None:  # which must be called in this process
+            pool.start_processes(__name__, machines=len(inputs.machines))
         setup = resolve(inputs)
         refuse_missing(inputs, setup)
-        fleet = fit(inputs, setup)
+        fleet = fit(inputs, setup, pool)
         results = for_each_machine(partial(plan_machine, search=search), fleet, pool, advance)
     return FleetPlan(
         MachinePlan(name, error=result) if isinstance(result, Exception) else result for name, result in results.items()

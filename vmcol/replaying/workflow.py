@@ -10,7 +10,7 @@ from typing import NamedTuple, Unpack
 
 import numpy as np
 
-from vmcol._progress import Progress, progress_bar
+from vmcol._progress import Progress, begin_stage, progress_bar
 from vmcol.demand.history import DAY
 from vmcol.demand.log import MachineLogs, SalesLog, covered_days_of
 from vmcol.model import checks
@@ -113,6 +113,8 @@ def replay(
     check_search_options(search)
     with Workers(workers, executor) as pool, progress_bar("Replaying", progress) as advance:
         inputs = load(log, visit_cost, pick(FleetOptions, {**options, "candidates": "offered"}))
+        if search.get("callback") is None:  # which must be called in this process
+            pool.start_processes(__name__, machines=len(inputs.machines))
         refuse_missing(inputs, resolve(inputs))
         sales, left_out = _real_sales(inputs)
         if not sales:
@@ -169,13 +171,15 @@ def _play_date(
 ) -> _Played:
     open_days = {name: own.open_days(cut, days) for name, own in sales.items() if own.first_day < cut < own.end}
     running = tuple(name for name, count in open_days.items() if count)
-    fleet = fleet_at(replace(inputs, machines=running), cut) if running else {}
+    fleet = fleet_at(replace(inputs, machines=running), cut, workers) if running else {}
     results: dict[str, list[Row] | Exception] = {
         name: data for name, data in fleet.items() if isinstance(data, InputError)
     }
     machines = [MachineAtDate(data, sales[name]) for name, data in fleet.items() if not isinstance(data, InputError)]
     work = partial(play, cut=cut, days=days, search=search)
-    results |= zip((one.data.name for one in machines), workers.map(work, machines), strict=True)
+    results |= zip(
+        (one.data.name for one in machines), workers.map(work, machines, begin_stage(f"Replaying {cut}")), strict=True
+    )
     return _Played(
         rows=[row for rows in results.values() if isinstance(rows, list) for row in rows],
         left_out=[
@@ -185,7 +189,7 @@ def _play_date(
     )
 
 
-def fleet_at(inputs: Inputs, cut: np.datetime64) -> FleetData:
+def fleet_at(inputs: Inputs, cut: np.datetime64, workers: Workers | None = None) -> FleetData:
     """The machines at a past date, with no later sale, and nothing of today's layout, locks, statuses or minimums."""
     machines, slots, products = inputs.setup
     timeless = SetupRows(
@@ -196,7 +200,7 @@ def fleet_at(inputs: Inputs, cut: np.datetime64) -> FleetData:
     past = replace(known_before(inputs, cut), setup=timeless, current=None)
     setup = resolve(replace(past, counts=None))  # a count of stock still shows what had sold out
     catalogue = replace(setup.catalogue, with_min_columns=frozenset())
-    return fit(past, replace(setup, catalogue=catalogue))
+    return fit(past, replace(setup, catalogue=catalogue), workers)
 
 
 def _about_times(log: SalesLog, sales: Mapping[str, RealSales], played: Iterable[_Played]) -> list[Note]:

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
+from vmcol._progress import Advance
 from vmcol.demand.estimate import HALF_LIFE, Demand, without_switchers
 from vmcol.demand.rates import MachineRates, demand_of, fit_rates
 from vmcol.demand.restocking import StockRecords
@@ -21,7 +22,7 @@ from vmcol.setup.catalogue import Catalogue, room_for
 from vmcol.setup.inputs import Inputs, LogSource, counts_of, known_before, load
 from vmcol.setup.options import FleetOptions
 from vmcol.setup.resolving import FullSetup, MachineSetup, resolve
-from vmcol.solver.workers import Advance, Workers
+from vmcol.solver.workers import Workers
 
 _Result = TypeVar("_Result")
 
@@ -44,14 +45,17 @@ class MachineData(NamedTuple):
 FleetData: TypeAlias = dict[str, MachineData | InputError]
 
 
-def fit(inputs: Inputs, setup: FullSetup) -> FleetData:
+def fit(inputs: Inputs, setup: FullSetup, workers: Workers | None = None) -> FleetData:
     """The data of each machine that was asked for, in order, or why it has none. All the log's machines are heard."""
+    if workers is None:
+        with Workers(1, None) as alone:
+            return fit(inputs, setup, alone)
     usable = {name: setup.machines[name] for name in inputs.machines if name in setup.machines}
     records = _stock_records(inputs, setup)
     categories = {name: row.category for name, row in setup.catalogue.rows.items()}
     fits = {
         half_life: fit_rates(
-            inputs.log, until=inputs.until, half_life=half_life, records=records, categories=categories
+            inputs.log, until=inputs.until, half_life=half_life, records=records, categories=categories, workers=workers
         )
         for half_life in {_half_life_of(machine.row) for machine in usable.values()}
     }

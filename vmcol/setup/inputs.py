@@ -11,6 +11,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol._progress import begin_stage
 from vmcol.demand.log import SalesLog, before, coded, machine_names, span_of
 from vmcol.demand.restocks import UNNAMED, Count, Records
 from vmcol.io.formats.sources import Source
@@ -66,6 +67,7 @@ class Inputs:
 
 def load(source: LogSource, visit_cost: float | None, options: FleetOptions, *, start: Source | None = None) -> Inputs:
     """Whatever is wrong with an option or a file raises here, once."""
+    begin_stage("Reading")
     overrides = machine_cells(visit_cost, options)
     capacity = _checked_capacity(options)
     until = None if options.get("until") is None else checks.moment("until", options["until"])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple, Unpack
 
+from vmcol._progress import begin_stage
 from vmcol.demand.log import coded, span_of
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Note
@@ -58,6 +59,7 @@ class FullSetup:
 
 def resolve(inputs: Inputs) -> FullSetup:
     """An option comes first, then the setup's cell, and then what the log shows."""
+    begin_stage("Inferring slots")
     log = inputs.log
     placements = placements_of(log)
     kinds = kinds_of(log, placements)

@@ -64,7 +64,7 @@ def solve_many(
     workers
         The number of threads; by default, one for each processor. With an executor, the number that it has.
     executor
-        Any `concurrent.futures.Executor` to use in place of threads. It is left running.
+        Any `concurrent.futures.Executor`, or a Dask `Client`, to use in place of threads. It is left running.
     progress
         Whether to draw a progress bar, which by default shows on a terminal once the work takes a while; or a function
         of the number done and the total.

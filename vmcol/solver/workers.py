@@ -1,60 +1,81 @@
-"""Sharing out the work of many machines."""
+"""Sharing out the work of many machines: on threads, on processes, or on the caller's executor."""
 
+import contextlib
 import os
+import sys
 import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from queue import Empty, SimpleQueue
 from threading import Event
-from typing import Any, Self, TypeAlias, TypeVar
+from typing import Any, Self, TypeAlias, TypeVar, cast
 
+from vmcol._progress import Advance
 from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.model.option_names import for_command_line, on_command_line
 from vmcol.solver.interrupt import INTERRUPT
+from vmcol.solver.processes import ProcessLostError, WorkerProcess
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
-Advance: TypeAlias = Callable[[int, int], object]  # is told the number done and the total
+_Results: TypeAlias = list[_Result | Exception]
 
 _LARGEST_BATCH = 32  # items in one task
 _BATCHES_PER_WORKER = 8  # so that all the workers finish at about the same time
+_MACHINES_PER_PROCESS = 50  # whose work takes about as long as a process takes to start
 _MOST_WORKERS = 100_000
 _POLL = 0.1  # seconds. On Windows, Ctrl-C cannot interrupt a wait that has no timeout
 
 
 class Workers:
-    """The caller's executor, or else threads that last as long as the `with` block."""
+    """The caller's executor, or else threads and processes that last as long as the `with` block."""
 
     def __init__(self, workers: int | None, executor: Executor | None) -> None:
-        if executor is not None and not hasattr(executor, "submit"):
-            message = f"executor is {checks.shown(executor)}; give a concurrent.futures.Executor"
-            raise InputError(message, code="not_an_executor")
-        self.count = _processors() if workers is None else checks.count("workers", workers, least=1, most=_MOST_WORKERS)
-        self._interrupt = Event() if executor is None else None
-        self._executor = executor or ThreadPoolExecutor(self.count)
+        self._is_own = executor is None
+        self.count = _worker_count(workers, executor)
+        self._executor = ThreadPoolExecutor(self.count) if executor is None else _as_executor(executor)
+        self._interrupt = Event()
+        self._processes: list[WorkerProcess] = []
+        self._idle: SimpleQueue[WorkerProcess] = SimpleQueue()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._interrupt is not None:
-            self._interrupt.set()
-            self._executor.shutdown()
+        self._interrupt.set()
+        for process in self._processes:
+            process.kill()
+        if self._is_own:
+            self._executor.shutdown(cancel_futures=True)
+        for process in self._processes:
+            process.close()
+
+    def start_processes(self, module: str, *, machines: int) -> None:
+        """Work that is mostly Python, as this module's is, needs processes. This process stays one of the workers.
+
+        Until a process is ready, or if it fails, its thread does the work itself.
+        """
+        if not self._is_own or getattr(sys, "frozen", False):  # a frozen application's executable is not Python
+            return
+        for _ in range(min(self.count - 1, machines // _MACHINES_PER_PROCESS)):
+            with contextlib.suppress(OSError):
+                self._processes.append(WorkerProcess(module))
+                self._idle.put(self._processes[-1])
 
     def map(
         self, work: Callable[[_Item], _Result], items: Sequence[_Item], advance: Advance | None = None
-    ) -> list[_Result | Exception]:
+    ) -> _Results[_Result]:
         """Each item's result in order, or the exception that took its place."""
         size = min(max(len(items) // (_BATCHES_PER_WORKER * self.count), 1), _LARGEST_BATCH)
-        batches = [items[first : first + size] for first in range(0, len(items), size)]
+        batches = [range(first, min(first + size, len(items))) for first in range(0, len(items), size)]
         # `as_completed` would wait for ever on a future that the executor cancelled. A callback hears of those too.
         ended: SimpleQueue[Future[Any]] = SimpleQueue()
         sizes = {}
         with ExitStack() as stack:
             for batch in batches:
-                future = self._submit(work, batch)
+                future = self._submit(work, items, batch)
                 stack.callback(future.cancel)
                 sizes[future] = len(batch)
                 future.add_done_callback(ended.put)
@@ -65,32 +86,43 @@ class Workers:
                     advance(done, len(items))
         return [result for future, count in sizes.items() for result in _results(future, count)]
 
-    def _submit(self, work: Callable[[_Item], _Result], batch: Sequence[_Item]) -> Future[list[_Result | Exception]]:
+    def _submit(
+        self, work: Callable[[_Item], _Result], items: Sequence[_Item], batch: range
+    ) -> Future[_Results[_Result]]:
+        if self._is_own:
+            return self._executor.submit(self._run_own, work, items, batch, on_command_line())
         try:
-            return self._executor.submit(_run_batch, work, batch, self._interrupt, on_command_line(), uuid.uuid4().hex)
+            return self._executor.submit(_run, work, [items[k] for k in batch], on_command_line(), uuid.uuid4().hex)
         except RuntimeError as error:  # the executor was shut down, or is broken
-            refused: Future[list[_Result | Exception]] = Future()
+            refused: Future[_Results[_Result]] = Future()
             refused.set_exception(error)
             return refused
 
+    def _run_own(
+        self, work: Callable[[_Item], _Result], items: Sequence[_Item], batch: range, names_flags: bool
+    ) -> _Results[_Result]:
+        """In an idle process if there is one, and else in this thread."""
+        own = [items[k] for k in batch]
+        with contextlib.suppress(Empty, ProcessLostError):
+            process = self._idle.get_nowait()
+            try:
+                if process.ready:
+                    return process.call(_run, work, own, names_flags)
+            finally:
+                self._idle.put(process)
+        INTERRUPT.set(self._interrupt)
+        return _run(work, own, names_flags)
 
-def _next_in(ended: SimpleQueue[Future[Any]]) -> Future[Any]:
-    while True:
-        try:
-            return ended.get(timeout=_POLL)
-        except Empty:
-            continue
 
-
-def _run_batch(
-    work: Callable[[_Item], _Result], batch: Sequence[_Item], interrupt: Event | None, names_flags: bool, _token: str
-) -> list[_Result | Exception]:
+def _run(
+    work: Callable[[_Item], _Result], batch: Sequence[_Item], names_flags: bool, _token: str = ""
+) -> _Results[_Result]:
     """Dask merges tasks with equal arguments, and cancels them together. The token keeps each batch apart."""
-    INTERRUPT.set(interrupt)
-    results: list[_Result | Exception] = []
+    interrupt = INTERRUPT.get()
+    results: _Results[_Result] = []
     with for_command_line(names_flags):
         for item in batch:
-            if interrupt and interrupt.is_set():
+            if interrupt is not None and interrupt.is_set():
                 raise KeyboardInterrupt
             try:
                 results.append(work(item))
@@ -99,7 +131,13 @@ def _run_batch(
     return results
 
 
-def _results(task: Future[list[_Result | Exception]], count: int) -> list[_Result | Exception]:
+def _next_in(ended: SimpleQueue[Future[Any]]) -> Future[Any]:
+    while True:
+        with contextlib.suppress(Empty):
+            return ended.get(timeout=_POLL)
+
+
+def _results(task: Future[_Results[_Result]], count: int) -> _Results[_Result]:
     """What became of each item in a batch that has ended."""
     try:
         return task.result()
@@ -109,7 +147,21 @@ def _results(task: Future[list[_Result | Exception]], count: int) -> list[_Resul
         return [error] * count
 
 
-def _processors() -> int:
+def _as_executor(executor: Any) -> Executor:
+    """A Dask `Client` has a `submit` too, but its futures are not those of `concurrent.futures`."""
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor()
+    if not hasattr(executor, "submit"):
+        message = f"executor is {checks.shown(executor)}; give a concurrent.futures.Executor or a Dask Client"
+        raise InputError(message, code="not_an_executor")
+    return cast(Executor, executor)
+
+
+def _worker_count(workers: int | None, executor: Any) -> int:
+    if workers is not None:
+        return checks.count("workers", workers, least=1, most=_MOST_WORKERS)
+    if hasattr(executor, "nthreads"):  # a Dask Client
+        return max(sum(executor.nthreads().values()), 1)
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
