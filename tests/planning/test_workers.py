@@ -5,7 +5,6 @@ import pickle
 import signal
 import subprocess
 import sys
-import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -15,7 +14,6 @@ import pytest
 from fleets import sales_of, slots_in
 
 import vmcol
-from vmcol import _progress
 from vmcol.solver import workers
 from vmcol.solver.processes import WorkerProcess
 
@@ -72,7 +70,9 @@ def test_a_process_that_is_killed_loses_nothing(alone, calls):
 def test_messages_from_a_process_name_flags_on_the_command_line(calls, run, tmp_path):
 
     pl.DataFrame(sales_of({"Gym": slots_in("A1"), "Hall": slots_in("A1")})).write_csv(tmp_path / "sales.csv")
-    _, out, _ = run("plan", tmp_path / "sales.csv", "--capacity=300", "--margin=50%", "--visit-cost=15", "--json", "--workers=2")
+    _, out, _ = run(
+        "plan", tmp_path / "sales.csv", "--capacity=300", "--margin=50%", "--visit-cost=15", "--json", "--workers=2"
+    )
     assert calls
     assert out.count("--shelf-life") >= 2
     assert "shelf_life=" not in out
@@ -94,7 +94,11 @@ def test_a_task_carries_only_its_own_machine():
 def test_a_dask_client_with_a_worker_killed_in_mid_run(alone):
     from dask.distributed import Client, LocalCluster
 
-    loopback = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    loopback = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
     with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster, Client(cluster) as client:
         victim = psutil.Process(next(iter(client.run(os.getpid).values())))
 
@@ -111,8 +115,8 @@ import sys, numpy as np, vmcol
 print("started", flush=True)
 rng = np.random.default_rng(0)
 slot = rng.integers(0, 20, 30_000)
-log = {"date": np.datetime64("2025-01-01") + rng.integers(0, 60, len(slot)), "slot": slot + 1, "product": slot.astype(str),
-       "machine": rng.integers(0, 100, len(slot)).astype(str)}
+log = {"date": np.datetime64("2025-01-01") + rng.integers(0, 60, len(slot)), "slot": slot + 1,
+       "product": slot.astype(str), "machine": rng.integers(0, 100, len(slot)).astype(str)}
 def wait(done, total):
     print("working", flush=True)
     sys.stdin.readline()
@@ -144,7 +148,7 @@ def test_one_bar_names_every_stage(monkeypatch):
         bars.add(bar)
         stages.append(stage)
 
-    monkeypatch.setattr(_progress._Bar, "update", record)
+    monkeypatch.setattr("vmcol._progress._Bar.update", record)
     WORKFLOWS["plan"](progress=True)
     assert list(dict.fromkeys(stages)) == ["Reading", "Inferring slots", "Estimating demand", "Planning"]
     assert len(bars) == 1

@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 import vmcol
-from vmcol._progress import progress_bar
 from vmcol._extras import require
+from vmcol._progress import progress_bar
 from vmcol.cli.options.fleet import add_fleet, read_fleet
 from vmcol.cli.options.outputs import check_outputs, inputs_of
 from vmcol.cli.options.values import given

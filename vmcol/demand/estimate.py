@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vmcol.demand.appeal import gamma_quantile, gamma_variance
-from vmcol.demand.timeline import ratio
+from vmcol.demand.timeline import ratio, totals
 from vmcol.model import checks
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.display import Block, Displayed, Paragraph, TextTable
@@ -120,7 +120,8 @@ def selected(demand: Demand, names: Iterable[str]) -> Demand:
     """These products, in this order. Each must be one of the estimate's, spelt as it is there."""
     place = {name: i for i, name in enumerate(demand.name)}
     rows = [place[name] for name in names]
-    arrays = {key: getattr(demand, key)[rows] for key in _BY_PRODUCT}
+    index = np.array(rows, dtype=np.intp)
+    arrays = {key: getattr(demand, key)[index] for key in _BY_PRODUCT}
     return replace(
         demand, name=tuple(demand.name[i] for i in rows), category=tuple(demand.category[i] for i in rows), **arrays
     )
@@ -128,7 +129,7 @@ def selected(demand: Demand, names: Iterable[str]) -> Demand:
 
 def joined(demand: Demand, more: Demand) -> Demand:
     """One machine's estimate, followed by more products for it."""
-    arrays: dict[str, Any] = {key: np.append(getattr(demand, key), getattr(more, key)) for key in _BY_PRODUCT}
+    arrays: dict[str, Any] = {key: np.concatenate([getattr(demand, key), getattr(more, key)]) for key in _BY_PRODUCT}
     return replace(demand, name=demand.name + more.name, category=demand.category + more.category, **arrays)
 
 
@@ -156,21 +157,27 @@ def without_switchers(demand: Demand, substitution: float) -> Demand:
     return replace(demand, rate=demand.rate * own, low=demand.low * own, high=demand.high * own)
 
 
+def category_codes(demand: Demand) -> Ints:
+    """Each product's category, numbered from 0."""
+    codes = {label: code for code, label in enumerate(dict.fromkeys(demand.category))}
+    return np.array(list(map(codes.__getitem__, demand.category)), dtype=np.int64)
+
+
 def first_choice_shares(demand: Demand, rates: Floats, substitution: Floats) -> Floats:
     """The share of each product's sales that were its customers' first choice, for each row of rates and its δ.
 
     Sales include customers who switched, and a problem adds them. So this undoes the model's factor for the latest
     assortment, which then sells at the observed rates.
     """
-    codes = np.unique([label or "" for label in demand.category], return_inverse=True)[1]
+    codes = category_codes(demand)
+    categories = int(codes.max()) + 1
+    cells = (codes + categories * np.arange(len(rates))[:, None]).ravel()
 
-    def by_category(weights: Floats) -> Floats:
-        sums = np.zeros((codes.max() + 1, len(rates)))
-        np.add.at(sums, codes, (rates * weights).T)
-        return sums.T
+    def by_category(weights: Floats | float) -> Floats:
+        return totals(cells, (rates * weights).ravel()).reshape(-1, categories)
 
     now = by_category(demand.offered.astype(np.float64))
     usually = by_category(demand.exposure / (demand.exposure.max() or 1.0))
     offered = np.where(now > 0, now, usually)  # a category that is gone goes by its past
-    boosts = boost(substitution[:, None], offered=offered, total=by_category(np.ones(len(demand))))
+    boosts = boost(substitution[:, None], offered=offered, total=by_category(1.0))
     return 1 / boosts[:, codes]

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from functools import partial
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 from vmcol._progress import begin_stage
 from vmcol.demand import assumptions
 from vmcol.demand.appeal import Gamma, fit_appeal, with_taste
-from vmcol.demand.estimate import Demand
+from vmcol.demand.estimate import Demand, joined
 from vmcol.demand.evidence import Evidence, Items, evidence_of, gathered, medians, part_of
 from vmcol.demand.history import DAY, history_of
 from vmcol.demand.log import MachineLog, MachineLogs, SalesLog, coded
@@ -27,6 +28,7 @@ from vmcol.model.errors import InputError
 from vmcol.model.notes import Note
 from vmcol.solver.workers import Workers
 
+RECENT_DAYS = 60  # at the log's end, in which a product that can still be bought has sold somewhere
 _BATCH = 50_000  # rows and days on one timeline: enough to pay for NumPy's calls, and few enough to stay in the cache
 _NO_UNITS = 1e-12  # stands for none, so that no scale is 0
 _UNNAMED = -1  # the code of any product that the log does not name, which is the last in each array
@@ -42,6 +44,7 @@ class PooledRates(NamedTuple):
     taste: float  # the relative variance of a product's appeal from machine to machine
     prices: Floats  # the median over the machines that sold it lately
     last_sold: dict[str, date]  # in any machine, for each product that has sold
+    sold_lately: frozenset[str]  # in any machine, in the last `RECENT_DAYS`
     bunching: float
     drift: float
     half_life: float | None
@@ -178,6 +181,7 @@ def _pool(
         taste=appeal.taste,
         prices=_recent_prices(items, latest),
         last_sold={name: day for name, day in zip(names, latest.tolist(), strict=False) if day is not None},
+        sold_lately=frozenset(compress(names, latest > np.nanmax(latest) - RECENT_DAYS * DAY)),
         bunching=variability.bunching,
         drift=variability.drift,
         half_life=half_life,
@@ -213,36 +217,63 @@ def _discounted(items: Items, bunching: float) -> tuple[Floats, Floats]:
 def demand_of(rates: MachineRates, untried: Iterable[str] = ()) -> Demand:
     """The observed rates of a machine's products, which include the customers who switched to them.
 
-    Any `untried` products that it never sold follow. One that no machine has sold is taken to be typical.
+    Any of `untried` that it never sold follow.
     """
-    pooled, items = rates.pooled, rates.items
-    own = [pooled.names[code] for code in items.product.tolist()]
-    sold_here = set(own)
+    items = rates.items
+    names = products_of(rates)
+    own = _demand(
+        rates,
+        names,
+        rates.prior.after(*_discounted(items, rates.pooled.bunching)),
+        units=items.units,
+        exposure=items.exposure,
+        price=items.price,
+        offered=items.offered,
+        last_sold=items.last_sold,
+    )
+    sold_here = set(names)
     new = [name for name in dict.fromkeys(untried) if name not in sold_here]
-    codes = np.array([pooled.codes.get(name, _UNNAMED) for name in new], dtype=np.int64)
-    of_own = rates.prior.after(*_discounted(items, pooled.bunching))
-    of_new = with_taste(Gamma(pooled.appeal.mean[codes], pooled.appeal.shape[codes]), rates.scale, pooled.taste)
-    appeal = Gamma(np.append(of_own.mean, of_new.mean), np.append(of_own.shape, of_new.shape))
+    return joined(own, untried_demand(rates, new)) if new else own
+
+
+def products_of(rates: MachineRates) -> list[str]:
+    """Those that a machine has sold."""
+    return list(map(rates.pooled.names.__getitem__, rates.items.product.tolist()))
+
+
+def untried_demand(rates: MachineRates, names: Sequence[str]) -> Demand:
+    """The rates of products that a machine never sold. One that no machine has sold is taken to be typical."""
+    pooled, count = rates.pooled, len(names)
+    codes = np.array([pooled.codes.get(name, _UNNAMED) for name in names], dtype=np.int64)
+    across_fleet = Gamma(pooled.appeal.mean[codes], pooled.appeal.shape[codes])
+    return _demand(
+        rates,
+        names,
+        with_taste(across_fleet, rates.scale, pooled.taste),
+        units=np.zeros(count, dtype=np.int64),
+        exposure=np.zeros(count),
+        price=pooled.prices[codes],
+        offered=np.zeros(count, dtype=bool),
+        untried=np.ones(count, dtype=bool),
+    )
+
+
+def _demand(rates: MachineRates, names: Sequence[str], appeal: Gamma, **record: Any) -> Demand:
+    """`record` has the fields that say what the log shows of these products."""
     rate = Gamma(appeal.mean * rates.traffic, 1 / (1 / appeal.shape + rates.traffic_error))
     low, high = rate.limits()
-    names = (*own, *new)
     return Demand(
         machine=rates.name,
-        name=names,
+        name=tuple(names),
         rate=rate.mean,
         low=low,
         high=high,
-        units=np.append(items.units, np.zeros(len(new), dtype=np.int64)),
-        exposure=np.append(items.exposure, np.zeros(len(new))),
-        price=np.append(items.price, pooled.prices[codes]),
-        category=tuple(map(pooled.categories.get, names)),
-        offered=np.append(items.offered, np.zeros(len(new), dtype=bool)),
-        untried=np.arange(len(names)) >= len(own),
-        last_sold=np.append(items.last_sold, np.full(len(new), "NaT", dtype="datetime64[D]")),
+        category=tuple(map(rates.pooled.categories.get, names)),
         dispersion=rates.dispersion,
-        bunching=pooled.bunching,
-        drift=pooled.drift,
+        bunching=rates.pooled.bunching,
+        drift=rates.pooled.drift,
         traffic_drift=rates.traffic_drift,
         weekdays=rates.weekdays,
         notes=rates.notes,
+        **record,
     )

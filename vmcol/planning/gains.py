@@ -7,26 +7,26 @@ deviations. Each step bears the part of that deduction that it causes, which is 
 the standard deviation (the Euler allocation). So the steps' cautious gains add up to the plan's.
 """
 
+from functools import cache
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
-from vmcol.demand.estimate import Demand, drawn_rates, first_choice_shares
-from vmcol.model.checks import Floats, Ints
+from vmcol.demand.estimate import Demand, category_codes, drawn_rates, first_choice_shares
+from vmcol.model.checks import MAX_PRODUCTS, Floats, Ints
 from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout, Periodic, Policy
-from vmcol.model.problem import stock_of
+from vmcol.model.problem import capacity_of, fresh_limit_of
 from vmcol.model.setup_rows import MachineRow, policy_in
 from vmcol.planning.outcome import StepGain
-from vmcol.solver.scenarios import Market, profit_rates
+from vmcol.solver.scenarios import Market
 
 _SCENARIOS = 32
 _SUBSTITUTION = (0.1, 0.9)  # is drawn evenly from this range. Published estimates run from 3% to 75%
 _NORMAL = NormalDist()
 _QUARTILE = _NORMAL.inv_cdf(0.75)  # in standard deviations
 _STRATA = (np.arange(_SCENARIOS) + 0.5) / _SCENARIOS
-_DEVIATES = np.array([_NORMAL.inv_cdf(chance) for chance in _STRATA])
 
 
 class Terms(NamedTuple):
@@ -51,8 +51,8 @@ def step_gains(plan: Plan, observed: Demand, terms: Terms) -> tuple[StepGain, ..
     if not plan.changes:
         return ()
     problem = plan.problem
-    market = Market(problem.products.margin, observed.category, problem.visit_cost, terms.policy)
-    gains = np.diff(profit_rates(market, *_scenarios(observed, terms), stocks=_stocks_on_the_way(plan)), axis=1)
+    market = Market(problem.products.margin, category_codes(observed), problem.visit_cost, terms.policy)
+    gains = np.diff(market.profit_rates(*_scenarios(observed, terms), _stocks_on_the_way(plan)), axis=1)
     means, spreads = gains.mean(axis=0), gains.std(axis=0)
     whole = gains.sum(axis=1)
     deductions = np.zeros(len(means))
@@ -63,12 +63,18 @@ def step_gains(plan: Plan, observed: Demand, terms: Terms) -> tuple[StepGain, ..
 
 
 def _scenarios(observed: Demand, terms: Terms) -> tuple[Floats, Floats]:
-    """The rates of first choices, and the substitution. The draws are a Latin hypercube, the same at every call."""
-    deviates = np.random.default_rng(0).permuted(np.tile(_DEVIATES, (len(observed), 1)), axis=1).T
+    """The rates of first choices, and the substitution."""
     least, most = terms.substitution
     substitution = least + (most - least) * _STRATA
-    rates = drawn_rates(observed, deviates)
+    rates = drawn_rates(observed, _latin_hypercube()[: len(observed)].T)
     return rates * first_choice_shares(observed, rates, substitution), substitution
+
+
+@cache
+def _latin_hypercube() -> Floats:
+    """Normal deviates, in a row for each product. They are the same at every call, so that results repeat."""
+    deviates = np.tile([_NORMAL.inv_cdf(chance) for chance in _STRATA], (MAX_PRODUCTS, 1))
+    return np.random.default_rng(0).permuted(deviates, axis=1)
 
 
 def _stocks_on_the_way(plan: Plan) -> Ints:
@@ -77,15 +83,14 @@ def _stocks_on_the_way(plan: Plan) -> Ints:
     assert problem.current is not None
     product = {name: i for i, name in enumerate(problem.products.name)}
     group = dict(zip(problem.machine.labels, problem.machine.column_group, strict=True))
-    allocation = problem.current.copy()
-    stocks = [stock_of(problem, allocation)]
-    for step in plan.steps:
-        if step.before is not None:
-            allocation[product[step.before], group[step.column]] -= 1
-        if step.after is not None:
-            allocation[product[step.after], group[step.column]] += 1
-        stocks.append(stock_of(problem, allocation))
-    return np.array(stocks)
+    capacity = capacity_of(problem)
+    added = np.zeros((1 + len(plan.steps), len(product)), dtype=np.int64)
+    added[0] = (problem.current * capacity).sum(axis=1)
+    for row, step in enumerate(plan.steps, start=1):
+        for name, sign in ((step.before, -1), (step.after, 1)):
+            if name is not None:
+                added[row, product[name]] += sign * capacity[product[name], group[step.column]]
+    return np.asarray(np.minimum(added.cumsum(axis=0), fresh_limit_of(problem)))
 
 
 def _chance(mean: float, spread: float) -> float:

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vmcol.demand.estimate import Demand, first_choice_shares, joined, selected
-from vmcol.demand.rates import demand_of
+from vmcol.demand.estimate import Demand, category_codes, first_choice_shares, joined
+from vmcol.demand.rates import untried_demand
 from vmcol.demand.weekdays import WEEK
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.notes import Note
 from vmcol.model.plan import Plan
 from vmcol.model.problem import capacity_of, fresh_limit_of
-from vmcol.model.setup_rows import DISCONTINUED, SlotRow
+from vmcol.model.setup_rows import SlotRow
 from vmcol.model.text import listed
 from vmcol.planning.gains import Terms
 from vmcol.planning.outcome import Trial
@@ -25,7 +25,7 @@ from vmcol.setup.catalogue import fits, room_for
 from vmcol.setup.fitting import MachineData
 from vmcol.setup.margins import margins_in
 from vmcol.setup.problems import MachineProblem, other_machines_products
-from vmcol.solver.scenarios import Market, profit_rates
+from vmcol.solver.scenarios import Market
 
 _MOST_TRIALS = 2  # in a machine. More at once would take each other's customers
 _CONSIDERED = 8  # of the other machines' products, which are those that would earn most
@@ -55,8 +55,7 @@ def trials_for(
 ) -> tuple[tuple[Trial, ...], list[Note]]:
     """The best trials, and why any product that only the setup lists is not among them. Such a product comes first."""
     catalogue, in_plan = data.catalogue, set(plan.problem.products.name)
-    added = sorted(catalogue.in_setup - catalogue.logged - in_plan)
-    added = [name for name in added if catalogue.row(name).status != DISCONTINUED]
+    added = sorted(catalogue.in_setup - catalogue.logged - catalogue.discontinued - in_plan)
     if is_waiting or plan.problem.current is None:
         return (), _about_added(dict.fromkeys(added, "waiting" if is_waiting else "no_layout"))
     others = [name for name in other_machines_products(data) if name not in in_plan][:_CONSIDERED]
@@ -80,7 +79,7 @@ def _options(
 ) -> list[list[Trial] | str]:
     """For each product, its trials in the columns that are missed least, or else why it has none."""
     names, catalogue = plan.problem.products.name, data.catalogue
-    new = selected(demand_of(data.rates, untried), untried)
+    new = untried_demand(data.rates, untried)
     margins = margins_in(new, data.setup.row, data.setup.logged_money, catalogue)
     scorer = _Scorer(plan, joined(built.observed, new), np.nan_to_num(margins), terms)
     openings = _openings(built, plan)
@@ -133,7 +132,7 @@ class _Scorer:
 
     def __init__(self, plan: Plan, observed: Demand, new_margins: Floats, terms: Terms) -> None:
         margins = np.append(plan.problem.products.margin, new_margins)
-        self.market = Market(margins, observed.category, plan.problem.visit_cost, terms.policy)
+        self.market = Market(margins, category_codes(observed), plan.problem.visit_cost, terms.policy)
         self.substitution = np.array([sum(terms.substitution) / 2])
         self.rates = observed.rate * first_choice_shares(observed, observed.rate[None], self.substitution)
         self.stock = np.append(plan.stock, np.zeros(len(new_margins), dtype=np.int64))
@@ -146,7 +145,7 @@ class _Scorer:
     def gains(self, stocks: Sequence[Ints]) -> Floats:
         """Over the plan, whose schedule a trial does not change."""
         rows = np.array([self.stock, *stocks])
-        [profits] = profit_rates(self.market, self.rates, self.substitution, stocks=rows, one_interval=True)
+        [profits] = self.market.profit_rates(self.rates, self.substitution, rows, one_interval=True)
         return np.asarray(profits[1:] - profits[0])
 
 

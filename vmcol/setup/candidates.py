@@ -1,18 +1,15 @@
 """Which products a machine's plan may load."""
 
 from collections.abc import Collection, Iterable, Sequence
-from datetime import timedelta
 from typing import NamedTuple
 
 from vmcol.demand.estimate import Demand
-from vmcol.demand.rates import PooledRates
+from vmcol.demand.rates import RECENT_DAYS
 from vmcol.model.notes import Note, warning
 from vmcol.model.option_names import option
 from vmcol.model.setup_rows import DISCONTINUED, EMPTY, Candidates, ProductRow, SlotRow
 from vmcol.model.text import counted, listed
 from vmcol.setup.catalogue import Catalogue
-
-RECENT_DAYS = 60  # at the log's end, in which a product that can still be bought has sold somewhere
 
 
 class Assortment(NamedTuple):
@@ -26,12 +23,6 @@ class Assortment(NamedTuple):
 def products_in(slots: Iterable[SlotRow]) -> list[str]:
     """Today's products."""
     return [slot.product for slot in slots if slot.product and slot.product != EMPTY]
-
-
-def sold_lately(pooled: PooledRates) -> frozenset[str]:
-    """The products that some machine has sold in the log's last days."""
-    first_day = max(pooled.last_sold.values()) - timedelta(days=RECENT_DAYS - 1)
-    return frozenset(name for name, day in pooled.last_sold.items() if day >= first_day)
 
 
 def choose(

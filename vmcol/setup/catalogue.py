@@ -20,6 +20,8 @@ class Catalogue:
     logged: frozenset[str]  # the products of the log,
     in_setup: frozenset[str]  # of the setup's sheet of products,
     in_costs: frozenset[str]  # and of the cost file
+    with_money: frozenset[str]  # whose rows state a price, a cost or a margin
+    discontinued: frozenset[str]
     must_stock: tuple[str, ...]
     with_min_columns: frozenset[str]
 

@@ -79,18 +79,17 @@ def _usual(log: SalesLog, figures: Floats | None) -> dict[str, Usual]:
 
 def prices_in(demand: Demand, machine: MachineRow, catalogue: Catalogue) -> Floats:
     """Each product's stated price, or else the log's, or else the machine's. NaN is unknown."""
-    stated = _stated([catalogue.row(name) for name in demand.name], "price")
+    stated = _stated(demand.name, "price", catalogue)
     return _or_else(stated, _or_else(demand.price, machine.price or math.nan))
 
 
 def margins_in(demand: Demand, machine: MachineRow, logged: LoggedMoney, catalogue: Catalogue) -> Floats:
     """Each product's margin. NaN is unknown."""
-    rows = [catalogue.row(name) for name in demand.name]
-    stated = {column: _stated(rows, column) for column in ("margin", "margin_share", "cost")}
+    stated = {column: _stated(demand.name, column, catalogue) for column in ("margin", "margin_share", "cost")}
     prices = prices_in(demand, machine, catalogue)
     if logged.cost is None and logged.margin is None:
         return margins_from(stated, prices, machine.margin)
-    unknown = np.full(len(rows), math.nan)
+    unknown = np.full(len(demand), math.nan)
     in_log = {
         "margin": unknown if logged.margin is None else logged.margin.of(demand.name),
         "margin_share": unknown,
@@ -122,7 +121,7 @@ def known_margins(
 def sources_note(products: Sequence[str], machine: MachineRow, logged: LoggedMoney, catalogue: Catalogue) -> Note:
     """Where these products' margins come from."""
     sources = []
-    if any(has_profit(catalogue.row(name)) for name in products):
+    if any(has_profit(catalogue.row(name)) for name in catalogue.with_money.intersection(products)):
         sources.append("from the cost file" if catalogue.in_costs else "from the setup's products")
     if logged.margin is not None:
         sources.append("from the log's own margins")
@@ -147,8 +146,10 @@ def margin_doubts(products: Sequence[str], margins: Floats, catalogue: Catalogue
     return notes
 
 
-def _stated(rows: Sequence[ProductRow], column: str) -> Floats:
-    return np.array([getattr(row, column) for row in rows], dtype=np.float64)  # None becomes NaN
+def _stated(products: Sequence[str], column: str, catalogue: Catalogue) -> Floats:
+    if catalogue.with_money.isdisjoint(products):
+        return np.full(len(products), math.nan)
+    return np.array([getattr(catalogue.row(name), column) for name in products], dtype=np.float64)  # None becomes NaN
 
 
 def _or_else(first: Floats, second: Floats | float) -> Floats:

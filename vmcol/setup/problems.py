@@ -9,7 +9,7 @@ import numpy as np
 
 from vmcol._core.base.budget import Budget
 from vmcol.demand.estimate import Demand, selected, with_rates, without_switchers
-from vmcol.demand.rates import demand_of
+from vmcol.demand.rates import demand_of, products_of, untried_demand
 from vmcol.model.allocation import Layout
 from vmcol.model.checks import MAX_PRODUCTS, Floats
 from vmcol.model.errors import InfeasibleError, InputError
@@ -30,7 +30,7 @@ from vmcol.model.setup_rows import (
     policy_in,
 )
 from vmcol.model.text import counted, listed
-from vmcol.setup.candidates import Assortment, choose, products_in, sold_lately
+from vmcol.setup.candidates import Assortment, choose, products_in
 from vmcol.setup.catalogue import Catalogue
 from vmcol.setup.fitting import MachineData
 from vmcol.setup.groups import Grouping, group_slots
@@ -78,15 +78,14 @@ def build_problem(data: MachineData, *, min_gain: float = 0.0) -> MachineProblem
 def other_machines_products(data: MachineData) -> list[str]:
     """The products that only other machines have sold lately and that fit here, with the best earners first."""
     setup, catalogue = data.setup, data.catalogue
-    wanted = catalogue.fitting(slot for slot in setup.slots if not slot.lock) & sold_lately(data.rates.pooled)
-    on_sale = [
-        name for name in data.rates.pooled.last_sold if name in wanted and catalogue.row(name).status != DISCONTINUED
-    ]
-    demand = demand_of(data.rates, untried=on_sale)
-    margins = margins_in(demand, setup.row, setup.logged_money, catalogue)
-    earnings = np.where(demand.untried, demand.rate * margins, 0.0)
+    fitting = catalogue.fitting(slot for slot in setup.slots if not slot.lock)
+    names = sorted(
+        (fitting & data.rates.pooled.sold_lately).difference(products_of(data.rates), catalogue.discontinued)
+    )
+    demand = untried_demand(data.rates, names)
+    earnings = demand.rate * margins_in(demand, setup.row, setup.logged_money, catalogue)
     best_first = np.argsort(-earnings, kind="stable")[: np.count_nonzero(earnings > 0)]
-    return [demand.name[i] for i in best_first]
+    return [names[i] for i in best_first.tolist()]
 
 
 def _build(data: MachineData, candidates: Candidates, min_gain: float) -> MachineProblem:
@@ -109,7 +108,7 @@ def _build(data: MachineData, candidates: Candidates, min_gain: float) -> Machin
         setup.slots,
         catalogue,
         candidates=candidates,
-        recent=sold_lately(pooled),
+        recent=pooled.sold_lately,
         placed=placed,
         required=catalogue.with_min_columns.union(catalogue.must_stock),
     )

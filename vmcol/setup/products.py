@@ -6,10 +6,11 @@ from collections.abc import Iterator, Mapping
 from vmcol.demand.log import coded
 from vmcol.model.notes import Note, warning
 from vmcol.model.setup_cells import Capacity
-from vmcol.model.setup_rows import ACTIVE, ANY_TYPE, EMPTY, MUST_STOCK, ProductRow, SlotRow
+from vmcol.model.setup_rows import ACTIVE, ANY_TYPE, DISCONTINUED, EMPTY, MUST_STOCK, ProductRow, SlotRow
 from vmcol.model.text import listed, spelling
 from vmcol.setup.catalogue import Catalogue, units_in
 from vmcol.setup.inputs import Inputs
+from vmcol.setup.margins import has_profit
 from vmcol.setup.placements import NO_SLOT, Placement
 from vmcol.setup.slots import MachineSlots, SlotEvidence
 
@@ -54,6 +55,8 @@ class ProductEvidence:
             logged=frozenset(self.logged),
             in_setup=frozenset(self.in_setup),
             in_costs=frozenset(self.in_costs),
+            with_money=frozenset(name for name, row in rows.items() if has_profit(row) or row.price is not None),
+            discontinued=frozenset(name for name, row in rows.items() if row.status == DISCONTINUED),
             must_stock=tuple(name for name, row in rows.items() if row.status == MUST_STOCK),
             with_min_columns=frozenset(name for name, row in rows.items() if row.min_columns),
         )

@@ -1,51 +1,57 @@
 """What several layouts earn in each of many scenarios, which differ in their rates and their substitution."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from vmcol._core.base.budget import Budget
+from vmcol._core.base.problem_data import ProblemData
 from vmcol._core.exact.scenarios import score_stocks
 from vmcol.model.checks import MAX_COLUMNS, Floats, Ints
-from vmcol.model.machine import Machine
 from vmcol.model.policy import Periodic, Policy
-from vmcol.model.problem import Problem, category_codes_of
-from vmcol.model.products import Products
-from vmcol.solver.arrays import data_of, limits_of
+from vmcol.solver.arrays import Limits, visits_of
 from vmcol.solver.interrupt import INTERRUPT
 
 
-class Market(NamedTuple):
-    """What all the scenarios share."""
+class Market:
+    """The margins, categories and visits that all the scenarios share. It serves one thread."""
 
-    margin: Floats
-    category: Sequence[str | None]
-    visit_cost: float
-    policy: Policy
+    def __init__(self, margin: Floats, category: Ints, visit_cost: float, policy: Policy) -> None:
+        products = len(margin)
+        ones, none = np.ones(products, dtype=np.int64), np.zeros(products, dtype=np.int64)
+        columns = np.array([products], dtype=np.int64)
+        # Stocks are given, so any machine will do that has a column for each product.
+        limits = Limits(ones[:, None], columns, none, ones, none[:, None], 0, products, products, products)
+        self._data = ProblemData(
+            *limits,
+            rate=margin,  # until a scenario's take its place
+            margin=margin,
+            fresh=ones,
+            category=category,
+            visit_cost=visit_cost,
+            substitution=0.0,
+            min_gain=0.0,
+            **visits_of(policy, most_stocked=min(products, MAX_COLUMNS))._asdict(),
+        )
+        self._has_best_interval = policy == Periodic()
 
+    def profit_rates(self, rates: Floats, substitution: Floats, stocks: Ints, *, one_interval: bool = False) -> Floats:
+        """A row for each scenario, with the profit rate of each row of `stocks`.
 
-def profit_rates(
-    market: Market, rates: Floats, substitution: Floats, *, stocks: Ints, one_interval: bool = False
-) -> Floats:
-    """A row for each scenario, with the profit rate of each row of `stocks`.
+        Nobody knows which scenario holds. So the best fixed interval of a stock is its best in the mean scenario, and
+        with `one_interval` every stock has that of the first.
+        """
+        selling = np.ascontiguousarray(stocks * (rates[0] > 0), dtype=np.int64)
+        intervals = np.full(len(stocks), math.nan)
+        if self._has_best_interval:
+            mean = rates.mean(axis=0, keepdims=True), substitution.mean(keepdims=True)
+            self._score(*mean, selling[:1] if one_interval else selling, intervals)
+            if one_interval:
+                intervals[1:] = intervals[0]
+        return self._score(rates, substitution, selling, intervals)
 
-    Nobody knows which scenario holds. So the best fixed interval of a stock is its best in the mean scenario, and with
-    `one_interval` every stock has that of the first.
-    """
-    products = Products(rates.mean(axis=0), market.margin, category=market.category)
-    machine = Machine(min(len(products), MAX_COLUMNS), capacity=1)  # any with a column for each stocked product
-    problem = Problem(products, machine, market.visit_cost, policy=market.policy, substitution=substitution.mean())
-    limits, category = limits_of(problem), category_codes_of(problem)
-    budget = Budget(math.inf, None, INTERRUPT.get())
-    selling = np.ascontiguousarray(stocks * (products.rate > 0), dtype=np.int64)
-    intervals, profits = np.full(len(stocks), math.nan), np.empty((len(rates), len(stocks)))
-    if market.policy == Periodic():
-        score_stocks(data_of(problem, limits), selling[:1] if one_interval else selling, intervals, profits[0], budget)
-        if one_interval:
-            intervals[1:] = intervals[0]
-    for rate, share, profit in zip(np.ascontiguousarray(rates), substitution.tolist(), profits, strict=True):
-        data = data_of(problem, limits, rate=rate, substitution=share, category=category)
-        score_stocks(data, selling, intervals.copy(), profit, budget)
-    return profits
+    def _score(self, rates: Floats, substitution: Floats, stocks: Ints, intervals: Floats) -> Floats:
+        profits = np.empty((len(rates), len(stocks)))
+        budget = Budget(math.inf, None, INTERRUPT.get())
+        score_stocks(self._data, np.ascontiguousarray(rates), substitution, stocks, intervals, profits, budget)
+        return profits

@@ -6,6 +6,8 @@ from vmcol._core.base.problem_data import ProblemData
 
 def score_stocks(
     data: ProblemData,
+    rates: NDArray[np.float64],
+    substitution: NDArray[np.float64],
     stocks: NDArray[np.int64],
     intervals: NDArray[np.float64],
     profits: NDArray[np.float64],

@@ -1,4 +1,4 @@
-"""What many stocks earn in one problem."""
+"""What many stocks earn in many scenarios."""
 
 from libc.math cimport isnan
 
@@ -9,22 +9,32 @@ from vmcol._core.exact.cycle cimport Cycle
 
 
 def score_stocks(
-    ProblemData data not None, const Int[:, ::1] stocks, double[::1] intervals, double[::1] profits, Budget budget
+    ProblemData data not None,
+    const double[:, ::1] rates,
+    const double[::1] substitution,
+    const Int[:, ::1] stocks,
+    double[::1] intervals,
+    double[:, ::1] profits,
+    Budget budget not None,
 ):
-    """Sets the profit rate of each row of stocks, in which every stocked product must sell.
+    """Sets the profit rate of each row of stocks in each scenario, whose figures take the place of those in `data`.
 
-    A row is visited on a schedule of its interval. Where that is NaN, the problem's policy calls the visits, and the
-    interval is set to the mean time between them.
+    So nothing else may be using `data`. Every stocked product must sell. A stock is visited on a schedule of its
+    interval, or where that is NaN, by the policy. The best fixed interval is found in the first scenario, and kept.
     """
     cdef Cycle cycle = Cycle(data, budget)
-    cdef Int row
-    with nogil:
-        for row in range(stocks.shape[0]):
-            if isnan(intervals[row]):
+    cdef Int scenario, row
+    for scenario in range(rates.shape[0]):
+        data.rate, data.substitution = rates[scenario], substitution[scenario]
+        with nogil:
+            for row in range(stocks.shape[0]):
+                if not isnan(intervals[row]):
+                    profits[scenario, row] = on_schedule(cycle, &stocks[row, 0], intervals[row])
+                    continue
                 cycle.evaluate(&stocks[row, 0], False)
-                intervals[row], profits[row] = cycle.interval, cycle.profit
-            else:
-                profits[row] = on_schedule(cycle, &stocks[row, 0], intervals[row])
+                profits[scenario, row] = cycle.profit
+                if data.periodic:
+                    intervals[row] = cycle.interval
 
 
 cdef double on_schedule(Cycle cycle, const Int* stock, double interval) noexcept nogil:
