@@ -53,7 +53,7 @@ def test_a_machine_with_too_few_sales_is_told_how_long_to_wait_and_nothing_worse
     ]
     yard = dataclasses.replace(SHED, name="Yard", _days_to_wait=12)
     said = " ".join(in_brief([LOBBY, yard, SHED]))
-    assert "too few sales to judge Shed (5 days) and Yard (12 days)" in said
+    assert "too few sales to judge Shed (wait 5 days) and Yard (wait 12 days)" in said
     assert "money" not in said
 
 

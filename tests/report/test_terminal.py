@@ -10,7 +10,7 @@ from advised import FLEET, OUTLOOK, PROBLEM, outcome
 from rich.cells import cell_len
 
 import vmcol
-from vmcol.model.notes import warning
+from vmcol.model.notes import Note, warning
 from vmcol.planning import tables
 from vmcol.planning.outcome import Trial
 from vmcol.report import changes
@@ -87,7 +87,7 @@ def test_each_change_has_its_price_and_chance_and_the_owner_is_told_what_to_do()
         "1 product leaves the fleet: Gum.",
         "Set a new price on 2 of the 3 changed slots.",
         "product map",
-        "Gym 2 Mints Tea 21 182",
+        "Gym: try Mints in column 2, in place of Tea, for 21 days. It may gain 182 a year.",
     ):
         assert words in text
 
@@ -100,3 +100,9 @@ def test_a_star_marks_a_product_with_other_columns():
         ("Gum *", "Cola", "1,825"),
         ("Gum", "Tea *", "-365"),
     ]
+
+
+def test_a_note_that_calls_for_action_is_not_crowded_out():
+    routine = [Note(f"Routine {k}. " + "More words. " * 9, code=f"routine_{k}") for k in range(40)]
+    lobby = dataclasses.replace(FLEET["Lobby"], notes=(*routine, Note("Try no Mints.", code="not_a_trial")))
+    assert "- Try no Mints." in short_answer([lobby])

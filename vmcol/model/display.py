@@ -6,9 +6,10 @@ aligning and escaping are done here alone.
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from html import escape
+from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
-from vmcol.model.text import LINE_WIDTH, aligned, counted, printable, width_of, wrap
+from vmcol.model.text import LINE_WIDTH, aligned, counted, printable, shortened, width_of, wrap
 
 _MOST_ROWS = 60  # of a table in a result's own display, as in pandas
 
@@ -32,6 +33,7 @@ class TextTable(NamedTuple):
     """Columns of text. Those named in `words` align left, and the rest right. A header may have several lines.
 
     Where a terminal is too narrow, the `dispensable` columns are left out, in order, before any name is shortened.
+    `headings` has any text that stands across the table above a row, by the row's place.
     """
 
     columns: Mapping[str, Sequence[str]]
@@ -39,6 +41,7 @@ class TextTable(NamedTuple):
     title: str = ""
     footnotes: Sequence[str] = ()
     dispensable: Sequence[str] = ()
+    headings: Mapping[int, str] = MappingProxyType({})
 
     @property
     def row_count(self) -> int:
@@ -111,7 +114,13 @@ def _table_lines(table: TextTable) -> list[str]:
     for header in table.dispensable:
         if max(map(width_of, aligned(columns, table.words).split("\n"))) > LINE_WIDTH:
             columns.pop(header, None)
-    return aligned(columns, table.words, width=LINE_WIDTH).split("\n")
+    lines = aligned(columns, table.words, width=LINE_WIDTH).split("\n")
+    with_headings, rows = lines[: -table.row_count], lines[-table.row_count :]
+    for place, row in enumerate(rows):
+        if place in table.headings:
+            with_headings.append(shortened(table.headings[place], LINE_WIDTH))
+        with_headings.append(row)
+    return with_headings
 
 
 def _wrapped(sentences: Iterable[str], indent: str = "") -> list[str]:
@@ -151,8 +160,14 @@ def _html_table(table: TextTable) -> str:
         )
         return f"<tr>{''.join(tagged)}</tr>"
 
-    body = "".join(row("td", cells) for cells in zip(*table.columns.values(), strict=True))
-    return f"<table><thead>{row('th', table.columns)}</thead><tbody>{body}</tbody></table>"
+    body = []
+    for place, cells in enumerate(zip(*table.columns.values(), strict=True)):
+        if place in table.headings:
+            body.append(
+                f'<tr><th colspan="{len(sides)}" style="text-align:left">{_escaped(table.headings[place])}</th></tr>'
+            )
+        body.append(row("td", cells))
+    return f"<table><thead>{row('th', table.columns)}</thead><tbody>{''.join(body)}</tbody></table>"
 
 
 def _escaped(text: str) -> str:

@@ -202,15 +202,16 @@ def _waiting(machines: Sequence[Outcome], *, is_alone: bool) -> list[str]:
     waits = [(days, outcome.name) for outcome in machines if (days := days_to_wait_of(outcome)) is not None]
     if not waits:
         return []
-    shortest, longest = min(waits)[0], max(waits)[0]
-    when = counted(longest, "day") if shortest == longest else f"{shortest:,} to {longest:,} days"
+    longest = counted(max(waits)[0], "day")
     if is_alone:
-        return [f"There are too few sales to judge this machine. Wait {when}, and plan again."]
-    if shortest == longest:
-        names = [name for _, name in waits]
-    else:
-        names = [f"{name} ({counted(days, 'day')})" for days, name in sorted(waits)]
-    return [f"There are too few sales to judge {listed_within(names, LINE_WIDTH, 'machine')}. Wait {when} for those."]
+        return [f"There are too few sales to judge this machine. Wait {longest}, and plan again."]
+    if len({days for days, _ in waits}) == 1:
+        names = listed_within([name for _, name in waits], LINE_WIDTH, "machine")
+        return [f"There are too few sales to judge {names}. Wait {longest}, and plan again."]
+    names = listed_within(
+        [f"{name} (wait {counted(days, 'day')})" for days, name in sorted(waits)], LINE_WIDTH, "machine"
+    )
+    return [f"There are too few sales to judge {names}. In {longest}, all should have enough."]
 
 
 def _remedy_for_a_loss(machines: Sequence[Outcome]) -> list[str]:
@@ -319,15 +320,12 @@ def fleet_notes(fleet: Sequence[Outcome]) -> list[FleetNote]:
 def _notes_of(outcome: Outcome) -> list[str]:
     if outcome.plan is None:
         return list(outcome.notes)
-    return [*_assumptions(outcome.plan.problem), *outcome.notes]
-
-
-def _assumptions(problem: Problem) -> list[Note]:
-    """The visits, the customers and the limits, as the model has them."""
+    problem = outcome.plan.problem
     notes = [_visits_note(problem.visit_cost, problem.policy), _customers_note(problem.substitution)]
-    if limits := _limits(problem):
+    limits = [] if _is_left_to_wait(outcome) else _limits(problem)  # whose limit of no changes is not the user's
+    if limits:
         notes.append(Note(f"Limits: {'; '.join(limits)}.", code="limits", limits=limits))
-    return notes
+    return [*notes, *outcome.notes]
 
 
 @lru_cache  # most machines have the same

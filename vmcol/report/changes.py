@@ -26,6 +26,8 @@ UNTRIED = "untried"
 PRODUCT_MAP = "After a change, update the telemetry's product map, or sales will be logged under the old product."
 
 _STAR = "* also in another column. Its sales are those of all its columns."
+_ORDER = "The order is by expected gain. The gain that is shown is lower where there is more doubt."
+_MAY_NOT_PAY = "The order is by expected gain. Where the cautious gain is 0 or less, a change may not pay."
 _NAMES_WIDTH = 130  # of a list of products, so that its sentence takes two lines at most
 
 
@@ -139,8 +141,16 @@ def _monthly(rate: float | None) -> str:
 
 
 def footnotes(steps: Sequence[ShownStep]) -> list[str]:
-    """What the star means, if any of these steps has one."""
-    return [_STAR] if any(step.before_stays or step.after_is_there for step in steps) else []
+    """What might puzzle the reader of these steps."""
+    notes = []
+    if any(step.before_stays or step.after_is_there for step in steps):
+        notes.append(_STAR)
+    cautious = [step.gain for step in steps if step.chance is not None]
+    if any(gain < 0 for gain in cautious):
+        notes.append(_MAY_NOT_PAY)
+    elif cautious != sorted(cautious, reverse=True):
+        notes.append(_ORDER)
+    return notes
 
 
 def stock_in_words(fleet: Sequence[Outcome]) -> list[str]:
@@ -189,8 +199,8 @@ def trial_table(fleet: Sequence[Outcome], most: int | None = None) -> TextTable:
     }
     if len(fleet) == 1:
         del table["machine"]
-    which = "Trials" if len(shown["product"]) == count else f"The best {len(shown['product'])} of {count:,} trials"
-    title = f"{which} of untried products, which are outside the plan and its gain:"
+    title = "Untried products that are worth a trial, outside the plan and its gain"
+    title += ":" if len(shown["product"]) == count else f" (the best {len(shown['product'])} of {count:,}):"
     return TextTable(table, words=["machine", "column", "try", "in place of"], title=title)
 
 

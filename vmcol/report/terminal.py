@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from vmcol.model.display import Block, Bullets, Paragraph, TextTable, as_lines, without_blank_columns
 from vmcol.model.fleet_notes import in_words, one_of_each_code
+from vmcol.model.notes import Level
 from vmcol.model.plan import Plan
 from vmcol.model.summary import STEPS_TITLE
 from vmcol.model.text import (
@@ -27,11 +28,13 @@ from vmcol.report.plans import shared_and_own_notes
 
 SCREEN_LINES = 80  # that a command's short answer keeps within, with its messages
 
-_NOTE_LINES = 14  # that the tables leave for the notes, if those need them
+_NOTE_LINES = 12  # that the tables leave for the notes, if those need them
 _MOST_ERRORS = 3
 _NOTES_TITLE = "Assumptions and warnings:"
 _SAID_IN_THE_SUMMARY = ("too_few_sales",)  # codes of notes
-_REST = Paragraph(["--only NAME shows one machine in full, and --details all. --report and --output write them."])
+_CALLING_FOR_ACTION = ("old_setup_format", "not_a_trial")  # likewise. These come before routine assumptions.
+_MORE_OF_A_FLEET = "--only NAME shows one machine in full, and --details all. --report and --output write them."
+_MORE_OF_A_MACHINE = "--details shows the machine in full. --report and --output write it."
 
 
 class _Rows(NamedTuple):
@@ -46,11 +49,12 @@ class _Rows(NamedTuple):
 # The short answer is the first of these that fits.
 _SIZES = (
     _Rows(machines=8, steps=12, trials=3, columns=60),
-    _Rows(machines=8, steps=10, trials=3, columns=50),
-    _Rows(machines=8, steps=8, trials=3, columns=40),
-    _Rows(machines=7, steps=7, trials=2, columns=35),
-    _Rows(machines=6, steps=6, trials=2, columns=30),
-    _Rows(machines=5, steps=5, trials=2, columns=20),
+    _Rows(machines=8, steps=10, trials=2, columns=50),
+    _Rows(machines=8, steps=8, trials=2, columns=45),
+    _Rows(machines=8, steps=7, trials=2, columns=40),
+    _Rows(machines=7, steps=6, trials=2, columns=35),
+    _Rows(machines=6, steps=5, trials=1, columns=30),
+    _Rows(machines=5, steps=4, trials=1, columns=20),
     _Rows(machines=3, steps=3, trials=1, columns=10),
     _Rows(machines=1, steps=1, trials=0, columns=5),
 )
@@ -63,6 +67,7 @@ def short_answer(fleet: Sequence[Outcome], room: int = SCREEN_LINES) -> list[str
     to_do = Paragraph([*changes.stock_in_words(fleet), *changes.prices_in_words(fleet)])
     steps = changes.shown_steps(fleet, most=_SIZES[0].steps)
     notes = _short_notes(machines)
+    ending = Paragraph([_MORE_OF_A_MACHINE if len(fleet) == 1 else _MORE_OF_A_FLEET])
     note_lines = min(len(as_lines([Bullets(notes, _NOTES_TITLE)])) + 1, _NOTE_LINES)
     for rows in _SIZES:
         blocks: list[Block] = [lead]
@@ -71,11 +76,11 @@ def short_answer(fleet: Sequence[Outcome], room: int = SCREEN_LINES) -> list[str
         blocks += [_step_table(fleet, steps[: rows.steps]), to_do]
         if _layout_is_the_answer(fleet):
             blocks.append(_layout_table(*planned(fleet)[0]).first_rows(rows.columns))
-        blocks.append(changes.trial_table(fleet, most=rows.trials))
-        spare = room - len(as_lines([*blocks, _REST]))
+        blocks.append(_trials(fleet, most=rows.trials))
+        spare = room - len(as_lines([*blocks, ending]))
         if spare >= note_lines:
             break
-    return as_lines([*blocks, _notes_within(notes, spare - 1), _REST])
+    return as_lines([*blocks, _notes_within(notes, spare - 1), ending])
 
 
 def chief_errors(errors: Sequence[str]) -> list[str]:
@@ -104,7 +109,7 @@ def full_answer(fleet: Sequence[Outcome]) -> list[str]:
         blocks += [
             _step_table([outcome], changes.shown_steps([outcome])),
             _layout_table(outcome, plan),
-            changes.trial_table([outcome]),
+            _trials([outcome]),
             Bullets(own_notes, "Notes on this machine:"),
         ]
     return as_lines([*blocks, Bullets(shared, _NOTES_TITLE)])
@@ -125,23 +130,39 @@ def _named(outcome: Outcome, sentences: Sequence[str]) -> list[str]:
 
 
 def _step_table(fleet: Sequence[Outcome], steps: Sequence[changes.ShownStep]) -> TextTable:
-    """Each change on two lines, which leaves room for its products' whole names. A footnote has the others' gain."""
-    place = "column" if len(fleet) == 1 else "machine"
-    headers = (place, "product", "sales\na month", "last sold", "new\nprice", "chance", "gain\na year")
-    rows = []
+    """Each change on two lines under its machine's name, which leaves room for the products' whole names."""
+    by_machine: dict[str, list[changes.StepText]] = {}
     for step in changes.steps_in_words(steps):
-        above, below = (step.column, "") if len(fleet) == 1 else (step.machine, f"  column {step.column}")
-        rows.append((above, f"out: {step.before}", step.before_sales, "", "", "", ""))
-        figures = (step.after_sales, step.last_sold, step.new_price, step.chance, step.gain)
-        rows.append((below, f"in:  {step.after}", *figures))
-    table = {header: [row[k] for row in rows] for k, header in enumerate(headers)}
+        by_machine.setdefault(step.machine, []).append(step)
+    indent = "" if len(fleet) == 1 else "  "
+    rows: list[tuple[str, ...]] = []
+    headings = {}
+    for machine, own in by_machine.items():
+        if len(fleet) > 1:
+            headings[len(rows)] = machine
+        for step in own:
+            figures = (step.after_sales, step.last_sold, step.new_price, step.chance, step.gain)
+            rows.append((indent + step.column, f"out: {step.before}", step.before_sales, "", "", "", ""))
+            rows.append(("", f"in:  {step.after}", *figures))
+    headers = ("column", "product", "sales\na month", "last sold", "new\nprice", "chance", "gain\na year")
+    table = without_blank_columns({header: [row[k] for row in rows] for k, header in enumerate(headers)})
     title, footnotes = STEPS_TITLE, changes.footnotes(steps)
     if others := sum(len(plan.steps) for _, plan in planned(fleet)) - len(steps):
         rest = sum(stated_gain(outcome) or 0 for outcome in fleet) - sum(step.gain for step in steps)
         title = f"The best {counted(len(steps), 'change')}:"
         footnotes = [f"… and {counted(others, 'more change')}, worth {yearly(rest)} a year.", *footnotes]
-    words = (place, "product", "last sold")
-    return TextTable(without_blank_columns(table), words, title, footnotes, dispensable=["last sold"])
+    words = ("column", "product", "last sold")
+    return TextTable(table, words, title, footnotes, dispensable=["last sold"], headings=headings)
+
+
+def _trials(fleet: Sequence[Outcome], most: int | None = None) -> Bullets:
+    """A sentence for each trial, since a table has no room for two products' names beside a machine's."""
+    table = changes.trial_table(fleet, most)
+    sentences = []
+    for *machine, column, product, replaces, days, gain in zip(*table.columns.values(), strict=True):
+        trial = f"{product} in column {column}, in place of {replaces}, for {days} days. It may gain {gain} a year."
+        sentences.append(f"{machine[0]}: try {trial}" if machine else f"Try {trial}")
+    return Bullets(sentences, table.title)
 
 
 def _layout_table(outcome: Outcome, plan: Plan) -> TextTable:
@@ -156,10 +177,11 @@ def _layout_table(outcome: Outcome, plan: Plan) -> TextTable:
         if name in untried:
             row["product"] += f" ({changes.UNTRIED})"
         if name is not None:
-            days = float(cover[place[name]])
+            i, units = place[name], sum(sheet["units"][c] for c in columns)
+            days, share = float(cover[i]), units / max(int(plan.stock[i]), 1)
             row["price"] = price_text(prices.get(name))
-            row["load"] = f"{sum(sheet['units'][c] for c in columns):,}"
-            row["sales\na month"] = rounded(float(plan.sales[place[name]]) * DAYS_A_MONTH)
+            row["load"] = f"{units:,}"
+            row["sales\na month"] = rounded(share * float(plan.sales[i]) * DAYS_A_MONTH)
             row["days of\ncover"] = "no sales" if days == math.inf else rounded(days)
         if any(sheet["changed"][c] for c in columns):
             row["changed"] = "yes"
@@ -172,6 +194,9 @@ def _layout_table(outcome: Outcome, plan: Plan) -> TextTable:
 def _short_notes(machines: Sequence[Outcome]) -> list[str]:
     """One example of each kind of note, warnings first."""
     examples = one_of_each_code(summary.fleet_notes(machines))
+    examples.sort(
+        key=lambda entry: entry.note.level is not Level.WARNING and entry.note.code not in _CALLING_FOR_ACTION
+    )
     return [in_words(entry, len(machines)) for entry in examples if entry.note.code not in _SAID_IN_THE_SUMMARY]
 
 
