@@ -74,8 +74,9 @@ def test_json_has_the_figures_that_are_printed(run):
 
 
 def test_a_plan_that_loses_money_leads_with_that(run):
-    first = run(*PLAN, "--visit-cost", 400)[1].splitlines()[0]
+    first = run(*PLAN, "--visit-cost", 400, "--interval", 7)[1].splitlines()[0]
     assert first.startswith("2 of the 2 machines lose money")
+    assert run(*PLAN, "--visit-cost", 400)[1].startswith("No visit interval makes money in Library and Station")
 
 
 def test_min_gain_is_money_a_year(run):

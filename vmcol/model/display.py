@@ -9,7 +9,7 @@ from html import escape
 from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
-from vmcol.model.text import LINE_WIDTH, aligned, counted, printable, shortened, width_of, wrap
+from vmcol.model.text import LINE_WIDTH, aligned, counted, folded, printable, shortened, width_of, wrap
 
 _MOST_ROWS = 60  # of a table in a result's own display, as in pandas
 
@@ -124,7 +124,8 @@ def _table_lines(table: TextTable) -> list[str]:
 
 
 def _wrapped(sentences: Iterable[str], indent: str = "") -> list[str]:
-    return [line for sentence in sentences for line in wrap(sentence, indent=indent)]
+    lines = [line for sentence in sentences for line in wrap(sentence, indent=indent)]
+    return [piece for line in lines for piece in folded(line)]
 
 
 def as_html(blocks: Iterable[Block]) -> str:

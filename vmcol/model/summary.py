@@ -132,7 +132,7 @@ def _gain(plan: Scored) -> list[str]:
     if plan.gain is None or plan.current_profit_rate is None:
         return []
     changes, columns = len(plan.changes), plan.problem.machine.columns
-    headline = advice(changes, columns, plan.gain, cautious=False, at_a_loss=plan.profit_rate < 0)
+    headline = advice(changes, columns, plan.gain, cautious=False, at_a_loss=plan.profit_rate <= 0)
     today = [f"The current layout earns {money(plan.current_profit_rate)} a day."] if changes else []
     return [*today, headline.text, *few_bring_most([step.gain for step in plan.steps])]
 
@@ -142,7 +142,7 @@ def advice(
 ) -> Headline:
     """What to change, and the one figure for what that gains a day. In a fleet, `machines` counts those that change."""
     if not changes:
-        return Headline("Change nothing: keep the current layout.")
+        return Headline("No change is worth making." if at_a_loss else "Change nothing: keep the current layout.")
     what = f"{changes:,} of {counted(columns, 'column')}"
     if machines is not None:
         what += f" in {counted(machines, 'machine')}"

@@ -195,6 +195,15 @@ def wrap(text: str, *, width: int = LINE_WIDTH, indent: str = "") -> list[str]:
     return lines
 
 
+def folded(line: str, width: int = LINE_WIDTH) -> list[str]:
+    """A line cut into pieces of so many cells, for text that has no spaces to wrap at, such as Japanese."""
+    pieces = []
+    while width_of(line) > width:
+        pieces.append(_start_of(line, width))
+        line = line[len(pieces[-1]) :]
+    return [*pieces, line]
+
+
 def aligned(table: Mapping[str, Sequence[str]], words: Collection[str], *, width: int | None = None) -> str:
     """Columns of text under their headers. Those named in `words` align left, and the rest right.
 

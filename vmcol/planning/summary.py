@@ -21,6 +21,7 @@ from vmcol.model.summary import Headline
 from vmcol.model.text import (
     DAYS_A_YEAR,
     LINE_WIDTH,
+    NAME_WIDTH,
     counted,
     forecast_column,
     listed_within,
@@ -28,6 +29,7 @@ from vmcol.model.text import (
     price_text,
     profit_in_words,
     rounded,
+    shortened,
     yearly,
     yearly_column,
 )
@@ -144,7 +146,7 @@ def _advice(machines: Sequence[Outcome], *, is_alone: bool) -> Headline:
         columns=sum(plan.problem.machine.columns for _, plan in with_layout),
         gain=sum(stated_gain(outcome) or 0 for outcome in machines),
         cautious=any(outcome.cautious_gain is not None for outcome in machines),
-        at_a_loss=sum(map(expected_profit, machines)) < 0,
+        at_a_loss=sum(map(expected_profit, machines)) <= 0,
         machines=None if is_alone else sum(count > 0 for count in changes),
     )
 
@@ -188,7 +190,7 @@ def meaning_of_gain(fleet: Sequence[Outcome]) -> list[str]:
 
 
 def _names(machines: Sequence[Outcome]) -> str:
-    return listed_within([outcome.name for outcome in machines], _NAMES_WIDTH, "machine")
+    return listed_within([shortened(outcome.name, NAME_WIDTH) for outcome in machines], _NAMES_WIDTH, "machine")
 
 
 def _doubtful(machines: Sequence[Outcome]) -> list[str]:
@@ -229,6 +231,8 @@ def _expectation(machines: Sequence[Outcome]) -> list[str]:
             return []
         return summary.earnings(plan) if outcome.outlook is None else outlook_in_words(outcome.outlook)
     visits = sum(DAYS_A_YEAR / expected_interval(outcome) for outcome in machines)
+    if not visits:
+        return []
     lead = "Expect" if all(outcome.outlook for outcome in machines) else "The model expects"
     profit = profit_in_words(sum(map(expected_profit, machines)))
     return [f"{lead} {profit}, with {counted(round(visits), 'visit')} a year."]
