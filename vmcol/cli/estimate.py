@@ -17,10 +17,12 @@ from vmcol.setup.products_file import estimate_products
 
 def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("--machine", metavar="NAME", help="one of the log's machines (default: all)")
-    parser.add_argument("--substitution", type=share, default=0.0, metavar="SHARE", help="that you will solve with")
+    parser.add_argument(
+        "--substitution", type=share, default=0.0, metavar="SHARE", help="the share that you will solve with"
+    )
     parser.add_argument("--current", metavar="FILE", help="a layout, which gives the products of a log of slots")
     parser.add_argument("--fills", metavar="FILE", help="when each machine was filled, to leave out sold-out time")
-    parser.add_argument("--stock", metavar="FILE", help="counts of the stock in each slot, likewise")
+    parser.add_argument("--stock", metavar="FILE", help="counts of the stock in each slot, to leave out sold-out time")
     parser.add_argument("--output", metavar="FILE", help="write .csv, .xlsx or .json (default: print)")
     add_sales(add_reading(parser, "ROLE=HEADER"))
 

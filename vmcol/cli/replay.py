@@ -16,14 +16,14 @@ from vmcol.report.replay import PICTURE_SUFFIXES, as_dict, write_picture
 
 def add_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("replay").add_argument
-    add("--horizon", type=int, metavar="DAYS", help="to play from each date (default: 28)")
+    add("--horizon", type=int, metavar="DAYS", help="the days to play from each date (default: 28)")
     add("--cuts", type=_cuts, metavar="N|DATES", help="how many dates to plan at (default: up to 12), or DATE,DATE,…")
     add("--output", metavar="FILE", help="write a row for each machine, date and strategy, as .csv, .xlsx or .json")
     add("--plot", metavar="FILE", help="draw the gain as .png, .svg or .pdf")
     add_fleet(parser)
     add = parser.add_argument_group("search").add_argument
-    add("--seed", type=int, metavar="N", help="of the search, and of sales' times within a day (default: 0)")
-    add("--effort", type=float, metavar="FACTOR", help="on the work budget (default: 1)")
+    add("--seed", type=int, metavar="N", help="the seed of the search and of sales' times of day (default: 0)")
+    add("--effort", type=float, metavar="FACTOR", help="multiply the work budget by this (default: 1)")
     add("--workers", type=int, metavar="N", help="threads (default: one for each processor)")
 
 

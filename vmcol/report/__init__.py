@@ -25,8 +25,19 @@ def write_report(
     ----------
     plans
         What `plan_sales` returns, or one of its machines; or a plan, or a list of plans.
+    path
+        The file, which ends with .html. It is written whole or not at all.
     notes
         Further assumptions to list, by the machine's name.
+
+    Raises
+    ------
+    InputError
+        If there is no plan to write, the file cannot be written, or Jinja2 is not installed.
+
+    Examples
+    --------
+    >>> write_report(fleet, "fleet.html")  # doctest: +SKIP
     """
     check_report(path)
     from vmcol.report.page import render

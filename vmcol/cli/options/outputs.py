@@ -48,7 +48,12 @@ def write_outputs(options: Namespace, plans: Plans, notes: Notes) -> None:
 
 
 def add_min_gain(parser: ArgumentParser) -> None:
-    parser.add_argument("--min-gain", type=amount, metavar="MONEY", help="what a change must earn a year")
+    parser.add_argument(
+        "--min-gain",
+        type=amount,
+        metavar="MONEY",
+        help="what a change must earn a year (default for a log: one visit's cost)",
+    )
 
 
 def min_gain_of(options: Namespace) -> float | None:

@@ -10,6 +10,11 @@ from vmcol.model.setup_rows import POLICY_COLUMNS
 
 LIMITS = ("min_columns", "max_columns", "shelf_life")
 
+_USUAL_MODEL = (
+    "With none of these, a log is planned for the best fixed interval and a substitution of one half. "
+    "Otherwise, and in `vmcol solve`, the defaults are a visit at the first sell-out and no substitution."
+)
+
 
 def add_machine(parser: argparse.ArgumentParser, file_help: str) -> None:
     add = parser.add_argument_group("machine").add_argument
@@ -24,21 +29,22 @@ def add_limits(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("limits").add_argument
     add("--min-products", type=int, metavar="N", help="stock at least this many products")
     add("--max-products", type=int, metavar="N", help="stock at most this many")
-    add("--min-columns", type=int, metavar="N", help="for each product without a limit of its own")
-    add("--max-columns", type=int, metavar="N", help="likewise")
-    add("--shelf-life", type=float, metavar="DAYS", help="likewise")
+    add("--min-columns", type=int, metavar="N", help="the fewest columns for a product with no limit of its own")
+    add("--max-columns", type=int, metavar="N", help="the most columns for a product with no limit of its own")
+    add("--shelf-life", type=float, metavar="DAYS", help="the shelf life of a product with none of its own")
     add("--current", metavar="FILE", help="today's layout, column by column, or a loading sheet")
     add("--max-changes", type=int, metavar="N", help="columns that may get a different product")
 
 
 def add_policy(parser: argparse.ArgumentParser, *, visits: bool = True) -> None:
-    add = parser.add_argument_group("visits and customers" if visits else "customers").add_argument
-    add("--substitution", type=share, metavar="SHARE", help="of customers who pick again within a category")
+    title = "visits and customers" if visits else "customers"
+    add = parser.add_argument_group(title, _USUAL_MODEL if visits else None).add_argument
+    add("--substitution", type=share, metavar="SHARE", help="the share of customers who pick another in the category")
     if not visits:
         return
-    add("--policy", choices=("sellout", "periodic"), help="what calls a visit (default: sellout, unless --interval)")
+    add("--policy", choices=("sellout", "periodic"), help="whether sell-outs call a visit, or a schedule")
     add("--sellouts", type=int, metavar="N", help="sold-out products that call a visit (default: 1)")
-    add("--lead-time", type=float, metavar="DAYS", help="from the call to the visit (default: 0)")
+    add("--lead-time", type=float, metavar="DAYS", help="the time from the call to the visit (default: 0)")
     add("--max-interval", type=float, metavar="DAYS", help="the longest time between visits")
     add("--interval", type=days_or("best"), metavar="DAYS", help="visit on a schedule; best chooses the interval")
 
@@ -47,10 +53,10 @@ def add_search(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     search = parser.add_argument_group("search")
     add = search.add_argument
     add("--method", choices=("auto", "tabu"), help="auto proves where it can; tabu is the paper's search alone")
-    add("--seed", type=int, metavar="N", help="of the search (default: 0)")
-    add("--effort", type=float, metavar="FACTOR", help="on the work budget (default: 1)")
+    add("--seed", type=int, metavar="N", help="the search's random seed (default: 0)")
+    add("--effort", type=float, metavar="FACTOR", help="multiply the work budget by this (default: 1)")
     add("--time-limit", type=float, metavar="SECONDS", help="stop with the best plan so far")
-    add("--iterations", type=int, metavar="N", help="moves of the search")
+    add("--iterations", type=int, metavar="N", help="the most moves that the search makes")
     add("--tenure", type=int, metavar="N", help="iterations that a product stays on the tabu list")
     add("--start", metavar="FILE", help="a layout to start from")
     return search

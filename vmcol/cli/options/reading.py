@@ -48,7 +48,7 @@ def add_reading(parser: argparse.ArgumentParser, columns: str) -> argparse._Argu
         purpose = f"the machine's columns; or {purpose}"
     add("--columns", action=_Columns, metavar=columns, help=purpose)
     add("--only", action="append", metavar="NAME", help="take this machine, where a file has several")
-    add("--sheet", action="append", metavar="TITLE", help="of a workbook (default: those whose headers fit)")
+    add("--sheet", action="append", metavar="TITLE", help="the workbook's sheet (default: those whose headers fit)")
     add(
         "--period",
         metavar="FIRST:LAST",
@@ -62,7 +62,7 @@ def add_reading(parser: argparse.ArgumentParser, columns: str) -> argparse._Argu
 
 def add_margin(group: argparse._ArgumentGroup) -> None:
     """Add `--margin`."""
-    group.add_argument("--margin", type=share, metavar="SHARE", help="of the price, such as 55%%, where none is given")
+    group.add_argument("--margin", type=share, metavar="SHARE", help="the margin as a share of the price, such as 55%%")
 
 
 def add_sales(group: argparse._ArgumentGroup) -> None:
@@ -70,12 +70,17 @@ def add_sales(group: argparse._ArgumentGroup) -> None:
     add_margin(group)
     add = group.add_argument
     add("--costs", metavar="FILE", help="a table of each product's cost or margin, and any limits")
-    add("--price", type=float, metavar="MONEY", help="of one unit, where the log gives none")
+    add("--price", type=float, metavar="MONEY", help="the price of one unit, where the log gives none")
     add("--date-order", action="append", metavar="FILE=ORDER", help="dmy or mdy, for one file, as in fills=dmy")
     add("--sold", action="append", metavar="STATUS", help="a status that is a sale (default: judge by its words)")
     add("--baskets", action=argparse.BooleanOptionalAction, help="whether a cell may list several products")
     add("--until", metavar="DATE", help="use only the sales before this date")
-    add("--half-life", type=days_or("none"), metavar="DAYS", help="of a sale's weight, or none (default: 45)")
+    add(
+        "--half-life",
+        type=days_or("none"),
+        metavar="DAYS",
+        help="the age at which a sale counts half, or none (default: 45)",
+    )
 
 
 def half_life_of(options: Namespace) -> dict[str, Any]:
