@@ -25,7 +25,29 @@ _MOST_INCHES = 100
 
 
 def cover(plan: Plan, ax: Axes | None = None) -> Axes:
-    """Each product's days of cover against the visit interval. The shortest bars are what force a visit."""
+    """Each product's days of cover against the visit interval. The shortest bars are what force a visit.
+
+    Parameters
+    ----------
+    plan
+        What `solve` or `evaluate` returned.
+    ax
+        The axes to draw on, by default those of a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If `plan` is not a `Plan`.
+
+    Examples
+    --------
+    >>> cover(plan).figure.savefig("cover.png")  # doctest: +SKIP
+    """
     checks.instance("plan", plan, Plan)
     rows = sorted(plan.stock.nonzero()[0], key=plan.cover.__getitem__)
     height = min(_FRAME_INCHES + _ROW_INCHES * max(len(rows), 4), _MOST_INCHES)
@@ -43,9 +65,11 @@ def cover(plan: Plan, ax: Axes | None = None) -> Axes:
         else:
             ax.barh(y, drawn, height=0.75, lw=0, color=style.SKY)
         note = _note(length, chance[y], end)
+        crosses_the_line = drawn < plan.interval < drawn + (_NOTE_ROOM - 1) * end
+        start = plan.interval if crosses_the_line else drawn
         backing = {"fc": "white", "lw": 0, "pad": 0.5}
         ax.annotate(
-            note, (drawn, y), (3, 0), textcoords="offset points", va="center", size=size, bbox=backing, usetex=False
+            note, (start, y), (3, 0), textcoords="offset points", va="center", size=size, bbox=backing, usetex=False
         )
     names = [shortened(plan.problem.products.name[i], _NAME_WIDTH) for i in rows]
     ax.set_yticks(range(len(rows)), names, size=size, **style.literal())

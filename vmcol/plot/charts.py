@@ -30,7 +30,28 @@ _ENDLESS = 1e40  # stands for an infinite interval, so that the simulator says w
 def variety(plan: Plan, ax: Axes | None = None, *, table: Mapping[str, Sequence[Any]] | None = None) -> Axes:
     """The best profit for each number of products, with the plan marked.
 
-    `table` is the result of `profit_by_variety`. Without it, a quick search is made for up to 24 numbers.
+    Parameters
+    ----------
+    plan
+        What `solve` or `evaluate` returned.
+    ax
+        The axes to draw on, by default those of a new figure.
+    table
+        The result of `profit_by_variety`. Without it, a quick search is made for up to 24 numbers of products.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If `plan` is not a `Plan`.
+
+    Examples
+    --------
+    >>> variety(plan).figure.savefig("variety.png")  # doctest: +SKIP
     """
     checks.instance("plan", plan, Plan)
     ax = style.axes_for(ax, style.SIZE)
@@ -50,7 +71,29 @@ def variety(plan: Plan, ax: Axes | None = None, *, table: Mapping[str, Sequence[
 
 
 def progress(plan: Plan, ax: Axes | None = None) -> Axes:
-    """The best profit found and the upper bound, step by step. A proof ends where they meet."""
+    """The best profit found and the upper bound, step by step. A proof ends where they meet.
+
+    Parameters
+    ----------
+    plan
+        What `solve` returned.
+    ax
+        The axes to draw on, by default those of a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the plan was evaluated, and so had no search.
+
+    Examples
+    --------
+    >>> progress(plan).figure.savefig("progress.png")  # doctest: +SKIP
+    """
     checks.instance("plan", plan, Plan)
     if plan.stop_reason == "evaluated":
         raise InputError(
@@ -85,7 +128,31 @@ def _zoom_in(ax: Axes, plan: Plan, highest: float) -> None:
 
 
 def stock_trace(plan: Plan, ax: Axes | None = None, *, visits: int = 4, seed: int = 0) -> Axes:
-    """Simulated stock over about so many visits. The products likeliest to sell out are named."""
+    """Simulated stock over about so many visits. The products likeliest to sell out are named.
+
+    Parameters
+    ----------
+    plan
+        What `solve` or `evaluate` returned.
+    ax
+        The axes to draw on, by default those of a new figure.
+    visits, seed
+        How many visits to simulate, and the random seed.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the plan is never visited, and so cannot be simulated.
+
+    Examples
+    --------
+    >>> stock_trace(plan, visits=2).figure.savefig("stock_trace.png")  # doctest: +SKIP
+    """
     checks.instance("plan", plan, Plan)
     intervals = checks.count("visits", visits, least=1) - 0.5  # the simulator finishes the last one
     horizon = intervals * min(plan.interval, _ENDLESS)

@@ -44,7 +44,29 @@ class _Box(NamedTuple):
 
 
 def planogram(plan: Plan, ax: Axes | None = None) -> Axes:
-    """The machine's grid. Shading is the fill level, and a heavy frame marks a changed column."""
+    """The machine's grid. Shading is the fill level, and a heavy frame marks a changed column.
+
+    Parameters
+    ----------
+    plan
+        What `solve` or `evaluate` returned.
+    ax
+        The axes to draw on, by default those of a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If `plan` is not a `Plan`.
+
+    Examples
+    --------
+    >>> planogram(plan).figure.savefig("planogram.png")  # doctest: +SKIP
+    """
     checks.instance("plan", plan, Plan)
     machine = plan.problem.machine
     columns, rows = rows_of(plan.loading_sheet()), picture_rows(machine)

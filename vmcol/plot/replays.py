@@ -25,7 +25,29 @@ _LINES = {
 
 
 def replay(result: Replay, ax: Axes | None = None) -> Axes:
-    """What the plans earned on real sales above each other layout, added up date by date for one machine."""
+    """What the plans earned on real sales above each other layout, added up date by date for one machine.
+
+    Parameters
+    ----------
+    result
+        What `vmcol.replay` returned.
+    ax
+        The axes to draw on, by default those of a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If `result` is not a `Replay`.
+
+    Examples
+    --------
+    >>> replay(result).figure.savefig("replay.png")  # doctest: +SKIP
+    """
     checks.instance("result", result, Replay)
     ax = style.axes_for(ax, SIZE)
     lines = []
