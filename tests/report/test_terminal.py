@@ -106,3 +106,10 @@ def test_a_note_that_calls_for_action_is_not_crowded_out():
     routine = [Note(f"Routine {k}. " + "More words. " * 9, code=f"routine_{k}") for k in range(40)]
     lobby = dataclasses.replace(FLEET["Lobby"], notes=(*routine, Note("Try no Mints.", code="not_a_trial")))
     assert "- Try no Mints." in short_answer([lobby])
+
+
+def test_a_vendors_code_is_shown_with_the_machines_own_label():
+    gym = dataclasses.replace(FLEET["Gym"], _own_labels=(("1", "A00"), ("2", "A01")))
+    text = "\n".join(short_answer([gym]))
+    assert "A00 (1)  out: Gum" in text
+    assert "in column A01 (2)" in text

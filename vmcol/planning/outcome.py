@@ -76,6 +76,12 @@ def trials_of(outcome: Outcome) -> tuple[Trial, ...]:
     return outcome._trials
 
 
+def column_name(outcome: Outcome, column: str) -> str:
+    """A column as people are told it: the machine's own label before a vendor's code, where that is known."""
+    label = own_labels_of(outcome).get(column)
+    return column if label is None else f"{label} ({column})"
+
+
 def own_labels_of(outcome: Outcome) -> dict[str, str]:
     """What the machine shows on each slot that the log calls by a code, where that is known."""
     return dict(outcome._own_labels)

@@ -20,7 +20,7 @@ from vmcol.model.text import (
     yearly_column,
 )
 from vmcol.planning import tables
-from vmcol.planning.outcome import Outcome, new_prices, planned, prices_of, stated_step_gains
+from vmcol.planning.outcome import Outcome, column_name, new_prices, planned, prices_of, stated_step_gains
 
 UNTRIED = "untried"
 PRODUCT_MAP = "After a change, update the telemetry's product map, or sales will be logged under the old product."
@@ -90,7 +90,7 @@ def _steps_of(outcome: Outcome) -> list[ShownStep]:
         step = ShownStep(
             machine=outcome.name,
             number=row["step"],
-            column=row["column"],
+            column=column_name(outcome, row["column"]),
             before=before,
             after=after,
             before_rate=row["before_rate"],
@@ -189,9 +189,11 @@ def trial_table(fleet: Sequence[Outcome], most: int | None = None) -> TextTable:
     trials = tables.trials(fleet)
     count = len(trials["product"])
     shown = {header: cells[:most] for header, cells in trials.items()}
+    by_name = {outcome.name: outcome for outcome in fleet}
+    places = zip(shown["machine"], shown["column"], strict=True)
     table = {
         "machine": shown["machine"],
-        "column": shown["column"],
+        "column": [column_name(by_name[machine], column) for machine, column in places],
         "try": shown["product"],
         "in place of": [name or EMPTY for name in shown["replaces"]],
         "days": [f"{days:,}" for days in shown["days"]],

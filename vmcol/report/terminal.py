@@ -22,7 +22,7 @@ from vmcol.model.text import (
     yearly,
 )
 from vmcol.planning import summary
-from vmcol.planning.outcome import Outcome, planned, prices_of, ranked, stated_gain, untried_in
+from vmcol.planning.outcome import Outcome, column_name, planned, prices_of, ranked, stated_gain, untried_in
 from vmcol.report import changes
 from vmcol.report.plans import shared_and_own_notes
 
@@ -173,7 +173,7 @@ def _layout_table(outcome: Outcome, plan: Plan) -> TextTable:
     rows = []
     for name, run in groupby(range(len(plan.layout)), key=plan.layout.__getitem__):
         columns = list(run)
-        row = {"column": span([sheet["column"][c] for c in columns]), "product": name or EMPTY}
+        row = {"column": span([column_name(outcome, sheet["column"][c]) for c in columns]), "product": name or EMPTY}
         if name in untried:
             row["product"] += f" ({changes.UNTRIED})"
         if name is not None:

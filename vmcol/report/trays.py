@@ -9,7 +9,7 @@ import numpy as np
 from vmcol.model.plan import Plan
 from vmcol.model.planogram import picture_rows
 from vmcol.model.text import DAYS_A_MONTH, price_text, rounded, shortened, span
-from vmcol.planning.outcome import Outcome, prices_of, repriced_columns, untried_in
+from vmcol.planning.outcome import Outcome, column_name, prices_of, repriced_columns, untried_in
 
 _WIDEST = 12  # cells across a page, at which a name can still be read. A wider row folds.
 _LABEL_WIDTH = 12
@@ -42,7 +42,7 @@ def trays_of(outcome: Outcome, plan: Plan, *, name_width: int) -> list[Tray]:
     )
     cells = [
         Cell(
-            label=shortened(sheet["column"][c], _LABEL_WIDTH),
+            label=shortened(column_name(outcome, sheet["column"][c]), _LABEL_WIDTH),
             product=None if name is None else shortened(name, name_width),
             units=sheet["units"][c],
             capacity=sheet["capacity"][c],
