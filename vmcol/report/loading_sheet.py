@@ -68,7 +68,7 @@ def write_loading_sheet(plans: Plans, path: str | os.PathLike[str]) -> None:
 def _loading_table(fleet: FleetPlan) -> Table:
     """New columns come after those of earlier releases, and only where they say something."""
     table = fleet.loading_sheet()
-    prices = table.pop("price")
+    prices, labels = table.pop("price"), table.pop("label", None)
     untried: list[bool] = []
     price_changed: list[bool] = []
     for outcome, plan in planned(fleet):
@@ -78,6 +78,8 @@ def _loading_table(fleet: FleetPlan) -> Table:
         price_changed += [label in repriced for label in plan.problem.machine.labels]
     if any(untried):
         table["untried"] = untried
+    if labels is not None:
+        table["label"] = labels
     if any(price is not None for price in prices):
         table |= {"price": prices, "price_changed": price_changed}
     if changes.prices_in_words(fleet):
