@@ -5,6 +5,7 @@ import numpy as np
 FIRST_DAY = np.datetime64("2024-01-01")
 DAYS = 120
 CATEGORIES = {"crisps": "Snack", "bar": "Snack", "drink": "Beverage"}
+ANYTHING = ""  # the true type of a cooler's slots
 ROWS = [("crisps", 5), ("crisps", 5), ("bar", 10), ("drink", 9)]
 
 # Each gives the label of a row's slot, from the row and the place, both counted from 0, and the slots in the row.
@@ -39,7 +40,8 @@ def sales_of(machines, seed=0, *, categories=False, turns=2, range_of=25, unsold
                 continue
             for turn, number in enumerate(rng.choice(range_of, turns, replace=False)):
                 days = rng.uniform(turn, turn + 1, 3 + rng.poisson(appeal[number] * DAYS / turns)) * DAYS / turns
-                rows += [(int(day), machine, label, f"{sort} {number}") for day in days]
+                product = f"{sort or rng.choice(list(CATEGORIES))} {number}"
+                rows += [(int(day), machine, label, product) for day in days]
     for _ in range(strays):
         (_, machine, label, _), (_, _, _, product) = (rows[k] for k in rng.integers(len(rows), size=2))
         rows.append((DAYS - 1, machine, label, product))

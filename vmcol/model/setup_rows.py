@@ -18,6 +18,8 @@ CANDIDATES: tuple[Candidates, ...] = get_args(Candidates)
 ACTIVE, MUST_STOCK, DISCONTINUED = STATUSES = ("active", "must-stock", "discontinued")
 EMPTY = "-"  # as a slot's product
 ANY_TYPE = "any"  # among the types that a product fits
+OPEN_SHELF = "open shelf"  # the type of every slot of a cooler or of open shelves. Any product fits it
+UNCLEAR = "unclear"  # the type of a slot that the sales cannot place. It keeps its product
 BEST = "best"  # as an interval
 NO_HALF_LIFE = "none"
 
@@ -43,6 +45,7 @@ class MachineRow(NamedTuple):
     shelf_life: float | None = None
     half_life: float | str | None = None
     row_width: int | None = None
+    open_shelves: bool | None = None
     as_of: date | None = None
     format_version: int | None = None
 
@@ -158,6 +161,9 @@ MACHINE_COLUMNS = {
     "shelf_life": Field(cells.positive, "Days that a product keeps, unless it has a shelf life of its own."),
     "half_life": Field(cells.days_or(NO_HALF_LIFE), "Days after which a sale counts half, or 'none'. Empty is 45."),
     "row_width": Field(cells.whole(1, MAX_COLUMNS), "Slots in a row of the machine's picture."),
+    "open_shelves": Field(
+        cells.yes_or_no, "yes for a cooler or open shelves, where anything goes anywhere. no for coils.", ("yes", "no")
+    ),
     "as_of": Field(cells.day, "The day of the products in the slots sheet. A later sale updates its slot."),
     "format_version": Field(_version, "Format 1 keeps the defaults of vmcol 0.2.0. Otherwise leave this as it is."),
 }

@@ -14,7 +14,7 @@ from vmcol.model.errors import InputError
 from vmcol.model.machine import ColumnGroup, Machine
 from vmcol.model.notes import Note, warning
 from vmcol.model.setup_cells import Capacity
-from vmcol.model.setup_rows import DISCONTINUED, ProductRow, SlotRow
+from vmcol.model.setup_rows import DISCONTINUED, UNCLEAR, ProductRow, SlotRow
 from vmcol.model.text import listed
 from vmcol.setup.catalogue import Catalogue, fits, room_for, units_in
 
@@ -103,7 +103,7 @@ class _SlotClasses:
         hosts = {
             label: slot_class
             for label, slot_class in self._classes.items()
-            if slot_class.guests and not slot_class.locked
+            if slot_class.guests and not slot_class.locked and slot_class.type != UNCLEAR
         }
         guests: dict[tuple[str | None, Capacity | None], set[str]] = defaultdict(set)
         for slot_class in hosts.values():

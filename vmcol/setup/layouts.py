@@ -35,7 +35,7 @@ def with_todays_products(
     A given layout comes first, then a count of stock, a sale after `as_of`, the setup, and the latest sale.
     """
     inputs = products.inputs
-    slots, sold, _ = products.slots[name]
+    slots, sold = products.slots[name].rows, products.slots[name].sold
     if inputs.current is not None and slots:
         layout = layout_in(inputs.current, name, slots, catalogue)
         return [row._replace(product=layout[row.slot]) for row in slots], []
@@ -82,7 +82,7 @@ def _latest(
     """
     for placement in reversed(placed):
         product = catalogue.row(placement.product)
-        is_believed = _has_sold_since(placement, as_of) or products.is_credible(slot, placement)
+        is_believed = _has_sold_since(placement, as_of) or products.fit_evidence.is_credible(slot, placement)
         if fits(product, slot) or (is_believed and takes_size(slot, product)):
             return placement
     return placed[-1] if placed else None

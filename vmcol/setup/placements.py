@@ -51,10 +51,7 @@ def placements_of(log: SalesLog) -> dict[str, Placements]:
     lone = (pl.col("sales") <= 1) & (in_slots >= _LONE_SALE_AMONG)
     pair = (pl.col("sales") == 2) & (in_slots >= _TWO_SALES_AMONG)
     ranks = np.argsort(np.argsort([label_order(label) for label in labels.slot.names], kind="stable"))
-    totals = totals.with_columns(doubtful=lone | pair)
-    is_contradicted = (~pl.col("doubtful")).any().over("machine", "slot")
-    totals = totals.with_columns(stray=pl.col("doubtful") & is_contradicted)
-    totals = totals.with_columns(rank=pl.Series(ranks[totals["slot"].to_numpy()]))
+    totals = totals.with_columns(stray=lone | pair, rank=pl.Series(ranks[totals["slot"].to_numpy()]))
     totals = totals.sort("machine", "rank", "time", "turn")
     fleet: dict[str, Placements] = {name: {} for name in log.machines}
     columns = totals.select("machine", "slot", "product", "sales", pl.col("time").dt.date(), "stray")

@@ -243,7 +243,9 @@ def _slots_notes(data: MachineData, assortment: Assortment) -> list[Note]:
         return [warning(text, code="slot_types_ignored")]
     counts = Counter(slot.type for slot in assortment.slots)
     types = ", ".join(f"{count} {known}" for known, count in counts.items())
-    if data.catalogue.in_setup:
+    if data.setup.row.open_shelves:
+        rule = "On open shelves any product goes anywhere."
+    elif data.catalogue.in_setup:
         rule = "A product goes only in the types of slot that the setup says it fits."
     else:
         way = worded(python="infer_setup", command_line="`vmcol setup`")

@@ -17,18 +17,16 @@ from vmcol.model.setup_rows import ANY_TYPE, POLICY_COLUMNS, MachineRow, Product
 from vmcol.model.text import DAYS_A_YEAR, spelling
 from vmcol.setup.catalogue import Catalogue
 from vmcol.setup.inputs import Inputs, LogSource, load
-from vmcol.setup.kinds import kinds_of
 from vmcol.setup.layouts import layout_in, with_todays_products
 from vmcol.setup.margins import LoggedMoney, logged_money
 from vmcol.setup.options import DEFAULTS, FleetOptions
-from vmcol.setup.placements import commonest, placements_of
+from vmcol.setup.placements import commonest
 from vmcol.setup.products import ProductEvidence
 from vmcol.setup.slot_labels import with_own_labels
-from vmcol.setup.slot_types import slot_types_of
-from vmcol.setup.slots import SlotEvidence, resolve_slots
+from vmcol.setup.slots import SlotEvidence, resolve_slots, slot_evidence
 
 _NEEDED = ("visit_cost", "margin", "price")  # an empty cell in any other column means no limit, or the default
-_NOT_SHARED = ("machine", "row_width", "as_of", "format_version", *POLICY_COLUMNS)
+_NOT_SHARED = ("machine", "row_width", "open_shelves", "as_of", "format_version", *POLICY_COLUMNS)
 
 
 class MachineSetup(NamedTuple):
@@ -61,9 +59,7 @@ def resolve(inputs: Inputs) -> FullSetup:
     """An option comes first, then the setup's cell, and then what the log shows."""
     begin_stage("Inferring slots")
     log = inputs.log
-    placements = placements_of(log)
-    kinds = kinds_of(log, placements)
-    evidence = SlotEvidence(placements=placements, kinds=kinds, types=slot_types_of(placements, kinds))
+    evidence = slot_evidence(inputs)
     slots = resolve_slots(inputs, evidence)
     products = ProductEvidence(inputs, evidence, slots)
     catalogue = products.catalogue()
@@ -73,6 +69,8 @@ def resolve(inputs: Inputs) -> FullSetup:
 
     def resolve_machine(name: str) -> MachineSetup:
         row = rows.row(name)
+        if slots[name].is_open:
+            row = row._replace(open_shelves=True)
         is_from_later = inputs.until is not None and row.as_of is not None and row.as_of > last_day
         own, sources = with_todays_products(name, products, catalogue, row.as_of, trust_setup=not is_from_later)
         own, on_labels = with_own_labels(own, inputs.own_labels.get(name, {}))

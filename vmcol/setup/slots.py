@@ -9,23 +9,23 @@ from vmcol.model.machine import Machine, label_key, label_order
 from vmcol.model.notes import Note, warning
 from vmcol.model.option_names import option
 from vmcol.model.setup_cells import Capacity
-from vmcol.model.setup_rows import SlotRow
-from vmcol.model.text import listed, spelling
+from vmcol.model.setup_rows import OPEN_SHELF, UNCLEAR, SlotRow
+from vmcol.model.text import counted, listed, spelling
+from vmcol.setup.categories import logged_categories, mended_categories
 from vmcol.setup.inputs import Inputs, counts_of
-from vmcol.setup.kinds import Kinds
-from vmcol.setup.placements import Placements, commonest, slotted
-from vmcol.setup.slot_types import SlotTypes
-from vmcol.setup.slot_types.rows import rows_in
+from vmcol.setup.placements import Placements, commonest, placements_of, slotted
+from vmcol.setup.slot_types import SlotTypes, slot_types_of
+from vmcol.setup.slot_types.labels import rows_in
 
 # The share of labels that must be in common for a machine's slots to be the log's. Counting from 1 proves less.
 _MOST, _NEARLY_ALL = 0.5, 0.9
 
 
 class SlotEvidence(NamedTuple):
-    """What the log alone shows of a fleet's slots."""
+    """What the log shows of a fleet's slots."""
 
     placements: dict[str, Placements]  # by machine
-    kinds: Kinds
+    categories: dict[str, str]  # by product, with slips mended
     types: SlotTypes
 
 
@@ -34,7 +34,23 @@ class MachineSlots(NamedTuple):
 
     rows: list[SlotRow]  # products and locks are still the setup's, and a capacity is None if nothing tells it
     sold: Placements  # under these slots' own labels; empty if those are not the log's
+    is_open: bool  # it is a cooler or open shelves
     notes: list[str]
+
+
+def slot_evidence(inputs: Inputs) -> SlotEvidence:
+    """Of the setup, only the cells that say which machines have open shelves play a part."""
+    placements = placements_of(inputs.log)
+    logged = logged_categories(inputs.log)
+    types = slot_types_of(placements, logged, _stated_open_shelves(inputs))
+    return SlotEvidence(placements, mended_categories(logged, placements, types.types), types)
+
+
+def _stated_open_shelves(inputs: Inputs) -> dict[str, bool]:
+    """The setup's cells that are not empty, under the log's spelling of the machines' names."""
+    cells = {spelling(row.machine): row.open_shelves for row in inputs.setup.machines}
+    stated = {name: cells.get(spelling(name)) for name in inputs.log.machines if cells}
+    return {name: cell for name, cell in stated.items() if cell is not None}
 
 
 def resolve_slots(inputs: Inputs, evidence: SlotEvidence) -> dict[str, MachineSlots]:
@@ -52,6 +68,7 @@ class _SlotSources:
         self.listed: dict[str, list[SlotRow]] = {}
         for row in inputs.setup.slots:
             self.listed.setdefault(spelling(row.machine), []).append(row)
+        self.open_shelves = _stated_open_shelves(inputs)
         self.as_of = {spelling(row.machine): row.as_of for row in inputs.setup.machines}
         self.capacities = _capacities_by_type(inputs.setup.slots)
         self.words = self._setups_words()
@@ -60,13 +77,18 @@ class _SlotSources:
     def slots_of(self, name: str) -> MachineSlots:
         notes: list[str] = []
         in_log = slotted(self.evidence.placements[name])
+        stated = self.open_shelves.get(name)
         if self.inputs.machine is None:
-            rows = self._of_setup_or_log(name, in_log, notes)
+            rows = _with_stated_shelves(self._of_setup_or_log(name, in_log, notes), is_open=stated)
         else:
             rows = self._of_machine(name, self.inputs.machine)
         sold = _matched([row.slot for row in rows], in_log)
+        if self.inputs.machine is not None:
+            notes += _notes_on_given(self.inputs.machine, in_log, kept=len(sold))
+        is_inferred = not any(row.type for row in rows)
         rows = self._with_types(name, rows, sold, notes)
-        return MachineSlots(rows=self._with_capacities(name, rows, notes), sold=sold, notes=notes)
+        is_open = {row.type for row in rows} == {OPEN_SHELF} and (is_inferred or stated is True)
+        return MachineSlots(rows=self._with_capacities(name, rows, notes), sold=sold, is_open=is_open, notes=notes)
 
     def _of_machine(self, name: str, machine: Machine) -> list[SlotRow]:
         own = {label_key(row.slot): row for row in self.listed.get(spelling(name), ())}
@@ -115,15 +137,15 @@ class _SlotSources:
         return [SlotRow(name, label) for label in new]
 
     def _with_types(self, name: str, rows: list[SlotRow], sold: Placements, notes: list[str]) -> list[SlotRow]:
-        if all(row.type for row in rows):
-            return rows
-        inferred = self._inferred(name) if sold else {}
-        if inferred:
-            notes += self.evidence.types.notes.get(name, ())
+        inferred = self._inferred(name) if sold and not all(row.type for row in rows) else {}
         types = {row.slot: row.type or self._in_users_words(name, row.slot, inferred) for row in rows}
+        if inferred and not any(row.type for row in rows):
+            notes += self.evidence.types.notes.get(name, ())
+        if unclear := [label for label, known in types.items() if known == UNCLEAR]:
+            notes.append(_note_on_unclear(unclear))
         if None in types.values():
             types = _with_guessed_types(types, notes)
-        return [row._replace(type=types[row.slot]) for row in rows]
+        return [row if row.type else row._replace(type=types[row.slot]) for row in rows]
 
     def _inferred(self, name: str) -> dict[str, str]:
         return {label_key(label): known for label, known in self.evidence.types.types[name].items()}
@@ -136,7 +158,7 @@ class _SlotSources:
         for clue in _clues(inferred[key], name, key):
             if clue in self.words:
                 return commonest(self.words[clue])
-        is_taken = spelling(inferred[key]) in self.capacities
+        is_taken = spelling(inferred[key]) in self.capacities and inferred[key] not in (OPEN_SHELF, UNCLEAR)
         return f"{inferred[key]} (new)" if is_taken else inferred[key]
 
     def _setups_words(self) -> dict[Hashable, Counter[str]]:
@@ -146,7 +168,8 @@ class _SlotSources:
             inferred = self._inferred(name)
             for row in self.listed.get(spelling(name), ()):
                 key = label_key(row.slot)
-                if row.type and key in inferred:
+                is_revoked = row.type == OPEN_SHELF and self.open_shelves.get(name) is False
+                if row.type and key in inferred and not is_revoked:
                     for clue in _clues(inferred[key], name, key):
                         words[clue][row.type] += 1
         return words
@@ -191,6 +214,32 @@ class _SlotSources:
         return commonest(counts) if counts else None
 
 
+def _with_stated_shelves(rows: list[SlotRow], *, is_open: bool | None) -> list[SlotRow]:
+    """A machine's `open_shelves` comes before the types of its slots."""
+    if is_open is None:
+        return rows
+    if is_open:
+        return [row._replace(type=OPEN_SHELF) for row in rows]
+    return [row._replace(type=None) if row.type == OPEN_SHELF else row for row in rows]
+
+
+def _notes_on_given(machine: Machine, in_log: Placements, kept: int) -> list[str]:
+    """A warning where a given machine does not have the slots that the log shows. It has `kept` of them."""
+    has_labels = any(group.labels for group in machine.groups)  # which may name slots that have never sold
+    if not in_log or (kept == len(in_log) and (has_labels or kept == machine.columns)):
+        return []
+    text = (
+        f"The log shows {counted(len(in_log), 'slot')} in it ({listed(list(in_log))}), but it is planned as the given "
+        f"machine of {counted(machine.columns, 'column')}. To keep its own slots, give no columns or machine for it."
+    )
+    return [warning(text, code="logged_slots_replaced", slots=list(in_log), columns=machine.columns)]
+
+
+def _note_on_unclear(labels: list[str]) -> Note:
+    text = f"The type of slots {listed(labels)} is unclear, so they keep their products. A setup can give their types."
+    return Note(text, code="unclear_slots", slots=labels)
+
+
 def _with_guessed_types(known: dict[str, str | None], notes: list[str]) -> dict[str, str | None]:
     """A slot that has never sold is like its row, or like all the others. Failing that, such slots are alike."""
     types = dict(known)
@@ -218,6 +267,10 @@ def _capacities_by_type(slots: Sequence[SlotRow]) -> dict[str | None, Counter[Ca
 
 def _clues(inferred: str, machine: str, label: str) -> tuple[Hashable, ...]:
     """Slots of an inferred type in the same machine, at the same label, and anywhere."""
+    if inferred == UNCLEAR:
+        return ()
+    if inferred == OPEN_SHELF:  # the name of another machine's slots may be that of coils
+        return ((inferred, "machine", machine),)
     return (inferred, "machine", machine), (inferred, "label", label), inferred
 
 

@@ -1,144 +1,341 @@
 """Which slots of a fleet are alike. A type has one name, and means the same, in every machine.
 
-1. Labels give rows, and the number of slots in a row gives their width (`rows`).
-2. Each machine is cut into stretches of slots that are alike (`in_rows`, `without_rows`).
-3. Stretches of one width that sell the same products are one type (`clusters`).
+1. Labels give rows, and the number of slots in a row gives their width (`labels`).
+2. Sales show which machines have open shelves, and cut the others into segments of one size (`segmentation`).
+3. Segments of one width that sell the same products are one type (`clustering`).
+
+Categories are only ever compared with one another. Their words go into the names of types, and decide nothing.
 """
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from enum import Enum, auto
+from itertools import groupby
+from types import MappingProxyType
+from typing import NamedTuple
 
-from vmcol.model.notes import warning
-from vmcol.setup.kinds import Kinds
-from vmcol.setup.placements import Placements, slotted
-from vmcol.setup.slot_types.clusters import clusters_of
-from vmcol.setup.slot_types.in_rows import stretches_in_rows
-from vmcol.setup.slot_types.rows import Width
-from vmcol.setup.slot_types.stretch import Slot, Stretch, kind_in
-from vmcol.setup.slot_types.without_rows import homes_in, stretches_without_rows
+import numpy as np
 
-_Type: TypeAlias = list[Stretch]
+from vmcol.model.checks import Ints
+from vmcol.model.notes import Note, warning
+from vmcol.model.setup_rows import ANY_TYPE, OPEN_SHELF, UNCLEAR
+from vmcol.model.text import spelling
+from vmcol.setup.placements import Placements, commonest, slotted
+from vmcol.setup.slot_types.labels import Row, Width, are_item_numbers, rows_in
+from vmcol.setup.slot_types.segmentation import NONE, Chains, Verdict, segmentation_of
 
-_NARROWEST_FIRST = (Width.NARROW, Width.MEDIUM, Width.WIDE, None)
+# The log odds that a machine has coils, from its labels alone. Labels that count from 1 leave them even.
+_WITH_ROWS, _WITH_ITEM_NUMBERS = 5.0, -math.inf
+_HARDLY_SOLD = 2  # sales from a slot
+_PLAUSIBLE = 0.002  # the chance from which the last slots of a row may all have gone unsold
+_FEWEST_IN_TYPE = 3  # slots of no known width. A smaller cluster is only a few products that were seen nowhere else
+_MOST_UNCLEAR = 0.5  # of a machine's slots without rows. With more, the runs that were found are likely to be chance
+_FEWEST_EXAMPLES = 3  # machines with open shelves, for one that has hardly sold to be taken for another
+_MOST_OF_TYPE = 0.7  # of its placements, for one category to name a type
 
 
 class SlotTypes(NamedTuple):
-    """Each machine's types by label, and what was assumed about it."""
+    """What the sales show of a fleet's slots."""
 
-    types: dict[str, dict[str, str]]
-    notes: dict[str, list[str]]
-
-
-def slot_types_of(placements: Mapping[str, Placements], kinds: Kinds) -> SlotTypes:
-    """The type of every slot that has sold."""
-    fleet = _slots_in(placements, kinds.slot)
-    types = _clustered(stretches_in_rows(fleet))
-    rest = _without_rows(fleet, types)
-    notes = _notes_on_signs(rest)
-    # What one machine's shared products show is evidence about the slots of others, so the rest are looked at again.
-    types += _clustered(stretch for stretch in rest if not stretch.assumed and len(stretch.slots) > 1)
-    rest = _without_rows(fleet, types)
-    types += _clustered(rest)
-    named: dict[str, dict[str, str]] = {machine: dict.fromkeys(slots, "") for machine, slots in fleet.items()}
-    for name, alike in zip(_names(types), types, strict=True):
-        for stretch in alike:
-            named[stretch.machine].update(dict.fromkeys((slot.label for slot in stretch.slots), name))
-    for stretch in rest:
-        if stretch.assumed:
-            notes[stretch.machine].append(_assumed(stretch))
-    return SlotTypes(named, notes)
+    types: dict[str, dict[str, str]]  # by machine and label
+    notes: dict[str, list[str]]  # by machine
+    like: dict[str, str]  # for a type without rows, the type in rows whose products it takes as well
 
 
-def _slots_in(by_machine: Mapping[str, Placements], kinds: Mapping[tuple[str, str], str]) -> dict[str, dict[str, Slot]]:
-    fleet: dict[str, dict[str, Slot]] = {}
-    for machine, placements in by_machine.items():
-        fleet[machine] = {
-            label: Slot(label, frozenset(one.product for one in sold if not one.stray), kinds.get((machine, label)))
-            for label, sold in slotted(placements).items()
-        }
-    return fleet
+class _Machine(NamedTuple):
+    products: dict[str, tuple[str, ...]]  # that each slot has held, by label
+    unsold: int  # about how many more slots it may have
+    rows: tuple[Row, ...]
+
+    @property
+    def has_hardly_sold(self) -> bool:
+        return self.unsold >= len(self.products) / 3
 
 
-def _without_rows(fleet: Mapping[str, Mapping[str, Slot]], types: list[_Type]) -> list[Stretch]:
-    """Adds each slot without a type to the one that its products sell from. Returns the stretches that are left."""
-    known = {
-        (stretch.machine, slot.label): number
-        for number, alike in enumerate(types)
-        for stretch in alike
-        for slot in stretch.slots
+class _NarrowRows(NamedTuple):
+    places: dict[str, int]  # the fewest, by the name of a row that is narrow in some machine
+    products: set[str]
+
+
+class _Facing(NamedTuple):
+    """A slot, with any next to it that have sold just the same."""
+
+    labels: list[str]
+    products: tuple[str, ...]
+    row: Row | None
+
+
+class _Basis(Enum):
+    """What shows that slots are alike. Slots share a type only on one basis, so that a doubt never spreads."""
+
+    ROWS = auto()
+    RUNS = auto()  # the machine has runs of several sizes, though its labels show no rows
+    WHOLE_MACHINE = auto()  # it sells one size, which a cooler for drinks does too
+    CATEGORY = auto()  # nothing else tells
+
+
+class _Type(NamedTuple):
+    basis: _Basis
+    group: int | str | None  # a cluster, or a category
+
+
+def slot_types_of(
+    fleet: Mapping[str, Placements],
+    categories: Mapping[str, str],
+    open_shelves: Mapping[str, bool] = MappingProxyType({}),
+) -> SlotTypes:
+    """The type of every slot that has sold. `open_shelves` has what a setup says of some machines."""
+    machines = {name: _machine(slots) for name, placements in fleet.items() if (slots := slotted(placements))}
+    result = SlotTypes({name: {} for name in fleet}, {}, {})
+    if not machines:
+        return result
+    machines = _with_borrowed_rows(machines)
+    facings = _facings(machines)
+    types = _types(machines, facings, categories, open_shelves)
+    names = _names(facings, types, categories)
+    for name, own in facings.items():
+        pairs = zip(own, types[name], strict=True)
+        result.types[name] = {label: names[known] for facing, known in pairs for label in facing.labels}
+        if not open_shelves.get(name) and (note := _note(own, types[name])):
+            result.notes[name] = [note]
+    for known, name in names.items():
+        if isinstance(known, _Type) and known.basis in (_Basis.RUNS, _Basis.WHOLE_MACHINE):
+            in_rows = known._replace(basis=_Basis.ROWS)
+            if in_rows in names:
+                result.like[name] = names[in_rows]
+    return result
+
+
+def _types(
+    machines: Mapping[str, _Machine],
+    facings: Mapping[str, Sequence[_Facing]],
+    categories: Mapping[str, str],
+    open_shelves: Mapping[str, bool],
+) -> dict[str, Sequence[_Type | str]]:
+    """By machine, the type of each facing."""
+    priors = [_prior(machine, open_shelves.get(name)) for name, machine in machines.items()]
+    found = segmentation_of(_chains(facings, priors, categories))
+    verdicts = dict(zip(machines, found.verdict.tolist(), strict=True))
+    without_rows = Counter(verdicts[name] for name, machine in machines.items() if not machine.rows)
+    are_most_open = without_rows[Verdict.OPEN_SHELVES] >= max(_FEWEST_EXAMPLES, without_rows[Verdict.COILS])
+    clusters = found.cluster.tolist()
+    sizes = Counter(clusters)
+    types: dict[str, Sequence[_Type | str]] = {}
+    stop = 0
+    for name, own in facings.items():
+        start, stop = stop, stop + len(own)
+        if verdicts[name] == Verdict.COILS:
+            by_cluster = _by_cluster(own, clusters[start:stop], sizes, is_stated=name in open_shelves)
+            types[name] = by_cluster or _by_category(own, categories)
+            continue
+        if verdicts[name] == Verdict.OPEN_SHELVES or (are_most_open and machines[name].has_hardly_sold):
+            types[name] = [OPEN_SHELF] * len(own)
+        else:
+            types[name] = _by_category(own, categories)
+    return types
+
+
+def _machine(sold: Placements) -> _Machine:
+    # Strays count only in a slot that shows nothing else.
+    products = {
+        label: tuple([one.product for one in placed if not one.stray] or [one.product for one in placed])
+        for label, placed in sold.items()
     }
-    if len(known) == sum(map(len, fleet.values())):
-        return []
-    homes = _homes(types)
-    rest: list[Stretch] = []
-    for machine, by_label in fleet.items():
-        slots = list(by_label.values())
-        before = [known.get((machine, label)) for label in by_label]
-        if None in before:
-            after = homes_in(slots, before, homes)
-            for slot, old, new in zip(slots, before, after, strict=True):
-                if old is None and new is not None:
-                    types[new].append(Stretch(machine, (slot,)))
-            rest += stretches_without_rows(machine, slots, after)
-    return rest
+    # About as many slots have never sold as have hardly sold, much as in Good and Turing's estimate.
+    unsold = sum([len(placed) == 1 and placed[0].sales <= _HARDLY_SOLD for placed in sold.values()])
+    return _Machine(products, unsold, rows_in(tuple(sold), unsold))
 
 
-def _clustered(stretches: Iterable[Stretch]) -> list[_Type]:
-    """Only stretches of one width can be of one type. What is only assumed stands apart."""
-    comparable: dict[object, list[Stretch]] = defaultdict(list)
-    for stretch in stretches:
-        comparable[stretch.width, stretch.kind is None, stretch.assumed].append(stretch)
-    return [[some[k] for k in numbers] for some in comparable.values() for numbers in clusters_of(some)]
+def _with_borrowed_rows(machines: Mapping[str, _Machine]) -> dict[str, _Machine]:
+    """A machine that has sold too little to show its rows takes those that its labels are in elsewhere."""
+    rows = sorted({row for machine in machines.values() for row in machine.rows}, key=lambda row: (row.places, row))
+    longest = {label: row for row in rows for label in row.labels}
+    completed = dict(machines)
+    for name, machine in machines.items():
+        if not machine.rows and machine.has_hardly_sold and machine.products.keys() <= longest.keys():
+            runs = [tuple(labels) for _, labels in groupby(machine.products, key=lambda label: longest[label].name)]
+            completed[name] = machine._replace(rows=tuple(longest[run[0]]._replace(labels=run) for run in runs))
+    return completed
 
 
-def _homes(types: Sequence[_Type]) -> dict[str, list[int]]:
-    """The types that each product has sold from. The narrowest is first, since what fits it fits the others too."""
-    homes: dict[str, list[int]] = defaultdict(list)
-    for width in _NARROWEST_FIRST:
-        for number, alike in enumerate(types):
-            if alike[0].width is width:
-                for product in set().union(*(stretch.products for stretch in alike)):
-                    homes[product].append(number)
-    return homes
+def _facings(machines: Mapping[str, _Machine]) -> dict[str, list[_Facing]]:
+    narrow = _narrow_rows(machines.values())
+    facings: dict[str, list[_Facing]] = {}
+    for name, machine in machines.items():
+        rows = [
+            row._replace(width=Width.UNKNOWN) if _may_be_narrow(row, machine, narrow) else row for row in machine.rows
+        ]
+        row_of = {label: row for row in rows for label in row.labels}
+        own = facings[name] = []
+        for label, products in machine.products.items():
+            row = row_of.get(label)
+            if own and own[-1].products == products and own[-1].row is row:
+                own[-1].labels.append(label)
+            else:
+                own.append(_Facing([label], products, row))
+    return facings
 
 
-def _names(types: Sequence[_Type]) -> list[str]:
-    """Such as "wide snack", "narrow soda" or "narrow 2"."""
-    seen = Counter[str]()
-    names: list[str] = []
-    for alike in types:
-        stem = name = _stem(alike)
-        while name in seen:
-            seen[stem] += 1
-            name = f"{stem} {seen[stem]}"
-        seen[name] = 1
-        names.append(name)
+def _narrow_rows(machines: Iterable[_Machine]) -> _NarrowRows:
+    narrow = _NarrowRows({}, set())
+    for machine in machines:
+        for row in machine.rows:
+            if row.width is Width.NARROW:
+                narrow.places[row.name] = min(row.places, narrow.places.get(row.name, row.places))
+                narrow.products.update(*map(machine.products.__getitem__, row.labels))
+    return narrow
+
+
+def _may_be_narrow(row: Row, machine: _Machine, narrow: _NarrowRows) -> bool:
+    """A narrow row looks wide if its last slots have never sold. The same row in other machines raises that doubt."""
+    if row.width is Width.NARROW or row.name not in narrow.places:
+        return False
+    unsold_share = machine.unsold / (machine.unsold + len(machine.products))
+    missing = max(narrow.places[row.name] - row.places, 1)
+    if unsold_share**missing >= _PLAUSIBLE:
+        return True
+    return all(narrow.products.issuperset(machine.products[label]) for label in row.labels)
+
+
+def _prior(machine: _Machine, is_open: bool | None) -> float:
+    """The log odds that a machine has coils, before its products are looked at."""
+    if is_open is not None:
+        return -math.inf if is_open else math.inf
+    if machine.rows:
+        return _WITH_ROWS
+    return _WITH_ITEM_NUMBERS if are_item_numbers(list(machine.products), machine.unsold) else 0.0
+
+
+def _chains(facings: Mapping[str, Sequence[_Facing]], priors: Sequence[float], categories: Mapping[str, str]) -> Chains:
+    """The fleet in numbers. Each thing is numbered as it first occurs, so that no result depends on its name."""
+    slots = [(machine, facing) for machine, own in enumerate(facings.values()) for facing in own]
+    products = [product for _, facing in slots for product in facing.products]
+    copies = [(facing.labels[0], product) for _, facing in slots for product in facing.products]
+    hints = (
+        [hint for own in facings.values() for hint in _hints(own, categories)] if categories else [None] * len(products)
+    )
+    return Chains(
+        machine=np.array([machine for machine, _ in slots], dtype=np.int64),
+        row=_numbered([facing.row and (machine, facing.row.name) for machine, facing in slots]),
+        width=np.array([_width(facing) for _, facing in slots], dtype=np.int64),
+        slot=np.repeat(np.arange(len(slots), dtype=np.int64), [len(facing.products) for _, facing in slots]),
+        product=_numbered(products),
+        copy=_numbered(copies),
+        category=_numbered([categories.get(product) for product in dict.fromkeys(products)]),
+        hint=_numbered(hints),
+        prior=np.array(priors),
+    )
+
+
+def _hints(facings: Sequence[_Facing], categories: Mapping[str, str]) -> Iterator[Hashable]:
+    """For each placement, what suggests that its slot is like others: its category, and where in the machine it is.
+
+    A category is often wider than a size. So it speaks only for rows of one width that are next to each other, or at
+    the same height in two machines.
+    """
+    block = above = None
+    for row, run in groupby(facings, key=lambda facing: facing.row):
+        filed = [categories.get(product) for facing in run for product in facing.products]
+        shape = row and (row.width, max(dict.fromkeys(filed), key=filed.count))
+        if shape != above or (row and not row.width):
+            block = row and (row.name, row.width)
+        above = shape
+        yield from [None if category is None else (category, block) for category in filed]
+
+
+def _numbered(keys: Sequence[Hashable]) -> Ints:
+    numbers = {key: number for number, key in enumerate(dict.fromkeys([None, *keys]), start=NONE)}
+    return np.fromiter(map(numbers.__getitem__, keys), dtype=np.int64)
+
+
+def _by_cluster(
+    facings: Sequence[_Facing], clusters: Sequence[int], sizes: Mapping[int, int], *, is_stated: bool
+) -> list[_Type | str] | None:
+    """The types in a machine with coils, or None if the clusters tell too little. A setup may have `is_stated` so."""
+    different = set(clusters) - {NONE}
+    if any(facing.row for facing in facings):
+        basis = _Basis.ROWS
+    elif len(different) > 1:
+        basis = _Basis.RUNS
+    elif is_stated:  # the one cluster may only be all that is left of the evidence for open shelves
+        return None
+    else:
+        basis = _Basis.WHOLE_MACHINE
+    by_number = {cluster: _Type(basis, cluster) for cluster in different}
+    types: list[_Type | str] = []
+    for facing, cluster in zip(facings, clusters, strict=True):
+        is_type = sizes[cluster] >= _FEWEST_IN_TYPE or _width(facing) is not Width.UNKNOWN
+        types.append(by_number[cluster] if is_type and cluster != NONE else UNCLEAR)
+    is_chance = basis is not _Basis.ROWS and types.count(UNCLEAR) > _MOST_UNCLEAR * len(types)
+    return None if is_chance else types
+
+
+def _width(facing: _Facing) -> Width:
+    return facing.row.width if facing.row else Width.UNKNOWN
+
+
+def _by_category(facings: Sequence[_Facing], categories: Mapping[str, str]) -> list[_Type | str]:
+    """The types where nothing else tells. One slot amid a run of another category may only be misfiled."""
+    filed = [_Type(_Basis.CATEGORY, categories.get(facing.products[-1])) for facing in facings]
+    types: list[_Type | str] = list(filed)
+    for k in range(2, len(filed) - 2):
+        around = {*filed[k - 2 : k], *filed[k + 1 : k + 3]}
+        if len(around) == 1 and filed[k] not in around:
+            types[k] = UNCLEAR
+    return types
+
+
+def _names(
+    facings: Mapping[str, Sequence[_Facing]], types: Mapping[str, Sequence[_Type | str]], categories: Mapping[str, str]
+) -> dict[_Type | str, str]:
+    """Such as "wide crisps", "narrow soda and tea" or, without categories, "wide Salted crisps etc."."""
+    members: dict[_Type, list[_Facing]] = defaultdict(list)
+    for machine, own in facings.items():
+        for facing, known in zip(own, types[machine], strict=True):
+            if isinstance(known, _Type):
+                members[known].append(facing)
+    names: dict[_Type | str, str] = {OPEN_SHELF: OPEN_SHELF, UNCLEAR: UNCLEAR}
+    taken = Counter([OPEN_SHELF, UNCLEAR, ANY_TYPE])
+    for known, alike in sorted(members.items(), key=lambda pair: -len(pair[1])):
+        width = max(map(_width, alike))
+        holding = _holding(alike, categories).replace(";", ",")  # semicolons part the types that a product fits
+        stem = name = f"{width.name.lower()} {holding}" if width else holding
+        while spelling(name) in taken:
+            taken[spelling(stem)] += 1
+            name = f"{stem} {taken[spelling(stem)]}"
+        taken[spelling(name)] = 1
+        names[known] = name
     return names
 
 
-def _stem(alike: _Type) -> str:
-    kind = kind_in([slot for stretch in alike for slot in stretch.slots])
-    width = alike[0].width
-    if kind is None:
-        return "slot" if width is None else width.value
-    kind = kind.lower().replace(";", ",")  # semicolons part the types that a product fits
-    return kind if width is None else f"{width.value} {kind}"
+def _holding(facings: Sequence[_Facing], categories: Mapping[str, str]) -> str:
+    products = [product for facing in facings for product in facing.products]
+    filed = Counter(categories[product] for product in products if product in categories)
+    if not filed:
+        return f"{commonest(Counter(products))} etc."
+    is_one = max(filed.values()) >= _MOST_OF_TYPE * filed.total()
+    return " and ".join(category.lower() for category, _ in filed.most_common(1 if is_one else 2))
 
 
-def _notes_on_signs(stretches: Iterable[Stretch]) -> dict[str, list[str]]:
+def _note(facings: Sequence[_Facing], types: Sequence[_Type | str]) -> Note | None:
     """What stood in for rows."""
-    notes: dict[str, list[str]] = defaultdict(list)
-    for stretch in stretches:
-        sign = "products" if stretch.kind is None else "category"
-        note = f"The labels show no rows, so slots are assumed to be alike if they have sold the same {sign}."
-        if not stretch.assumed and note not in notes[stretch.machine]:
-            notes[stretch.machine].append(note)
-    return notes
-
-
-def _assumed(stretch: Stretch) -> str:
-    return warning(
-        f"Slots {stretch.slots[0].label} to {stretch.slots[-1].label} are assumed to be alike, since their labels "
-        "show no rows and nothing else tells them apart. If they differ, give their types in a setup."
-    )
+    if types[0] == OPEN_SHELF:
+        text = (
+            "It is taken for a cooler or open shelves, since its labels say nothing of what goes where. "
+            "If it has coils, set its open_shelves to no in a setup."
+        )
+        return Note(text, code="open_shelves")
+    basis = next((known.basis for known in types if isinstance(known, _Type)), None)
+    labels = [label for facing in facings for label in facing.labels]
+    if basis in (_Basis.RUNS, _Basis.WHOLE_MACHINE):
+        text = "The labels show no rows, so the types of its slots go by the runs of products that they have sold."
+        return Note(text, code="types_from_runs")
+    if basis is _Basis.CATEGORY and len(labels) > 1:
+        condition = "" if len(set(types)) == 1 else " where they hold the same category"
+        text = (
+            f"Slots {labels[0]} to {labels[-1]} are assumed to be alike{condition}, since nothing else tells them "
+            "apart. If they differ, give their types in a setup."
+        )
+        return warning(text, code="slots_assumed_alike", slots=labels)
+    return None
