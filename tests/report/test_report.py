@@ -12,13 +12,13 @@ from concurrent.futures import ThreadPoolExecutor
 import matplotlib as mpl
 import numpy as np
 import pytest
-from advised import FLEET
+from advised import FLEET, demand_of
 from generated import AWKWARD
 
 import vmcol
 from vmcol import Machine, Periodic, Problem, Products
 from vmcol.examples import FOLDER
-from vmcol.planning.outcome import stated_step_gains
+from vmcol.planning.outcome import StepGain, Trial, stated_step_gains
 
 NAMES = [*AWKWARD, r"$\broken{$", *(f"A very long brand of potato crisps - flavour {k}" for k in range(49))]
 PROBLEM = Problem(Products(np.linspace(2, 1, 60), 5, name=NAMES), Machine(60, 12), 20, current=NAMES[1:] + NAMES[1:2])
@@ -26,11 +26,19 @@ PLAN = vmcol.solve(PROBLEM.replace(name="<b>Lobby</b>"))
 
 
 def all_changed(name, columns, product, **machine):
-    """An outcome in which every column gets another product, and which has many notes."""
+    """An outcome in which every column gets another product and price, and which has trials and many notes."""
     names = [f"{product} {k}" for k in range(columns)]
     problem = Problem(Products(1, np.arange(1, columns + 1), name=names), Machine(columns, 5, **machine), 1, name=name)
     plan = vmcol.evaluate(problem.replace(current=[names[0]] * columns, policy=Periodic(3)), names)
-    return vmcol.MachinePlan(name, plan, notes=tuple(f"Note {k} of {name}. " + "More words. " * 20 for k in range(20)))
+    return vmcol.MachinePlan(
+        name,
+        plan,
+        demand_of(plan.problem),
+        notes=tuple(f"Note {k} of {name}. " + "More words. " * 20 for k in range(20)),
+        _step_gains=tuple(StepGain(step.gain, 0.9) for step in plan.steps),
+        _trials=(Trial(names[1], "1", names[0], gain=1.0, days=14),) * 2,
+        _prices=tuple(10.25 + k for k in range(columns)),
+    )
 
 
 @pytest.fixture(scope="module")

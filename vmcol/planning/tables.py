@@ -145,10 +145,16 @@ def loading_sheet(fleet: Iterable[Outcome]) -> Table:
     return with_labels(table, labels)
 
 
+def best_trials(fleet: Iterable[Outcome]) -> list[tuple[Outcome, Trial]]:
+    """Each trial with its machine, the largest gain first."""
+    found = [(outcome, trial) for outcome in fleet for trial in trials_of(outcome)]
+    return sorted(found, key=lambda pair: -pair[1].gain)
+
+
 def trials(fleet: Iterable[Outcome]) -> Table:
-    """A row for each trial, the largest gain first."""
-    rows = [{"machine": outcome.name, **trial._asdict()} for outcome in fleet for trial in trials_of(outcome)]
-    return as_columns(("machine", *Trial._fields), sorted(rows, key=lambda row: -row["gain"]))
+    """A row for each of them."""
+    rows = ({"machine": outcome.name, **trial._asdict()} for outcome, trial in best_trials(fleet))
+    return as_columns(("machine", *Trial._fields), rows)
 
 
 def holders(fleet: Iterable[Outcome]) -> tuple[Counter[str], Counter[str]]:

@@ -7,7 +7,7 @@ from datetime import date
 from itertools import accumulate
 from typing import NamedTuple
 
-from vmcol.model.display import TextTable
+from vmcol.model.display import Bullets, TextTable
 from vmcol.model.planogram import current_layout
 from vmcol.model.text import (
     DAYS_A_MONTH,
@@ -17,6 +17,7 @@ from vmcol.model.text import (
     percent_chance,
     price_text,
     rounded,
+    yearly,
     yearly_column,
 )
 from vmcol.planning import tables
@@ -184,26 +185,17 @@ def prices_in_words(fleet: Sequence[Outcome]) -> list[str]:
     return [f"Set a new price on {which}.", PRODUCT_MAP]
 
 
-def trial_table(fleet: Sequence[Outcome], most: int | None = None) -> TextTable:
-    """The best trials. A machine on its own is not named."""
-    trials = tables.trials(fleet)
-    count = len(trials["product"])
-    shown = {header: cells[:most] for header, cells in trials.items()}
-    by_name = {outcome.name: outcome for outcome in fleet}
-    places = zip(shown["machine"], shown["column"], strict=True)
-    table = {
-        "machine": shown["machine"],
-        "column": [column_name(by_name[machine], column) for machine, column in places],
-        "try": shown["product"],
-        "in place of": [name or EMPTY for name in shown["replaces"]],
-        "days": [f"{days:,}" for days in shown["days"]],
-        "may gain\na year": yearly_column(shown["gain"]),
-    }
-    if len(fleet) == 1:
-        del table["machine"]
-    title = "Untried products that are worth a trial, outside the plan and its gain"
-    title += ":" if len(shown["product"]) == count else f" (the best {len(shown['product'])} of {count:,}):"
-    return TextTable(table, words=["machine", "column", "try", "in place of"], title=title)
+def trials_in_words(fleet: Sequence[Outcome], most: int | None = None) -> Bullets:
+    """A sentence for each of the best trials. A machine on its own is not named."""
+    trials = tables.best_trials(fleet)
+    sentences = []
+    for outcome, trial in trials[:most]:
+        opening = "Try" if len(fleet) == 1 else f"{outcome.name}: try"
+        place = f"column {column_name(outcome, trial.column)}, in place of {trial.replaces or EMPTY}"
+        worth = f"It may gain {yearly(trial.gain)} a year."
+        sentences.append(f"{opening} {trial.product} in {place}, for {counted(trial.days, 'day')}. {worth}")
+    which = "" if len(sentences) == len(trials) else f" (the best {len(sentences)} of {len(trials):,})"
+    return Bullets(sentences, f"Untried products that are worth a trial, outside the plan and its gain{which}:")
 
 
 def assortment_table(fleet: Sequence[Outcome]) -> TextTable:

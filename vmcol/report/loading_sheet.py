@@ -131,7 +131,7 @@ def _machine_row(outcome: Outcome, plan: Plan) -> dict[str, Any]:
         "4 weeks, high": None if outlook is None else outlook.high,
         "days between visits": "never" if interval == float("inf") else interval,
         "sales lost": None if outlook is None else outlook.lost_share,
-        "proved": plan.optimal,
+        "proved": plan.optimal if days_to_wait_of(outcome) is None else None,
         "days to wait": days_to_wait_of(outcome),
     }
 

@@ -47,7 +47,7 @@ def _summary(fleet: Sequence[Outcome], shared: Sequence[Note]) -> dict[str, Any]
         "to_do": changes.prices_in_words(fleet),
         "assortment": _with_short_names(changes.assortment_table(fleet)),
         "printed_products": _PRINTED_PRODUCTS,
-        "trials": _with_short_names(changes.trial_table(fleet, most=_BEST_TRIALS)),
+        "trials": changes.trials_in_words(fleet, most=_BEST_TRIALS),
         **_notes(shared),
     }
 
@@ -60,7 +60,7 @@ def _machine(outcome: Outcome, plan: Plan, notes: Sequence[Note], *, is_alone: b
         sentences += summary.meaning_of_gain([outcome])
         to_do = [*changes.stock_in_words([outcome]), *to_do]
     steps = _steps(changes.shown_steps([outcome]))
-    trials = _with_short_names(changes.trial_table([outcome]))
+    trials = changes.trials_in_words([outcome])
     trays = trays_of(outcome, plan, name_width=_NAME_WIDTH)
     printed = paper.what_fits(
         headlines=[headline.text for headline in headlines],
@@ -68,7 +68,7 @@ def _machine(outcome: Outcome, plan: Plan, notes: Sequence[Note], *, is_alone: b
         notes=notes,
         trays=trays,
         step_names=[(step.before, step.after) for step in steps["steps"]],
-        trials=trials.row_count,
+        trials=trials.sentences,
     )
     return {
         "name": shortened(outcome.name, _NAME_WIDTH),

@@ -18,7 +18,7 @@ _PAGE_HEIGHT = 255
 _FRAME = 95  # the titles, captions and table header, and what a page break wastes
 _MOST_FOR_NOTES = 90
 _LEAST_FOR_STEPS = 50
-_TRIALS_FRAME, _TRIAL = 22, 8  # the title and header of the trials, and a row of two lines
+_TRIALS_FRAME = 18  # their title and caption
 _STEP_NAME_WIDTH = 42
 _CAPITAL, _BROADEST = 0.25, 0.5  # what a capital, and an M or a W, adds to a usual letter's width
 
@@ -66,12 +66,12 @@ def what_fits(
     notes: Sequence[Note],
     trays: Sequence[Tray],
     step_names: Sequence[tuple[str, str]],
-    trials: int,
+    trials: Sequence[str],
 ) -> Printed:
     """The first notes, then the planogram if it fits whole, and then as many steps as there is room for."""
     room = 2 * _PAGE_HEIGHT - _FRAME - sum(map(_HEADLINE.height, headlines)) - sum(map(_BODY.height, sentences))
     if trials:
-        room -= _TRIALS_FRAME + trials * _TRIAL
+        room -= _TRIALS_FRAME + sum(map(_BODY.height, trials))
     note_heights = _those_within([_note_height(note) for note in notes], _MOST_FOR_NOTES)
     room -= sum(note_heights)
     step_heights = [max(_STEP.height(name, _STEP_NAME_WIDTH) for name in names) for names in step_names]

@@ -76,7 +76,7 @@ def short_answer(fleet: Sequence[Outcome], room: int = SCREEN_LINES) -> list[str
         blocks += [_step_table(fleet, steps[: rows.steps]), to_do]
         if _layout_is_the_answer(fleet):
             blocks.append(_layout_table(*planned(fleet)[0]).first_rows(rows.columns))
-        blocks.append(_trials(fleet, most=rows.trials))
+        blocks.append(changes.trials_in_words(fleet, most=rows.trials))
         spare = room - len(as_lines([*blocks, ending]))
         if spare >= note_lines:
             break
@@ -109,7 +109,7 @@ def full_answer(fleet: Sequence[Outcome]) -> list[str]:
         blocks += [
             _step_table([outcome], changes.shown_steps([outcome])),
             _layout_table(outcome, plan),
-            _trials([outcome]),
+            changes.trials_in_words([outcome]),
             Bullets(own_notes, "Notes on this machine:"),
         ]
     return as_lines([*blocks, Bullets(shared, _NOTES_TITLE)])
@@ -153,16 +153,6 @@ def _step_table(fleet: Sequence[Outcome], steps: Sequence[changes.ShownStep]) ->
         footnotes = [f"… and {counted(others, 'more change')}, worth {yearly(rest)} a year.", *footnotes]
     words = ("column", "product", "last sold")
     return TextTable(table, words, title, footnotes, dispensable=["last sold"], headings=headings)
-
-
-def _trials(fleet: Sequence[Outcome], most: int | None = None) -> Bullets:
-    """A sentence for each trial, since a table has no room for two products' names beside a machine's."""
-    table = changes.trial_table(fleet, most)
-    sentences = []
-    for *machine, column, product, replaces, days, gain in zip(*table.columns.values(), strict=True):
-        trial = f"{product} in column {column}, in place of {replaces}, for {days} days. It may gain {gain} a year."
-        sentences.append(f"{machine[0]}: try {trial}" if machine else f"Try {trial}")
-    return Bullets(sentences, table.title)
 
 
 def _layout_table(outcome: Outcome, plan: Plan) -> TextTable:
