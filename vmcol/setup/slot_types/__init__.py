@@ -26,8 +26,9 @@ from vmcol.setup.slot_types.labels import Row, Width, are_item_numbers, rows_in
 from vmcol.setup.slot_types.segmentation import NONE, Chains, Verdict, segmentation_of
 
 # The log odds that a machine has coils, from its labels alone. Labels that count from 1 leave them even.
-_WITH_ROWS, _WITH_ITEM_NUMBERS = 5.0, -math.inf
+_WITH_ROWS, _WITH_ITEM_NUMBERS = 3.0, -math.inf
 _HARDLY_SOLD = 2  # sales from a slot
+_MANY_HARDLY_SOLD = 1 / 3  # of a machine's slots. With so many, its labels have too many gaps to be read alone
 _PLAUSIBLE = 0.002  # the chance from which the last slots of a row may all have gone unsold
 _FEWEST_IN_TYPE = 3  # slots of no known width. A smaller cluster is only a few products that were seen nowhere else
 _MOST_UNCLEAR = 0.5  # of a machine's slots without rows. With more, the runs that were found are likely to be chance
@@ -50,7 +51,7 @@ class _Machine(NamedTuple):
 
     @property
     def has_hardly_sold(self) -> bool:
-        return self.unsold >= len(self.products) / 3
+        return self.unsold >= _MANY_HARDLY_SOLD * len(self.products)
 
 
 class _NarrowRows(NamedTuple):
@@ -128,8 +129,7 @@ def _types(
         if verdicts[name] == Verdict.COILS:
             by_cluster = _by_cluster(own, clusters[start:stop], sizes, is_stated=name in open_shelves)
             types[name] = by_cluster or _by_category(own, categories)
-            continue
-        if verdicts[name] == Verdict.OPEN_SHELVES or (are_most_open and machines[name].has_hardly_sold):
+        elif verdicts[name] == Verdict.OPEN_SHELVES or (are_most_open and machines[name].has_hardly_sold):
             types[name] = [OPEN_SHELF] * len(own)
         else:
             types[name] = _by_category(own, categories)
@@ -212,9 +212,7 @@ def _chains(facings: Mapping[str, Sequence[_Facing]], priors: Sequence[float], c
     slots = [(machine, facing) for machine, own in enumerate(facings.values()) for facing in own]
     products = [product for _, facing in slots for product in facing.products]
     copies = [(facing.labels[0], product) for _, facing in slots for product in facing.products]
-    hints = (
-        [hint for own in facings.values() for hint in _hints(own, categories)] if categories else [None] * len(products)
-    )
+    hints = [hint for own in facings.values() for hint in _hints(own, categories)]
     return Chains(
         machine=np.array([machine for machine, _ in slots], dtype=np.int64),
         row=_numbered([facing.row and (machine, facing.row.name) for machine, facing in slots]),
@@ -234,7 +232,8 @@ def _hints(facings: Sequence[_Facing], categories: Mapping[str, str]) -> Iterato
     A category is often wider than a size. So it speaks only for rows of one width that are next to each other, or at
     the same height in two machines.
     """
-    block = above = None
+    block: Hashable = None
+    above: Hashable = None
     for row, run in groupby(facings, key=lambda facing: facing.row):
         filed = [categories.get(product) for facing in run for product in facing.products]
         shape = row and (row.width, max(dict.fromkeys(filed), key=filed.count))

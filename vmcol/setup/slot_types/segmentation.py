@@ -94,7 +94,7 @@ def segmentation_of(chains: Chains) -> Segmentation:
         reading = _read(chains, _clustered(any_width, _windows(chains, reading.is_cut), may_have_coils, linkage))
     is_well_known = _by_machine(chains, _is_telling(chains)) >= _ENOUGH_SLOTS
     cuts = _by_machine(chains, reading.is_cut) - 1
-    has_coils = reading.odds > np.where(is_well_known & ~has_rows, _FOR_EACH_CUT * cuts, 0)
+    has_coils = reading.odds > np.select([has_rows, is_well_known], [-_DECISIVE, _FOR_EACH_CUT * cuts], 0)
     cluster = _clustered(chains, reading.is_cut, has_coils[chains.machine] & reading.is_clear, _FOR_TYPES)
     is_open = (reading.odds <= -_DECISIVE) | is_well_known
     verdict = np.select([has_coils, is_open], [Verdict.COILS, Verdict.OPEN_SHELVES], Verdict.UNDECIDED)
@@ -122,7 +122,8 @@ def _windows(chains: Chains, is_cut: _Flags) -> _Flags:
     length = np.bincount(segment)[segment]
     place = np.arange(len(segment)) - np.flatnonzero(is_cut)[segment]
     window = place * np.maximum(length // _WINDOW, 1) // length
-    return is_cut | (_starts(window) & (chains.row == NONE))
+    windows: _Flags = is_cut | (_starts(window) & (chains.row == NONE))
+    return windows
 
 
 def _is_in_cut_row(chains: Chains, is_cut: _Flags) -> _Flags:
@@ -135,7 +136,7 @@ def _clustered(chains: Chains, is_cut: _Flags, is_used: _Flags, linkage: Linkage
     cluster = np.full(len(is_used), NONE, dtype=np.int64)
     if not is_used.any():
         return cluster
-    is_first = _starts(np.cumsum(is_cut)[is_used])
+    is_first = _starts(np.cumsum(is_cut, dtype=np.int64)[is_used])
     segment = cluster.copy()
     segment[is_used] = np.cumsum(is_first) - 1
     placed = is_used[chains.slot]
