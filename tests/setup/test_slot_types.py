@@ -1,5 +1,6 @@
 """Which slots are alike, and what goes in them."""
 
+from datetime import date
 from itertools import product as every
 
 import numpy as np
@@ -8,6 +9,9 @@ import pytest
 from fleets import ANYTHING, DAYS, FIRST_DAY, ROWS, STYLES, rows_where, sales_of, slots_in, with_sales
 
 from vmcol import Machine, OnSellout, Setup, infer_setup, plan_sales, plan_visits
+from vmcol.model.machine import label_order
+from vmcol.setup.placements import Placement
+from vmcol.setup.slot_types import slot_types_of
 from vmcol.setup.slot_types.labels import rows_in
 from vmcol.setup.slot_types.segmentation import _forward_backward
 
@@ -316,6 +320,36 @@ def test_a_blank_or_stray_category_is_mended_and_a_rare_one_is_not():
     log["category"] = [filed.get(name, old) for name, old in zip(log["product"], log["category"], strict=True)]
     found = rows_where(infer_setup(log).products, lambda row: row["product"] in filed)
     assert found["category"] == ["Snack", "Beverage", "Tea"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_slot_gets_a_type_whatever_its_label(seed):
+    rng = np.random.default_rng(seed)
+    labels = [
+        *map(str, range(60)),
+        *(f"{row}{k}" for row in "AB" for k in range(12)),
+        "top",
+        "٣",
+        "9" * 30,
+        "1-1",
+        "棚1",
+    ]
+    for _ in range(30):
+        products = [f"p;{k}" for k in range(rng.integers(1, 30))]
+        fleet = {
+            f"M{k}": {
+                label: [
+                    Placement(name, int(rng.integers(1, 5)), date.min, False)
+                    for name in np.unique(rng.choice(products, 2))
+                ]
+                for label in sorted(set(rng.choice(labels, rng.integers(50))), key=label_order)
+            }
+            for k in range(rng.integers(1, 5))
+        }
+        categories = {name: str(rng.choice(["any", "unclear", "x"])) for name in products if rng.random() < seed / 2}
+        found = slot_types_of(fleet, categories, {"M1": False})
+        assert {name: list(types) for name, types in found.types.items()} == {name: list(fleet[name]) for name in fleet}
+        assert not any(";" in name or name == "any" for types in found.types.values() for name in types.values())
 
 
 def test_the_chain_agrees_with_a_sum_over_all_paths():
