@@ -12,7 +12,6 @@ from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vmcol._progress import begin_stage
 from vmcol.demand import assumptions
@@ -26,6 +25,7 @@ from vmcol.demand.variability import HORIZON, variability_of
 from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Note
+from vmcol.model.text import listed
 from vmcol.solver.workers import Workers
 
 RECENT_DAYS = 60  # at the log's end, in which a product that can still be bought has sold somewhere
@@ -179,7 +179,7 @@ def _pool(
         categories=categories,
         appeal=appeal.of_products,
         taste=appeal.taste,
-        prices=_recent_prices(items, latest),
+        prices=_recent_prices(items, products),
         last_sold={name: day for name, day in zip(names, latest.tolist(), strict=False) if day is not None},
         sold_lately=frozenset(compress(names, latest > np.nanmax(latest) - RECENT_DAYS * DAY)),
         bunching=variability.bunching,
@@ -203,10 +203,24 @@ def _pool(
         )
 
 
-def _recent_prices(items: Items, latest: NDArray[np.datetime64]) -> Floats:
-    sold_lately = items.last_sold > latest[items.product] - HORIZON * DAY
-    chosen = sold_lately & (items.price > 0)
-    return medians(items.product[chosen], items.price[chosen], len(latest))
+def _recent_prices(items: Items, products: int) -> Floats:
+    priced = items.price > 0
+    latest = np.full(products, "NaT", dtype="datetime64[D]")
+    np.fmax.at(latest, items.product[priced], items.last_sold[priced])
+    chosen = priced & (items.last_sold > latest[items.product] - HORIZON * DAY)
+    return medians(items.product[chosen], items.price[chosen], products)
+
+
+def _own_prices(rates: MachineRates) -> tuple[Floats, tuple[Note, ...]]:
+    """The prices of a machine's products. One that never shows its price here has that of the other machines."""
+    items, pooled = rates.items, rates.pooled
+    elsewhere = pooled.prices[items.product]
+    borrows = np.isnan(items.price) & ~np.isnan(elsewhere)
+    if not borrows.any():
+        return items.price, ()
+    names = [pooled.names[code] for code in items.product[borrows].tolist()]
+    text = f"The log has no price here for {listed(names)}, so other machines' prices stand in."
+    return np.where(borrows, elsewhere, items.price), (Note(text, code="price_from_fleet", products=names),)
 
 
 def _discounted(items: Items, bunching: float) -> tuple[Floats, Floats]:
@@ -221,15 +235,17 @@ def demand_of(rates: MachineRates, untried: Iterable[str] = ()) -> Demand:
     """
     items = rates.items
     names = products_of(rates)
+    prices, price_notes = _own_prices(rates)
     own = _demand(
         rates,
         names,
         rates.prior.after(*_discounted(items, rates.pooled.bunching)),
         units=items.units,
         exposure=items.exposure,
-        price=items.price,
+        price=prices,
         offered=items.offered,
         last_sold=items.last_sold,
+        notes=(*rates.notes, *price_notes),
     )
     sold_here = set(names)
     new = [name for name in dict.fromkeys(untried) if name not in sold_here]
@@ -255,6 +271,7 @@ def untried_demand(rates: MachineRates, names: Sequence[str]) -> Demand:
         price=pooled.prices[codes],
         offered=np.zeros(count, dtype=bool),
         untried=np.ones(count, dtype=bool),
+        notes=rates.notes,
     )
 
 
@@ -274,6 +291,5 @@ def _demand(rates: MachineRates, names: Sequence[str], appeal: Gamma, **record: 
         drift=rates.pooled.drift,
         traffic_drift=rates.traffic_drift,
         weekdays=rates.weekdays,
-        notes=rates.notes,
         **record,
     )

@@ -15,8 +15,9 @@ from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Note, warning
 from vmcol.model.option_names import option
-from vmcol.model.setup_rows import MachineRow, ProductRow
+from vmcol.model.setup_rows import DISCONTINUED, MUST_STOCK, MachineRow, ProductRow
 from vmcol.model.text import counted, listed, spelling
+from vmcol.setup.candidates import Assortment
 from vmcol.setup.catalogue import Catalogue
 
 _RECENT_SALES = 9  # whose median is a product's figure in a log, so that an odd row does not set it
@@ -101,21 +102,43 @@ def margins_in(demand: Demand, machine: MachineRow, logged: LoggedMoney, catalog
 def known_margins(
     demand: Demand, machine: MachineRow, logged: LoggedMoney, catalogue: Catalogue
 ) -> tuple[Floats, list[Note]]:
-    """Every product's margin, and notes. Only a product that the machine has never sold may go without one."""
+    """Every product's margin, and notes. Where none is known, a product that has sold here is taken to earn nothing."""
     margins = margins_in(demand, machine, logged, catalogue)
     unknown = np.isnan(margins)
-    lacking = unknown if unknown.all() else unknown & ~demand.untried
-    if lacking.any():
-        name = demand.name[lacking.argmax()]
-        fix = f"list it in the cost file or the setup, or give its price and {option('margin')}"
-        raise InputError(f"{name!r} has no margin; {fix}", code="no_margin", product=name)
+    if unknown.all():
+        name = demand.name[0]
+        raise InputError(f"{name!r} has no margin; {_fix()}", code="no_margin", product=name)
     notes = [sources_note(demand.name, machine, logged, catalogue), *margin_doubts(demand.name, margins, catalogue)]
-    for name in compress(demand.name, unknown):
+    for name in compress(demand.name, unknown & demand.untried):
         text = f"Nothing gives {name!r} a margin, so it has the machine's middle one."
         notes.append(warning(text + catalogue.hint_for(name), code="margin_assumed", product=name))
-    if unknown.any():
-        margins[unknown] = np.median(margins[~unknown])
+    margins[unknown] = np.where(demand.untried[unknown], np.median(margins[~unknown]), 0.0)
     return margins, notes
+
+
+def left_as_they_are(
+    assortment: Assortment, demand: Demand, machine: MachineRow, logged: LoggedMoney, catalogue: Catalogue
+) -> Assortment:
+    """A product that has sold here and has no margin cannot be judged, so it keeps its slots and gets no others."""
+    margins = margins_in(demand, machine, logged, catalogue)
+    lacking = set(compress(demand.name, np.isnan(margins) & ~demand.untried))
+    names = [row.product for row in assortment.products if row.product in lacking and row.status != DISCONTINUED]
+    if not names or len(names) == len(assortment.products):
+        return assortment
+    slots = [slot._replace(lock=True) if slot.product in names else slot for slot in assortment.slots]
+    products = [
+        row._replace(min_columns=0, max_columns=0) if row.product in names and row.status != MUST_STOCK else row
+        for row in assortment.products
+    ]
+    text = (
+        f"Nothing gives a margin to {listed(names, most=_MOST_NAMED)}. The plan leaves such a product in any slot that "
+        f"is known to hold it, gives it no others, and counts no profit from it. To plan it, {_fix()}."
+    )
+    return Assortment(products, slots, [*assortment.notes, warning(text, code="no_margin", products=names)])
+
+
+def _fix() -> str:
+    return f"list it in the cost file or the setup, or give its price and {option('margin')}"
 
 
 def sources_note(products: Sequence[str], machine: MachineRow, logged: LoggedMoney, catalogue: Catalogue) -> Note:

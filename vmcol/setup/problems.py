@@ -34,7 +34,7 @@ from vmcol.setup.candidates import Assortment, choose, products_in
 from vmcol.setup.catalogue import Catalogue
 from vmcol.setup.fitting import MachineData
 from vmcol.setup.groups import Grouping, group_slots
-from vmcol.setup.margins import known_margins, margins_in
+from vmcol.setup.margins import known_margins, left_as_they_are, margins_in
 from vmcol.setup.missing import refuse_unknown_slots
 from vmcol.solver.start import starting_point
 
@@ -112,6 +112,7 @@ def _build(data: MachineData, candidates: Candidates, min_gain: float) -> Machin
         placed=placed,
         required=catalogue.with_min_columns.union(catalogue.must_stock),
     )
+    assortment = left_as_they_are(assortment, demand, setup.row, setup.logged_money, catalogue)
     built = _problem_for(data, assortment, demand, min_gain)
     return built._replace(
         machine=setup.row._replace(candidates=candidates),
