@@ -39,21 +39,29 @@ Times: TypeAlias = NDArray[np.datetime64]
 
 _ISO = ("%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%dT%H:%M:%S%.f")
 _SAMPLE = 1000  # cells
+_SLICE = 500_000  # cells, which take a fraction of a second to split
 _MOSTLY_REPEATS = 0.3  # distinct values a cell, below which it is quicker to read each value once
 _FIX = "is not a date; write one such as 2024-03-31"
 
 
 def are_clock_times(column: pl.Series) -> bool:
     """Whether most cells are a time of day alone."""
-    return column.dtype == pl.String and cells.most(column, lambda value: re.match(rf"\s*(?:{CLOCK_START})", value))
+    return cells.is_text(column) and cells.most(column, lambda value: re.match(rf"\s*(?:{CLOCK_START})", value))
 
 
 def read_clock(column: pl.Series, refuse: Refuse) -> NDArray[np.timedelta64]:
     """Times of day. A blank is midnight."""
-    distinct = column.drop_nulls().unique()
-    if distinct.is_empty():
+    if not column.count():
         return np.zeros(len(column), dtype="timedelta64[us]")
-    parts = distinct.cast(pl.String).str.normalize("NFKC").str.strip_chars().str.extract_groups(_CLOCK)
+    text = column if cells.is_text(column) else column.cast(pl.String)
+    seconds = cells.mapped(cells.encoded(text), _seconds_since_midnight).fill_null(0).to_numpy()
+    if (seconds == _UNREADABLE).any():
+        refuse(int(seconds.argmin()), "has a time of day that cannot be read; write one such as 15:30")
+    return np.array(np.rint(seconds * 1e6), dtype="timedelta64[us]")
+
+
+def _seconds_since_midnight(texts: pl.Series) -> pl.Series:
+    parts = texts.str.normalize("NFKC").str.strip_chars().str.extract_groups(_CLOCK)
     hour = pl.col("hour").cast(pl.Int64, strict=False)
     minute = pl.col("minute").cast(pl.Int64, strict=False).fill_null(0)
     second = pl.col("second").str.replace(",", ".").cast(pl.Float64, strict=False).fill_null(0)
@@ -61,11 +69,7 @@ def read_clock(column: pl.Series, refuse: Refuse) -> NDArray[np.timedelta64]:
     hours = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * half.str.contains(_AFTERNOON))
     valid = (hour <= 24) & (minute < 60) & (second < 61)
     since_midnight = pl.when(valid).then(hours * 3600 + minute * 60 + second).otherwise(_UNREADABLE)
-    by_value = parts.struct.unnest().select(since_midnight).to_series()
-    seconds = column.replace_strict(distinct, by_value, return_dtype=pl.Float64).fill_null(0).to_numpy()
-    if (seconds == _UNREADABLE).any():
-        refuse(int(seconds.argmin()), "has a time of day that cannot be read; write one such as 15:30")
-    return np.array(np.rint(seconds * 1e6), dtype="timedelta64[us]")
+    return parts.struct.unnest().select(since_midnight).to_series()
 
 
 def _words_and_numbers(value: object) -> tuple[list[str], list[str], bool]:
@@ -157,7 +161,7 @@ def are_dates(column: pl.Series) -> bool:
     """Whether most cells are dates, and could be nothing else."""
     if column.dtype in (pl.Date, pl.Datetime):
         return column.null_count() < len(column)
-    return column.dtype == pl.String and cells.most(date_and_clock(column.drop_nulls().head(100))["date"], readings)
+    return cells.is_text(column) and cells.most(date_and_clock(column.drop_nulls().head(100))["date"], readings)
 
 
 def could_be_dates(column: pl.Series) -> bool:
@@ -169,14 +173,15 @@ def could_be_dates(column: pl.Series) -> bool:
 
 def are_months(column: pl.Series) -> bool:
     """Whether most cells name a month of a year."""
-    return column.dtype == pl.String and cells.most(column, month_of)
+    return cells.is_text(column) and cells.most(column, month_of)
 
 
 def day_comes_first(column: pl.Series) -> bool | None:
     """Whether these dates have the day before the month, or None if they do not show it."""
-    if column.dtype != pl.String:
+    if not cells.is_text(column):
         return None
-    orders = [readings(text).keys() & {"dmy", "mdy"} for text in date_and_clock(column)["date"].unique()]
+    dates = cells.texts_in(_in_parts(cells.texts_in(column))[0])
+    orders = [readings(text).keys() & {"dmy", "mdy"} for text in dates]
     shown = {order == {"dmy"} for order in orders if len(order) == 1}
     return shown.pop() if len(shown) == 1 else None
 
@@ -197,11 +202,31 @@ def read_times(column: pl.Series, order: DayOrder, refuse: Refuse) -> Times:
             refuse(column.is_null().arg_true()[0], _FIX)
         naive = column.dt.replace_time_zone(None) if column.dtype == pl.Datetime else column
         return naive.cast(pl.Datetime("us")).to_numpy()
-    top = column.head(_SAMPLE)
-    if top.n_unique() < _MOSTLY_REPEATS * _SAMPLE:
-        codes, values = cells.distinct(column)
-        return _parse(pl.Series(values, dtype=column.dtype), order, _at_first(codes, refuse))[codes]
-    return _parse(column, order, refuse)
+    if not _mostly_repeats(column):
+        return _parse(column, order, refuse)
+    codes, values = cells.distinct(column)
+    dtype = pl.String if cells.is_text(column) else column.dtype
+    return _parse(pl.Series(values, dtype=dtype), order, _at_first(codes, refuse))[codes]
+
+
+def compact_times(column: pl.Series) -> pl.Series:
+    """A block of a column of times in as little memory as can be, without knowing the order of day and month."""
+    column = _parsed_if_iso(column)
+    return cells.encoded(column) if _mostly_repeats(column) else column
+
+
+def _mostly_repeats(column: pl.Series) -> bool:
+    return column.head(_SAMPLE).n_unique() < _MOSTLY_REPEATS * _SAMPLE
+
+
+def _in_parts(column: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """`date_and_clock` as encoded text. It goes by slices, which bounds the memory and the wait for Ctrl-C."""
+    dates, clocks = [], []
+    for start in range(0, max(len(column), 1), _SLICE):
+        parts = date_and_clock(column.slice(start, _SLICE))
+        dates.append(cells.encoded(parts["date"]))
+        clocks.append(cells.encoded(parts["clock"]))
+    return cells.stacked(dates), cells.stacked(clocks)
 
 
 def require_plausible(times: Times, refuse: Refuse) -> None:
@@ -213,7 +238,7 @@ def require_plausible(times: Times, refuse: Refuse) -> None:
 
 def _parsed_if_iso(column: pl.Series) -> pl.Series:
     """Polars parses a column in one ISO form far faster than `_parse` does."""
-    if column.dtype != pl.String or not re.match(r"\d{4}-", column[0] or ""):
+    if column.dtype != pl.String or column.is_empty() or not re.match(r"\d{4}-", column[0] or ""):
         return column
     for pattern in _ISO:
         if not column.head(1).str.to_datetime(pattern, strict=False).has_nulls():
@@ -229,13 +254,13 @@ def _at_first(codes: NDArray[np.uint32], refuse: Refuse) -> Refuse:
 
 
 def _parse(column: pl.Series, known: DayOrder, refuse: Refuse) -> Times:
-    parts = date_and_clock(column)
-    codes, texts = cells.distinct(parts["date"])
+    dates, clocks = _in_parts(column)
+    codes, texts = cells.distinct(dates)
     stamps = [stamp_of(text) for text in texts]
     options = [readings(text) | ({"any": stamp} if stamp else {}) for stamp, text in zip(stamps, texts, strict=True)]
     order = _order(options, known, _at_first(codes, refuse))
     days = np.array([option.get("any") or option[order] for option in options], dtype="datetime64[us]")
-    times: Times = days[codes] + read_clock(parts["clock"], refuse)
+    times: Times = days[codes] + read_clock(clocks, refuse)
     return times
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -25,6 +25,7 @@ _POINT_CURRENCIES = "$£¥\\円元₩원"  # whose users write a decimal point
 _BLANKS = ("", "-", "n/a", "na", "none", "null")
 _ERROR_VALUE = re.compile(r"#(?:N/A|NV|Н/Д|DIV/0!|[^\W\d]{3,}[!?]|[¡¿]\w+[!?]|#{2,})")
 _SAMPLE = 40  # cells that tell what a column holds
+_VALUES_SAMPLE = 30_000  # cells
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula that was saved without its value
 # Text that a spreadsheet would run, and the same behind quote marks, which must be kept apart from our protecting one.
 FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
@@ -35,22 +36,61 @@ class UnclearMarkError(ValueError):
 
 
 def is_text(column: pl.Series) -> bool:
-    """Whether a column holds text."""
-    return column.dtype == pl.String
+    """Whether a column holds text, plain or `encoded`."""
+    return column.dtype in (pl.String, pl.Enum)
+
+
+def encoded(column: pl.Series) -> pl.Series:
+    """Text as indices into its distinct values, which take a byte or two where a string takes sixteen or more."""
+    if column.dtype != pl.String:
+        return column
+    # A sample mostly has all the values, which saves a pass over the column.
+    sample = column.gather_every(len(column) // _VALUES_SAMPLE + 1)
+    values = sample.drop_nulls().unique(maintain_order=True)
+    result = column.cast(pl.Enum(values), strict=False)
+    if result.null_count() == column.null_count():
+        return result
+    missed = column.filter(result.is_null()).drop_nulls().unique(maintain_order=True)
+    return column.cast(pl.Enum(pl.concat([values, missed])))
+
+
+def stacked(blocks: Sequence[pl.Series]) -> pl.Series:
+    """The blocks of one column, one below another. They stay `encoded` if all are."""
+    dtypes = [block.dtype for block in blocks]
+    if len(blocks) > 1 and all(dtype == pl.Enum for dtype in dtypes):
+        dtype = pl.Enum(pl.concat(map(texts_in, blocks)).unique(maintain_order=True))
+        blocks = [mapped(block, lambda texts: texts.cast(dtype)) for block in blocks]
+    elif len(set(dtypes)) > 1:
+        blocks = [block.cast(pl.String) for block in blocks]
+    return pl.concat(blocks, rechunk=blocks[0].dtype != pl.String)
+
+
+def texts_in(column: pl.Series) -> pl.Series:
+    """Strings among which are all of a column's cells, to search quickly. Some may be of rows that are gone."""
+    return column.dtype.categories if isinstance(column.dtype, pl.Enum) else column.cast(pl.String)
+
+
+def mapped(column: pl.Series, function: Callable[[pl.Series], pl.Series]) -> pl.Series:
+    """The result for each cell of a function of strings, which sees each value of an `encoded` column once."""
+    results = function(texts_in(column)).alias(column.name)
+    return results.gather(column.to_physical()) if column.dtype == pl.Enum else results
 
 
 def distinct(column: pl.Series) -> tuple[NDArray[np.uint32], list[Any]]:
     """Each cell's index into the column's distinct values, which are in order of first appearance."""
-    values = column.unique(maintain_order=True)
-    if column.dtype != pl.String or values.is_empty():
+    column = encoded(column)
+    if column.dtype != pl.Enum:
+        values = column.unique(maintain_order=True)
         codes = column.replace_strict(values, pl.int_range(len(values), dtype=pl.UInt32, eager=True))
         return codes.to_numpy().astype(np.uint32), values.to_list()
-    # An Enum is the quickest way to code text, but it holds no null, which is therefore coded last and moved back.
-    present = values.drop_nulls()
-    place_of_null = values.is_null().arg_max() or 0
-    places = np.append(values.is_not_null().arg_true().to_numpy(), place_of_null).astype(np.uint32)
-    codes = column.cast(pl.Enum(present)).to_physical().cast(pl.UInt32).fill_null(len(present))
-    return places[codes.to_numpy()], values.to_list()
+    texts = [*texts_in(column), None]
+    indices = column.to_physical()
+    if column.has_nulls():
+        indices = indices.cast(pl.UInt32).fill_null(len(texts) - 1)
+    present = indices.unique(maintain_order=True).to_numpy()
+    places = np.zeros(len(texts), dtype=np.uint32)
+    places[present] = np.arange(len(present))
+    return places[indices.to_numpy()], [texts[index] for index in present.tolist()]
 
 
 def most(column: pl.Series, test: Callable[[Any], object]) -> bool:
@@ -170,6 +210,9 @@ def complaint(cell: str) -> str:
 
 def figures(column: pl.Series) -> Floats:
     """A column's numbers as evidence of what it holds, with NaN for every cell that is not one."""
+    if column.dtype == pl.Enum:
+        codes, values = distinct(column)
+        return figures(pl.Series(values, dtype=pl.String))[codes]
     if not column.dtype.is_numeric():
         column = column.cast(pl.String)
     plain = column.cast(pl.Float64, strict=False)

@@ -155,7 +155,7 @@ def _for_packed_cells(table: Table) -> Split | None:
     own = table.export.packing
     if own and (roles := [role for role in ("product", "slot") if key(table.headers.get(role, "")) == key(own.header)]):
         return partial(_unpacked, packed=roles, item=re.compile(own.item))
-    if "product" in table and table.frame["product"].dtype == pl.String:
+    if "product" in table and cells.is_text(table.frame["product"]):
         for item in (re.compile(export.packing.item) for export in EXPORTS if export.packing):
             if "product" in item.groupindex and cells.most(table.frame["product"], partial(_is_packed, item=item)):
                 return partial(_unpacked, packed=["product"], item=item)
@@ -183,10 +183,11 @@ def _with_counts_marked(table: Table) -> Table:
     """A name may start with a number too, so "2 Cola, 1 Bar" has counts only if every cell starts with one."""
     if "product" not in table or not cells.is_text(table.frame["product"]):
         return table
-    names = table.frame["product"].drop_nulls()
+    names = table.frame["product"].drop_nulls().unique(maintain_order=True).cast(pl.String)
     if not names.head(100).str.contains(f"^{_COUNT}").all() or not names.str.contains(f"[,;] {_COUNT}").any():
         return table
-    marked = table.frame["product"].str.replace_all(f"(^|[,;] ){_COUNT}", "${1}${2}x ${3}")
+    pattern = f"(^|[,;] ){_COUNT}"
+    marked = cells.mapped(table.frame["product"], lambda texts: texts.str.replace_all(pattern, "${1}${2}x ${3}"))
     return table.with_column("product", marked, table.headers["product"])
 
 
@@ -198,13 +199,11 @@ def with_counts_after_names(table: Table) -> tuple[Table, dict[str, str]]:
     role = table.first_of("net", "total", "price")
     if role is None or "product" not in table or not cells.is_text(table.frame["product"]):
         return table, {}
-    codes, names = cells.distinct(table.frame["product"])
-    entries = [match for name in names if name for match in _NUMBERED.finditer(name)]
+    names = table.frame["product"].drop_nulls().unique(maintain_order=True).to_list()
+    entries = [match for name in names for match in _NUMBERED.finditer(name)]
     if not entries:
         return table, {}
-    products = _sold_by_the_count(
-        table, role, entries, are_all_numbered=all(map(_NUMBERED.search, filter(None, names)))
-    )
+    products = _sold_by_the_count(table, role, entries, are_all_numbered=all(map(_NUMBERED.search, names)))
     if not products:
         return table, {}
 
@@ -212,7 +211,7 @@ def with_counts_after_names(table: Table) -> tuple[Table, dict[str, str]]:
         text = _NUMBERED.sub(lambda m: f"{m['name']} x{m['count']}" if m["name"].strip() in products else m[0], name)
         return text if _item_of(text).units else f"{text} x1"
 
-    column = pl.Series([name and marked(name) for name in names], dtype=pl.String)[codes]
+    column = cells.mapped(table.frame["product"], lambda texts: pl.Series([name and marked(name) for name in texts]))
     by_count = sorted(entries, key=lambda match: int(match["count"]))
     aliases = {match[0].strip(): match["name"].strip() for match in by_count if match["name"].strip() in products}
     example = next(reversed(aliases))
@@ -250,7 +249,7 @@ def _states_its_count(rows: pl.DataFrame) -> pl.Series:
 
 
 def _for_lists(table: Table, is_said: bool) -> Split | None:
-    if "product" not in table or table.frame["product"].dtype != pl.String:
+    if "product" not in table or not cells.is_text(table.frame["product"]):
         return None
     rows = dict(table.frame["product"].drop_nulls().value_counts().iter_rows())
     possible = [table.export.basket_separator] if table.export.basket_separator else _SEPARATORS
@@ -376,7 +375,7 @@ def _split_rows(table: Table, split: Split) -> Table:
         if role in table or column.count():
             if role == "quantity" and role not in table:
                 column = column.fill_null("1")
-            result = result.with_column(role, column[item], table.headers.get(role, packed))
+            result = result.with_column(role, cells.encoded(column)[item], table.headers.get(role, packed))
     notes = _on_unassigned_units(table, result, old_row) if "quantity" in table else []
     if several := int((size > 1).sum()):
         notes.append(Note(f"Split the list of products in {counted(several, 'row')}.", code="baskets", rows=several))

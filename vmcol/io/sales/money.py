@@ -61,11 +61,11 @@ class _Rows:
 
     def numbers(self, role: str) -> Floats:
         """A column to use, with NaN for a blank. A bad cell is refused."""
-        return self.table.numbers(role, math.nan) if role in self.table else self.figures(role)
+        return self.table.numbers(role, math.nan) if role in self.table else np.full(len(self.quantity), math.nan)
 
     def figures(self, role: str) -> Floats:
         """A column to compare others with, with NaN for any cell that is not a number."""
-        return figures(self.table.frame[role]) if role in self.table else np.full(len(self.quantity), math.nan)
+        return figures(self.table.frame[role]) if role in self.table else np.broadcast_to(math.nan, len(self.quantity))
 
     def per_unit(self, totals: Floats) -> Floats:
         """Rows' totals as sums for one unit, where they are of one product."""
@@ -82,9 +82,12 @@ class _Rows:
 
     def grows_with_units(self, sums: Floats) -> bool | None:
         """Whether a product's rows of more units have larger sums. None if the rows do not show it."""
-        own = np.flatnonzero((self.quantity > 0) & (sums > 0) & ~self.in_basket)
+        usable = (self.quantity > 0) & (sums > 0) & ~self.in_basket
         # Rows of several units may be rare, so they are sampled apart.
-        own = np.union1d(own[:_SAMPLE], own[self.quantity[own] > 1][:_SAMPLE])
+        several = np.flatnonzero(usable & (self.quantity > 1))[:_SAMPLE]
+        if not len(several):
+            return None
+        own = np.union1d(pl.Series(usable).arg_true().head(_SAMPLE).to_numpy(), several)
         rows = pl.DataFrame({"product": self.product[own], "units": self.quantity[own], "sum": sums[own]})
         usual = rows.group_by("product", "units").agg(pl.col("sum").median()).sort("units")
         growth = usual.select(pl.col(name) / pl.col(name).first().over("product") for name in ("units", "sum"))

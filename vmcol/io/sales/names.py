@@ -90,9 +90,8 @@ def products_in(table: Table, machines: Labels, slots: Labels, layout: Layout | 
 def _as_written(table: Table) -> Labels:
     """A product with a code goes by the code until the log is whole, since two codes may share a name."""
     products = labels_of(table, "product", table.export.no_product)
-    products = _from_names(
-        products.codes, ["" if _NO_NAME.fullmatch(folded(name)) else name for name in products.names]
-    )
+    if any(name and _is_no_name(name) for name in products.names):
+        products = _from_names(products.codes, ["" if _is_no_name(name) else name for name in products.names])
     if "code" in table:
         codes, pairs = _paired(labels_of(table, "code"), products)
         products = _from_names(codes, [code or name for code, name in pairs])
@@ -102,17 +101,22 @@ def _as_written(table: Table) -> Labels:
     return products
 
 
+def _is_no_name(cell: str) -> bool:
+    return cells.is_error(cell) or bool(_NO_NAME.fullmatch(folded(cell)))
+
+
 def _placeholders(
     table: Table, products: Labels, machines: Labels, slots: Labels, layout: Layout | None
 ) -> tuple[list[str], NDArray[np.bool_]]:
     """The names that stand for several products in some machine, and their rows there."""
-    keys = pl.Series("key", machines.codes.astype(np.int64) * len(products.names) + products.codes)
-    rows_of_machine = np.bincount(machines.codes)
-    common = {}  # whether each is its machine's only name
-    for key, count in keys.value_counts().iter_rows():
-        machine, product = divmod(key, len(products.names))
-        if product and count >= _SHARE_OF_ROWS * rows_of_machine[machine]:
-            common[key] = count == rows_of_machine[machine]
+    key_type = pl.UInt32 if len(machines.names) * len(products.names) < 2**32 else pl.UInt64
+    keys = pl.Series("key", machines.codes).cast(key_type) * len(products.names) + pl.Series(products.codes)
+    counts = keys.value_counts().with_columns(machine=pl.col("key") // len(products.names))
+    counts = counts.with_columns(share=pl.col("count") / pl.col("count").sum().over("machine"))
+    counts = counts.filter(pl.col("share") >= _SHARE_OF_ROWS, pl.col("key") % len(products.names) != 0)
+    common = {key: share == 1 for key, share in counts.select("key", "share").iter_rows()}  # whether it is the only one
+    if not common:
+        return [], np.zeros(len(keys), dtype=bool)
     found = []
     for key, held, lowest, highest in _prices_by_slot(table, keys, slots, list(common)).iter_rows():
         machine, product = divmod(key, len(products.names))
@@ -124,7 +128,7 @@ def _placeholders(
             if len(others) > 1 and spelling(products.names[product]) not in map(spelling, planned.values()):
                 found.append(key)
     names = sorted({products.names[key % len(products.names)] for key in found})
-    return names, keys.is_in(found).to_numpy() if found else np.zeros(len(keys), dtype=bool)
+    return names, keys.is_in(found).to_numpy()
 
 
 def _prices_by_slot(table: Table, keys: pl.Series, slots: Labels, wanted: list[int]) -> pl.DataFrame:
@@ -225,11 +229,7 @@ def names_by_code(table: Table) -> dict[str, str]:
         return {}
     pairs = table.frame.select(role, "product").drop_nulls().unique(keep="last", maintain_order=True)
     named = [(table.text(code), table.text(name)) for code, name in pairs.iter_rows()]
-    named = [
-        (code, name)
-        for code, name in named
-        if code and not cells.is_error(name) and not _NO_NAME.fullmatch(folded(name))
-    ]
+    named = [(code, name) for code, name in named if code and not _is_no_name(name)]
     if role == "code":
         return dict(named)
     meanings = Counter(code for code, _ in {(code, spelling(name)) for code, name in named})

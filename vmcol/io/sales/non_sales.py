@@ -152,7 +152,7 @@ def with_sales_positive(table: Table, *, has_entry_types: bool) -> tuple[Table, 
 
 def _has_signs(column: pl.Series) -> bool:
     """Most logs have no sign at all, which is quick to see."""
-    return not cells.is_text(column) or column.str.contains_any(list("-−－(▲△")).any()
+    return not cells.is_text(column) or cells.texts_in(column).str.contains_any(list("-−－(▲△")).any()
 
 
 def check_is_of_sales(table: Table) -> None:

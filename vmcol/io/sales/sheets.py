@@ -115,7 +115,9 @@ def _tables_in(source: LabelledSource, period: Period | None, sold: Collection[s
         for sheet in _sheets_of_sales(sheets, source):
             long, choices = reshaped(sheet, source, period)
             try:
-                tables.append(table_of(long, SALES, choices, infer=partial(infer_sales_schema, sold=sold)))
+                tables.append(
+                    table_of(long, SALES, choices, compact=True, infer=partial(infer_sales_schema, sold=sold))
+                )
             except NoRowsError as error:  # a month that is still to come
                 errors.append(error)
     if not tables:

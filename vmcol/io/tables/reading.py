@@ -8,9 +8,10 @@ from pathlib import PurePath
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from vmcol.io.cells import values as cells
-from vmcol.io.cells.times import are_dates, could_be_dates
+from vmcol.io.cells.times import are_dates, compact_times, could_be_dates
 from vmcol.io.formats.header_rows import named_in
 from vmcol.io.formats.sheet import Sheet
 from vmcol.io.formats.size_limits import check_size, text_in
@@ -94,9 +95,13 @@ def table_of(
     *,
     allow_empty: bool = False,
     keep_unused: bool = False,
+    compact: bool = False,
     infer: Callable[[Sample, Roles], Schema] = infer_schema,
 ) -> Table:
-    """One sheet's table. Only the columns that play a role are kept, a block at a time."""
+    """One sheet's table. Only the columns that play a role are kept, a block at a time.
+
+    With `compact`, as for a long log, text is `cells.encoded` and times are parsed where their form is plain.
+    """
     blocks = (block for block in map(without_blanks, sheet.frames) if len(block))
     first = next(blocks, None)
     if first is None and not allow_empty:
@@ -118,8 +123,10 @@ def table_of(
         parts.append(block.select("row", **{name: pl.nth(place + 1) for name, place in kept.items()}))
         rows, text = rows + len(block), text + text_in(parts[-1])
         check_size(sheet.name, rows=rows, text=text)
-        suspects |= _possible_totals(block, schema.places)
-    frame = pl.concat(parts)
+        if compact:
+            parts[-1] = pl.DataFrame(list(map(_compacted, parts[-1])))
+        suspects |= _possible_totals(block, parts[-1])
+    frame = pl.DataFrame([cells.stacked([part[name] for part in parts]) for name in parts[0].columns])
     headers = {name: schema.sample.label(place) for name, place in places.items()}
     for role in (role for role, wanted in schema.given.items() if wanted == SOURCE_NAME):
         frame = frame.with_columns(pl.lit(sheet.title or PurePath(name_of(source.source)).stem).alias(role))
@@ -127,6 +134,10 @@ def table_of(
     table = Table(sheet._replace(frames=()), schema, frame, headers, notes=(*sheet.notes, *schema.notes))
     table = _without_footer(_without_repeated_headers(table))
     return _in_whole_money(_without_totals(table, suspects))
+
+
+def _compacted(column: pl.Series) -> pl.Series:
+    return compact_times(column) if column.name in ("time", "spare_time") else cells.encoded(column)
 
 
 def _in_whole_money(table: Table) -> Table:
@@ -185,14 +196,15 @@ def is_a_total(cell: str) -> bool:
     return bool(re.search(_EXACTLY, cell) or re.search(_LOOSELY, cell))
 
 
-def _possible_totals(frame: pl.DataFrame, places: Mapping[str, list[int]]) -> dict[int, bool]:
+def _possible_totals(frame: pl.DataFrame, by_role: pl.DataFrame) -> dict[int, bool]:
     """The rows of a block that mention a total, and whether each has a cell that says just that."""
-    if "time" in places:  # a log may be long, so only the rows that are odd in some way are searched
-        time, *names = (pl.nth(places[role][0] + 1) for role in ("time", "product") if role in places)
-        is_text = frame.dtypes[places["time"][0] + 1] == pl.String
-        odd = [~time.is_between(pl.lit("0"), pl.lit(":")) if is_text else time.is_null()]  # no digit starts it
-        odd += [name.cast(pl.String).str.contains(_EXACTLY) for name in names]
-        frame = frame.filter(pl.any_horizontal(odd).fill_null(True))
+    if "time" in by_role:  # a log may be long, so only the rows that are odd in some way are searched
+        odd = by_role["time"].is_null()
+        if cells.is_text(by_role["time"]):
+            odd |= ~cells.mapped(by_role["time"], lambda texts: (texts >= "0") & (texts <= ":"))  # no digit starts it
+        if "product" in by_role:
+            odd |= cells.mapped(by_role["product"], lambda texts: texts.str.contains(_EXACTLY))
+        frame = frame.filter(odd.fill_null(True))
     if pl.String not in frame.dtypes:
         return {}
     exactly, loosely = (pl.any_horizontal(pl.col(pl.String).str.contains(words)) for words in (_EXACTLY, _LOOSELY))
@@ -262,13 +274,19 @@ def _without_footer(table: Table) -> Table:
 
 def _without_repeated_headers(table: Table) -> Table:
     """Exports that were pasted one below another have their headers in between."""
-    roles = [role for role in table.headers if table.frame[role].dtype == pl.String][-_HEADERS_COMPARED:]
+    roles = [role for role in table.headers if cells.is_text(table.frame[role])][-_HEADERS_COMPARED:]
     if len(roles) < 2:
         return table
-    is_header = pl.all_horizontal(pl.col(role).str.strip_chars(" \ufeff") == table.headers[role] for role in roles)
-    if not table.frame[roles[-1]].str.ends_with(table.headers[roles[-1]]).any():  # which is far quicker to see
+    if (
+        not cells.texts_in(table.frame[roles[-1]]).str.ends_with(table.headers[roles[-1]]).any()
+    ):  # which is quick to see
         return table
-    repeats = table.frame.select(is_header.fill_null(False)).to_series().to_numpy()
+
+    def is_header(role: str) -> NDArray[np.bool_]:
+        tidy = cells.mapped(table.frame[role], lambda texts: texts.str.strip_chars(" \ufeff") == table.headers[role])
+        return tidy.fill_null(False).to_numpy()
+
+    repeats = np.logical_and.reduce(list(map(is_header, roles)))
     if not repeats.any():
         return table
     count = int(repeats.sum())

@@ -214,12 +214,14 @@ class Table:
 
     def percentages(self, role: str) -> NDArray[np.bool_]:
         """Which cells have a per cent sign."""
-        return self.frame[role].cast(pl.String).str.contains(r"[%％]\s*$").fill_null(False).to_numpy()
+        return (
+            cells.mapped(self.frame[role], lambda texts: texts.str.contains(r"[%％]\s*$")).fill_null(False).to_numpy()
+        )
 
     def shares(self, role: str, blank: float = math.nan) -> Floats:
         """A column of shares, in which 55% and 0.55 are alike. Under a header with a per cent sign, so is 55."""
         signed = self.percentages(role)
-        bare = self.frame[role].cast(pl.String).str.replace(r"\s*[%％]\s*$", "")
+        bare = cells.mapped(self.frame[role], lambda texts: texts.str.replace(r"\s*[%％]\s*$", ""))
         numbers = replace(self, frame=self.frame.with_columns(bare)).numbers(role, math.nan)
         in_hundredths = "%" in self.headers[role] or role in ("margin_share", "tax_rate")
         all_are_percentages = in_hundredths and (abs(numbers[~signed]) > 1).any()
