@@ -1,6 +1,6 @@
 """Small generated files in the layouts of vendors' exports and operators' spreadsheets.
 
-Each line of `exports/expected.jsonl` has a command and what it must give. `units`, `price`, `margin`, `rate` and
+Each line of a folder's `expected.jsonl` has a command and what it must give. `units`, `price`, `margin`, `rate` and
 `slots` go by product. `says` and `refused` list words that standard error must hold.
 """
 
@@ -14,12 +14,16 @@ from vmcol import read_sales
 from vmcol.io.schema.exports import EXPORTS
 
 FOLDER = Path(__file__).parent / "exports"
-CASES = [json.loads(line) for line in (FOLDER / "expected.jsonl").read_text("utf-8").splitlines()]
+CASES = [
+    json.loads(line) | {"folder": folder}
+    for folder in (FOLDER, FOLDER / "more")
+    for line in (folder / "expected.jsonl").read_text("utf-8").splitlines()
+]
 
 
 @pytest.mark.parametrize("case", CASES, ids=[case["file"] for case in CASES])
 def test_case(case, run, monkeypatch):
-    monkeypatch.chdir(FOLDER)
+    monkeypatch.chdir(case["folder"])
     status, output, messages = run(*case["command"].split(), "--json")
     assert status == (2 if "refused" in case else 0), messages
     for word in case.get("refused", case.get("says", [])):
@@ -29,6 +33,7 @@ def test_case(case, run, monkeypatch):
     answer = json.loads(output)
     if not case["command"].startswith("estimate"):
         layout = [row["product"] for row in answer["loading_sheet"]]
+        assert layout
         assert layout == case.get("layout", layout)
         assert len(answer.get("changes", [])) >= case.get("least_changes", 0)
         return
