@@ -8,10 +8,16 @@ from vmcol.io.cells import times, values
 from vmcol.io.formats import delimited
 
 LOGS = {
-    "ISO times": form("Time,Machine,Slot,Item,Qty,Price", "{at},{x},{k},{name},{units},{price}", x=of_machine("A", "B")),
+    "ISO times": form(
+        "Time,Machine,Slot,Item,Qty,Price", "{at},{x},{k},{name},{units},{price}", x=of_machine("A", "B")
+    ),
     "other times": form("Time,Item,Total,Notes", "{at:%m/%d/%Y %I:%M %p},{name},${total},{x}", x=any_of("", "ok")),
-    "a date and a clock": form("Date;Time;Item;Status", "{day:%d.%m.%Y};{at:%H:%M};{name};OK", "20.03.2025;09:00;Tea;Void"),
-    "a late total": form("Time,Item,Qty", "{at},{name},{units}", "Time,Item,Qty", "2025-03-20 09:00:00,Tea,1", "Total,,9"),
+    "a date and a clock": form(
+        "Date;Time;Item;Status", "{day:%d.%m.%Y};{at:%H:%M};{name};OK", "20.03.2025;09:00;Tea;Void"
+    ),
+    "a late total": form(
+        "Time,Item,Qty", "{at},{name},{units}", "Time,Item,Qty", "2025-03-20 09:00:00,Tea,1", "Total,,9"
+    ),
 }
 
 

@@ -162,6 +162,23 @@ def _on_unused_counts(table: Table) -> list[Note]:
     ]
 
 
+def check_machine(table: Table) -> None:
+    """Ask about the columns that could name machines, in a table that has been read as one machine's."""
+    sample, candidates = table.sample, table.schema.ties.get("machine")
+    if "machine" in table or not candidates:
+        return
+    words = list(map(sample.word, candidates))
+    options = table.source.column_option(*(("machine", word) for word in [*words, ""]))
+    raise InputError(
+        f"{table.name} could have its machine in {' or '.join(map(sample.described, candidates))}, "
+        f"or be of one machine; say which with {options}",
+        code="ambiguous_column",
+        table=table.name,
+        role="machine",
+        candidates=words,
+    )
+
+
 def _better_products(table: Table, taken: int) -> list[int]:
     """Unused columns of names that divide the taken one's, or that say "product" where it says only "name"."""
     sample, clues = table.sample, vocabulary.PRODUCT

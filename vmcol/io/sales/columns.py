@@ -18,7 +18,6 @@ from vmcol.io.schema import evidence, statuses, vocabulary
 from vmcol.io.schema.roles import Roles, has_word
 from vmcol.io.tables.inference import Sample, Schema, infer_schema
 from vmcol.model.checks import Floats
-from vmcol.model.errors import InputError
 from vmcol.model.notes import Note, warning
 from vmcol.model.text import spelling
 
@@ -368,7 +367,7 @@ def _with_remarks(schema: Schema) -> Schema:
 
 
 def _with_machine(schema: Schema) -> Schema:
-    """A fleet's sales must not pass for one machine's, so a column that could name machines is taken or asked about."""
+    """A fleet's sales must not pass for one machine's, so a column of machines is taken, or left to ask about."""
     if "machine" in schema.places or "machine" in schema.given:
         return schema
     sample = schema.sample
@@ -381,16 +380,7 @@ def _with_machine(schema: Schema) -> Schema:
         option = sample.option("machine", None)
         text = f"Took {sample.described(place)} as the machine. If there is just one, give {option}"
         return _taken(schema, "machine", place, text)
-    words = list(map(sample.word, candidates))
-    options = sample.source.column_option(*(("machine", word) for word in [*words, ""]))
-    raise InputError(
-        f"{sample.name} could have its machine in {' or '.join(map(sample.described, candidates))}, "
-        f"or be of one machine; say which with {options}",
-        code="ambiguous_column",
-        table=sample.name,
-        role="machine",
-        candidates=words,
-    )
+    return replace(schema, ties={**schema.ties, "machine": candidates})
 
 
 def _could_be_machines(schema: Schema, place: int) -> bool:

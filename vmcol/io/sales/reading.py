@@ -190,6 +190,7 @@ def _sales_in(table: Table, options: _Options) -> Part:
     rows, telling = _only_sales(_named_rows(table, options), options.sold)
     rows = _in_machines(rows)
     sales = _log_of(rows, options, telling)
+    ambiguities.check_machine(table)  # last, since no answer would mend any other fault
     sales = replace(
         sales, _product_aliases=tuple(starmap(Alias, entries.items())), _machine_aliases=_old_names(table, sales)
     )

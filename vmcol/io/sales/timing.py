@@ -106,7 +106,7 @@ def _is_a_time_without_year(header: str) -> bool:
 
 def _require_quantity(table: Table) -> None:
     if "quantity" not in table and not table.is_given("quantity"):
-        table.refuse_without("quantity", "totals need one; ")
+        table.sample.refuse_without("quantity", count_columns(table), "totals need one; ")
 
 
 def _for_period(table: Table, period: Period) -> Timing:

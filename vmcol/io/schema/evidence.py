@@ -19,6 +19,8 @@ MOSTLY = 0.75
 MOST_STATUSES = 12  # in a column that says how sales ended. One with more holds something else.
 LARGEST_CASE = 144  # units
 _LONG_NUMBER = 1000  # units, which some row of any real log is below
+_FEW_VALUES = 3  # Units that take no more values than this, in
+_ROWS_TO_VARY = 20  # this many rows, include 1
 _LONGEST = 50  # characters of a cell that are looked at
 _FEW_ROWS = 50  # that are enough where each cell is slow to read
 _SAME_TIME = 3  # days between two dates that record one sale, such as its order and its payment
@@ -73,14 +75,16 @@ def are_counts(column: pl.Series) -> bool:
 
 
 def could_be_units(column: pl.Series) -> bool:
-    """Whether every cell is a whole number, and they are not written as postcodes, years and serial numbers are."""
+    """Whether every cell is a whole number, and they are not like postcodes, years or floors."""
     numbers = cells.figures(column)
     if not len(numbers) or not (numbers % 1 == 0).all():
         return False
     texts = column.cast(pl.String).str.strip_chars()
     has_leading_zeros = texts.str.contains(r"^0\d").any()
     are_all_long = abs(numbers).min() >= _LONG_NUMBER
-    return not has_leading_zeros and not are_all_long
+    values = np.unique(abs(numbers))
+    are_a_few_labels = len(numbers) >= _ROWS_TO_VARY and len(values) <= _FEW_VALUES and values[0] > 1
+    return not (has_leading_zeros or are_all_long or are_a_few_labels)
 
 
 def are_all_numbers(column: pl.Series) -> bool:

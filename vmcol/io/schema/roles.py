@@ -33,7 +33,6 @@ class Role:
     required: bool = False
     many: bool = False  # every column that fits plays the role
     cells: Test | None = None  # what the cells must be like
-    usable: Test | None = None  # what a message's candidates must be like, so that choosing one works
     weak: Test | None = None  # cells that make a column the last resort
     only: Test | None = None  # picks a column by its cells, if just one is like that
     agree: Callable[[pl.Series, pl.Series], bool] | None = None  # whether a choice between two columns is harmless

@@ -193,7 +193,6 @@ QUANTITY = Role(
     last_resort="trans tran transaction order",
     beside={"product": "nombre nb nbventes"},  # "Nombre" is a name in Spanish and a number in French
     cells=evidence.are_figures,
-    usable=evidence.could_be_units,
     weak=evidence.are_fractional,
     agree=evidence.same_counts,
     proof=evidence.gives_the_total,

@@ -176,7 +176,7 @@ class Schema:
     def refuse_without(self, role: str, remedy: str = "") -> NoReturn:
         """Refuse for want of a role's column, and show those whose cells would do."""
         clues, sample = self.roles[role], self.sample
-        would_do = clues.usable or clues.only or clues.cells or evidence.are_figures
+        would_do = clues.only or clues.cells or evidence.are_figures
         worded = [k for k in self.free if has_word(sample.headers[k], clues.words)]
         unknown = [k for k in self.free if k not in worded and not has_word(sample.headers[k], clues.unless)]
         filled = [k for k in worded + unknown if k in sample.filled]
