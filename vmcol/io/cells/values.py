@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -96,7 +97,8 @@ def distinct(column: pl.Series) -> tuple[NDArray[np.uint32], list[Any]]:
 def most(column: pl.Series, test: Callable[[Any], object]) -> bool:
     """Whether at least half of the first filled cells pass a test."""
     values = column.drop_nulls().head(_SAMPLE).to_list()
-    return 2 * sum(bool(test(value)) for value in values) >= max(len(values), 1)
+    passed = sum(count for value, count in Counter(values).items() if test(value))
+    return 2 * passed >= max(len(values), 1)
 
 
 def text(value: object) -> str:
