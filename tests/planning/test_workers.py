@@ -111,7 +111,8 @@ def test_a_dask_client_with_a_worker_killed_in_mid_run(alone):
 
 
 UNGUARDED = """
-import sys, numpy as np, vmcol
+import signal, time, numpy as np, vmcol
+signal.signal(signal.SIGINT, signal.default_int_handler)  # which a background job does not inherit
 print("started", flush=True)
 rng = np.random.default_rng(0)
 slot = rng.integers(0, 20, 30_000)
@@ -119,15 +120,16 @@ log = {"date": np.datetime64("2025-01-01") + rng.integers(0, 60, len(slot)), "sl
        "product": slot.astype(str), "machine": rng.integers(0, 100, len(slot)).astype(str)}
 def wait(done, total):
     print("working", flush=True)
-    sys.stdin.readline()
-vmcol.plan_sales(log, 15, margin=0.5, price=2, capacity=10, workers=2, progress=wait)
+    while True:
+        time.sleep(0.05)
+vmcol.plan_sales(log, 15, margin=0.5, price=2, capacity=10, policy=vmcol.Periodic(7), workers=2, progress=wait)
 """
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
 @pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
 def test_a_script_without_a_guard_runs_once_and_leaves_no_process(ending, file):
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen([sys.executable, file(UNGUARDED, "script.py")], text=True, **pipes) as script:
         assert [script.stdout.readline(), script.stdout.readline()] == ["started\n", "working\n"]
         [child] = psutil.Process(script.pid).children()

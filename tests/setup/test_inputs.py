@@ -1,5 +1,6 @@
 """Every workflow takes every form of input, with the same result."""
 
+import dataclasses
 import io
 
 import pandas as pd
@@ -60,7 +61,7 @@ def test_a_log_of_slots_with_every_form_of_setup(workflow, tmp_path):
     expected = workflow(SALES, setup=setup)
     for path in (tmp_path / "setup", tmp_path / "setup.xlsx"):
         vmcol.write_setup(setup, path)
-    for form in (setup, tmp_path / "setup", str(tmp_path / "setup.xlsx"), vars(setup)):
+    for form in (setup, tmp_path / "setup", str(tmp_path / "setup.xlsx"), dataclasses.asdict(setup)):
         assert workflow(SLOTS_ONLY, setup=form) == expected, form
 
 

@@ -62,11 +62,12 @@ class Setup(Displayed):
         return setup_summary.blocks(self.machines, self.slots, self.products)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle from an earlier release lacks the later columns, which are empty."""
+        """A pickle from an earlier release lacks the later columns of machines, which are empty."""
         vars(self).update(state)
-        for sheet, headers in COLUMNS.items():
-            rows = len(state[sheet][KEYS[sheet][0]])
-            vars(self)[sheet] = {header: [None] * rows for header in headers} | state[sheet]
+        machines = state["machines"]
+        vars(self)["machines"] = {
+            header: [None] * len(machines["machine"]) for header in COLUMNS["machines"]
+        } | machines
 
     def __repr__(self) -> str:
         counts = {"machine": self.machines["machine"], "slot": self.slots["slot"], "product": self.products["product"]}
