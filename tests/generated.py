@@ -73,3 +73,34 @@ def random_allocation(problem, rng, empty=0.0):
         if len(fitting) and rng.random() >= empty:
             allocation[rng.choice(fitting), g] += 1
     return allocation
+
+
+def slotted_problem(seed, *, deep, products=None, groups=None, category_size=None, policy=Periodic(), substitution=0):  # noqa: B008
+    """Many small groups, as exports give them. Each product fits a few, with one capacity or, if `deep`, with several.
+
+    Today's layout is random. In turn, its changes are charged, free, or limited.
+    """
+    rng = np.random.default_rng([seed, deep])
+    n = products or int(rng.integers(50, 150))
+    groups = groups or int(rng.integers(7, 17) if deep else rng.integers(13, 33))
+    fits = rng.random((n, groups)) < (2.7 if deep else 1.4) / groups
+    fits[np.arange(n), np.resize(rng.permutation(groups), n)] = True
+    capacity = fits * (rng.integers(6, 25, fits.shape) if deep else 10)
+    counts = rng.integers(1, 7, groups)
+    machine = Machine.from_groups(
+        [
+            ColumnGroup(f"G{g}", int(count), {f"{i}": int(capacity[i, g]) for i in np.flatnonzero(fits[:, g])})
+            for g, count in enumerate(counts)
+        ]
+    )
+    rate = rng.lognormal(0, 0.9, n)
+    category = rng.permutation(n) // (category_size or -(-n // rng.choice([1, 4, 6, 8])))
+    goods = Products(
+        rate * rng.uniform(8, 45) / rate.sum(),
+        rng.lognormal(0.2, 0.3, n),
+        size=[f"{i}" for i in range(n)],
+        category=[f"{c}" for c in category],
+    )
+    current = np.column_stack([rng.multinomial(count, fits[:, g] / fits[:, g].sum()) for g, count in enumerate(counts)])
+    changes = [{"min_gain": 0.04}, {}, {"max_changes": int(rng.integers(6, 12))}][seed % 3]
+    return Problem(goods, machine, 15, policy=policy, substitution=substitution, current=current, **changes)

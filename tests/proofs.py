@@ -20,7 +20,8 @@ from vmcol.solver.strategy import bound_for
 
 SCALE = int(os.environ.get("VMCOL_TEST_SCALE", "1"))  # a factor on the number of random problems
 REFINEMENTS = 3
-BOUNDED = ("first sell-out", "switching", "fixed interval") * 2 + ("first sell-out", "best interval", "lead time")
+BOUNDED = ("first sell-out", "switching") * 4 + ("lead time",)
+SCHEDULES = [f"{kind} interval{way}" for kind in ("fixed", "best") for way in ("", " by category", " with switching")]
 
 
 def engine_at(problem, start):

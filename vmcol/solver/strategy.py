@@ -10,16 +10,14 @@ from vmcol._core.base.problem_data import ProblemData
 from vmcol._core.bounds.bound import Bound
 from vmcol._core.bounds.interval_bound import IntervalBound
 from vmcol._core.bounds.lead_bound import LeadBound
-from vmcol._core.bounds.schedule_bound import ScheduleBound
 from vmcol._core.proof.proof import Proof
 from vmcol.model.checks import Ints
 from vmcol.solver.arrays import Limits
 from vmcol.solver.narrowing import Attempts, narrow
 from vmcol.solver.proving import prove
-from vmcol.solver.schedules import ScheduleProof, too_large
+from vmcol.solver.schedules import ScheduleProof, finds_its_own_start
 from vmcol.solver.searching import search
 from vmcol.solver.task import Outcome, Task
-from vmcol.solver.upper_bounds import revenue_bound
 
 _ENUMERABLE = 4000  # allocations, up to which a problem that no bound settles is proved by trying them all
 
@@ -33,7 +31,10 @@ def search_and_prove(task: Task, start: Ints, keep: bool) -> Outcome:
     engine = task.engine
     if task.moves is None:
         engine.budget.limit = task.most_work
-    engine.start(start, given=keep)
+    if finds_its_own_start(task):
+        engine.submit(start)
+    else:
+        engine.start(start, given=keep)
     outcome = _bounded(task)
     if outcome and outcome.proved:
         return outcome
@@ -50,16 +51,11 @@ def _bounded(task: Task) -> Outcome | None:
     data = task.engine.data
     bound = bound_for(data)
     match data.kind:
-        case PolicyKind.FIXED_INTERVAL | PolicyKind.BEST_INTERVAL if data.substitution:
-            below_never_visiting = data.kind == PolicyKind.BEST_INTERVAL and task.engine.target < 0
-            if too_large(data) or below_never_visiting or task.engine.budget.stopped:
-                return Outcome(revenue_bound(task.problem, task.limits), converged=search(task))
+        case PolicyKind.FIXED_INTERVAL | PolicyKind.BEST_INTERVAL:
             return narrow(task, ScheduleProof(task.problem, task.limits, task.engine), _SCHEDULE_SHARE)
         case PolicyKind.LEAD_TIME:
             return narrow(task, Attempts(task.engine, bound), _LEAD_TIME_SHARE) if bound else None
-        case (
-            PolicyKind.FIRST_SELLOUT | PolicyKind.FIXED_INTERVAL | PolicyKind.BEST_INTERVAL | PolicyKind.OTHER_SELLOUTS
-        ):
+        case PolicyKind.FIRST_SELLOUT | PolicyKind.OTHER_SELLOUTS:
             if not bound:
                 return None
             proof = prove(task.engine, bound, task.work, task.moves)
@@ -73,11 +69,9 @@ def bound_for(data: ProblemData) -> Bound | None:
     match data.kind:
         case PolicyKind.FIRST_SELLOUT:
             return IntervalBound(data) if data.categories == 1 else None
-        case PolicyKind.FIXED_INTERVAL | PolicyKind.BEST_INTERVAL:
-            return None if data.substitution else ScheduleBound(data)
         case PolicyKind.LEAD_TIME:
             return None if data.substitution else LeadBound(data)
-        case PolicyKind.OTHER_SELLOUTS:
+        case PolicyKind.OTHER_SELLOUTS | PolicyKind.FIXED_INTERVAL | PolicyKind.BEST_INTERVAL:
             return None
         case _:
             assert_never(data.kind)

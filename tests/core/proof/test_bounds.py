@@ -1,4 +1,4 @@
-"""What relaxations say of a profit: the lattice, the shifted margins, a schedule's pieces; and the revenue bound."""
+"""What relaxations say of a profit: the lattice, the shifted margins; and the revenue bound."""
 
 import numpy as np
 import pytest
@@ -13,7 +13,7 @@ from vmcol.solver.arrays import limits_of
 from vmcol.solver.upper_bounds import revenue_bound
 
 # The number of problems for each policy.
-POLICIES = {"first sell-out": 50, "switching": 50, "fixed interval": 50, "best interval": 50, "lead time": 15}
+POLICIES = {"first sell-out": 50, "switching": 50, "lead time": 15}
 
 
 @pytest.mark.parametrize("level", range(REFINEMENTS))

@@ -1,0 +1,133 @@
+"""Rounding, diving, and multipliers from near the best allocation."""
+
+cimport cython
+from libc.math cimport INFINITY, floor
+from libc.string cimport memcpy
+
+from vmcol._core.assortments.branching cimport COLUMNS, INTERVAL, Branch, is_fractional
+from vmcol._core.assortments.formulation cimport Pair, ends_of
+from vmcol._core.base.common cimport sort_by
+
+cdef double KEPT_SHARE = 0.2  # of the gap, within which a dive keeps a category's assortments
+cdef double WIDEST_GAP = 0.02  # of the scale; a wider gap counts as this one there
+cdef double NARROWING = 0.7  # a dive probes again while that leaves under this share of the boosts' width,
+cdef double LOOSE_BOOSTS = 0.3  # and while they cause this share of the gap
+cdef double REACH = 0.05  # of the multipliers, at each step of a dive
+cdef double NEAR = 1.2  # boosts within this factor of the best allocation's
+cdef double PAIR_WORK = 10
+
+
+@cython.final
+cdef class Heuristics(Arena):
+    def __init__(self, Nodes nodes not None, Relaxation relaxation not None, Probing probing not None):
+        cdef Formulation form = nodes.form
+        self.form, self.earnings = form, relaxation.earnings
+        self.nodes, self.relaxation, self.probing = nodes, relaxation, probing
+        self.branching, self.solution = Branching(self.earnings), Solution(form)
+        self.allocation = self.ints(form.data.products * form.data.groups)
+        self.unfilled = self.ints(form.data.groups)
+        self.fractional, self.shortfall = self.ints(form.pairs), self.floats(form.pairs)
+
+    cdef int round(self, const double* columns, Range interval) except -1 nogil:
+        cdef Int groups = self.form.data.groups, count = 0, g, p, k, whole
+        cdef const Pair* pair
+        for g in range(groups):
+            self.unfilled[g] = self.form.data.count[g]
+        for p in range(self.form.pairs):
+            pair, whole = &self.form.pair[p], <Int> max(columns[p], 0.0)
+            self.allocation[pair.product * groups + pair.group] = whole
+            self.unfilled[pair.group] -= whole
+            if columns[p] > whole:
+                self.fractional[count], self.shortfall[p] = p, whole + 1 - columns[p]
+                count += 1
+        sort_by(self.fractional, count, self.shortfall)
+        for k in range(count):
+            pair = &self.form.pair[self.fractional[k]]
+            if self.unfilled[pair.group] > 0:
+                self.allocation[pair.product * groups + pair.group] += 1
+                self.unfilled[pair.group] -= 1
+        self.earnings.budget.spend(PAIR_WORK * self.form.pairs)
+        if self.within_limits() and self.earnings.estimate(self.allocation, interval) > self.earnings.target:
+            self.earnings.submit(self.allocation)
+        return 0
+
+    cdef bint within_limits(self) noexcept nogil:
+        cdef Int groups = self.form.data.groups, stocked = 0, idle = 0, changes = 0, g, i, p, columns, held
+        for g in range(groups):
+            if self.unfilled[g]:
+                return False
+        for i in range(self.form.data.products):
+            columns = 0
+            for p in range(self.form.first_pair[i], self.form.first_pair[i + 1]):
+                held = self.allocation[i * groups + self.form.pair[p].group]
+                columns += held
+                changes += max(held - self.form.pair[p].current, 0)
+            if not self.form.data.least[i] <= columns <= self.form.data.most[i]:
+                return False
+            stocked += columns > 0
+            idle += 0 if self.form.data.rate[i] > 0 else columns
+        return (
+            self.form.data.min_products <= stocked <= self.form.data.max_products
+            and changes <= self.form.data.max_changes
+            and idle <= self.form.data.max_idle
+        )
+
+    cdef int dive(self, const Node* start) except -1 nogil:
+        # Probing keeps only the best assortments, for as long as that helps. Then columns are fixed one at a time.
+        cdef Node* node = self.nodes.duplicate(start)
+        cdef double interval, gap, width
+        cdef bint probing = True, narrowed
+        if ends_of(node.interval) == 2:
+            interval = self.earnings.box(node.interval, 0, node.boost[0]).touch_interval
+            self.branching.restrict(node, Branch(INTERVAL, 0, interval), True)
+            node.interval.high = interval
+        while not self.relaxation.out_of_work():
+            width, narrowed = self.form.boost_width(node), False
+            if probing and width > 0:
+                self.probing.bound_node(node)
+                gap = node.bound - self.earnings.target
+                if gap <= 0 or self.relaxation.out_of_work():
+                    break
+                self.probing.narrow_node(self.probing.bound[0] - KEPT_SHARE * min(gap, WIDEST_GAP * self.earnings.scale))
+                narrowed = self.form.boost_width(node) < NARROWING * width
+            if not self.form.narrow_boosts(node):
+                break
+            node.bound = self.relaxation.solve(node, REACH, self.earnings.target, self.solution)
+            if node.bound <= self.earnings.target or self.relaxation.out_of_work():
+                break
+            self.round(self.solution.columns, start.interval)
+            self.branching.measure(node, self.solution)
+            probing = self.branching.boost_error > LOOSE_BOOSTS * (node.bound - self.earnings.target)
+            if node.bound <= self.earnings.target or not ((probing and narrowed) or self.round_one_up(node)):
+                break
+        self.nodes.discard(node)
+        return 0
+
+    cdef bint round_one_up(self, Node* node) noexcept nogil:
+        # The pair whose columns are nearest to the next whole number. Returns False if all are whole.
+        cdef const double* columns = self.solution.columns
+        cdef double largest = 0
+        cdef Int p, chosen = -1
+        for p in range(self.form.pairs):
+            if is_fractional(columns[p], node.columns[p]) and columns[p] - floor(columns[p]) > largest:
+                largest, chosen = columns[p] - floor(columns[p]), p
+        if chosen >= 0:
+            self.branching.restrict(node, Branch(COLUMNS, chosen, floor(columns[chosen])), True)
+        return chosen >= 0
+
+    cdef int borrow_multipliers(self, Node* node, double reach) except -1 nogil:
+        # On a wide range of boosts the lines are far above sales, and the multipliers that suit them suit nothing else.
+        cdef Node* part = self.nodes.duplicate(node)
+        cdef double hopeless = self.earnings.target - self.earnings.scale, middle
+        cdef Range* boost
+        cdef Int c
+        for c in range(self.form.data.categories):
+            boost = &part.boost[c]
+            middle = min(max(self.earnings.boost[c], boost.low * NEAR), boost.high / NEAR)
+            boost[0] = Range(max(boost.low, middle / NEAR), min(boost.high, middle * NEAR))
+        if self.relaxation.solve(part, reach, hopeless, self.solution) > hopeless:
+            memcpy(node.multipliers, part.multipliers, 2 * (self.form.rows + 1) * sizeof(double))
+            if not self.relaxation.out_of_work():
+                self.round(self.solution.columns, node.interval)
+        self.nodes.discard(part)
+        return 0

@@ -1,0 +1,26 @@
+from typing import final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vmcol._core.assortments.earnings import Earnings
+
+@final
+class Inspector:
+    boost: NDArray[np.float64]
+    level: NDArray[np.intc]
+    columns: NDArray[np.intc]
+    multipliers: NDArray[np.float64]
+    pairs: list[tuple[int, int]]
+    step: list[int]
+    first_inequality: int
+    first_boost_row: int
+    def __init__(self, earnings: Earnings, shortest: float, longest: float) -> None: ...
+    @property
+    def interval(self) -> tuple[float, float]: ...
+    def lines(self, product: int) -> NDArray[np.float64]: ...
+    def best_option(self, product: int) -> float: ...
+    def narrow_boosts(self) -> bool: ...
+    def lagrangian_bound(self, improve: bool) -> float: ...
+    def probe(self, floor: float) -> float: ...
+    def restrict(self, variable: int, index: int, at: float, upper: bool) -> None: ...

@@ -1,0 +1,190 @@
+"""Branch and price. The node with the highest bound is relaxed, narrowed and divided, until none is above the target."""
+
+cimport cython
+from libc.math cimport INFINITY, log
+from libc.string cimport memcpy
+
+from vmcol._core.assortments.branching cimport NOTHING, Branch, Branching
+from vmcol._core.assortments.earnings cimport Earnings
+from vmcol._core.assortments.formulation cimport Formulation, Node, Range
+from vmcol._core.assortments.heuristics cimport Heuristics
+from vmcol._core.assortments.nodes cimport Nodes
+from vmcol._core.assortments.probing cimport Probing
+from vmcol._core.assortments.relaxation cimport Relaxation, Solution
+from vmcol._core.base.arena cimport Arena
+from vmcol._core.base.budget cimport Budget
+from vmcol._core.base.common cimport Int, fill
+
+# How far the multipliers may move at first, as a share of what a column earns.
+cdef double FIRST_REACH = 0.3
+cdef double REACH = 0.05
+cdef double REACH_PER_WIDTH = 0.1  # more, for each unit in the logarithm of the intervals
+
+cdef double WIDE_INTERVALS = 1.3  # a node that reaches this factor from the best interval is divided unseen
+cdef double WIDE_BOOSTS = 2.1  # a range of boosts wider than this factor needs borrowed multipliers
+cdef double NARROWING = 0.6  # a node is relaxed again if probing leaves under this share of its boosts' width
+cdef double DIVING_SHARE = 0.1  # of the tree's work
+cdef Int FIRST_DIVES = 4  # at most
+cdef double LARGE_GAIN = 0.01  # of the scale, after which another first dive is likely to gain too
+cdef double NODE_WORK = 2000
+
+
+@cython.final
+cdef class Tree(Arena):
+    cdef Formulation form
+    cdef Earnings earnings
+    cdef Budget budget
+    cdef Nodes nodes
+    cdef Relaxation relaxation
+    cdef Probing probing
+    cdef Branching branching
+    cdef Heuristics heuristics
+    cdef Solution solution
+    cdef double* multipliers  # that suit the best allocation
+    cdef double diving_credit  # the work that dives may still take
+    cdef bint diving
+
+    def __init__(self, Earnings earnings not None, bint diving=True):
+        cdef Formulation form = earnings.form
+        self.form, self.earnings, self.budget, self.diving = form, earnings, earnings.budget, diving
+        self.nodes, self.relaxation, self.solution = Nodes(form), Relaxation(earnings), Solution(form)
+        self.probing, self.branching = Probing(earnings, self.relaxation.knapsack), Branching(earnings)
+        self.heuristics = Heuristics(self.nodes, self.relaxation, self.probing)
+        self.multipliers = self.floats(form.rows + 1)
+        fill(self.multipliers, form.rows + 1, 0)
+
+    @property
+    def bound(self):
+        """No allocation under the roots earns more than this or the target, whichever is higher."""
+        return self.nodes.highest_bound()
+
+    def prepare(self, double interval, double work):
+        """Finds multipliers and a good allocation, for visits at about this interval."""
+        cdef Node* node
+        cdef double before, reach = FIRST_REACH
+        cdef Int _dive
+        self.relaxation.last_work = self.budget.work + work
+        with nogil:
+            for _dive in range(FIRST_DIVES):
+                before = self.earnings.target
+                node = self.root(Range(interval, interval), INFINITY)
+                if self.form.narrow_boosts(node):
+                    self.heuristics.borrow_multipliers(node, reach)
+                    memcpy(self.multipliers, node.multipliers, self.form.rows * sizeof(double))
+                    if self.diving:
+                        self.heuristics.dive(node)
+                self.nodes.discard(node)
+                if self.earnings.target - before < LARGE_GAIN * self.earnings.scale:
+                    break
+                if self.earnings.interval == INFINITY or self.relaxation.out_of_work():
+                    break
+                interval, reach = self.earnings.interval, REACH
+
+    def add_root(self, double shortest, double longest, double bound):
+        """Adds every allocation, with an interval in this range. It is known that none earns more than `bound`."""
+        self.nodes.push(self.root(Range(shortest, longest), bound))
+
+    def advance(self, double work):
+        """Lowers the bound as far as this much work allows."""
+        cdef double began
+        self.relaxation.last_work = self.budget.work + work
+        with nogil:
+            while self.nodes.highest_bound() > self.earnings.target and self.nodes.open < self.nodes.room:
+                if self.relaxation.out_of_work():
+                    break
+                began = self.budget.work
+                self.explore(self.nodes.pop())
+                self.diving_credit += DIVING_SHARE * (self.budget.work - began)
+                self.earnings.note_bound(self.nodes.highest_bound())
+
+    cdef Node* root(self, Range interval, double bound) except NULL nogil:
+        cdef Node* node = self.nodes.root(interval, bound)
+        cdef Int end
+        memcpy(node.boost, self.earnings.allowed_boost, self.form.data.categories * sizeof(Range))
+        if interval.low < INFINITY:
+            for end in range(2):
+                memcpy(self.form.multipliers_of(node, end), self.multipliers, self.form.rows * sizeof(double))
+        return node
+
+    cdef int explore(self, Node* node) except -1 nogil:
+        cdef Branch branch
+        cdef Int p
+        self.budget.spend(NODE_WORK)
+        if self.has_wide_intervals(node):
+            return self.divide(node, self.branching.on_interval(node))
+        if not self.tighten(node):
+            self.nodes.discard(node)
+            return 0
+        if self.relaxation.out_of_work():  # so it may have no solution to branch on
+            self.nodes.push(node)
+            return 0
+        branch = self.branching.choose(node, self.solution)
+        if branch.variable != NOTHING:
+            return self.divide(node, branch)
+        for p in range(self.form.pairs):  # a single allocation is left
+            self.solution.columns[p] = node.columns[p].low
+        self.heuristics.round(self.solution.columns, node.interval)
+        self.nodes.discard(node)
+        return 0
+
+    cdef bint has_wide_intervals(self, const Node* node) noexcept nogil:
+        cdef double best = self.earnings.interval
+        if not node.interval.low < best < node.interval.high:
+            return False
+        return max(node.interval.high / best, best / node.interval.low) > WIDE_INTERVALS
+
+    cdef bint has_wide_boosts(self, const Node* node) noexcept nogil:
+        cdef Int c
+        for c in range(self.form.data.categories):
+            if node.boost[c].high > WIDE_BOOSTS * node.boost[c].low:
+                return True
+        return False
+
+    cdef int tighten(self, Node* node) except -1 nogil:
+        # Relaxes and probes the node for as long as that pays. Returns whether it may hold a better allocation.
+        cdef double reach = REACH, width, began
+        if node.interval.low < node.interval.high:
+            reach += REACH_PER_WIDTH * log(node.interval.high / node.interval.low)
+        if not self.form.narrow_boosts(node):
+            return False
+        if self.has_wide_boosts(node) and node.interval.low < INFINITY:
+            self.heuristics.borrow_multipliers(node, reach)
+            if not self.probe(node):
+                return False
+        while True:
+            node.bound = min(node.bound, self.relaxation.solve(node, reach, self.earnings.target, self.solution))
+            if node.bound <= self.earnings.target or self.relaxation.out_of_work():
+                break
+            self.heuristics.round(self.solution.columns, node.interval)
+            self.branching.measure(node, self.solution)
+            if self.branching.intervals_are_loose(self.solution):  # then probing cannot help
+                break
+            width, reach = self.form.boost_width(node), REACH
+            if not self.probe(node):
+                return False
+            if self.form.boost_width(node) < NARROWING * width:
+                continue
+            if self.diving and self.diving_credit > 0:
+                began = self.budget.work
+                self.heuristics.dive(node)
+                self.diving_credit -= self.budget.work - began
+            break
+        return node.bound > self.earnings.target
+
+    cdef int probe(self, Node* node) except -1 nogil:
+        # Returns whether the node may hold a better allocation.
+        if node.bound > self.earnings.target:
+            self.probing.bound_node(node)
+        if node.bound <= self.earnings.target:
+            return False
+        if not self.budget.stopped:
+            self.probing.narrow_node(self.earnings.target)
+        return self.form.narrow_boosts(node)
+
+    cdef int divide(self, Node* node, Branch branch) except -1 nogil:
+        cdef Node* upper = self.nodes.duplicate(node)
+        self.branching.restrict(node, branch, False)
+        self.branching.restrict(upper, branch, True)
+        self.nodes.push(node)
+        self.nodes.push(upper)
+        return 0

@@ -1,6 +1,0 @@
-from typing import final
-
-from vmcol._core.bounds.bound import Bound
-
-@final
-class ScheduleBound(Bound): ...
