@@ -14,7 +14,7 @@ from vmcol.model.display import Displayed, in_full
 
 RESULTS = [
     *("FleetPlan", "MachinePlan", "Plan", "Demand", "Setup", "SalesLog"),
-    *("Replay", "VisitRule", "Outlook", "Simulation"),
+    *("Replay", "VisitRule", "Outlook", "Simulation", "Visits"),
 ]
 MARKUP = "<script>\x1b[2J"
 OPTIONS = {"margin": 0.55, "capacity": 10}

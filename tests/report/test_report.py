@@ -13,6 +13,7 @@ import matplotlib as mpl
 import numpy as np
 import pytest
 from advised import FLEET, demand_of
+from browser import chromium
 from generated import AWKWARD
 
 import vmcol
@@ -137,15 +138,6 @@ def test_the_report_does_not_load_matplotlib(tmp_path):
     )
     done = subprocess.run([sys.executable, "-c", script, tmp_path / "a.html"], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
-
-
-def chromium(folder, *arguments):
-    browser = shutil.which("chromium")
-    if not browser:
-        pytest.skip("Chromium is not installed")
-    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--no-first-run"]
-    flags += ["--allow-file-access-from-files", f"--user-data-dir={folder}"]
-    return subprocess.run([browser, *flags, *arguments], capture_output=True, check=True, timeout=120).stdout.decode()
 
 
 PROBE = """<iframe src="report.html" width="1200"></iframe><iframe src="report.html" width="340"></iframe>

@@ -356,6 +356,11 @@ def test_one_machines_failure_costs_the_others_nothing():
         ({"today": "tomorrow"}, "today is 'tomorrow'"),
         ({"today": "2020-01-01"}, "the log starts on 2025-03-03"),
         ({"today": "9999-12-31"}, "years after the log"),
+        ({"workdays": "Mon-Funday"}, "workdays has 'Funday'"),
+        ({"include": ["Z"]}, "no machine 'Z'"),
+        ({"include": "A", "only": "B"}, "only= leaves out"),
+        ({"territory": "town"}, "give a vmcol.Territory"),
+        ({"visit_costs": {"A": 3}}, "is for routes"),
         ({"limit": -1}, "limit is -1"),
         ({"lead_time": 1e9}, "lead_time is"),
         ({"max_interval": 0.5}, "below lead_time"),
@@ -368,6 +373,129 @@ def test_one_machines_failure_costs_the_others_nothing():
 def test_bad_input(options, message):
     with pytest.raises(InputError, match=message):
         visits(steady("AB", days=14), **options)
+
+
+SATURDAY, WEEKDAYS = TODAY - timedelta(days=2), "Mon-Fri"
+
+
+def row_of(result, machine="A"):
+    table = result.table()
+    return {header: cells[table["machine"].index(machine)] for header, cells in table.items()}
+
+
+@pytest.mark.parametrize(("ago", "review"), [(4, 1), (3, 3)])
+@pytest.mark.parametrize("days", [2, 3, 4])
+def test_a_machine_is_due_if_it_cannot_wait_for_the_next_working_day(ago, review, days):
+    options = {"today": TODAY - timedelta(days=ago), "fills": filled(A=ago + days), "lead_time": 0}
+    row, expected = row_of(visits(workdays=WEEKDAYS, **options)), row_of(visits(review=review, **options))
+    assert (row["due"], row["cost_of_waiting"]) == (expected["due"], expected["cost_of_waiting"])
+    assert row["due_date"].weekday() < 5
+
+
+def test_friday_calls_what_thursday_would_not_and_says_what_waiting_costs():
+    thursday, friday = (
+        visits(today=TODAY - timedelta(days=ago), fills=filled(A=ago + 6), lead_time=0, workdays=range(5), visit_cost=9)
+        for ago in (4, 3)
+    )
+    assert (row_of(thursday)["due"], row_of(thursday)["due_date"]) == (False, friday.today)
+    assert row_of(friday)["due"]
+    assert "give up by coming on Mon 2025-04-28 instead" in str(friday)
+
+
+def test_a_visit_on_a_day_off_comes_on_the_next_working_day_with_more_to_bring():
+    options = {"today": SATURDAY, "fills": filled(A=3), "include": "A"}
+    result = visits(workdays=WEEKDAYS, **options)
+    assert result.to_dict()["arrival"] == "2025-04-28"
+    assert result.pick_list() == visits(lead_time=2, **options).pick_list()
+    assert visits(workdays="Mon-Sun", **options).to_dict() == visits(**options).to_dict()
+
+
+def test_a_site_that_closes_at_weekends_is_not_called_on_friday_for_them():
+    office = steady(weekdays=(1, 1, 1, 1, 1, 0, 0))
+    options = {"today": TODAY - timedelta(days=3), "lead_time": 0, "workdays": WEEKDAYS}
+    always_open, closing = (
+        visits(LOG, 9, fills=filled(A=9), **options),
+        visits(office, 9, fills=filled(A=11), **options),
+    )
+    assert picks(always_open, "on_hand") == picks(closing, "on_hand")
+    assert (row_of(always_open)["due"], row_of(closing)["due"]) == (True, False)
+
+
+def test_the_longest_interval_allows_for_days_off():
+    options = {"today": TODAY - timedelta(days=3), "lead_time": 0, "workdays": WEEKDAYS, "capacity": 99}
+    rows = [row_of(visits(fills=filled(A=3 + age), max_interval=7, **options)) for age in (4, 5)]
+    assert [(row["due_date"], row["reason"]) for row in rows] == [(TODAY, None), (options["today"], "longest interval")]
+    assert has_note(visits(fills=filled(A=4), max_interval=2, **options), "cannot be kept")
+
+
+def with_sites(log, *sites):
+    setup = vmcol.infer_setup(log, visit_cost=6, margin=0.5, capacity=10)
+    return vmcol.Setup(setup.machines | {"site": list(sites)}, setup.slots, setup.products)
+
+
+def test_machines_at_one_site_are_judged_as_one_machine():
+    log = steady("ABCD")
+    setup, fills = with_sites(log, "Mall", "mall ", None, None), filled(A=7, B=3, C=7, D=3)
+    result = visits(log, fills=fills, setup=setup)
+    assert [row_of(result, name)["visit"] for name in "ABCD"] == [True, True, True, False]
+    products = vmcol.Products(rate=[3, 1, 3, 1], margin=1)
+    rule = vmcol.visit_rule(vmcol.evaluate(vmcol.Problem(products, Machine(6, 10), 12), [2, 1, 2, 1]), lead_time=1)
+    assert row_of(result, "B")["cost_of_waiting"] == pytest.approx(rule.cost_of_waiting([3, 3, 11, 7]), rel=0.02)
+    waiting = visits(log, fills=filled(A=4, B=0), setup=setup)
+    assert row_of(waiting)["due_date"] == row_of(waiting, "B")["due_date"] > TODAY
+
+
+def test_a_limit_takes_whole_sites_and_a_site_takes_its_unknown_machine():
+    log = steady("ABCD")
+    setup = with_sites(log, None, "Mall", "Mall", None)
+    result = visits(log, fills=filled(A=12, B=5, C=5, D=5), setup=setup, limit=2)
+    assert sorted(set(result.pick_list()["machine"])) in (["A", "D"], ["B", "C"])
+    result = visits(log, fills=filled(B=9), setup=setup)
+    assert (row_of(result, "C")["reason"], picks(result, "bring", "C")) == ("same site", [10, 10, 10])
+    assert not row_of(visits(log, fills=filled(B=1), setup=setup), "C")["visit"]
+
+
+@pytest.mark.parametrize("name", ["setup", "setup.xlsx"])
+def test_a_setups_file_keeps_its_sites(name, tmp_path):
+    vmcol.write_setup(with_sites(steady("AB", days=14), "Mall", None), tmp_path / name)
+    updated = vmcol.infer_setup(steady("ABC", days=14), setup=tmp_path / name)
+    assert updated.machines["site"] == ["Mall", None, None]
+
+
+def test_included_machines_are_visited_beyond_the_limit_whatever_is_known():
+    result = visits(steady("ABCD"), fills=filled(A=5, B=1, D=6), include=["b", "C"], limit=1)
+    rows = [row_of(result, name) for name in "ABCD"]
+    assert [(row["due"], row["visit"]) for row in rows] == [(True, False), (False, True), (None, True), (True, True)]
+    assert (picks(result, "on_hand", "C"), picks(result, "bring", "C")) == ([None] * 3, [10] * 3)
+    assert sum(result.van()["units"]) == sum(result.pick_list()["bring"]) > 30
+    assert "Visit 3 machines" in str(result)
+    assert "asked for" in str(result)
+    assert result.routes()["machine"] == []
+
+
+def test_a_changeover_names_the_machines_that_have_not_changed_and_gives_prices():
+    sheet = {"machine": ["A", "A", "B", "C"], "column": [1, 2, 2, 2], "product": ["Soup", "Cola", "Tea", "Cake"]}
+    costs = {"product": ["Soup"], "cost": [1], "price": [3.5]}
+    result = visits(steady("ABC"), fills=filled(A=5, B=5, C=1), changeover=sheet, costs=costs)
+    assert "It is assumed that A and C have not changed yet" in str(result)
+    assert (picks(result, "price"), picks(result, "price_changed")) == ([3.5, 2, None], [True, False, False])
+    assert picks(result, "price", "C") == [None] * 3
+
+
+def test_a_gap_between_one_machines_exports_is_estimated_once():
+    early, late = (without(LOG, *days) for days in ((3, 0), (99, 2)))
+    result = visits([early, late, steady("B")], fills=filled(A=4), lead_time=0)
+    assert picks(result, "on_hand") == [2, 6, 6]
+    assert has_note(result, "1 day of sales had to be estimated")
+
+
+def test_lists_of_sold_out_products_keep_whole_names():
+    names = {(str(k), f"Salt and vinegar crisps, family size {k}"): 2 for k in range(6)}
+    log = steady(["A machine with a rather long name in the east wing"], names)
+    [line] = [line for line in str(visits(log, fills={"time": [TODAY - timedelta(9)]})).splitlines() if "wing" in line][
+        :1
+    ]
+    assert line.endswith(("6 products", "family size 0 and 5 more"))
 
 
 def test_the_example_fills_make_the_example_sales_possible():

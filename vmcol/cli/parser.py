@@ -11,7 +11,20 @@ from typing import NamedTuple, NoReturn
 from vmcol.model.errors import InputError
 from vmcol.model.text import listed
 
-FILE_OPTIONS = ("file", "machine", "current", "start", "costs", "setup", "fills", "stock", "rates", "changeover")
+FILE_OPTIONS = (
+    "file",
+    "machine",
+    "current",
+    "start",
+    "costs",
+    "setup",
+    "fills",
+    "stock",
+    "rates",
+    "changeover",
+    "sites",
+    "travel",
+)
 _OPTION = re.compile(r"--[a-z][a-z-]*")
 
 

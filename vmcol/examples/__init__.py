@@ -1,4 +1,4 @@
-"""Illustrative machines and products, and a generated sales log with its fills. None of it is real data."""
+"""Illustrative machines and products, and generated sales logs with their fills and sites. None of it is real data."""
 
 import os
 from pathlib import Path

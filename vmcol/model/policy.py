@@ -76,3 +76,8 @@ class Periodic:
 
 
 Policy: TypeAlias = OnSellout | Periodic
+
+
+def longest_interval(policy: Policy) -> float | None:
+    """The most time that a policy lets pass between visits, or None for no limit."""
+    return policy.max_interval if isinstance(policy, OnSellout) else policy.interval

@@ -26,6 +26,7 @@ NO_HALF_LIFE = "none"
 
 class MachineRow(NamedTuple):
     machine: str
+    site: str | None = None
     visit_cost: float | None = None
     margin: float | None = None
     price: float | None = None
@@ -135,6 +136,7 @@ _MACHINE = Field(cells.text, "The machine's name in the sales log.")
 
 MACHINE_COLUMNS = {
     "machine": _MACHINE,
+    "site": Field(cells.text, "Where it stands. Machines at one site are visited on the same day."),
     "visit_cost": Field(cells.amount, "What one restocking visit costs."),
     "margin": Field(cells.share, "Profit as a share of the price, for products whose cost is not known."),
     "price": Field(cells.positive, "The price of products that the log gives none."),

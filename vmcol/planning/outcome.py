@@ -107,17 +107,18 @@ def new_prices(outcome: Outcome) -> list[float | None]:
     if outcome.plan is None or not outcome.plan.steps:
         return []
     prices = prices_of(outcome)
-    return [_new_price(prices.get(step.before), prices.get(step.after)) for step in outcome.plan.steps]
+    return [new_price(prices.get(step.before), prices.get(step.after)) for step in outcome.plan.steps]
 
 
 def repriced_columns(outcome: Outcome) -> set[str]:
     """The labels of the columns that need a new price."""
     prices = prices_of(outcome)
     changes = () if outcome.plan is None else outcome.plan.changes
-    return {column for column, old, new in changes if _new_price(prices.get(old), prices.get(new)) is not None}
+    return {column for column, old, new in changes if new_price(prices.get(old), prices.get(new)) is not None}
 
 
-def _new_price(old: float | None, new: float | None) -> float | None:
+def new_price(old: float | None, new: float | None) -> float | None:
+    """The price to set where one product replaces another, or None if it stays or is not known."""
     is_the_same = old is not None and new is not None and abs(old - new) < _HALF_A_CENT
     return None if is_the_same else new
 

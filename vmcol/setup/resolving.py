@@ -26,7 +26,7 @@ from vmcol.setup.slot_labels import with_own_labels
 from vmcol.setup.slots import SlotEvidence, resolve_slots, slot_evidence
 
 _NEEDED = ("visit_cost", "margin", "price")  # an empty cell in any other column means no limit, or the default
-_NOT_SHARED = ("machine", "row_width", "open_shelves", "as_of", "format_version", *POLICY_COLUMNS)
+_NOT_SHARED = ("machine", "site", "row_width", "open_shelves", "as_of", "format_version", *POLICY_COLUMNS)
 
 
 class MachineSetup(NamedTuple):

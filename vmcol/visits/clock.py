@@ -1,5 +1,6 @@
 """The day that a list of visits is for, and which of the days before it the log covers."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
@@ -8,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vmcol.demand.history import DAY, UNLIKELY
-from vmcol.demand.log import SalesLog, before, covered_days_of, span_of
+from vmcol.demand.log import SalesLog, before, covered_days_of, gaps_of, span_of
 from vmcol.demand.timeline import coverage
-from vmcol.demand.weekdays import WEEK, daily_factors
+from vmcol.demand.weekdays import WEEK
 from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.model.notes import warning
+from vmcol.model.option_names import option
 from vmcol.model.text import counted
 
 # Sales that a silence of under a week must have missed, to be no accident. Days vary more than Poisson's law allows.
@@ -43,7 +45,16 @@ class Period(NamedTuple):
         return str(first) if first == last else f"{first} to {last}"
 
 
-def gaps_in(log: SalesLog, end: np.datetime64) -> tuple[Period, ...]:
+def export_gaps(log: SalesLog) -> dict[str, list[Period]]:
+    """By machine, the gaps that were seen between the exports when they were read."""
+    gaps = defaultdict(list)
+    for gap in gaps_of(log):
+        for machine in gap.machines:
+            gaps[machine].append(Period(gap.first, gap.last + DAY))
+    return gaps
+
+
+def silent_gaps(log: SalesLog, end: np.datetime64) -> tuple[Period, ...]:
     """The runs of days between the log's first and `end` for which an export seems to be missing.
 
     Totals say which days they cover. In a log of sales, a gap is a silence of all the machines that neither chance
@@ -100,6 +111,16 @@ class Clock(NamedTuple):
         """The latest time of a fill or a count that is known. Unless we look back, one this morning is known."""
         return self.today if self.looks_back else self.today + DAY - _SECOND
 
+    def with_gaps(self, others: Sequence[Period]) -> "Clock":
+        """With more gaps, which are joined to any that they touch."""
+        gaps: list[Period] = []
+        for gap in sorted([*self.gaps, *others]):
+            if gaps and gap.start <= gaps[-1].end:
+                gaps[-1] = Period(gaps[-1].start, max(gaps[-1].end, gap.end))
+            else:
+                gaps.append(gap)
+        return self._replace(gaps=tuple(gaps))
+
 
 def clock_for(log: SalesLog, today: object, until: object) -> Clock:
     """The clock for a caller's dates. Either may be None."""
@@ -109,25 +130,30 @@ def clock_for(log: SalesLog, today: object, until: object) -> Clock:
     day = end if today is None else checks.moment("today", today).astype("datetime64[D]")
     first_sale = span_of(known)[0].astype("datetime64[D]")
     if day <= first_sale:
-        raise InputError(f"today is {day}, but the log starts on {first_sale}; give a later date")
+        text = f"today is {day}, but the log starts on {first_sale}; give a later date"
+        raise InputError(text, code="today_before_log", today=str(day))
     if day > end + FURTHEST * DAY:
-        raise InputError(f"today is {day}, years after the log ends on {end - DAY}; check the date")
+        text = f"today is {day}, years after the log ends on {end - DAY}; check the date"
+        raise InputError(text, code="today_long_after_log", today=str(day))
 
     notes = []
     if day < end:
         cut, known = day, before(known, day)
-        notes.append(warning(f"The sales from {day} on were left out, since stock is judged at the start of today."))
+        text = f"The sales from {day} on were left out, since stock is judged at the start of today."
+        notes.append(warning(text, code="later_sales", today=str(day)))
         end = day if covered_days_of(known) is None else _end_of(known)  # a total that spans today is left out whole
     if day > end:
-        gap = counted(int((day - end) / DAY), "day")
-        notes.append(warning(f"The log is stale: it ends on {end - DAY}, so {gap} of sales had to be estimated."))
+        days = int((day - end) / DAY)
+        text = f"The log is stale: it ends on {end - DAY}, so {counted(days, 'day')} of sales had to be estimated."
+        notes.append(warning(text, code="stale_log", last_day=str(end - DAY), days=days))
     elif today is None and until is None and np.datetime64(date.today()) - day > _FRESH:
-        notes.append(warning(f"The log is stale: it ends on {end - DAY}. Export it again, or give --today."))
+        text = f"The log is stale: it ends on {end - DAY}. Export it again, or give {option('today')}."
+        notes.append(warning(text, code="stale_log", last_day=str(end - DAY), days=0))
     return Clock(
         until=cut,
         log_start=first_sale,
         log_end=end,
-        gaps=gaps_in(known, end),
+        gaps=silent_gaps(known, end),
         today=day,
         looks_back=len(known) < len(log),
         notes=tuple(notes),
@@ -151,9 +177,9 @@ def _end_of(log: SalesLog) -> np.datetime64:
 class Week:
     """A machine's traffic through the week, with time in days from the start of today."""
 
-    def __init__(self, weekdays: Sequence[float], today: np.datetime64) -> None:
-        self.today = today
-        self.factors: list[float] = daily_factors(weekdays, today, WEEK).tolist()
+    def __init__(self, weekdays: Sequence[float], today: date) -> None:
+        self.today = np.datetime64(today)
+        self.factors = [*weekdays[today.weekday() :], *weekdays[: today.weekday()]]
 
     def traffic_until(self, time: float) -> float:
         """The average days' worth of customers who come from the start of today to this time. Before it, negative."""

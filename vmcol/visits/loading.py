@@ -4,20 +4,28 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from vmcol.demand.rates import demand_of
 from vmcol.io.formats.sources import Source
 from vmcol.io.readers.layout import Layouts
+from vmcol.model import checks
 from vmcol.model.allocation import Layout
 from vmcol.model.checks import MAX_STOCK, Floats
-from vmcol.model.errors import InputError
+from vmcol.model.errors import InputError, suggestion
 from vmcol.model.machine import Machine, places_of
+from vmcol.model.option_names import option
 from vmcol.model.problem import Problem, capacity_of, fresh_limit_of
+from vmcol.model.setup_rows import SlotRow
 from vmcol.model.text import listed, spelling
-from vmcol.model.visits import Pick
+from vmcol.planning.outcome import new_price
 from vmcol.setup.catalogue import Catalogue, room_for
+from vmcol.setup.fitting import MachineData
+from vmcol.setup.margins import prices_in
 from vmcol.setup.problems import MachineProblem
+from vmcol.visits.values import Pick
 
 
 class Loading:
@@ -113,56 +121,103 @@ def assumed_layout(built: MachineProblem, counted: Collection[str]) -> Layout:
     return tuple(next(side_by_side[group], None) for group in problem.machine.column_group)
 
 
-class Changeover:
-    """A loading sheet for some of these machines. The others keep their layouts."""
+class _SheetRow(NamedTuple):
+    number: int  # in messages
+    label: str | None
+    product: str | None
+    units: int  # or 0 where the sheet does not say
 
-    def __init__(self, source: Source, machines: Sequence[str], catalogue: Catalogue) -> None:
-        self.layouts, self.catalogue = Layouts(source, "changeover"), catalogue
-        self.table = self.layouts.table
-        listed_here = set(map(spelling, self.table.machines))
-        if not listed_here and len(machines) > 1:
-            raise InputError(
-                f"{self.table.name} does not say which of the {len(machines):,} machines it is for; "
-                "add a 'machine' column, or choose one with --only"
-            )
-        self.machines = {name for name in machines if not listed_here or spelling(name) in listed_here}
-        if not self.machines:
-            raise InputError(f"{self.table.name} is for {listed(self.table.machines)}; give a sheet for these machines")
 
-    def columns_for(self, built: MachineProblem, today: Loading) -> Loading:
-        """The machine's columns after its next visit. One that the sheet leaves out stays as it is."""
-        machine = built.problem.machine
-        products = self.layouts.of(machine, built.name)
-        capacities = {slot.slot: slot.capacity for slot in built.slots}
+class Changeover(NamedTuple):
+    """One machine's rows of a new loading sheet."""
+
+    sheet: str  # its name in messages
+    rows: list[_SheetRow]
+    has_labels: bool
+
+    def applied_to(self, today: Loading, slots: Sequence[SlotRow], catalogue: Catalogue) -> Loading:
+        """The machine after its next visit. A column that the sheet leaves out stays as it is."""
+        machine = today.problem.machine
+        capacities = {slot.slot: slot.capacity for slot in slots}
         layout, sizes = list(today.layout), today.capacity.copy()
-        for place, units in self._units(machine, built.name).items():
-            product = products[place]
-            name = layout[place] = None if product is None else self.catalogue.name_of(product)
-            if units:
-                sizes[place] = units
+        for place, row in self._by_place(machine).items():
+            name = layout[place] = None if row.product is None else catalogue.name_of(row.product)
+            if row.units:
+                sizes[place] = row.units
             elif name is not None and name != today.layout[place]:
-                sizes[place] = room_for(capacities[machine.labels[place]], self.catalogue.row(name))
-        return Loading(built.problem, tuple(layout), sizes)
+                sizes[place] = room_for(capacities[machine.labels[place]], catalogue.row(name))
+        return Loading(today.problem, tuple(layout), sizes)
 
-    def _units(self, machine: Machine, name: str) -> dict[int, int]:
-        """What the sheet loads in each column that it lists, or 0 where it does not say."""
-        table = self.table.of_machine(name) if self.table.machines else self.table
-        places: Sequence[int | None] = range(machine.columns)
-        if "column" in table:
-            places = places_of(machine, [label or "" for label in table.texts("column")])
-        units = table.numbers("units", blank=0) if "units" in table else np.zeros(len(places))
-        whole = (units >= 0) & (units <= MAX_STOCK) & (units == np.floor(units))
-        table.require("units", whole, f"is not a load; give a whole number from 0 to {MAX_STOCK:,}")
-        return {place: int(load) for place, load in zip(places, units, strict=True) if place is not None}
+    def _by_place(self, machine: Machine) -> dict[int, _SheetRow]:
+        if not self.has_labels:
+            if len(self.rows) != machine.columns:
+                text = f"{self.sheet} lists {len(self.rows)} products for {machine.columns} columns"
+                raise InputError(f"{text}; add a 'column' column with their labels", code="wrong_length")
+            return dict(enumerate(self.rows))
+        rows: dict[int, _SheetRow] = {}
+        for place, row in zip(places_of(machine, [row.label or "" for row in self.rows]), self.rows, strict=True):
+            cell = f"{self.sheet}, row {row.number}: {checks.shown(row.label or '')}"
+            if place is None:
+                text = f"{cell} is not a column of the machine; {suggestion(row.label, machine.labels)}"
+                raise InputError(text, code="unknown_slot", row=row.number)
+            if place in rows:
+                raise InputError(
+                    f"{cell} is listed twice; give each column one row", code="listed_twice", row=row.number
+                )
+            rows[place] = row
+        return rows
 
 
-def run_down(columns: Loading, stock: Sequence[int], rate: Floats, traffic: Sequence[float]) -> list[int]:
+def read_changeover(source: Source, machines: Sequence[str]) -> dict[str, Changeover]:
+    """A loading sheet's part for each of these machines that it lists."""
+    layouts = Layouts(source, "changeover")
+    table, size = layouts.table, len(layouts.table.frame)
+    if not table.machines and len(machines) > 1:
+        text = f"{table.name} does not say which of the {len(machines):,} machines it is for"
+        raise InputError(f"{text}; add a 'machine' column, or choose one with {option('only')}", code="unnamed_machine")
+    units = table.numbers("units", blank=0) if "units" in table else np.zeros(size)
+    is_whole = (units >= 0) & (units <= MAX_STOCK) & (units == np.floor(units))
+    table.require("units", is_whole, f"is not a load; give a whole number from 0 to {MAX_STOCK:,}")
+    labels = table.texts("column") if "column" in table else [None] * size
+    rows = map(_SheetRow, table.frame["row"], labels, layouts.products(), units.astype(np.int64).tolist())
+    owners = table.texts("machine") if table.machines else [machines[0]] * size
+    by_spelling = defaultdict(list)
+    for owner, row in zip(owners, rows, strict=True):
+        by_spelling[spelling(owner or "")].append(row)
+    sheets = {
+        name: Changeover(table.name, by_spelling[spelling(name)], has_labels="column" in table)
+        for name in machines
+        if spelling(name) in by_spelling
+    }
+    if not sheets:
+        text = f"{table.name} is for {listed(table.machines)}; give a sheet for these machines"
+        raise InputError(text, code="changeover_for_others", machines=table.machines)
+    return sheets
+
+
+def with_prices(picks: Sequence[Pick], data: MachineData) -> tuple[Pick, ...]:
+    """The picks, with the price of each changed column's new product where that is known."""
+    products = [name for pick in picks if pick.changed for name in (pick.product, pick.take_out) if name is not None]
+    demand = demand_of(data.rates, untried=list(dict.fromkeys(products)))
+    found = zip(demand.name, prices_in(demand, data.setup.row, data.catalogue).tolist(), strict=True)
+    prices: dict[str | None, float] = {name: price for name, price in found if not math.isnan(price)}
+
+    def priced(pick: Pick) -> Pick:
+        price = prices.get(pick.product)
+        return pick._replace(price=price, price_changed=new_price(prices.get(pick.take_out), price) is not None)
+
+    return tuple(priced(pick) if pick.changed else pick for pick in picks)
+
+
+def run_down(loading: Loading, stock: Sequence[int], rate: Floats, traffic: Sequence[float]) -> list[int]:
     """The stock by column, to the nearest unit, after each column has met its `traffic`, in average days."""
     left = list(stock)
+    if not any(traffic):
+        return left
     rates = rate.tolist()
-    for name, places in columns.places.items():
+    for name, places in loading.places.items():
         days = [traffic[place] for place in places]
-        units = round(rates[columns.index[name]] * sum(days) / len(places))
+        units = round(rates[loading.index[name]] * sum(days) / len(places))
         if units:
             limits = [stock[place] if traffic[place] > 0 else 0 for place in places]
             for place, sold in zip(places, share_out(units, limits), strict=True):

@@ -1,8 +1,8 @@
-"""Whether one machine is due, when it will be, and what it needs."""
+"""All that concerns one machine: its stock, what to bring it, and whether it is due. This runs on the workers."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,157 +11,239 @@ from numpy.typing import NDArray
 from vmcol.demand.history import DAY
 from vmcol.demand.log import MachineLog
 from vmcol.demand.restocks import Count
+from vmcol.model.checks import Floats, Ints
 from vmcol.model.errors import InputError
-from vmcol.model.notes import warning
-from vmcol.model.policy import OnSellout
-from vmcol.model.problem import given_layout_of
+from vmcol.model.notes import Note, warning
+from vmcol.model.option_names import option
+from vmcol.model.policy import longest_interval
+from vmcol.model.problem import demand_of, given_layout_of
 from vmcol.model.text import counted, listed
 from vmcol.model.timing import Timing
-from vmcol.model.visits import MachineVisit, Status
 from vmcol.setup.fitting import MachineData
 from vmcol.setup.problems import MachineProblem, build_problem
-from vmcol.visits.clock import MISSED_SALES, Clock, Period, Week, date_of
-from vmcol.visits.due import DueCheck
-from vmcol.visits.loading import Changeover, Loading, assumed_layout, picks_for, run_down
+from vmcol.setup.slot_labels import own_labels_in
+from vmcol.visits.clock import MISSED_SALES, Clock, Period, Week
+from vmcol.visits.due import DueCheck, StockModel, StockState, Verdict
+from vmcol.visits.loading import Changeover, Loading, assumed_layout, picks_for, run_down, with_prices
 from vmcol.visits.stock import Counts, MachineSales, Stock, stock_in
+from vmcol.visits.values import MachineVisit, Pick, Status
+from vmcol.visits.workdays import Calendar
 
 _SILENT_DAYS = 3  # that a silence must last, for a machine to seem out of touch
 
-_ASSUMED_LAYOUT = warning(
-    "Today's layout is unknown. It was assumed that each product on sale has a column, and that the other columns go "
-    "to the fastest sellers. Give the real one with --current or a setup."
+_NO_AGE = warning(
+    "Without a fill, the time since the last visit is unknown, so the longest interval was not applied.", code="no_age"
 )
 
 
 class MachineRecords(NamedTuple):
-    """One machine's data, its sales, and its fills and counts of stock, the oldest first."""
+    """One machine's task. It holds nothing of any other machine."""
 
     data: MachineData
     log: MachineLog
-    fills: NDArray[np.datetime64]
+    gaps: Sequence[Period]  # between its own exports
+    fills: NDArray[np.datetime64]  # the oldest first, as are the counts
     counts: Sequence[Count]
-
-
-@dataclass(frozen=True)
-class Round:
-    """What all the machines share."""
-
-    clock: Clock
-    timing: Timing
     changeover: Changeover | None
+    is_alone: bool  # whether it is judged by itself, and not with its site or on a route
 
-    def visit(self, records: MachineRecords) -> MachineVisit:
-        """One machine's row. An InputError here concerns that machine alone."""
-        built, fills = build_problem(records.data), records.fills
-        columns, sales, stock = self._take_stock(built, records.log, fills, records.counts)
-        notes = [*built.notes, *stock.notes, *self._other_lead_time(built)]
-        if not stock.known_from:
-            return MachineVisit(name=built.name, status=Status.UNKNOWN, notes=tuple(notes))
-        discontinued = columns.stop_loading_discontinued()
-        if discontinued:
-            notes.append(warning(f"No more is brought of what is discontinued: {listed(discontinued)}. Plan anew."))
-        uncounted = [place for place, units in enumerate(stock.on_hand) if units is None]
-        if uncounted:
-            labels = listed([built.problem.machine.labels[place] for place in uncounted])
-            notes.append(warning(f"The stock in {labels} is unknown, so the pick list has a full load for it."))
 
-        check = DueCheck(columns, self._timing_for(built), fills, self.clock.today)
-        week = Week(built.demand.weekdays, self.clock.today)
-        logged = [units or 0 for units in stock.on_hand]
-        missing = self._missing_periods(sales, min(stock.known_from), week, float(check.rate.sum()))
-        after_log = Period(self.clock.log_end, self.clock.today)
-        unlogged = _traffic_by_column(stock, [*missing, after_log], week)
-        at_log_end = run_down(columns, logged, check.rate, _traffic_by_column(stock, missing, week))
-        now = run_down(columns, logged, check.rate, unlogged)
-        to_arrival = week.traffic_until(self.timing.lead_time)
-        on_arrival = run_down(columns, logged, check.rate, [days + to_arrival for days in unlogged])
-        on_hand = [None if known is None else units for known, units in zip(stock.on_hand, at_log_end, strict=True)]
-        selling_rate = float(check.rate[check.totals(at_log_end) > 0].sum())
-        notes += _estimated(missing) + check.notes() + _silence(sales, self.clock, selling_rate)
+class Assessment(NamedTuple):
+    """What a machine's own records show."""
 
-        verdict = check.verdict(now, uncounted)
-        if verdict is None:
-            status, due_date = Status.UNKNOWN, None
-        elif verdict.due:
-            status, due_date = Status.DUE, date_of(self.clock.today)
-        else:
-            status, due_date = Status.NOT_DUE, check.due_date(now, week)
-        return MachineVisit(
-            name=built.name,
-            status=status,
-            due_date=due_date,
-            cost_of_waiting=None if verdict is None else verdict.cost_of_waiting,
-            last_fill=fills[-1].item() if len(fills) else None,
-            sold_out=tuple(name for name, at in columns.places.items() if all(on_hand[k] == 0 for k in at)),
-            layout_known=_knows_layout(built),
-            picks=picks_for(columns, self._after_visit(built, columns), on_hand, on_arrival),
-            notes=tuple(notes),
+    visit: MachineVisit  # whose status is unknown until it has had a verdict
+    state: StockState
+    is_known: bool  # whether any of its stock is
+
+
+class _Forecast(NamedTuple):
+    """The likely stock by column, where a column whose stock is unknown is empty."""
+
+    at_log_end: list[int]
+    today: list[int]
+    on_arrival: list[int]
+    notes: list[Note]
+
+
+def assess(records: MachineRecords, *, clock: Clock, calendar: Calendar, max_interval: float | None) -> Assessment:
+    """An InputError here concerns this machine alone."""
+    built, fills = build_problem(records.data), records.fills
+    clock = clock.with_gaps(records.gaps)
+    loading, sales, stock = _take_stock(built, records, clock)
+    notes = [*built.notes, *stock.notes, *_other_lead_time(built, calendar)]
+    discontinued = loading.stop_loading_discontinued()
+    if discontinued:
+        text = f"No more is brought of what is discontinued: {listed(discontinued)}. Plan anew."
+        notes.append(warning(text, code="discontinued_in_machine", products=discontinued))
+    uncounted = [place for place, units in enumerate(stock.on_hand) if units is None]
+    notes += _uncounted_notes(built, uncounted, is_known=bool(stock.known_from))
+
+    model = _model_of(built, loading, calendar, max_interval)
+    week = Week(model.weekdays, calendar.today)
+    forecast = _forecast(loading, sales, stock, model.rate, week, clock, calendar)
+    selling_rate = float(model.rate[_totals(loading, forecast.at_log_end, model) > 0].sum())
+    notes += forecast.notes + _silence(sales, clock, selling_rate)
+    if stock.known_from and not len(fills) and model.max_interval < math.inf:
+        notes.append(_NO_AGE)
+
+    on_hand: list[int | None] = list(forecast.at_log_end)
+    if_full = list(forecast.today)
+    for place in uncounted:
+        on_hand[place], if_full[place] = None, loading.load[place]
+    state = StockState(
+        model=model,
+        least=_totals(loading, forecast.today, model),
+        most=_totals(loading, if_full, model),
+        age=float((clock.today - fills[-1]) / DAY) if len(fills) else -math.inf,
+        visit_cost=built.problem.visit_cost,
+    )
+    visit = MachineVisit(
+        name=built.name,
+        status=Status.UNKNOWN,
+        last_fill=fills[-1].item() if len(fills) else None,
+        sold_out=tuple(name for name, places in loading.places.items() if all(on_hand[k] == 0 for k in places)),
+        layout_known=_knows_layout(built),
+        picks=_picks(built, records, loading, on_hand, forecast.on_arrival),
+        notes=tuple(notes),
+        own_labels=own_labels_in(built.slots),
+        site=built.machine.site,
+        visit_cost=state.visit_cost,
+    )
+    if records.is_alone and stock.known_from:
+        visit = with_verdict(visit, DueCheck([state], calendar).verdict())
+    return Assessment(visit=visit, state=state, is_known=bool(stock.known_from))
+
+
+def with_verdict(visit: MachineVisit, verdict: Verdict) -> MachineVisit:
+    """A machine's row, once it has been judged."""
+    return replace(
+        visit,
+        status=verdict.status,
+        due_date=verdict.due_date,
+        cost_of_waiting=verdict.cost_of_waiting,
+        reason=verdict.reason,
+        notes=visit.notes + verdict.notes,
+    )
+
+
+def _take_stock(built: MachineProblem, records: MachineRecords, clock: Clock) -> tuple[Loading, MachineSales, Stock]:
+    """The slots in an assumed layout are not the real ones, so its counts and sales go by product."""
+    problem, by_slot = built.problem, _knows_layout(built)
+    layout, notes = given_layout_of(problem), list[str]()
+    if layout is None:
+        layout = assumed_layout(built, [count.product for count in records.counts if count.product])
+        text = (
+            "Today's layout is unknown. It was assumed that each product on sale has a column, and that the other "
+            f"columns go to the fastest sellers. Give the real one with {option('current')} or a setup."
         )
-
-    def _take_stock(
-        self, built: MachineProblem, log: MachineLog, fills: NDArray[np.datetime64], records: Sequence[Count]
-    ) -> tuple[Loading, MachineSales, Stock]:
-        """The slots in an assumed layout are not the real ones, so its counts and sales go by product."""
-        problem, by_slot = built.problem, _knows_layout(built)
-        layout, notes = given_layout_of(problem), list[str]()
-        if layout is None:
-            layout = assumed_layout(built, [count.product for count in records if count.product])
-            notes.append(_ASSUMED_LAYOUT)
-        counts = Counts(records, problem.machine, self.clock.last_news, by_slot=by_slot)
-        columns = Loading(problem, layout, counts.loads())
-        sales = MachineSales(log, columns, by_slot=by_slot)
-        seen, misfits = counts.latest(columns)
-        stock = stock_in(columns, sales, fills, seen)
-        return columns, sales, stock._replace(notes=notes + misfits + stock.notes)
-
-    def _missing_periods(self, sales: MachineSales, since: np.datetime64, week: Week, rate: float) -> list[Period]:
-        """What the log does not cover between a moment and its end, for a machine that sells at this rate."""
-        first_sale = sales.time.min().astype("datetime64[D]")
-        unheard = Period(self.clock.log_start, first_sale)
-        has_later_export = week.traffic_in(unheard) * rate >= MISSED_SALES
-        start = first_sale if has_later_export else self.clock.log_start
-        periods = [Period(since, start), *(gap.since(max(since, start)) for gap in self.clock.gaps)]
-        return [period for period in periods if period.days > 0]
-
-    def _after_visit(self, built: MachineProblem, today: Loading) -> Loading:
-        if self.changeover is None or built.name not in self.changeover.machines:
-            return today
-        if not _knows_layout(built):
-            raise InputError("a changeover needs today's layout, which is unknown; give it with --current")
-        return self.changeover.columns_for(built, today)
-
-    def _other_lead_time(self, built: MachineProblem) -> list[str]:
-        """One van serves the whole list, so a machine cannot keep a lead time of its own."""
-        own = built.machine.lead_time
-        if not own or own == self.timing.lead_time:
-            return []
-        theirs, ours = counted(own, "day"), counted(self.timing.lead_time, "day")
-        return [warning(f"The setup has a lead time of {theirs}, but this list allows {ours}. Check --lead-time.")]
-
-    def _timing_for(self, built: MachineProblem) -> Timing:
-        """Without a longest interval for the fleet, a machine keeps the one that its setup gives."""
-        policy = built.problem.policy
-        longest = policy.max_interval if isinstance(policy, OnSellout) else policy.interval
-        if self.timing.max_interval is not None or longest is None:
-            return self.timing
-        return Timing.checked(review=self.timing.review, lead_time=self.timing.lead_time, max_interval=longest)
+        notes.append(warning(text, code="layout_assumed"))
+    counts = Counts(records.counts, problem.machine, clock.last_news, by_slot=by_slot)
+    loading = Loading(problem, layout, counts.loads())
+    sales = MachineSales(records.log, loading, by_slot=by_slot)
+    seen, misfits = counts.latest(loading)
+    stock = stock_in(loading, sales, records.fills, seen)
+    return loading, sales, stock._replace(notes=notes + misfits + stock.notes)
 
 
 def _knows_layout(built: MachineProblem) -> bool:
     return given_layout_of(built.problem) is not None
 
 
+def _model_of(built: MachineProblem, loading: Loading, calendar: Calendar, max_interval: float | None) -> StockModel:
+    """Without a longest interval for the fleet, a machine keeps the one that its setup gives."""
+    problem = built.problem
+    if max_interval is None:
+        own = longest_interval(problem.policy)
+        max_interval = Timing.checked(
+            review=calendar.review, lead_time=calendar.lead_time, max_interval=own
+        ).max_interval
+    full = np.array(loading.by_product(loading.load), dtype=np.int64)
+    return StockModel(
+        full=full,
+        rate=demand_of(problem, full),
+        margin=problem.products.margin,
+        weekdays=tuple(map(float, built.demand.weekdays)),
+        max_interval=max_interval or math.inf,
+    )
+
+
+def _totals(loading: Loading, stock: Sequence[int], model: StockModel) -> Ints:
+    """By product. Stock beyond the load counts as full."""
+    totals: Ints = np.minimum(loading.by_product(stock), model.full)
+    return totals
+
+
+def _forecast(
+    loading: Loading, sales: MachineSales, stock: Stock, rate: Floats, week: Week, clock: Clock, calendar: Calendar
+) -> _Forecast:
+    """Takes off the likely sales of the days that the log does not cover, and of those until the driver comes."""
+    logged = [units or 0 for units in stock.on_hand]
+    since = min(stock.known_from, default=clock.today)
+    missing = _missing_periods(sales, clock, since, week, float(rate.sum()))
+    unlogged = _traffic_by_column(stock, [*missing, Period(clock.log_end, clock.today)], week)
+    to_arrival = week.traffic_until(calendar.days_to_visit)
+    return _Forecast(
+        at_log_end=run_down(loading, logged, rate, _traffic_by_column(stock, missing, week)),
+        today=run_down(loading, logged, rate, unlogged),
+        on_arrival=run_down(loading, logged, rate, [days + to_arrival for days in unlogged]),
+        notes=_estimated(missing),
+    )
+
+
+def _missing_periods(sales: MachineSales, clock: Clock, since: np.datetime64, week: Week, rate: float) -> list[Period]:
+    """What the log does not cover between a moment and its end, for a machine that sells at this rate."""
+    first_sale = sales.time.min().astype("datetime64[D]")
+    has_later_export = week.traffic_in(Period(clock.log_start, first_sale)) * rate >= MISSED_SALES
+    start = first_sale if has_later_export else clock.log_start
+    periods = [Period(since, start), *(gap.since(max(since, start)) for gap in clock.gaps)]
+    return [period for period in periods if period.end > period.start]
+
+
 def _traffic_by_column(stock: Stock, periods: Sequence[Period], week: Week) -> list[float]:
     """The traffic that each column met in these periods, after its own fill or count."""
     traffic = [0.0] * len(stock.on_hand)
     for time, places in stock.known_from.items():
-        days = sum(week.traffic_in(period.since(time)) for period in periods)
+        days = sum(week.traffic_in(period.since(time)) for period in periods if period.end > max(period.start, time))
         for place in places:
             traffic[place] = days
     return traffic
 
 
-def _estimated(missing: Sequence[Period]) -> list[str]:
+def _picks(
+    built: MachineProblem,
+    records: MachineRecords,
+    loading: Loading,
+    on_hand: Sequence[int | None],
+    on_arrival: Sequence[int],
+) -> tuple[Pick, ...]:
+    if records.changeover is None:
+        return picks_for(loading, loading, on_hand, on_arrival)
+    if not _knows_layout(built):
+        text = f"a changeover needs today's layout, which is unknown; give it with {option('current')}"
+        raise InputError(text, code="changeover_without_layout")
+    after = records.changeover.applied_to(loading, built.slots, records.data.catalogue)
+    return with_prices(picks_for(loading, after, on_hand, on_arrival), records.data)
+
+
+def _other_lead_time(built: MachineProblem, calendar: Calendar) -> list[Note]:
+    """One van serves the whole list, so a machine cannot keep a lead time of its own."""
+    own = built.machine.lead_time
+    if not own or own == calendar.lead_time:
+        return []
+    theirs, ours = counted(own, "day"), counted(calendar.lead_time, "day")
+    text = f"The setup has a lead time of {theirs}, but this list allows {ours}. Check {option('lead_time')}."
+    return [warning(text, code="other_lead_time", lead_time=own)]
+
+
+def _uncounted_notes(built: MachineProblem, uncounted: Sequence[int], *, is_known: bool) -> list[Note]:
+    if not uncounted or not is_known:
+        return []
+    labels = [built.problem.machine.labels[place] for place in uncounted]
+    text = f"The stock in {listed(labels)} is unknown, so the pick list has a full load for it."
+    return [warning(text, code="columns_uncounted", columns=labels)]
+
+
+def _estimated(missing: Sequence[Period]) -> list[Note]:
     if not missing:
         return []
     days = math.ceil(sum(period.days for period in missing))
@@ -173,10 +255,11 @@ def _estimated(missing: Sequence[Period]) -> list[str]:
     return [warning(text, code="sales_estimated", days=days, periods=periods)]
 
 
-def _silence(sales: MachineSales, clock: Clock, rate: float) -> list[str]:
+def _silence(sales: MachineSales, clock: Clock, rate: float) -> list[Note]:
     """A warning if the machine has stopped reporting, although what it has left sells at this rate."""
     last = sales.time.max().astype("datetime64[D]")
     days = (clock.log_end - last) / DAY - (1 if sales.covered is None else sales.covered.max())
     if days < _SILENT_DAYS or days * rate < MISSED_SALES:
         return []
-    return [warning(f"It has sold nothing since {last}. It may be broken or offline, and hold less than is shown.")]
+    text = f"It has sold nothing since {last}. It may be broken or offline, and hold less than is shown."
+    return [warning(text, code="machine_silent", last_sale=str(last))]

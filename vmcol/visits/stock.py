@@ -13,7 +13,7 @@ from vmcol.demand.log import Labels, MachineLog
 from vmcol.demand.restocks import Count
 from vmcol.model.checks import Ints
 from vmcol.model.machine import Machine, places_of
-from vmcol.model.notes import warning
+from vmcol.model.notes import Note, warning
 from vmcol.model.text import counted, listed, spelling
 from vmcol.setup.inputs import Inputs, counts_of
 from vmcol.visits.clock import Clock
@@ -26,16 +26,19 @@ _NO_COLUMN = -1
 _CYCLES_CHECKED = 6  # before the present one, for whether selling more than fits is usual
 _USUAL = 1 / 3  # of them
 
-_SPLIT_TOTAL = "The log has totals, not times, so a total that spans a fill or a count was split in proportion to time."
+_SPLIT_TOTAL = Note(
+    "The log has totals, not times, so a total that spans a fill or a count was split in proportion to time.",
+    code="total_split",
+)
 
 
 class Restockings:
-    """Each machine's fills and counts up to today, and `notes` on the rest."""
+    """Each machine's fills and counts up to today, the oldest first, and `notes` on the rest."""
 
     def __init__(self, inputs: Inputs, clock: Clock) -> None:
         self.notes = list(inputs.notes)
-        self._fills: dict[str, NDArray[np.datetime64]] = {}
-        self._counts: dict[str, list[Count]] = {}
+        self.fills: dict[str, NDArray[np.datetime64]] = {}
+        self.counts: dict[str, list[Count]] = {}
         fills = inputs.fills or {}
 
         def is_known(count: Count) -> bool:
@@ -44,23 +47,21 @@ class Restockings:
         later_fills = later_counts = 0
         for name in inputs.machines:
             times, counts = fills.get(name, _NO_FILLS), counts_of(inputs, name)
-            self._fills[name] = times[times <= clock.last_news]
-            self._counts[name] = list(filter(is_known, counts))
-            later_fills += len(times) - len(self._fills[name])
-            later_counts += len(counts) - len(self._counts[name])
+            self.fills[name] = times[times <= clock.last_news]
+            self.counts[name] = list(filter(is_known, counts))
+            later_fills += len(times) - len(self.fills[name])
+            later_counts += len(counts) - len(self.counts[name])
         for number, noun in ((later_fills, "fill"), (later_counts, "count")):
             if number:
-                self.notes.append(warning(f"Left out {counted(number, noun)} from after {clock.today}."))
-        if any(count.time is None for counts in self._counts.values() for count in counts):
-            self.notes.append("The counts of stock have no time, so they were taken as the stock now.")
-
-    def of(self, name: str) -> tuple[NDArray[np.datetime64], list[Count]]:
-        """A machine's fills and counts, the oldest first."""
-        return self._fills[name], self._counts[name]
+                text = f"Left out {counted(number, noun)} from after {clock.today}."
+                self.notes.append(warning(text, code="later_records", record=noun, count=number))
+        if any(count.time is None for counts in self.counts.values() for count in counts):
+            text = "The counts of stock have no time, so they were taken as the stock now."
+            self.notes.append(Note(text, code="counts_without_time"))
 
     def knows(self, name: str) -> bool:
         """Whether a machine has a fill or a count."""
-        return len(self._fills[name]) > 0 or len(self._counts[name]) > 0
+        return len(self.fills[name]) > 0 or len(self.counts[name]) > 0
 
 
 class Seen(NamedTuple):
@@ -89,7 +90,7 @@ class Counts:
                 loads[place] = count.load
         return loads
 
-    def latest(self, columns: Loading) -> tuple[dict[int, Seen], list[str]]:
+    def latest(self, loading: Loading) -> tuple[dict[int, Seen], list[str]]:
         """Each column's latest count, and warnings about the counts that do not fit the layout."""
         seen: dict[int, Seen] = {}
         by_product: dict[tuple[np.datetime64, str], int] = defaultdict(int)
@@ -101,26 +102,27 @@ class Counts:
                 by_product[time, count.product or f"slot {count.slot}"] += count.on_hand
             else:
                 seen[place] = Seen(count.on_hand, time)
-                others[place] = None if _is_same(count.product, columns.layout[place]) else count.product
+                others[place] = None if _is_same(count.product, loading.layout[place]) else count.product
 
         homeless = [f"{name} in {self.machine.labels[place]}" for place, name in others.items() if name]
         strays = []
         for (time, name), units in by_product.items():
-            places = [place for place in columns.holding(name) if place not in others or seen[place].time < time]
+            places = [place for place in loading.holding(name) if place not in others or seen[place].time < time]
             if not places:
                 strays.append(name)
                 continue
-            shares = share_out(units, [columns.capacity[place] for place in places])
+            shares = share_out(units, [loading.capacity[place] for place in places])
             shares[0] += units - sum(shares)  # more than fits is kept, and warned of
             seen |= {place: Seen(share, time) for place, share in zip(places, shares, strict=True)}
 
         notes: list[str] = []
         if homeless:
-            notes.append(warning(f"The counts have {listed(homeless)}, unlike the layout. Check today's layout."))
+            text = f"The counts have {listed(homeless)}, unlike the layout. Check today's layout."
+            notes.append(warning(text, code="counts_unlike_layout", counts=homeless))
         if strays:
-            notes.append(
-                warning(f"The counts of {listed(list(dict.fromkeys(strays)))} fit no column, so were not used.")
-            )
+            strays = list(dict.fromkeys(strays))
+            text = f"The counts of {listed(strays)} fit no column, so were not used."
+            notes.append(warning(text, code="counts_without_column", products=strays))
         return seen, notes
 
 
@@ -136,9 +138,9 @@ class Sold(NamedTuple):
 
 
 class MachineSales:
-    """The sales of the machine that `columns` describes. Their slots are passed over unless `by_slot`."""
+    """The sales of the machine that `loading` describes. Their slots are passed over unless `by_slot`."""
 
-    def __init__(self, log: MachineLog, columns: Loading, *, by_slot: bool) -> None:
+    def __init__(self, log: MachineLog, loading: Loading, *, by_slot: bool) -> None:
         self.by_slot = by_slot
         self.time, self._quantity = log.time, log.quantity
         self.covered = log.covered_days  # the days that each row covers
@@ -146,10 +148,10 @@ class MachineSales:
             self.covered = np.ones(len(log.time))
 
         # Each row is counted in one bin: its column's, or else its product's, which follow those of the columns.
-        self._columns, self._names = len(columns.layout), log.product.names
+        self._columns, self._names = len(loading.layout), log.product.names
         self._bin = self._columns + log.product.codes.astype(np.int64)
         if by_slot:
-            column = _columns_of(log.slot, columns)
+            column = _columns_of(log.slot, loading)
             self._bin = np.where(column == _NO_COLUMN, self._bin, column)
 
     def since(self, moment: np.datetime64) -> Sold:
@@ -171,14 +173,14 @@ class MachineSales:
         return bool(((elapsed > 0) & (elapsed < self.covered)).any())
 
 
-def _columns_of(slots: Labels, columns: Loading) -> Ints:
+def _columns_of(slots: Labels, loading: Loading) -> Ints:
     """The column of each row's slot, if the machine has it and it holds anything."""
     codes = slots.codes
     used = np.flatnonzero(np.bincount(codes)).tolist()
-    places = places_of(columns.problem.machine, [slots.names[code] for code in used])
+    places = places_of(loading.problem.machine, [slots.names[code] for code in used])
     by_code = np.full(used[-1] + 1, _NO_COLUMN)
     for code, place in zip(used, places, strict=True):
-        if place is not None and columns.layout[place] is not None:
+        if place is not None and loading.layout[place] is not None:
             by_code[code] = place
     return by_code[codes]
 
@@ -204,51 +206,52 @@ class _Excess(NamedTuple):
     since: np.datetime64
 
 
-def stock_in(columns: Loading, sales: MachineSales, fills: NDArray[np.datetime64], seen: dict[int, Seen]) -> Stock:
+def stock_in(loading: Loading, sales: MachineSales, fills: NDArray[np.datetime64], seen: dict[int, Seen]) -> Stock:
     """The stock that the logged sales leave. `seen` has the columns' latest counts."""
-    on_hand: list[int | None] = [0 if name is None else None for name in columns.layout]
-    most = columns.capacity.copy()  # that each column can have held
+    on_hand: list[int | None] = [0 if name is None else None for name in loading.layout]
+    most = loading.capacity.copy()  # that each column can have held
     by_time: dict[np.datetime64, list[int]] = defaultdict(list)
     last_fill = fills[-1] if len(fills) else None
     filled = []
-    for places in columns.places.values():
+    for places in loading.places.values():
         for place in places:
             if place in seen and (last_fill is None or seen[place].time >= last_fill):
                 on_hand[place] = most[place] = seen[place].units
                 by_time[seen[place].time].append(place)
             elif last_fill is not None:
-                on_hand[place] = columns.load[place]
+                on_hand[place] = loading.load[place]
                 filled.append(place)
     if last_fill is not None and filled:
         by_time[last_fill] += filled
 
-    notes = _overfull(columns, most)
+    notes = _overfull(loading, most)
     excesses: list[_Excess] = []
     strays: set[str] = set()
     for time, places in by_time.items():
-        sold, unplaced = _sold_since(columns, sales, time, most)
+        sold, unplaced = _sold_since(loading, sales, time, most)
         strays |= unplaced
         for place in places:
             on_hand[place] = max((on_hand[place] or 0) - sold[place], 0)
             if sold[place] > most[place]:
-                excesses.append(_excess(columns, place, sold, most, time))
+                excesses.append(_excess(loading, place, sold, most, time))
     if any(map(sales.splits_a_total, by_time)):
         notes.append(_SPLIT_TOTAL)
     if excesses:
-        notes.append(_oversold(columns, sales, fills, excesses))
+        notes.append(_oversold(loading, sales, fills, excesses))
     if strays:
-        notes.append(warning(f"No column holds {listed(sorted(strays))}, which sold lately. Check today's layout."))
+        text = f"No column holds {listed(sorted(strays))}, which sold lately. Check today's layout."
+        notes.append(warning(text, code="sales_without_column", products=sorted(strays)))
     return Stock(on_hand=on_hand, known_from=dict(by_time), notes=notes)
 
 
 def _sold_since(
-    columns: Loading, sales: MachineSales, time: np.datetime64, most: Sequence[int]
+    loading: Loading, sales: MachineSales, time: np.datetime64, most: Sequence[int]
 ) -> tuple[list[int], set[str]]:
     """Units by column, and the products that have none. Sales that name no column are spread over their product's."""
     units, of_product = sales.since(time)
     unplaced = set()
     for name, total in of_product.items():
-        places = columns.holding(name)
+        places = loading.holding(name)
         if not places:
             unplaced.add(name)
             continue
@@ -259,48 +262,50 @@ def _sold_since(
     return units, unplaced
 
 
-def _excess(columns: Loading, place: int, sold: Sequence[int], most: Sequence[int], since: np.datetime64) -> _Excess:
+def _excess(loading: Loading, place: int, sold: Sequence[int], most: Sequence[int], since: np.datetime64) -> _Excess:
     """Of the whole product, if it passes all of its columns together, and else of the one column."""
-    places = columns.holding(columns.layout[place] or "")
+    places = loading.holding(loading.layout[place] or "")
     if any(sold[other] < most[other] for other in places):
         places = [place]
     return _Excess(places, sum(sold[k] for k in places), sum(most[k] for k in places), since)
 
 
-def _oversold(columns: Loading, sales: MachineSales, fills: NDArray[np.datetime64], excesses: list[_Excess]) -> str:
+def _oversold(loading: Loading, sales: MachineSales, fills: NDArray[np.datetime64], excesses: list[_Excess]) -> str:
     worst = max(excesses, key=lambda excess: excess.sold - excess.held)
-    labels = [columns.problem.machine.labels[place] for place in worst.places]
-    name = columns.layout[worst.places[0]]
+    labels = [loading.problem.machine.labels[place] for place in worst.places]
+    name = loading.layout[worst.places[0]]
     where = f" in {listed(labels)}" if sales.by_slot else ""
-    others = len({columns.layout[excess.places[0]] for excess in excesses}) - 1
+    others = len({loading.layout[excess.places[0]] for excess in excesses}) - 1
     more = f", and {others} more sold past their stock too" if others else ""
     if worst.since not in fills:
         cause = "Likely it was filled after that count, and the fill is missing; or the count was wrong."
-    elif not _passes_capacity_often(columns, sales, fills, worst):
+    elif not _passes_capacity_often(loading, sales, fills, worst):
         cause = "Likely a later fill is missing from the fills; or else the capacity is larger."
     elif sales.by_slot:
         cause = "That happened between earlier fills too, so likely the capacity is larger; or fills are missing."
     else:
         cause = "That happened between earlier fills too, so likely it has more columns or capacity than was assumed."
     day = worst.since.astype("datetime64[D]")
+    text = f"{name}{where} sold {worst.sold:,} since {day}, more than the {worst.held:,} it held{more}. {cause}"
     return warning(
-        f"{name}{where} sold {worst.sold:,} since {day}, more than the {worst.held:,} it held{more}. {cause}"
+        text, code="oversold", product=name, columns=labels, sold=worst.sold, held=worst.held, since=str(day)
     )
 
 
 def _passes_capacity_often(
-    columns: Loading, sales: MachineSales, fills: NDArray[np.datetime64], excess: _Excess
+    loading: Loading, sales: MachineSales, fills: NDArray[np.datetime64], excess: _Excess
 ) -> bool:
     recent = fills[-_CYCLES_CHECKED - 1 :]
-    by_column = (_sold_since(columns, sales, fill, columns.capacity)[0] for fill in recent)
+    by_column = (_sold_since(loading, sales, fill, loading.capacity)[0] for fill in recent)
     totals = [sum(units[place] for place in excess.places) for units in by_column]
     passed = [earlier - later > excess.held for earlier, later in pairwise(totals)]
     return any(passed) and sum(passed) >= _USUAL * len(passed)
 
 
-def _overfull(columns: Loading, most: Sequence[int]) -> list[str]:
-    labels = columns.problem.machine.labels
-    over = [label for label, units, room in zip(labels, most, columns.capacity, strict=True) if units > room]
+def _overfull(loading: Loading, most: Sequence[int]) -> list[str]:
+    labels = loading.problem.machine.labels
+    over = [label for label, units, room in zip(labels, most, loading.capacity, strict=True) if units > room]
     if not over:
         return []
-    return [warning(f"More was counted in {listed(over)} than fits. Likely the capacity is larger than was given.")]
+    text = f"More was counted in {listed(over)} than fits. Likely the capacity is larger than was given."
+    return [warning(text, code="overfull", columns=over)]

@@ -1,14 +1,17 @@
-"""The days of the week on which the van goes out."""
+"""The days of the week on which the van goes out, and when a visit that is called can come."""
 
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 from numbers import Integral
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from vmcol.demand.weekdays import WEEK
 from vmcol.model import checks
 from vmcol.model.errors import InputError
+from vmcol.model.notes import Note, warning
+from vmcol.model.text import listed
 
 Workdays: TypeAlias = tuple[int, ...]  # in order, with 0 for Monday as in `date.weekday`
 WorkdaysLike: TypeAlias = str | Iterable[int | str]
@@ -60,11 +63,44 @@ def _weekday(day: object) -> int:
     raise InputError(f"workdays has {checks.shown(day)}, which is not a day; {_FORMS}", code="bad_workdays")
 
 
-def first_workday(workdays: Workdays, day: date) -> date:
-    """The day itself if the van goes out on it, and else the next on which it does."""
-    return day + timedelta(days=min((weekday - day.weekday()) % WEEK for weekday in workdays))
-
-
 def days_to_next(workdays: Workdays, weekday: int) -> int:
     """From a weekday to the first working day after it."""
     return 1 + min((other - weekday - 1) % WEEK for other in workdays)
+
+
+def days_off_notes(longest_intervals: Mapping[str, float], workdays: Workdays) -> list[Note]:
+    """A warning about the machines whose longest interval is shorter than some wait for a working day."""
+    longest_wait = max(days_to_next(workdays, weekday) for weekday in workdays)
+    hurried = [name for name, days in longest_intervals.items() if days < longest_wait]
+    if not hurried or workdays == EVERY_DAY:
+        return []
+    text = f"The longest interval of {listed(hurried)} cannot be kept where working days are {longest_wait} days apart."
+    return [warning(text, code="interval_below_days_off", machines=hurried, days=longest_wait)]
+
+
+class Calendar(NamedTuple):
+    """When visits can come. A list that is made `delay` days from today calls one `lead_time` after that."""
+
+    today: date
+    lead_time: float
+    review: float
+    workdays: Workdays
+
+    def delay(self, days: float) -> float:
+        """Of the first list, from so many days on, whose visit falls on a working day."""
+        weekday = self.today.weekday() + math.floor(self.lead_time + days)
+        return days + days_to_next(self.workdays, weekday - 1) - 1
+
+    def delay_after(self, delay: float) -> float:
+        """Of the list that follows one."""
+        return self.delay(delay + self.review)
+
+    @property
+    def days_to_visit(self) -> float:
+        """From the start of today to the visit that is called now."""
+        return self.lead_time + self.delay(0)
+
+    @property
+    def arrival(self) -> date:
+        """The day of that visit."""
+        return self.today + timedelta(days=math.floor(self.days_to_visit))

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from scipy.stats import poisson
 
-from vmcol.visits.routing.prizes import StockModel, full_margins, full_values, prizes
+from vmcol.visits.due import StockModel
+from vmcol.visits.routing.prizes import full_margins, full_values, prizes
 
 OFFICE = (1.4, 1.4, 1.4, 1.4, 1.4, 0.0, 0.0)
 WAITS = range(1, 64)
@@ -44,7 +45,7 @@ def prize_of(model, cost, workdays, weekday, stock, age=-math.inf, before=0.0):
         "traffic_before": np.array([before]),
     }
     found = prizes([model], values, costs, workdays, weekday=weekday, **keywords)
-    return found.prize[0], found.best_wait[0]
+    return found.prize[0], found.best_wait[0], found.is_overdue[0]
 
 
 def model_of(seed, **fields):
@@ -77,7 +78,7 @@ def test_with_a_van_every_day_the_prize_has_a_closed_form(seed):
     g = max((earned(model, model.full, 0, t) - 12) / t for t in WAITS)
     stock = model.full // 2
     waiting = [earned(model, stock, 0, t) - g * t for t in WAITS]
-    prize, wait = prize_of(model, 12.0, every_day, 2, stock)
+    prize, wait, _ = prize_of(model, 12.0, every_day, 2, stock)
     assert prize == pytest.approx(12 - max(waiting), abs=5e-3)
     assert wait == WAITS[np.argmax(waiting)]
     assert prize_of(model, 12.0, every_day, 2, model.full)[0] == pytest.approx(0, abs=1e-6)
@@ -94,10 +95,10 @@ def test_an_empty_machine_is_worth_more_before_a_weekend_unless_it_closes_then()
 def test_sales_before_the_visit_raise_the_prize_and_the_longest_interval_forces_it():
     model, weekdays = model_of(0, max_interval=10), (0, 1, 2, 3, 4)
     assert prize_of(model, 12.0, weekdays, 0, model.full, before=3.0)[0] > 1
-    assert prize_of(model, 12.0, weekdays, 4, model.full, age=7)[0] < math.inf
-    assert prize_of(model, 12.0, weekdays, 4, model.full, age=8)[0] == math.inf
+    assert not prize_of(model, 12.0, weekdays, 4, model.full, age=7)[2]
+    assert prize_of(model, 12.0, weekdays, 4, model.full, age=8)[2]
 
 
 def test_a_machine_that_never_pays_is_worth_just_its_missing_margin():
     model = model_of(0)
-    assert prize_of(model, 1e4, (0, 3), 0, [0] * 4) == (pytest.approx(model.full @ model.margin), math.inf)
+    assert prize_of(model, 1e4, (0, 3), 0, [0] * 4)[:2] == (pytest.approx(model.full @ model.margin), math.inf)

@@ -141,7 +141,7 @@ def test_opening_hours_set_the_order_and_waiting_is_paid():
     assert 60 * route.hours == pytest.approx(plain.drive(route.machines)[0] + 30 - 7)
     assert tour_of(plain.territory, np.array([1, 0])).arrivals.tolist() == [9 * 60 + 48, 10 * 60 + 30]
     assert rule.notes[0].fields["machines"] == ["M3"]
-    late = Plain([(5, 0), (6, 0), (7, 0), (5, 1)], columns=hours, start="9:45").quick_rule()
+    late = Plain([(5, 0), (6, 0), (7, 0), (5, 1)], columns=hours, shift_start="9:45").quick_rule()
     assert late.notes[0].fields["machines"] == ["M1", "M3"]
 
 

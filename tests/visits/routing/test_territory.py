@@ -96,7 +96,7 @@ def test_the_fingerprint_changes_with_what_routes_cost():
         ({}, {"hourly_cost": -1}, "hourly_cost is -1"),
         ({}, {"vans": 0}, "vans is 0"),
         ({}, {"shift": 480}, "shift is 480"),
-        ({}, {"start": "dawn"}, "start is 'dawn'"),
+        ({}, {"shift_start": "dawn"}, "start is 'dawn'"),
         ({}, {"workdays": []}, "workdays is"),
     ],
 )

@@ -19,7 +19,8 @@ from vmcol.io.readers.layout import Layouts
 from vmcol.model.errors import InputError, suggestion
 
 _LAYOUTS = ("current", "start")
-_OTHER_FILES = (*_LAYOUTS, "costs", "fills", "stock", "rates", "changeover", "setup")  # options that give a table
+# The options that give a table.
+_OTHER_FILES = (*_LAYOUTS, "costs", "fills", "stock", "rates", "changeover", "setup", "sites", "travel")
 _MOST_LINES = 24  # about a log, before a short answer
 _ORDERS = {"dmy": True, "mdy": False}
 

@@ -103,6 +103,10 @@ class Layouts:
         """What each of a machine's columns holds."""
         return _layout_in(self._rows_of(name), machine)
 
+    def products(self) -> list[str | None]:
+        """The product in each row of the table, or None for an empty column."""
+        return _products(self.table)
+
     def labels(self, name: str | None) -> list[str]:
         """The labels of a machine's columns. There are none for a machine that the table leaves out."""
         return [label for label, _ in self.labelled_products(name)]

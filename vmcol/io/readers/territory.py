@@ -142,8 +142,8 @@ def _opening_hours(table: Table, site: Sequence[str | None]) -> tuple[Floats, Fl
     if "closes" in table:
         table.require("closes", closes > opens, "is not after it opens; for a site open past midnight, give 24:00")
     has_hours = np.isfinite(opens) | np.isfinite(closes)
-    first_with_hours = {spelling(site[place] or ""): place for place in np.flatnonzero(has_hours)[::-1] if site[place]}
-    for place in np.flatnonzero(~has_hours):
+    first_with_hours = {spelling(name): k for k, name in reversed(list(enumerate(site))) if name and has_hours[k]}
+    for place in np.flatnonzero(~has_hours).tolist():
         other = first_with_hours.get(spelling(site[place] or ""), place)
         opens[place], closes[place] = opens[other], closes[other]
     return opens, closes
@@ -237,7 +237,9 @@ def _place_of_each_row(table: Table, sites: Sites, keys: Sequence[str]) -> Ints:
     rows = [
         (spelling(machine), site and spelling(site)) for machine, site in zip(sites.machines, sites.site, strict=True)
     ]
-    by_site = {site: index[machine] for machine, site in reversed(rows) if site and machine in index}
+    by_site: dict[str | None, int] = {
+        site: index[machine] for machine, site in reversed(rows) if site and machine in index
+    }
     by_site |= {site: index[site] for _, site in rows if site in index}
     places = []
     for row, (machine, site) in enumerate(rows):

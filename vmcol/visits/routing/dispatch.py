@@ -3,25 +3,31 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol._progress import Advance
 from vmcol.demand.weekdays import WEEK
 from vmcol.model.checks import Floats, Ints
+from vmcol.model.notes import Note, warning
+from vmcol.model.text import counted, listed
 from vmcol.model.value import Value
-from vmcol.visits.routing.prizes import Prizes, StockModel, full_margins, full_values, prizes
+from vmcol.visits.due import StockModel
+from vmcol.visits.routing.prizes import Prizes, full_margins, full_values, prizes
 from vmcol.visits.routing.territory import DEPOT, Territory
 from vmcol.visits.routing.tours import Tour, cost_shares, detours, is_reachable, own_trips, tour_of
 from vmcol.visits.routing.vrp import Search, Stops, best_tours
-from vmcol.visits.workdays import days_to_next
+from vmcol.visits.workdays import days_off_notes, days_to_next
 
 _THOROUGH = Search(starts=8, iterations=100)  # for routes that will be driven
 _ROUGH = Search(starts=2, iterations=0)  # for those that are only rehearsed, or tried for their fit
 _REHEARSAL_WEEKS = (4, 6)  # of each round. The first corrects the guess, and the second is played by corrected costs.
 _GUESSED_STOPS = 8  # on a route, among which its driving is shared before anything is known
 _LOOK_AHEAD = 2 * WEEK  # days, in which the visits that a longest interval forces are checked for room in the vans
+_NAMED = 10  # machines in a note
 _EARLY, _FORCED = 1, 3  # priorities: of a forced visit that is made early for lack of room, and of one for today
 
 
@@ -44,6 +50,7 @@ class Dispatch(NamedTuple):
     machines: list[list[int]]  # of each tour, as places among the dispatcher's
     prizes: Prizes
     forced: NDArray[np.bool_]  # wanted, or at the end of its longest interval
+    is_early: NDArray[np.bool_]  # since there will be no room at the end of its longest interval
     fits_van: NDArray[np.bool_]
 
 
@@ -60,7 +67,16 @@ class Dispatcher(Value):
     seed: int
 
     @classmethod
-    def of(cls, territory: Territory, rows: Ints, models: Sequence[StockModel], visit_cost: Floats, seed: int) -> Self:
+    def of(
+        cls,
+        territory: Territory,
+        rows: Ints,
+        models: Sequence[StockModel],
+        visit_cost: Floats,
+        *,
+        seed: int,
+        advance: Advance | None = None,
+    ) -> Self:
         """Costs that are NaN are found by a rehearsal."""
         margins = full_margins(models, territory.workdays)
         reachable = is_reachable(territory, rows)
@@ -77,7 +93,7 @@ class Dispatcher(Value):
         )
         if not (is_unknown & reachable).any():
             return dispatcher
-        rehearsal = _Rehearsal(dispatcher)
+        rehearsal = _Rehearsal(dispatcher, advance)
         for weeks in _REHEARSAL_WEEKS:
             costs = np.where(is_unknown & reachable, rehearsal.mean_costs(dispatcher, weeks), costs)
             values = full_values(models, margins, costs, territory.workdays)
@@ -101,9 +117,8 @@ class Dispatcher(Value):
         """The day's tours, with at most `limit` stops. A `rough` choice is quicker, and does not look ahead."""
         territory = self.territory
         found = self.prizes(morning)
-        is_overdue = found.prize == math.inf
-        prize = np.where(is_overdue, 0, found.prize)
-        forced = morning.wanted | (is_overdue & ~morning.passed_over)
+        prize = found.prize
+        forced = morning.wanted | (found.is_overdue & ~morning.passed_over)
         fits_van = morning.units <= (territory.van_capacity or math.inf)
         is_open = self.reachable & fits_van & (morning.wanted | ~morning.passed_over)
         priority = np.where(forced, _FORCED, 0).astype(np.int64)
@@ -122,12 +137,13 @@ class Dispatcher(Value):
             machines=machines,
             prizes=found,
             forced=forced,
+            is_early=priority == _EARLY,
             fits_van=fits_van,
         )
 
     def _tours_of(self, stops: Stops, candidates: NDArray[np.intp], search: Search) -> list[list[int]]:
         """The best tours of some of the machines."""
-        chosen = Stops(*(column[candidates] for column in stops))
+        chosen = Stops._make(column[candidates] for column in stops)
         return [candidates[tour].tolist() for tour in best_tours(self.territory, chosen, search, seed=self.seed)]
 
     def _best_of(self, stops: Stops, tours: Sequence[list[int]]) -> NDArray[np.intp]:
@@ -164,6 +180,37 @@ class Dispatcher(Value):
         return moved
 
 
+def territory_notes(dispatcher: Dispatcher, names: Sequence[str]) -> list[str]:
+    """What holds on every day."""
+    territory = dispatcher.territory
+    notes = list(territory.notes)
+    unreachable = list(compress(names, ~dispatcher.reachable))
+    if unreachable:
+        text = (
+            f"No van can reach {listed(unreachable, most=_NAMED)} in opening hours and be back within a shift of "
+            f"{counted(territory.shift, 'hour')}. Check the place and the hours, or allow a longer shift."
+        )
+        notes.append(warning(text, code="unreachable", machines=unreachable))
+    longest = {name: model.max_interval for name, model in zip(names, dispatcher.models, strict=True)}
+    return [*notes, *days_off_notes(longest, territory.workdays)]
+
+
+def dispatch_notes(dispatcher: Dispatcher, dispatch: Dispatch, names: Sequence[str]) -> list[Note]:
+    """Warnings about the machines that should be on the day's routes, and are not."""
+    is_left = dispatcher.reachable.copy()
+    is_left[[place for tour in dispatch.machines for place in tour]] = False
+    notes = []
+    too_large = list(compress(names, is_left & ~dispatch.fits_van))
+    if too_large:
+        text = f"A van cannot hold what is needed at {listed(too_large, most=_NAMED)}. Check the van's capacity."
+        notes.append(warning(text, code="exceeds_van", machines=too_large))
+    no_room = list(compress(names, is_left & dispatch.fits_van & dispatch.forced))
+    if no_room:
+        text = f"No route has room for {listed(no_room, most=_NAMED)}, which should be visited. Add a van or hours."
+        notes.append(warning(text, code="no_room", machines=no_room))
+    return notes
+
+
 def _guessed_costs(territory: Territory, rows: Ints, reachable: NDArray[np.bool_]) -> Floats:
     """The work at each machine, and a share of a trip to it. A machine that cannot be reached bears its whole trip."""
     at_machine = territory.hourly_cost * territory.machine_minutes / 60
@@ -175,8 +222,9 @@ def _guessed_costs(territory: Territory, rows: Ints, reachable: NDArray[np.bool_
 class _Rehearsal:
     """Weeks of Poisson sales, with the routes that a dispatcher would choose. All products lie in one array."""
 
-    def __init__(self, dispatcher: Dispatcher) -> None:
+    def __init__(self, dispatcher: Dispatcher, advance: Advance | None) -> None:
         models = dispatcher.models
+        self.advance, self.days_played = advance, 0
         self.random = np.random.default_rng(dispatcher.seed)
         sizes = [len(model.full) for model in models]
         self.machine = np.repeat(np.arange(len(models)), sizes)  # of each product
@@ -207,6 +255,9 @@ class _Rehearsal:
                     self._fill(machines)
             self._sell(self.weekdays[:, weekday])
             self.age += 1
+            self.days_played += 1
+            if self.advance is not None:
+                self.advance(self.days_played, WEEK * sum(_REHEARSAL_WEEKS))
         costs = shares / np.maximum(visits, 1)
         unvisited = dispatcher.rows[visits == 0]
         costs[visits == 0] = np.mean([_least_detours(territory, tours, unvisited) for tours in days], axis=0)

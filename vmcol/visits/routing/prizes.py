@@ -9,16 +9,14 @@ margin that the stock s earns in t days, and c the visit's cost, the prize of a 
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vmcol._core.exact.shelf import margin_curve
 from vmcol.demand.weekdays import WEEK
 from vmcol.model.checks import Floats, Ints
-from vmcol.model.value import Value
+from vmcol.visits.due import EVEN_WEEK, SAME_TIME, StockModel
 from vmcol.visits.workdays import Workdays, days_to_next
 
 # The waits that are compared: every day of these weeks. Profit is flat near the best wait, so later weeks are sparse.
@@ -30,31 +28,13 @@ NEVER = len(WAITS) - 1  # the last wait, of five years, stands for no more visit
 _DISCOUNTS: Floats = np.append(np.exp(-1e-5 * WAITS[:NEVER]), 0.0)
 _MOST_ITERATIONS = 30  # of policy iteration, which takes about five
 _TIE = 1e-11  # of a value, within which a policy keeps its action
-_SAME_TIME = 1e-9  # days
-EVEN_WEEK = (1.0,) * WEEK
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class StockModel(Value):
-    """How a machine's stock sells. Arrays have an entry for each product."""
-
-    full: Ints
-    rate: Floats  # on an average day
-    margin: Floats
-    weekdays: tuple[float, ...] = EVEN_WEEK  # each day's traffic from Monday on, with a mean of 1
-    max_interval: float = math.inf
-
-    def earned(self, stock: Ints, traffic: Floats) -> Floats:
-        """The mean margin M(s, t) that a stock earns from each of some rising amounts of traffic, in average days."""
-        margin = np.empty(len(traffic))
-        margin_curve(stock, self.rate, self.margin, traffic, margin)
-        return margin
 
 
 class Prizes(NamedTuple):
     """An entry for each machine."""
 
-    prize: Floats  # infinite where the longest interval allows no wait
+    prize: Floats
+    is_overdue: NDArray[np.bool_]  # the longest interval allows no wait, and the prize is as if it allowed the least
     best_wait: Floats  # the days to the best later visit, which are infinite if none pays
 
 
@@ -72,9 +52,9 @@ def full_margins(models: Sequence[StockModel], workdays: Workdays) -> Floats:
 def full_values(models: Sequence[StockModel], margins: Floats, visit_cost: Floats, workdays: Workdays) -> Floats:
     """V(w) by machine and working day, given the `full_margins`."""
     longest = np.array([model.max_interval for model in models])
-    allowed = np.stack([_allowed(workdays, weekday, longest) for weekday in workdays], axis=1)
-    for state, weekday in enumerate(workdays):  # a limit that days off make impossible is kept as nearly as it can be
-        allowed[:, state, days_to_next(workdays, weekday) - 1] = True
+    # A limit that days off make impossible is kept as nearly as it can be.
+    limits = {weekday: np.maximum(longest, days_to_next(workdays, weekday)) for weekday in workdays}
+    allowed = np.stack([_allowed(workdays, weekday, limit) for weekday, limit in limits.items()], axis=1)
     reward = np.where(allowed, margins - _DISCOUNTS * visit_cost[:, None, None], -math.inf)
     following = np.array([_state_after(workdays, weekday) for weekday in workdays])
 
@@ -115,10 +95,12 @@ def prizes(
             row -= model.earned(units, np.array([before]))
     later = earned + _DISCOUNTS * (values[:, _state_after(workdays, weekday)] - visit_cost[:, None])
     days_left = np.array([model.max_interval for model in models]) - age
-    later[~_allowed(workdays, weekday, days_left)] = -math.inf
+    shortest = days_to_next(workdays, weekday)
+    later[~_allowed(workdays, weekday, np.maximum(days_left, shortest))] = -math.inf
     best = later.argmax(axis=1)
     return Prizes(
         prize=values[:, workdays.index(weekday)] - later.max(axis=1),
+        is_overdue=days_left + SAME_TIME < shortest,
         best_wait=np.where(best == NEVER, math.inf, WAITS[best]),
     )
 
@@ -132,7 +114,7 @@ def _traffic(model: StockModel, weekday: int) -> Floats:
 
 def _allowed(workdays: Workdays, weekday: int, longest: Floats) -> NDArray[np.bool_]:
     """By machine and wait, whether the wait ends on a working day and is short enough."""
-    allowed = np.isin((weekday + WAITS) % WEEK, workdays) & (longest[:, None] + _SAME_TIME >= WAITS)
+    allowed = np.isin((weekday + WAITS) % WEEK, workdays) & (longest[:, None] + SAME_TIME >= WAITS)
     allowed[:, NEVER] = longest == math.inf
     return allowed
 

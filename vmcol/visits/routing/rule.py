@@ -11,20 +11,19 @@ import numpy as np
 
 from vmcol.model import checks
 from vmcol.model.checks import Floats, Ints
+from vmcol.model.display import Block, Displayed, Paragraph, TextTable
 from vmcol.model.errors import InputError, suggestion
-from vmcol.model.notes import Note, warning
 from vmcol.model.plan import Plan
-from vmcol.model.policy import OnSellout, Policy
-from vmcol.model.text import aligned, counted, listed, money, money_column, spelling, wrap
+from vmcol.model.policy import OnSellout, longest_interval
+from vmcol.model.text import counted, money, money_column, spelling
 from vmcol.model.value import Value
 from vmcol.model.visit_rule import StockLike, units_left
 from vmcol.planning.results import MachinePlan
-from vmcol.visits.routing.dispatch import Dispatch, Dispatcher, Morning
-from vmcol.visits.routing.prizes import StockModel
+from vmcol.visits.due import StockModel
+from vmcol.visits.routing.dispatch import Dispatcher, Morning, dispatch_notes, territory_notes
 from vmcol.visits.routing.territory import Territory, rows_of_machines
 from vmcol.visits.routing.tours import Tour
 from vmcol.visits.routing.vrp import LARGEST_SEED, require_pyvrp
-from vmcol.visits.workdays import days_to_next
 
 _PRINTED = 10  # machines
 
@@ -49,7 +48,7 @@ class Route(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class RouteRule(Value):
+class RouteRule(Value, Displayed):
     """What `route_rule` returns. It can be pickled, so that its rehearsal serves many days.
 
     Attributes
@@ -131,7 +130,7 @@ class RouteRule(Value):
         for note in dispatch_notes(self._dispatcher, dispatch, names):
             warnings.warn(note.text, stacklevel=2)
         return [
-            route_of(tour, [names[place] for place in machines])
+            _route_of(tour, [names[place] for place in machines])
             for tour, machines in zip(dispatch.tours, dispatch.machines, strict=True)
         ]
 
@@ -139,13 +138,15 @@ class RouteRule(Value):
         mean = money(float(self._dispatcher.visit_cost.mean()))
         return f"<RouteRule: {counted(len(self.plans), 'machine')}, whose visits cost {mean} on average>"
 
-    def __str__(self) -> str:
-        dearest = sorted(self.visit_cost.items(), key=lambda pair: -pair[1])[:_PRINTED]
-        table = {"machine": [name for name, _ in dearest], "visit cost": money_column([cost for _, cost in dearest])}
-        lines = [aligned(table, ["machine"])]
-        if len(self.plans) > _PRINTED:
-            lines.append(f"and {len(self.plans) - _PRINTED:,} more, which cost less")
-        return "\n".join(lines + [line for note in self.notes for line in wrap(note, indent="  ")])
+    def _blocks(self) -> list[Block]:
+        dearest = dict(sorted(self.visit_cost.items(), key=lambda pair: -pair[1]))
+        mean = money(float(self._dispatcher.visit_cost.mean()))
+        table = {"machine": list(dearest), "visit cost": money_column(list(dearest.values()))}
+        return [
+            Paragraph([f"With its share of the driving, a visit costs {mean} on average."], strong=True),
+            TextTable(table, ["machine"]).first_rows(_PRINTED, "machine"),
+            Paragraph(self.notes),
+        ]
 
 
 def route_rule(
@@ -212,58 +213,13 @@ def route_rule(
     rows = rows_of_machines(territory, names, known)
     costs = _numbers("visit_cost", {} if visit_cost is None else visit_cost, names, missing=math.nan)
     models = [_model_of(plan, longest) for plan in chosen]
-    dispatcher = Dispatcher.of(territory, rows, models, costs, seed)
+    dispatcher = Dispatcher.of(territory, rows, models, costs, seed=seed)
     return RouteRule(plans=tuple(chosen), territory=territory, _dispatcher=dispatcher, _needs_age=longest is not None)
 
 
-def longest_interval(policy: Policy) -> float | None:
-    """The most time that a policy lets pass between visits."""
-    return policy.max_interval if isinstance(policy, OnSellout) else policy.interval
-
-
-def route_of(tour: Tour, names: Sequence[str]) -> Route:
+def _route_of(tour: Tour, names: Sequence[str]) -> Route:
     """A tour as users get it."""
     return Route(machines=tuple(names), hours=(tour.end - tour.start) / 60, km=float(tour.km.sum()), cost=tour.cost)
-
-
-def territory_notes(dispatcher: Dispatcher, names: Sequence[str]) -> list[str]:
-    """What holds on every day."""
-    territory = dispatcher.territory
-    notes = list(territory.notes)
-    unreachable = [names[place] for place in np.flatnonzero(~dispatcher.reachable)]
-    if unreachable:
-        text = (
-            f"No van can reach {listed(unreachable, most=_PRINTED)} in opening hours and be back within a shift of "
-            f"{counted(territory.shift, 'hour')}. Check the place and the hours, or allow a longer shift."
-        )
-        notes.append(warning(text, code="unreachable", machines=unreachable))
-    longest_gap = max(days_to_next(territory.workdays, weekday) for weekday in territory.workdays)
-    hurried = [name for name, model in zip(names, dispatcher.models, strict=True) if model.max_interval < longest_gap]
-    return notes + days_off_notes(hurried, longest_gap)
-
-
-def days_off_notes(hurried: Sequence[str], longest_gap: int) -> list[Note]:
-    """A warning about the machines whose longest interval is shorter than the longest gap between working days."""
-    if not hurried:
-        return []
-    text = f"The longest interval of {listed(hurried)} cannot be kept where working days are {longest_gap} days apart."
-    return [warning(text, code="interval_below_days_off", machines=list(hurried), days=longest_gap)]
-
-
-def dispatch_notes(dispatcher: Dispatcher, dispatch: Dispatch, names: Sequence[str]) -> list[Note]:
-    """Warnings about the machines that should be on the day's routes, and are not."""
-    is_left = dispatcher.reachable.copy()
-    is_left[[place for tour in dispatch.machines for place in tour]] = False
-    notes = []
-    too_large = [names[place] for place in np.flatnonzero(is_left & ~dispatch.fits_van)]
-    if too_large:
-        text = f"A van cannot hold what is needed at {listed(too_large, most=_PRINTED)}. Check the van's capacity."
-        notes.append(warning(text, code="exceeds_van", machines=too_large))
-    no_room = [names[place] for place in np.flatnonzero(is_left & dispatch.fits_van & dispatch.forced)]
-    if no_room:
-        text = f"No route has room for {listed(no_room, most=_PRINTED)}, which should be visited. Add a van or hours."
-        notes.append(warning(text, code="no_room", machines=no_room))
-    return notes
 
 
 def _named_plans(plans: Iterable[Plan | MachinePlan]) -> tuple[list[Plan], list[str]]:

@@ -1,5 +1,6 @@
 """Where the machines stand, and what it takes to drive to them."""
 
+import copy
 import hashlib
 import math
 from collections.abc import Collection, Iterable, Sequence
@@ -61,7 +62,7 @@ class Territory(Value):
         In km an hour.
     workdays
         When the vans go out: a text such as "Mon-Fri" or "Mon,Thu", or numbers from 0 for Monday.
-    start
+    shift_start
         The earliest time of day at which a shift starts. By default it starts as near 8:00 as opening hours allow.
     load_minutes, site_minutes, machine_minutes
         The time to load for a route, to park at a site, and to fill a machine.
@@ -93,7 +94,7 @@ class Territory(Value):
     van_capacity: int | None
     speed: float
     workdays: Workdays
-    start: float | None  # in hours from midnight
+    shift_start: float | None  # in hours from midnight
     load_minutes: float
     site_minutes: float
     machine_minutes: float
@@ -114,7 +115,7 @@ class Territory(Value):
         van_capacity: int | None = None,
         speed: float = 40,
         workdays: WorkdaysLike | None = MONDAY_TO_FRIDAY,
-        start: str | time | float | None = None,
+        shift_start: str | time | float | None = None,
         load_minutes: float = 20,
         site_minutes: float = 6,
         machine_minutes: float = 12,
@@ -128,7 +129,7 @@ class Territory(Value):
             van_capacity=None if van_capacity is None else checks.count("van_capacity", van_capacity, least=1),
             speed=checks.number("speed", speed, positive=True, most=_FASTEST),
             workdays=MONDAY_TO_FRIDAY if workdays is None else as_workdays(workdays),
-            start=None if start is None else _checked_start(start),
+            shift_start=None if shift_start is None else _checked_start(shift_start),
             load_minutes=checks.number("load_minutes", load_minutes, most=_MOST_MINUTES),
             site_minutes=checks.number("site_minutes", site_minutes, most=_MOST_MINUTES),
             machine_minutes=checks.number("machine_minutes", machine_minutes, most=_MOST_MINUTES),
@@ -184,6 +185,13 @@ class Legs(NamedTuple):
 def sites_of(territory: Territory) -> Sites:
     """The table of machines, as it was read."""
     return territory._sites
+
+
+def with_workdays(territory: Territory, workdays: Workdays) -> Territory:
+    """The same territory, with other working days."""
+    changed = copy.copy(territory)
+    changed._set(workdays=workdays)
+    return changed
 
 
 def legs(territory: Territory, start: Ints, end: Ints) -> Legs:
@@ -255,7 +263,7 @@ def _checked_depot(depot: object) -> tuple[float, float]:
 def _checked_start(start: object) -> float:
     minutes = minutes_from_midnight(str(start))
     if math.isnan(minutes):
-        raise InputError(f"start is {checks.shown(start)}; give a time of day such as 7:30", code="bad_start")
+        raise InputError(f"shift_start is {checks.shown(start)}; give a time of day such as 7:30", code="bad_start")
     return minutes / 60
 
 

@@ -31,7 +31,7 @@ def tour_of(territory: Territory, rows: Ints) -> Tour:
     sites = sites_of(territory)
     start_without_waiting = np.maximum.accumulate(sites.opens[rows] - offset)
     latest_start = float((sites.closes[rows] - work - offset).min())
-    preferred = _USUAL_START if territory.start is None else 60 * territory.start
+    preferred = _USUAL_START if territory.shift_start is None else 60 * territory.shift_start
     start = min(max(preferred, float(start_without_waiting[-1])), latest_start)
     arrivals = offset + np.maximum(start, start_without_waiting)
     end = float(arrivals[-1] + work + trips.minutes[-1])
@@ -44,7 +44,7 @@ def is_reachable(territory: Territory, rows: Ints) -> NDArray[np.bool_]:
     out, back = legs(territory, np.array(DEPOT), rows), legs(territory, rows, np.array(DEPOT))
     work, sites = territory.machine_minutes, sites_of(territory)
     fits_shift = out.minutes + work + back.minutes <= 60 * territory.shift + _ROUNDING
-    earliest = np.maximum(60 * (territory.start or 0.0) + out.minutes, sites.opens[rows])
+    earliest = np.maximum(60 * (territory.shift_start or 0.0) + out.minutes, sites.opens[rows])
     fits_hours = earliest + work <= sites.closes[rows] + _ROUNDING
     return fits_shift & fits_hours
 

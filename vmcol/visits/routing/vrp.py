@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -121,13 +121,14 @@ def _problem(territory: Territory, stops: Stops) -> tuple["ProblemData", float]:
     vans = pyvrp.VehicleType(
         num_available=min(territory.vans, len(clients)),
         capacity=[] if territory.van_capacity is None else [territory.van_capacity],
-        tw_early=int(_seconds_up(np.array(60 * (territory.start or 0.0)))),
+        tw_early=int(_seconds_up(np.array(60 * (territory.shift_start or 0.0)))),
         shift_duration=shift,
         unit_duration_cost=round(wage) if may_wait else 0,
     )
     locations = [pyvrp.Location(0, 0) for _ in places]  # the matrices say all
-    distance = np.rint(cost).astype(np.int64)
-    data = pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [vans], [distance], [duration])
+    distances: list[Any] = [np.rint(cost).astype(np.int64)]  # PyVRP's stubs mistype its matrices
+    durations: list[Any] = [duration]
+    data = pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [vans], distances, durations)
     return data, float(prize.max() + dearest_trip)
 
 

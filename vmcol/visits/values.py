@@ -8,6 +8,9 @@ from datetime import date, datetime, timedelta
 from enum import StrEnum
 from typing import Any, NamedTuple
 
+from vmcol.model.fleet_notes import FleetNote, gathered
+from vmcol.visits.workdays import EVERY_DAY, Calendar, Workdays
+
 
 class Status(StrEnum):
     """Where a machine stands, in the order in which machines are listed."""
@@ -16,6 +19,16 @@ class Status(StrEnum):
     NOT_DUE = "not due"
     UNKNOWN = "unknown"
     FAILED = "failed"
+
+
+class Reason(StrEnum):
+    """Why a machine is due, or is visited though it is not."""
+
+    STOCK = "low stock"
+    INTERVAL = "longest interval"
+    ON_THE_WAY = "on the way"
+    SITE = "same site"
+    INCLUDED = "asked for"
 
 
 class Pick(NamedTuple):
@@ -29,6 +42,27 @@ class Pick(NamedTuple):
     changed: bool = False
     take_out: str | None = None
     take_out_units: int | None = None
+    price: float | None = None
+    price_changed: bool = False
+
+
+class Stop(NamedTuple):
+    """A machine's place on a route."""
+
+    machine: str
+    arrival: float  # when the work starts, in minutes from midnight
+    km: float  # from the stop before
+    cost: float  # its share of the route's
+
+
+class Itinerary(NamedTuple):
+    """One van's day. Times are in minutes from midnight."""
+
+    stops: tuple[Stop, ...]
+    start: float
+    end: float
+    km: float
+    cost: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +79,11 @@ class MachineVisit:
     picks: tuple[Pick, ...] = ()
     notes: tuple[str, ...] = ()
     error: Exception | None = None
+    reason: Reason | None = None
+    own_labels: tuple[tuple[str, str], ...] = ()  # what the machine shows, for each column that has a code
+    site: str | None = None
+    visit_cost: float | None = None
+    coordinates: tuple[float, float] | None = None
 
     @property
     def due(self) -> bool | None:
@@ -55,6 +94,11 @@ class MachineVisit:
     def units(self) -> int:
         """To bring, in all."""
         return sum(pick.bring for pick in self.picks)
+
+    def labels_of(self, picks: Iterable[Pick]) -> list[str | None]:
+        """What the machine itself shows at each of these columns, where that is not the column's name."""
+        labels = dict(self.own_labels)
+        return [labels.get(pick.column) for pick in picks]
 
 
 def ranked(machines: Iterable[MachineVisit]) -> tuple[MachineVisit, ...]:
@@ -77,11 +121,31 @@ class VisitList:
     machines: tuple[MachineVisit, ...]  # ranked
     case_sizes: Mapping[str, int]  # by product, where known
     fleet_notes: tuple[str, ...]
+    workdays: Workdays = EVERY_DAY
+    stop_names: tuple[str, ...] | None = None  # in order. A list from 0.2.0 has None.
+    itineraries: tuple[Itinerary, ...] | None = None  # None without a territory
+    depot: tuple[float, float] | None = None
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(today=self.today, lead_time=self.lead_time, review=self.review, workdays=self.workdays)
 
     @property
     def arrival(self) -> date:
         """The day on which a visit that is called now comes."""
-        return self.today + timedelta(days=math.floor(self.lead_time))
+        return self.calendar.arrival
+
+    @property
+    def next_arrival(self) -> date:
+        """The day on which it comes if it waits for the next list."""
+        delay = self.calendar.delay_after(self.calendar.delay(0))
+        return self.today + timedelta(days=math.floor(self.lead_time + delay))
+
+    @property
+    def machine_notes(self) -> list[FleetNote]:
+        """Each different note of the machines, but for the fleet's own."""
+        found = gathered((machine.name, machine.notes) for machine in self.machines)
+        return [entry for entry in found if entry.note not in self.fleet_notes]
 
     def having(self, status: Status) -> list[MachineVisit]:
         """The machines that stand so, in order."""
@@ -89,8 +153,18 @@ class VisitList:
 
     @property
     def stops(self) -> list[MachineVisit]:
-        """The machines to visit: those that are due, up to the limit."""
-        return self.having(Status.DUE)[: self.limit]
+        """The machines to visit, in order."""
+        if self.stop_names is None:
+            return self.having(Status.DUE)[: self.limit]
+        return self._named(self.stop_names)
+
+    def machines_on(self, itinerary: Itinerary) -> list[MachineVisit]:
+        """A route's machines, in order."""
+        return self._named(stop.machine for stop in itinerary.stops)
+
+    def _named(self, names: Iterable[str]) -> list[MachineVisit]:
+        by_name = {machine.name: machine for machine in self.machines}
+        return [by_name[name] for name in names]
 
     def van_for(self, machines: Iterable[MachineVisit]) -> dict[str, list[Any]]:
         """What these machines need, as `Visits.van` gives it."""
