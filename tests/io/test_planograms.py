@@ -94,6 +94,14 @@ def test_a_planogram_gives_capacities(file, header):
     assert slots_of(setup, "capacity") == [("A1", 25), ("A2", 15), ("A3", 15), ("A4", 15)]
 
 
+@pytest.mark.parametrize("cell", ["about 9", "2.5", "-1", "#REF!"])
+def test_a_bad_capacity_is_named_and_can_be_left_unused(file, cell):
+    path = file(lines(f"slot,capacity,product|1,9,Cola|2,{cell},Tea|3,9,Gum"))
+    with pytest.raises(InputError, match=r"row 3.*is not a capacity.*'capacity': None"):
+        read_layout(path, Machine(3, 5))
+    assert read_layout(TableSource(path, columns={"capacity": None}), Machine(3, 5)) == ["Cola", "Tea", "Gum"]
+
+
 def test_whose_capacity_comes_first():
     log, setup = log_of(("A1", "Cola")), {"slots": {"machine": ["Lobby"], "slot": ["A1"], "capacity": [7]}}
     planogram = {"slot": ["A1"], "product": ["Cola"], "capacity": [25]}
@@ -136,7 +144,7 @@ def test_only_a_machine_whose_cabinets_share_labels_gets_new_ones():
     "rows",
     [
         "A,Cola,7|A,Tea,4|,,11|B,Cola,2|B,Tea,-1|,,1|,,12",
-        "A,Cola,7|A,Tea,4|A,,11|B,Cola,2|B,Tea,-1|B,,2",
+        "A,Cola,7|A,Tea,4|A,,11|B,Cola,2|B,Tea,1-|B,,2",
         "A,,11|A,Cola,7|A,Tea,4|B,,1|B,Cola,2|B,Tea,(1)",
         "A,,|A,Cola,7|A,Tea,4|A,Subtotal,11|B,,|B,Cola,2|B,Tea,-1|B,Drinks total,1|,Grand Total,12",
         "A,Cola,7|A,Tea,4|A Total,,11|B,Cola,2|B,Tea,-1|B 小计,,1",

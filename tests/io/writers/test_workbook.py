@@ -63,7 +63,10 @@ def test_a_fleets_workbook(tmp_path):
     fleet = vmcol.plan_sales(vmcol.read_sales(FOLDER / "sales.csv"), 15, margin=0.55, capacity=10)
     vmcol.write_loading_sheet(fleet, tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
-    assert (book.sheetnames, book.active.title) == (["Loading sheet", "Summary", "Steps", "Notes"], "Summary")
+    assert (book.sheetnames, book.active.title) == (
+        ["Loading sheet", "Summary", "Steps", "Assortment", "Notes"],
+        "Summary",
+    )
     for sheet in book:
         assert sheet.auto_filter.ref.endswith(sheet.dimensions.partition(":")[2])
         assert sheet.sheet_properties.pageSetUpPr.fitToPage

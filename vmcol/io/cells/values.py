@@ -129,6 +129,8 @@ def is_percentage(value: object) -> bool:
 
 def _plain(value: str) -> str:
     plain = unicodedata.normalize("NFKC", text(value)).removeprefix("'").replace("−", "-").replace("’", "'")
+    if re.fullmatch(r"[\d.,]*\d-", plain):  # as accounting systems write a negative number
+        return f"-{plain[:-1]}"
     in_brackets = plain.startswith("(") and plain.endswith(")")
     return f"-{plain[1:-1]}" if in_brackets else plain
 

@@ -22,10 +22,12 @@ from vmcol.model.errors import InputError, suggestion
 from vmcol.model.machine import Machine, label_key, places_of
 from vmcol.model.option_names import option, worded
 from vmcol.model.plan import FORMAT_VERSION
+from vmcol.model.setup_cells import is_placeholder
 from vmcol.model.text import spelling
 
 _EMPTY = ("", "-", "(empty)", "empty", "空", "なし")
 _LARGEST_USUAL_CAPACITY = 150  # units. A "capacity" that is mostly above it is a drink's, in millilitres.
+_MOSTLY = 0.5
 _ABOUT = "loading layout planogram map"  # words in the title of a workbook's sheet
 _IN_JSON = ("column", "machine", "product", "units")
 
@@ -33,9 +35,9 @@ _IN_JSON = ("column", "machine", "product", "units")
 def _are_capacities(column: pl.Series) -> bool:
     figures = cells.figures(column)
     known = figures[~np.isnan(figures)]
-    if 2 * len(known) <= column.count():
+    if len(known) <= _MOSTLY * column.count():
         return False
-    return bool((known % 1 == 0).all() and np.median(known) <= _LARGEST_USUAL_CAPACITY)
+    return bool(np.mean(known % 1 == 0) > _MOSTLY and np.median(known) <= _LARGEST_USUAL_CAPACITY)
 
 
 _CAPACITY = Role(
@@ -142,8 +144,8 @@ class Layouts:
         rows = self._labelled_rows(name) if "capacity" in self.table else None
         if rows is None:
             return {}
-        pairs = zip(rows.texts("column"), cells.figures(rows.frame["capacity"]).tolist(), strict=True)
-        return {label_key(label): int(units) for label, units in pairs if label and 1 <= units <= checks.MAX_STOCK}
+        pairs = zip(rows.texts("column"), np.nan_to_num(cells.figures(rows.frame["capacity"])).tolist(), strict=True)
+        return {label_key(label): int(units) for label, units in pairs if label and units}
 
     def _labelled_rows(self, name: str | None) -> Table | None:
         if "column" not in self.table:
@@ -170,9 +172,21 @@ def _read(source: LabelledSource) -> Table:
     name = name_of(source.source)
     if is_frame(source.source) or not name.lower().endswith(".json"):
         table = read_table(source, _ROLES, about=_ABOUT, keep_unused=True)
-        return with_cabinets_joined(rows_in_force(table, "column"), "column")
+        table = with_cabinets_joined(rows_in_force(table, "column"), "column")
+        _check_capacities(table)
+        return table
     table = read_table(replace(source, source=_sheet_in_json(source.source, name)), _ROLES)
     return replace(table, sheet=table.sheet._replace(name=name))
+
+
+def _check_capacities(table: Table) -> None:
+    if "capacity" not in table:
+        return
+    units = cells.figures(table.frame["capacity"])
+    is_blank = np.array([not cell or is_placeholder(cell) for cell in map(cells.text, table.frame["capacity"])])
+    is_count = (units >= 0) & (units <= checks.MAX_STOCK) & (units % 1 == 0)
+    fix = f"give whole units, or leave the column unused with {table.option('capacity', None)}"
+    table.require("capacity", is_blank | is_count, f"is not a capacity; {fix}")
 
 
 def _products(table: Table) -> list[str | None]:

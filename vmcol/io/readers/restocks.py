@@ -93,7 +93,11 @@ def read_stock(source: Source) -> Counts:
     slots = table.texts("slot") if "slot" in table else blanks
     products = table.texts("product") if "product" in table else blanks
     named = np.array([bool(slot or product) for slot, product in zip(slots, products, strict=True)])
-    table.require("slot" if "slot" in table else "product", named, "leaves its count without a name; fill it in")
+    table.require(
+        "slot" if "slot" in table else "product",
+        named,
+        "leaves its count without a name; fill it in, or delete the row",
+    )
     loads = _units(table, "load") if "load" in table else blanks
     times = list(table.times("time")) if "time" in table else blanks
     codes = table.texts("mdb_code") if "mdb_code" in table else blanks
