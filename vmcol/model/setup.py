@@ -101,7 +101,8 @@ def tables_of(rows: SetupRows) -> dict[str, SetupTable]:
 def setup_of(rows: SetupRows, own_columns: OwnColumns) -> Setup:
     """The setup of these rows. `write_setup` puts the user's own columns beside them."""
     setup = Setup(**tables_of(rows))
-    vars(setup)[_OWN_COLUMNS] = own_columns
+    if any(own_columns.values()):
+        vars(setup)[_OWN_COLUMNS] = own_columns
     return setup
 
 

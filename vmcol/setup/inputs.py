@@ -25,7 +25,7 @@ from vmcol.io.sales.reading import as_log
 from vmcol.model import checks
 from vmcol.model.errors import InputError
 from vmcol.model.machine import Machine
-from vmcol.model.notes import warning
+from vmcol.model.notes import as_note, warning
 from vmcol.model.option_names import option
 from vmcol.model.setup import OwnColumns, Setup, SetupRows, own_columns_of, rows_of
 from vmcol.model.setup_rows import FORMAT_VERSION, ProductRow, version_of
@@ -92,6 +92,8 @@ def load(source: LogSource, visit_cost: float | None, options: FleetOptions, *, 
     fills = None if options.get("fills") is None else by_machine(read_fills(options["fills"]))
     counts = None if options.get("stock") is None else by_machine(read_stock(options["stock"]))
     rates = None if options.get("rates") is None else by_machine(read_rates(options["rates"]))
+    layouts = _read_layouts(current, "current", aliases)
+    notes += [note for note in (layouts.table.notes if layouts else ()) if as_note(note).code == "retired_rows"]
     inputs = Inputs(
         log=log,
         until=None,
@@ -103,7 +105,7 @@ def load(source: LogSource, visit_cost: float | None, options: FleetOptions, *, 
         setup=rows,
         own_columns=aliases.own_columns(own_columns_of(setup)),
         costs=costs,
-        current=_read_layouts(current, "current", aliases),
+        current=layouts,
         start=_read_layouts(start, "start", aliases),
         fills=fills,
         counts=counts and {name: sorted(aliases.counts(own), key=_time_of) for name, own in counts.items()},

@@ -113,7 +113,8 @@ def with_cabinets(log: SalesLog, contents: Mapping[str, Contents]) -> tuple[Sale
 
     A sale whose cabinet stays unclear keeps its product, and loses its slot.
     """
-    cabinets = {machine: found for machine, own in contents.items() if (found := _Cabinets(own)).share_labels}
+    cabinets = {machine: _Cabinets(own) for machine, own in contents.items()}
+    cabinets = {machine: own for machine, own in cabinets.items() if own.share_labels}
     if not cabinets:
         return log, []
     machines, slots, products = coded(log).machine, coded(log).slot, coded(log).product

@@ -73,7 +73,7 @@ def test_a_fleets_workbook(tmp_path):
         assert sheet.print_title_rows
     assert book["Summary"]["A1"].value.startswith("Change ")
     steps = {header: cells for header, *cells in zip(*book["Steps"].values, strict=True)}
-    assert steps["gain a year"] == pytest.approx([365 * gain for gain in fleet.steps()["gain"]])
+    assert steps["gain a year"] == pytest.approx([365 * gain for gain in fleet.steps()["cautious_gain"]])
     [page_break] = book["Loading sheet"].row_breaks.brk
     assert page_break.id == 1 + fleet[0].plan.problem.machine.columns
     for outcome in fleet:

@@ -58,6 +58,7 @@ def add_reading(parser: argparse.ArgumentParser, columns: str) -> argparse._Argu
     add("--encoding", action="append", metavar="NAME", help="such as cp1252, cp932 or gbk (default: detect it)")
     add("--decimal", action="append", metavar="MARK", help="the decimal mark, . or , (default: detect it)")
     add("--dayfirst", action=argparse.BooleanOptionalAction, help="whether 03/04/2024 is the 3rd of April")
+    add("--date-order", action="append", metavar="FILE=ORDER", help="dmy or mdy, for one file, as in fills=dmy")
     return group
 
 
@@ -72,7 +73,6 @@ def add_sales(group: argparse._ArgumentGroup) -> None:
     add = group.add_argument
     add("--costs", metavar="FILE", help="a table of each product's cost or margin, and any limits")
     add("--price", type=float, metavar="MONEY", help="the price of one unit, where the log gives none")
-    add("--date-order", action="append", metavar="FILE=ORDER", help="dmy or mdy, for one file, as in fills=dmy")
     add("--sold", action="append", metavar="STATUS", help="a status that is a sale (default: judge by its words)")
     add("--baskets", action=argparse.BooleanOptionalAction, help="whether a cell may list several products")
     add("--until", metavar="DATE", help="use only the sales before this date")

@@ -128,7 +128,7 @@ class Layouts:
         if rows is None:
             return {}
         refuse_repeated_slots(rows, "column")
-        products = {}
+        products: dict[str, str] = {}
         for role in (role for role in ("mdb_code", "column") if role in rows):
             pairs = zip(rows.texts(role), _products(rows), strict=True)
             products |= {label_key(label): product for label, product in pairs if label and product}
