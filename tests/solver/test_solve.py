@@ -50,7 +50,6 @@ def test_a_time_limit_or_a_callback_ends_an_endless_search():
         solve(MEDIUM, callback=lambda moment: 1 / 0)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="sends itself SIGINT")
 @pytest.mark.parametrize(
     "work",
     [
@@ -61,7 +60,7 @@ def test_a_time_limit_or_a_callback_ends_an_endless_search():
 )
 def test_ctrl_c_interrupts(work):
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+    threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         work()
     signal.signal(signal.SIGINT, previous)

@@ -1,7 +1,6 @@
 """The visit rule against known answers, a dynamic program over every stock, the simulator, and closed forms."""
 
 import math
-import os
 import pickle
 import signal
 import threading
@@ -279,7 +278,7 @@ def test_bad_plans():
 def test_ctrl_c_stops_a_long_convolution():
     stopping = stopping_of(plan_of([5000] * 16, 1, 1, 30_000), review=1e-6, lead_time=100, max_interval=None)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
+    threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         best_rule(stopping, Effort(tolerance=1e-15, work=1e15))
     signal.signal(signal.SIGINT, previous)
