@@ -2,7 +2,7 @@
 
 import pytest
 
-from vmcol import TableSource, infer_setup, plan_sales, read_sales, read_setup, write_setup
+from vmcol import TableSource, infer_setup, plan_sales, plan_visits, read_sales, read_setup, write_setup
 
 LOG = {
     "date": [f"2025-03-{day:02}" for day in range(1, 9) for _ in range(2)],
@@ -41,6 +41,13 @@ def test_other_tables_keyed_by_codes(names):
     assert (products.name, products.margin.tolist(), products.rate[0]) == (("Cola", "Tea"), [1.5, 0.5], 7)
     assert machine.plan.layout == ("Tea", "Cola")
     assert not [note for note in machine.notes if note.code == "costs_not_in_log"]
+
+
+def test_a_loading_sheet_keyed_by_codes_is_a_changeover():
+    sheet = {"column": ["A1", "A2"], "product": ["SKU1", "SKU1"]}
+    visits = plan_visits(LOG, 1, capacity=9, margin=0.5, fills={"date": ["2025-01-01"]}, changeover=sheet)
+    picks = visits.pick_list(["machine"])
+    assert (picks["product"], picks["take_out"]) == (["Cola", "Cola"], [None, "Tea"])
 
 
 def test_machines_that_were_read_as_one_share_its_rows(workbook):

@@ -214,6 +214,12 @@ def test_a_machines_own_label_stands_beside_its_code(tmp_path, options, labels):
     assert fleet.loading_sheet()["label"] == labels
     vmcol.write_loading_sheet(fleet, tmp_path / "sheet.csv")
     assert read_layout(tmp_path / "sheet.csv", fleet[0].plan.problem.machine) == ["Cola", "Tea", "Gum"]
+    visits = vmcol.plan_visits(NAYAX, setup=setup, fills={"date": ["2025-01-01"]}, today="2025-03-20")
+    assert visits.pick_list()["label"] == labels
+    vmcol.write_visits(visits, tmp_path / "driver.html")
+    assert re.search(
+        f"{labels[-1]}.{{1,30}}3593|3593.{{1,30}}{labels[-1]}", (tmp_path / "driver.html").read_text("utf-8")
+    )
 
 
 @pytest.mark.parametrize("codes", [["2560", "2561"], ["2560", "3000"], ["1010", "1020"], ["10", "A1"]])

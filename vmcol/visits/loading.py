@@ -21,6 +21,7 @@ from vmcol.model.problem import Problem, capacity_of, fresh_limit_of
 from vmcol.model.setup_rows import SlotRow
 from vmcol.model.text import listed, spelling
 from vmcol.planning.outcome import new_price
+from vmcol.setup.aliases import Aliases
 from vmcol.setup.catalogue import Catalogue, room_for
 from vmcol.setup.fitting import MachineData
 from vmcol.setup.margins import prices_in
@@ -168,9 +169,9 @@ class Changeover(NamedTuple):
         return rows
 
 
-def read_changeover(source: Source, machines: Sequence[str]) -> dict[str, Changeover]:
+def read_changeover(source: Source, machines: Sequence[str], aliases: Aliases) -> dict[str, Changeover]:
     """A loading sheet's part for each of these machines that it lists."""
-    layouts = Layouts(source, "changeover")
+    layouts = aliases.layouts(Layouts(source, "changeover"))
     table, size = layouts.table, len(layouts.table.frame)
     if not table.machines and len(machines) > 1:
         text = f"{table.name} does not say which of the {len(machines):,} machines it is for"

@@ -23,6 +23,7 @@ from vmcol.model.option_names import option
 from vmcol.model.options import listing_keywords
 from vmcol.model.text import listed, spelling
 from vmcol.model.timing import Timing
+from vmcol.setup.aliases import Aliases
 from vmcol.setup.fitting import fit
 from vmcol.setup.inputs import Inputs, LogSource, known_before, load
 from vmcol.setup.missing import refuse_missing
@@ -145,7 +146,7 @@ def plan_visits(
         included = _included(include, whole)
         if territory is not None:
             _rows_in(territory, whole.machines, whole)  # so that a wrong table is refused before the work
-        sheets = {} if changeover is None else read_changeover(changeover, whole.machines)
+        sheets = {} if changeover is None else read_changeover(changeover, whole.machines, Aliases(whole.log))
         inputs = known_before(whole, clock.until)
         pool.start_processes(__name__, machines=len(inputs.machines))
         setup = resolve(inputs)
