@@ -37,6 +37,7 @@ FULLY_OPTIMISED = {
     "pricing",
     "simplex",
     "simulator",
+    "starts",
     "subproblem",
     "tabu",
     "tangents",

@@ -9,7 +9,7 @@ import vmcol
 from vmcol import ColumnGroup, InputError, Machine, OnSellout, Problem, Products
 from vmcol._core.base.budget import Budget
 from vmcol._core.exact.cycle import Cycle
-from vmcol.solver.arrays import data_of
+from vmcol.solver.arrays import data_of, limits_of
 from vmcol.solver.interrupt import INTERRUPT
 from vmcol.solver.start import starting_point
 from vmcol.solver.ties import with_fewer_changes
@@ -54,17 +54,17 @@ def test_a_worker_thread_is_interrupted_before_the_search():
 
 def test_needless_changes_are_undone_only_while_there_is_time():
     problem, allocation = many_twins()
-    assert (with_fewer_changes(problem, allocation, Budget()) == problem.current).all()
+    assert (with_fewer_changes(problem, limits_of(problem), allocation, Budget()) == problem.current).all()
     spent = Budget(0)
     spent.charge(1e9)
-    assert (with_fewer_changes(problem, allocation, spent) == allocation).all()
+    assert (with_fewer_changes(problem, limits_of(problem), allocation, spent) == allocation).all()
 
 
 def test_hundreds_of_sellouts_are_evaluated_with_little_work():
     rate = np.random.default_rng(0).lognormal(0, 0.5, 600)
     problem = Problem(Products(rate, 1), Machine(600, 20), 900, policy=OnSellout(sellouts=300, lead_time=1))
-    budget, fill_rate, sold_out = Budget(), np.zeros(600), np.zeros(600)
-    Cycle(data_of(problem), budget).measure(np.full(600, 20), fill_rate, sold_out)
+    budget = Budget()
+    *_, sold_out, _ = Cycle(data_of(problem), budget).measure(np.ones((600, 1), dtype=np.int64))
     assert budget.work < 5e7
     # Without a lead time, exactly 300 products are sold out at every visit.
     at_once = vmcol.evaluate(problem.replace(policy=OnSellout(sellouts=300)), np.ones(600, dtype=int))

@@ -2,7 +2,9 @@
 
 import math
 import re
+import zlib
 from collections import Counter
+from collections.abc import Iterable
 from itertools import groupby
 
 import numpy as np
@@ -66,6 +68,11 @@ def best_for_worst(problem: Problem, layout: Layout, before: Layout) -> Layout:
         for place, newcomer in zip(worst_first, best_first, strict=True):
             paired[place] = layout[newcomer]
     return tuple(paired)
+
+
+def name_keys(names: Iterable[str]) -> list[int]:
+    """A number for each name, the same in every run. Ties that are broken by these stay broken the same way."""
+    return [zlib.crc32(name.encode(errors="surrogatepass")) for name in names]
 
 
 def fill_levels(problem: Problem, layout: Layout, stock: Ints) -> tuple[list[int], list[int]]:

@@ -14,7 +14,7 @@ from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike, Layout
 from vmcol.model.checks import MAX_PRODUCTS, MAX_STOCK, Ints
 from vmcol.model.plan import Plan
-from vmcol.model.problem import Problem, allocation_for, demand_of, stock_of
+from vmcol.model.problem import Problem, allocation_for
 from vmcol.model.scored import StopReason
 from vmcol.solver.arrays import data_of
 
@@ -88,26 +88,17 @@ def plan_for(problem: Problem, data: ProblemData, allocation: Ints, **origin: Un
     cycle = Cycle(data, Budget())
     today = None
     if problem.current is not None:
-        today = _plan(problem, cycle, problem.current, current_profit_rate=None).profit_rate
-    return _plan(problem, cycle, allocation, current_profit_rate=today, **origin)
-
-
-def _plan(
-    problem: Problem, cycle: Cycle, allocation: Ints, current_profit_rate: float | None, **origin: Unpack[PlanOrigin]
-) -> Plan:
-    stock = stock_of(problem, allocation)
-    demand = demand_of(problem, stock)
-    fill_rate, sellout_chance = np.zeros(len(stock)), np.zeros(len(stock))
-    selling_stock = stock * (demand > 0)
-    interval = cycle.measure(selling_stock, fill_rate, sellout_chance)
+        _, _, sales, _, interval = cycle.measure(np.ascontiguousarray(problem.current))
+        today = float(problem.products.margin @ sales) - problem.visit_cost / interval
+    stock, demand, sales, sellout_chance, interval = cycle.measure(np.ascontiguousarray(allocation))
     return Plan(
         problem=problem,
         allocation=allocation,
         stock=stock,
         demand=demand,
-        sales=demand * fill_rate,
+        sales=sales,
         sellout_chance=sellout_chance,
         interval=interval,
-        current_profit_rate=current_profit_rate,
+        current_profit_rate=today,
         **origin,
     )

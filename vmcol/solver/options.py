@@ -8,7 +8,7 @@ from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.scored import Progress
-from vmcol.solver.proving import ENDLESS
+from vmcol.solver.task import ENDLESS
 
 _LARGEST_SEED = 2**64 - 1
 

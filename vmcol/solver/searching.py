@@ -8,9 +8,8 @@ import numpy as np
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.policy import OnSellout
 from vmcol.model.problem import Problem, category_codes_of, demand_of
-from vmcol.solver.proving import ENDLESS
 from vmcol.solver.surrogates import Surrogates
-from vmcol.solver.task import Task
+from vmcol.solver.task import ENDLESS, Task
 
 # Factors on the best plan's time between visits: the first few in turn, and then drawn from a range.
 LADDER = (1, 0.9, 1.08, 0.82, 1.25)

@@ -104,7 +104,7 @@ def solve(
     if upper_bound == math.inf:  # stopped before the proof had a bound
         upper_bound = revenue_bound(problem, limits)
     reason = _stop_reason(budget, outcome, counted=method == "tabu" or iterations is not None)
-    allocation = with_fewer_changes(problem, engine.best(), after_search)
+    allocation = with_fewer_changes(problem, limits, engine.best(), after_search)
     charge = charge_for(problem, allocation)  # the core's figures are net of it, and a plan's are not
     return plan_for(
         problem,

@@ -1,9 +1,6 @@
 """Which way `method="auto"` takes with each kind of problem."""
 
-import math
 from typing import assert_never
-
-import numpy as np
 
 from vmcol._core.base.policy_kind import PolicyKind
 from vmcol._core.base.problem_data import ProblemData
@@ -12,56 +9,35 @@ from vmcol._core.bounds.interval_bound import IntervalBound
 from vmcol._core.bounds.lead_bound import LeadBound
 from vmcol._core.proof.proof import Proof
 from vmcol.model.checks import Ints
-from vmcol.solver.arrays import Limits
-from vmcol.solver.narrowing import Attempts, narrow
 from vmcol.solver.proving import prove
 from vmcol.solver.schedules import ScheduleProof, finds_its_own_start
-from vmcol.solver.searching import search
 from vmcol.solver.task import Outcome, Task
 
-_ENUMERABLE = 4000  # allocations, up to which a problem that no bound settles is proved by trying them all
+# Shares of the budget for a proof's rounds before any long search.
+_SCHEDULE_SHARE = 0.12  # enough for most schedules
+_LEAD_TIME_SHARE = 0.03  # enough for a bound
+_FIRST_SELLOUT_SHARES = (0.015, 0.045)  # the first is enough for most machines with few groups
 
-# Of the budget, for a proof before any long search. The first is enough for most schedules; the second gives a bound.
-_SCHEDULE_SHARE = 0.12
-_LEAD_TIME_SHARE = 0.03
+_FEW_GROUPS = 3  # more groups multiply a sell-out's shares, by up to this factor too
 
 
 def search_and_prove(task: Task, start: Ints, keep: bool) -> Outcome:
     """Leaves the best allocation found in the task's engine. It is no worse than `start`, if that is to be kept."""
-    engine = task.engine
+    engine, data = task.engine, task.engine.data
     if task.moves is None:
         engine.budget.limit = task.most_work
     if finds_its_own_start(task):
         engine.submit(start)
     else:
         engine.start(start, given=keep)
-    outcome = _bounded(task)
-    if outcome and outcome.proved:
-        return outcome
-    if allocations(task.limits) <= _ENUMERABLE:
-        every = Proof(engine, Bound(engine.data))
-        every.attempt(0, task.work, True)
-        if every.finished or not outcome:
-            return Outcome(every.upper_bound, proved=every.finished)
-    return outcome or Outcome(converged=search(task))
-
-
-def _bounded(task: Task) -> Outcome | None:
-    """Searches and proves, if the problem has a bound."""
-    data = task.engine.data
+    if data.kind in (PolicyKind.FIXED_INTERVAL, PolicyKind.BEST_INTERVAL):
+        return prove(task, ScheduleProof(task.problem, task.limits, engine), [_SCHEDULE_SHARE])
     bound = bound_for(data)
-    match data.kind:
-        case PolicyKind.FIXED_INTERVAL | PolicyKind.BEST_INTERVAL:
-            return narrow(task, ScheduleProof(task.problem, task.limits, task.engine), _SCHEDULE_SHARE)
-        case PolicyKind.LEAD_TIME:
-            return narrow(task, Attempts(task.engine, bound), _LEAD_TIME_SHARE) if bound else None
-        case PolicyKind.FIRST_SELLOUT | PolicyKind.OTHER_SELLOUTS:
-            if not bound:
-                return None
-            proof = prove(task.engine, bound, task.work, task.moves)
-            return Outcome(proof.upper_bound, proved=proof.finished)
-        case _:
-            assert_never(data.kind)
+    if bound is None:
+        return prove(task, None)
+    shares = [_LEAD_TIME_SHARE] if data.kind == PolicyKind.LEAD_TIME else _FIRST_SELLOUT_SHARES
+    factor = min(max(data.groups / _FEW_GROUPS, 1), _FEW_GROUPS)
+    return prove(task, Proof(engine, bound), [factor * share for share in shares])
 
 
 def bound_for(data: ProblemData) -> Bound | None:
@@ -75,9 +51,3 @@ def bound_for(data: ProblemData) -> Bound | None:
             return None
         case _:
             assert_never(data.kind)
-
-
-def allocations(limits: Limits) -> int:
-    """The number of ways to fill the columns, limits aside."""
-    fitting = np.count_nonzero(limits.capacity, axis=0).tolist()
-    return math.prod(math.comb(count + n - 1, count) for count, n in zip(limits.columns.tolist(), fitting, strict=True))

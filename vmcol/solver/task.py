@@ -6,6 +6,7 @@ from vmcol._core.search.engine import Engine
 from vmcol.model.problem import Problem
 from vmcol.solver.arrays import Limits
 
+ENDLESS = 2**62  # moves
 NODES = 32  # of the grid on which moves are scored
 
 _WORK = 1e9  # a second or two

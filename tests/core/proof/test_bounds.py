@@ -16,7 +16,7 @@ from vmcol.solver.upper_bounds import revenue_bound
 POLICIES = {"first sell-out": 50, "switching": 50, "lead time": 15}
 
 
-@pytest.mark.parametrize("level", range(REFINEMENTS))
+@pytest.mark.parametrize("refinement", range(REFINEMENTS))
 def test_the_lattice_overstates_every_poisson_term_at_every_rate(refinement):
     """ΠG is a mixture of these terms. Each integrates to 1/rate, and the head stands for their sum."""
     for seed in range(25 * SCALE):
@@ -39,7 +39,7 @@ def test_the_lattice_overstates_every_poisson_term_at_every_rate(refinement):
             assert (ruled >= q / rates * (1 - 1e-13)).all(), seed
 
 
-@pytest.mark.parametrize(("level", "error"), [(0, 1e-4), (1, 1e-6), (2, 1e-11)])
+@pytest.mark.parametrize(("refinement", "error"), [(0, 1e-4), (1, 1e-6), (2, 1e-11)])
 @pytest.mark.parametrize("units", [1, 2, 30, 700])
 def test_the_lattice_is_fine_enough_for_its_weights(refinement, error, units):
     """Where no node is left out, the rule must not understate even a single term, at any phase."""

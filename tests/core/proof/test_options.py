@@ -89,13 +89,13 @@ def test_at_any_prices_a_bundle_is_worth_each_option_that_it_stands_for():
 def test_prices_bound_every_plan_in_every_lane(iterations):
     for step in steps(60):
         step.list_all()
-        assert at_least(step.probe.multiplier(iterations), step.sums()), step.seed
+        assert at_least(step.probe.improve_dual(iterations), step.sums()), step.seed
 
 
 def test_prices_on_coarse_options_bound_every_rival():
     for step in steps(120):
         step.probe.list_options(step.rng.integers(3))
-        upper_bound = step.probe.upper_bound(step.probe.multiplier(25))
+        upper_bound = step.probe.upper_bound(step.probe.improve_dual(25))
         assert upper_bound >= step.plans.profit[0] - 1e-10 * step.plans.scale[0], step.seed
 
 
@@ -109,7 +109,7 @@ def test_elimination_keeps_every_rival_through_every_widening(kind):
         step.probe.list_options(step.rng.integers(5))
         while True:
             before = sum(len(step.probe.options(i)[2]) for i in products)
-            step.probe.multiplier(20)
+            step.probe.improve_dual(20)
             left = step.probe.eliminate(step.plans.stock[step.rng.integers(step.plans.size)])
             assert covered(step, step.rivals), step.seed
             struck += before - left

@@ -14,7 +14,7 @@ from vmcol._core.proof.probe import Probe
 def planted(step, *, memory=1e8, eliminating=False):
     """The resources that the table counts, or None if no plan is left."""
     step.list_all()
-    step.probe.multiplier(15)
+    step.probe.improve_dual(15)
     if eliminating and not step.probe.eliminate(step.plans.stock[0]):
         return None
     return step.probe.tabulate(memory)
@@ -114,6 +114,6 @@ def test_a_slower_product_may_have_more_stock_than_an_unlike_one(fields, machine
     engine = engine_at(problem, plans.allocation[-1])
     probe = Probe(engine, bound_of(engine), 0)
     probe.list_options(machine.columns)
-    probe.multiplier(0)
+    probe.improve_dual(0)
     probe.tabulate(1e8)
     assert plans.allocation[0].ravel().tolist() in probe.leaves(dominance=True, merging=False)

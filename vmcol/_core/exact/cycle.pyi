@@ -7,9 +7,10 @@ from vmcol._core.base.arena import Arena
 from vmcol._core.base.budget import Budget
 from vmcol._core.base.problem_data import ProblemData
 
+_Floats = NDArray[np.float64]
+_Ints = NDArray[np.int64]
+
 @final
 class Cycle(Arena):
     def __init__(self, data: ProblemData, budget: Budget) -> None: ...
-    def measure(
-        self, stock: NDArray[np.int64], fill_rate: NDArray[np.float64], sold_out: NDArray[np.float64]
-    ) -> float: ...
+    def measure(self, allocation: _Ints) -> tuple[_Ints, _Floats, _Floats, _Floats, float]: ...

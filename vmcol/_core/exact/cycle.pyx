@@ -19,6 +19,10 @@ from vmcol._core.exact.quadrature cimport DEPTH, Panel, all_over, next_panel
 from vmcol._core.base.problem_data cimport best_interval_wanted, boost, never_short
 from vmcol._core.base.tails cimport empty_from, full_until
 
+import numpy as np
+
+cdef object zeros = np.zeros, INTS = np.dtype(np.int64)
+
 cdef double NOTHING = 1e-14  # relative: what is left of an integral when it ends early
 cdef double FLUSH = 1e-130  # adding and removing this stops denormal numbers
 
@@ -35,15 +39,26 @@ cdef class Cycle(Arena):
         self.alive = self.floats(most * BLOCK)
         self.after = self.floats((most + 2) * data.sellouts * BLOCK)
 
-    def measure(self, const Int[::1] stock, double[::1] fill_rate, double[::1] sold_out):
-        """Returns the interval, and sets the figures of the products with stock, all of which must sell."""
-        cdef Int k
+    def measure(self, const Int[:, ::1] allocation):
+        """Each product's stock, demand, sales and chance of being sold out at a visit; and the interval."""
+        cdef Int i, k, g, n = self.data.products
+        cdef Int* selling = self.ints(n)
+        stocks, figures = zeros(n, INTS), zeros((3, n))
+        cdef Int[::1] stock = stocks
+        cdef double[:, ::1] figure = figures
         with nogil:
-            self.evaluate(&stock[0], True)
+            for i in range(n):  # a product that never sells is loaded all the same
+                for g in range(self.data.groups):
+                    stock[i] += allocation[i, g] * self.data.capacity[i, g]
+                stock[i] = min(stock[i], self.data.fresh[i])
+            self.data.set_stock(&allocation[0, 0], selling)
+            self.evaluate(selling, True)
             for k in range(self.count):
-                fill_rate[self.product[k]] = min(self.sold[k] / (self.rate[k] * self.interval), 1.0)
-                sold_out[self.product[k]] = min(max(self.sold_out[k], 0.0), 1.0)
-        return self.interval
+                i = self.product[k]
+                figure[0, i] = self.rate[k]
+                figure[1, i] = self.rate[k] * min(self.sold[k] / (self.rate[k] * self.interval), 1.0)
+                figure[2, i] = min(max(self.sold_out[k], 0.0), 1.0)
+        return stocks, figures[0], figures[1], figures[2], self.interval
 
     cdef void gather(self, const Int* stock) noexcept nogil:
         cdef Int i, c

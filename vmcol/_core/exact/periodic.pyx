@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, exp, expm1, log
 
-from vmcol._core.base.common cimport BLOCK, fill
+from vmcol._core.base.common cimport BLOCK, fill, square
 from vmcol._core.vector.kernels cimport simd
 from vmcol._core.base.tails cimport empty_from
 
@@ -11,6 +11,8 @@ cdef double PRECISION = 1e-12  # of the best interval's profit, relative to its 
 cdef double NARROWEST = 1e-9  # relative width of a range of intervals that is still worth splitting
 cdef double NEARBY = 1e-4  # relative distance within which an interval is moved to the peak itself
 cdef Int POLISHES = 2
+cdef double SECANT_ERROR = 2  # a secant's root is seldom further off than this times the bracket's squared width
+cdef double NARROW_BRACKET = 1e-7  # relative width in which that root is as good as exact
 
 
 cdef void units_sold(Int stock, double rate, Row time, Int size, double* sold, double* alive) noexcept nogil:
@@ -101,6 +103,38 @@ cdef int refine(
     return 0
 
 
+cdef inline double rise_at(const Load* load, const Sample* s, Int k) noexcept nogil:
+    # T·H' − H + cost, which has the sign of the profit's slope.
+    return s.time[k] * (s.gaining[k] - s.losing[k]) - (s.gained[k] - s.lost[k]) + load.cost
+
+
+cdef double only_peak(const Load* load, double low, double high, Budget budget) except -1 nogil:
+    # Where no product loses money, H is concave, so the rise falls with T and has one root. It lies from `low` to
+    # `high`. Each sample is laid around the secant's root in the last bracket, and narrows that bracket.
+    cdef Sample s
+    cdef double start = low, end = high, root = high, width, before, after
+    cdef Int k
+    while high > low * (1 + NARROW_BRACKET):
+        take_sample(load, start, end, &s)
+        budget.spend(200 * load.count)
+        k = 0
+        while k < BLOCK and rise_at(load, &s, k) > 0:
+            k += 1
+        if k == 0:  # the sample has missed the root, so the next covers all that is left
+            root = high = start
+            start, end = low, high
+        elif k == BLOCK:
+            root = low = end
+            start, end = low, high
+        else:
+            low, high = s.time[k - 1], s.time[k]
+            before, after = rise_at(load, &s, k - 1), rise_at(load, &s, k)
+            root = low + (high - low) * before / (before - after)
+            width = root * max(SECANT_ERROR * square(high / low - 1), NARROW_BRACKET)
+            start, end = max(root - width, low), min(root + width, high)
+    return root
+
+
 cdef double polished(const Load* load, double time) noexcept nogil:
     # A peak is flat, so its profit fixes only half the digits of its T. The others come from where the profit stops
     # rising, which is where T·H' − H + cost changes sign.
@@ -111,7 +145,7 @@ cdef double polished(const Load* load, double time) noexcept nogil:
     for _polish in range(POLISHES):
         take_sample(load, start, end, &s)
         for k in range(BLOCK):
-            rise[k] = s.time[k] * (s.gaining[k] - s.losing[k]) - (s.gained[k] - s.lost[k]) + load.cost
+            rise[k] = rise_at(load, &s, k)
         for k in range(BLOCK - 1):
             if rise[k] > 0 >= rise[k + 1]:
                 start, end = s.time[k], s.time[k + 1]
@@ -126,12 +160,17 @@ cdef double best_interval(
     const Int* stock, const double* rate, const double* margin, Int count, double cost, Budget budget
 ) except -1 nogil:
     cdef Load load = Load(stock, rate, margin, count, cost)
-    cdef double revenue = 0, end = 0, time = INFINITY, profit = 0
+    cdef double revenue = 0, end = 0, time = INFINITY, profit = 0, full_load = 0
+    cdef bint any_loses = False
     cdef Int i
     for i in range(count):
+        any_loses |= margin[i] < 0
+        full_load += margin[i] * stock[i]
         if margin[i] > 0:
             revenue += margin[i] * rate[i]
             end = max(end, empty_from(stock[i], rate[i], EMPTY_DEPTH))
+    if not any_loses:
+        return only_peak(&load, cost / revenue, end, budget) if full_load > cost else INFINITY
     if revenue * end > cost:  # sooner than cost / revenue no visit pays, and after `end` nothing more is gained
         refine(&load, cost / revenue, end, &time, &profit, budget)
     if time == INFINITY:

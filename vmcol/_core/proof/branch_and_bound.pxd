@@ -115,6 +115,8 @@ cdef class Tree(Arena):
     cdef int begin(self, double target, double work) except -1 nogil
     cdef int next_leaf(self, double target, double end) except -1 nogil
 
+    cdef bint stocks_settled(self) noexcept nogil  # whether the options differ only in where the stocks are placed
+    cdef double placing_target(self, double profit, double target) noexcept nogil
     cdef Row rest_after(self, Int depth, Int option) noexcept nogil
     cdef Int stock_or_none(self, Int option) noexcept nogil
     cdef void expand(self, Int depth, double target) noexcept nogil

@@ -1,7 +1,7 @@
 """Depth-first branch and bound, with dominance and a transposition table."""
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, floor
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
@@ -124,6 +124,7 @@ cdef class TranspositionTable(Arena):
         return known
 
 
+cdef double SAFE_MARGIN = 1e-9  # relative to the scale: well above the rounding of any bound
 cdef Int REPORT_STEPS = 1024  # nodes between two calls of the callback
 cdef double LOOK_FURTHER = 3e5  # work, for still better leaves, before an anchored bound is made again
 
@@ -178,6 +179,14 @@ cdef class Tree(Arena):
         if not self.windows.depths:
             self.incumbent.submit(self.allocation)
             return True
+        cdef bint only_placing = self.stocks_settled()
+        cdef double profit = 0  # of those stocks
+        if only_placing:
+            self.incumbent.evaluate(self.allocation)
+            profit = self.incumbent.cycle.profit
+            target = self.placing_target(profit, target)
+            if target == INFINITY:
+                return True
         self.begin(target, work)
         while True:
             outcome = self.next_leaf(target, end)
@@ -186,8 +195,30 @@ cdef class Tree(Arena):
             if self.incumbent.submit(self.allocation):
                 target = max(target, self.incumbent.target)
                 self.budget.report()
+                if only_placing:
+                    target = self.placing_target(profit, target)
+                    if target == INFINITY:
+                        return True
                 if self.bound.anchored:  # the relaxations must be made again for the new target
                     outdated, end = True, min(end, self.budget.work + LOOK_FURTHER)
+
+    cdef bint stocks_settled(self) noexcept nogil:
+        cdef Int i
+        for i in range(self.choices.data.products):
+            if self.choices.least_stock(i) < self.choices.most_stock(i):
+                return False
+        return True
+
+    cdef double placing_target(self, double profit, double target) noexcept nogil:
+        # Allocations with the same stocks differ only by whole charges. So any that beats the target beats this one,
+        # which is high enough to rule out the ties. It is infinite if none can.
+        cdef double most_changes, min_gain = self.choices.data.min_gain
+        if profit <= target:
+            return INFINITY
+        if not min_gain:
+            return target
+        most_changes = floor((profit - target) / min_gain)
+        return max(target, profit - min_gain * (most_changes + 0.5) - SAFE_MARGIN * self.incumbent.cycle.scale)
 
     cdef int begin(self, double target, double work) except -1 nogil:
         self.depth = self.path[0].changes = 0

@@ -120,12 +120,17 @@ cdef class ChoiceSets(Resources):
     cdef void reset(self) noexcept nogil  # forgets what was listed and discarded
     cdef void choose_listed(self, const Int* best, double slack, double limit) noexcept nogil  # about `limit` options
     cdef bint widen(self, double limit) noexcept nogil  # lists more where coarse options remain; False if it cannot
+    cdef double size_after_build(self) noexcept nogil  # at least the number of options
     cdef int build(self) except -1 nogil  # with the bound's present relaxations; unusable if the budget stops it
     cdef int copy_exact(self, ChoiceSets other) except -1 nogil  # its exact options, whose values stay in its memory
     cdef Int changes_of(self, Int product, Int option) noexcept nogil  # those that its values are charged for
     # Sets the least and the most that the product's options use of each resource. Returns how many of those differ.
     cdef Int set_ranges(self, Int product, double* least, double* most) noexcept nogil
     cdef bint may_be_negative(self, Int resource) noexcept nogil  # whether its Lagrange multiplier may be
+    # These three are for a product without coarse options. It must have an option within the range to be kept.
+    cdef Int least_stock(self, Int product) noexcept nogil
+    cdef Int most_stock(self, Int product) noexcept nogil
+    cdef void keep_stocks(self, Int product, Int least, Int most) noexcept nogil
     cdef Int remaining(self) noexcept nogil
     cdef bint any_coarse(self) noexcept nogil
     cdef bint has_coarse(self, Int product) noexcept nogil

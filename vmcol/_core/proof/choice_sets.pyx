@@ -361,11 +361,17 @@ cdef class ChoiceSets(Resources):
         self.builder.sort()
         return 0
 
-    cdef int build(self) except -1 nogil:
-        # The drafts read the old arrays, so the new ones take their place only at the end.
-        cdef Int i, k, drafted, room = 0, place = 0, count = self.resources
+    cdef double size_after_build(self) noexcept nogil:
+        cdef Int i
+        cdef double room = 0
         for i in range(self.data.products):
             room += self.room_for(i)
+        return room
+
+    cdef int build(self) except -1 nogil:
+        # The drafts read the old arrays, so the new ones take their place only at the end.
+        cdef Int i, k, drafted, place = 0, count = self.resources
+        cdef Int room = <Int> self.size_after_build()
         self.memory.swap(self.old_memory)
         cdef double* use = self.memory.floats(room * count + SPARE)
         cdef Int* stock = <Int*> self.memory.take(room * sizeof(Int))
@@ -378,7 +384,8 @@ cdef class ChoiceSets(Resources):
                 memcpy(use + place * count, self.builder.use + drafted * count, count * sizeof(double))
                 stock[place], span[place] = self.builder.stock[drafted], self.builder.span[drafted]
                 place += 1
-            self.budget.spend(OPTION_WORK * self.size[i])
+            if self.budget.spend((OPTION_WORK + 3 * count) * self.size[i]):
+                return 0
         fill(use + place * count, SPARE, 0)
         self.use, self.stock, self.span, self.options = use, stock, span, place
         self.old_memory.release()
@@ -414,18 +421,38 @@ cdef class ChoiceSets(Resources):
         return 0
 
     cdef int copy_exact(self, ChoiceSets other) except -1 nogil:
-        cdef Int i, count = self.resources
+        cdef Int i, first, size, place = 0, room = other.remaining(), count = self.resources
         self.memory.release()
-        self.options = other.options
-        self.use = <double*> self.memory.copy(other.use, (other.options * count + SPARE) * sizeof(double))
-        self.value = <Row*> self.memory.copy(other.value, other.options * sizeof(Row))
-        self.stock = <Int*> self.memory.copy(other.stock, other.options * sizeof(Int))
-        self.span = <Span*> self.memory.copy(other.span, other.options * sizeof(Span))
+        self.use = self.memory.floats(room * count + SPARE)
+        self.value = <Row*> self.memory.take(room * sizeof(Row))
+        self.stock = <Int*> self.memory.take(room * sizeof(Int))
+        self.span = <Span*> self.memory.take(room * sizeof(Span))
         for i in range(self.data.products):
-            self.first[i], self.size[i] = other.first[i], other.size[i]
-            while self.has_coarse(i):
-                self.size[i] -= 1
-        return 0
+            first, size = other.first[i], other.size[i]
+            while size and other.stock[first + size - 1] == COARSE:
+                size -= 1
+            memcpy(self.use + place * count, other.use + first * count, size * count * sizeof(double))
+            memcpy(self.value + place, other.value + first, size * sizeof(Row))
+            memcpy(self.stock + place, other.stock + first, size * sizeof(Int))
+            memcpy(self.span + place, other.span + first, size * sizeof(Span))
+            self.first[i], self.size[i] = place, size
+            place += size
+        fill(self.use + place * count, SPARE, 0)
+        self.options = place
+        return self.budget.spend(place * (10 + count))
+
+    cdef Int least_stock(self, Int product) noexcept nogil:
+        return self.stock[self.first[product]]
+
+    cdef Int most_stock(self, Int product) noexcept nogil:
+        return self.stock[self.first[product] + self.size[product] - 1]
+
+    cdef void keep_stocks(self, Int product, Int least, Int most) noexcept nogil:
+        while self.most_stock(product) > most:
+            self.size[product] -= 1
+        while self.least_stock(product) < least:
+            self.first[product] += 1
+            self.size[product] -= 1
 
     cdef void keep(self, Int option, Int place) noexcept nogil:
         self.stock[place], self.span[place] = self.stock[option], self.span[option]

@@ -4,6 +4,7 @@ from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport Int
 from vmcol._core.proof.choice_sets cimport ChoiceSets
+from vmcol._core.proof.simplex cimport Simplex
 
 # Shor's r-algorithm, which minimises a convex function of a few variables from its slopes alone.
 #
@@ -33,15 +34,17 @@ cdef void subgradient_step(double* run, const double* slope, Int count) noexcept
 cdef class LagrangianDual(Arena):
     # The Lagrangian relaxation of the choice sets. In each relaxation every resource has a multiplier, and every
     # product takes the option that is worth most after paying. Any multipliers give true bounds on the relaxations'
-    # sums; good ones give tight ones. Multipliers are 0 or more, as coarse options need, except the one on products
-    # stocked, which has two limits.
+    # sums; good ones give tight ones. ChoiceSets says which may be negative.
     cdef ChoiceSets choices
     cdef Budget budget
     cdef Int relaxations, resources
     cdef double* multiplier  # resources × relaxations: the best found
     cdef double* sums  # the bounds that they give
 
-    # The search for better multipliers, with one run of Shor's method for each relaxation.
+    # The search for better multipliers. With few resources, each relaxation has a run of Shor's method, and the
+    # kernels evaluate them all at once. With many, that needs too many steps, and the simplex method takes over.
+    cdef Simplex simplex
+    cdef bint few_resources
     cdef double* runs
     cdef double* trial  # resources × relaxations
     cdef double* trial_sums
@@ -55,13 +58,16 @@ cdef class LagrangianDual(Arena):
 
     cdef int begin(self) except -1 nogil  # after the bound's relaxations change
     cdef int refresh(self) except -1 nogil  # after the choice sets are built again
-    # In place of `begin`: its multipliers, not to be improved.
+    # In place of `begin`: a copy of its multipliers, which only `solve_exactly` may improve.
     cdef int borrow(self, LagrangianDual other) except -1 nogil
     cdef int improve(self, Int iterations, double end) except -1 nogil  # fewer, if the work passes `end`
+    cdef int solve_exactly(self) except -1 nogil
     cdef void set_constant(self, const double* multiplier, double* out) noexcept nogil  # what the resources are worth
     # Adds the worth, at the best multipliers, of the best of these options.
     cdef void add_best(self, Int first, Int size, double* sums) noexcept nogil
 
+    cdef int allocate(self, Int relaxations) except -1 nogil
+    cdef void keep_better(self) noexcept nogil  # of the trial multipliers
     cdef void add_up_settled(self) noexcept nogil
     cdef int evaluate(self, const double* multiplier, double* sums) except -1 nogil
     cdef void move(self, Int relaxation) noexcept nogil

@@ -89,6 +89,7 @@ cdef inline void through(
 # The first multiplier of a column and the first step, as shares of what an average product is worth when all is free.
 cdef double FIRST_MULTIPLIER = 0.6
 cdef double FIRST_STEP = 0.25
+cdef Int MANY_RESOURCES = 5  # from which the simplex method is the quicker
 
 
 @cython.final
@@ -96,6 +97,17 @@ cdef class LagrangianDual(Arena):
     def __init__(self, ChoiceSets choices not None):
         self.choices, self.budget, self.resources = choices, choices.budget, choices.resources
         self.width = (self.resources + SPARE - 1) // SPARE * SPARE
+        self.simplex, self.few_resources = Simplex(choices), self.resources < MANY_RESOURCES
+
+    cdef int allocate(self, Int relaxations) except -1 nogil:
+        self.release()
+        self.relaxations = relaxations
+        self.multiplier = self.floats(self.resources * relaxations)
+        self.trial = self.floats(self.resources * relaxations)
+        self.sums, self.trial_sums = self.floats(relaxations), self.floats(relaxations)
+        self.slope, self.which = self.floats(self.width * relaxations), self.floats(relaxations)
+        self.settled_value, self.settled_use = self.floats(relaxations), self.floats(self.resources)
+        return 0
 
     cdef int begin(self) except -1 nogil:
         cdef Int j, r, relaxations = self.choices.bound.relaxations
@@ -104,16 +116,13 @@ cdef class LagrangianDual(Arena):
         cdef double worth
         # Half for a group, half for all.
         cdef double first_multiplier = FIRST_MULTIPLIER if groups == 1 else FIRST_MULTIPLIER / 2
-        self.release()
-        self.relaxations = relaxations
-        self.multiplier, self.trial = self.floats(count * relaxations), self.floats(count * relaxations)
-        self.sums, self.trial_sums = self.floats(relaxations), self.floats(relaxations)
-        self.runs = self.floats(run_size(count) * relaxations)
-        self.slope, self.which = self.floats(self.width * relaxations), self.floats(relaxations)
-        self.settled_value, self.settled_use = self.floats(relaxations), self.floats(count)
+        self.allocate(relaxations)
         fill(self.multiplier, count * relaxations, 0)
         fill(self.trial, count * relaxations, 0)
         self.refresh()
+        if not self.few_resources:
+            return 0
+        self.runs = self.floats(run_size(count) * relaxations)
         for j in range(relaxations):
             run = self.runs + j * run_size(count)
             worth = fabs(self.sums[j]) / self.choices.data.products
@@ -131,9 +140,8 @@ cdef class LagrangianDual(Arena):
         return self.budget.spend(0)
 
     cdef int borrow(self, LagrangianDual other) except -1 nogil:
-        self.release()
-        self.relaxations, self.multiplier = other.relaxations, other.multiplier
-        self.sums = self.floats(self.relaxations)
+        self.allocate(other.relaxations)
+        memcpy(self.multiplier, other.multiplier, self.resources * self.relaxations * sizeof(double))
         return 0
 
     cdef void set_constant(self, const double* multiplier, double* out) noexcept nogil:
@@ -157,21 +165,36 @@ cdef class LagrangianDual(Arena):
         self.budget.work += self.relaxations * (0.2 + size * 0.4)
 
     cdef int improve(self, Int iterations, double end) except -1 nogil:
-        cdef Int j, r, _iteration
+        cdef Int j, _iteration
+        if iterations and not self.few_resources:
+            return self.solve_exactly()
         self.add_up_settled()
         for _iteration in range(iterations):
             if self.budget.spend(self.relaxations * (20 + 3 * self.resources * self.resources)):
                 break
             self.evaluate(self.trial, self.trial_sums)
+            self.keep_better()
             for j in range(self.relaxations):
-                if self.trial_sums[j] < self.sums[j]:
-                    self.sums[j] = self.trial_sums[j]
-                    for r in range(self.resources):
-                        self.multiplier[r * self.relaxations + j] = self.trial[r * self.relaxations + j]
                 self.move(j)
             if self.budget.work > end:
                 break
         return 0
+
+    cdef int solve_exactly(self) except -1 nogil:
+        memcpy(self.trial, self.multiplier, self.resources * self.relaxations * sizeof(double))
+        self.simplex.solve(self.trial)
+        self.add_up_settled()
+        self.evaluate(self.trial, self.trial_sums)
+        self.keep_better()
+        return 0
+
+    cdef void keep_better(self) noexcept nogil:
+        cdef Int j, r, relaxations = self.relaxations
+        for j in range(relaxations):
+            if self.trial_sums[j] < self.sums[j]:
+                self.sums[j] = self.trial_sums[j]
+                for r in range(self.resources):
+                    self.multiplier[r * relaxations + j] = self.trial[r * relaxations + j]
 
     cdef void add_up_settled(self) noexcept nogil:
         cdef Int i, r, option

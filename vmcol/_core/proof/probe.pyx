@@ -13,6 +13,7 @@ from vmcol._core.proof.choice_sets cimport ChoiceSets, Span
 from vmcol._core.proof.lagrangian cimport LagrangianDual
 from vmcol._core.proof.lagrangian cimport ReducedCostFixing
 from vmcol._core.proof.branch_and_bound cimport AT_LEAF, Tree
+from vmcol._core.proof.stock_branching cimport StockNode
 from vmcol._core.search.engine cimport Engine
 from vmcol._core.search.engine cimport Incumbent
 
@@ -93,11 +94,23 @@ cdef class Probe:
         """The least and the most total of each resource."""
         return [(self.choices.low[r], self.choices.high[r]) for r in range(self.choices.resources)]
 
-    def multiplier(self, Int iterations):
+    def improve_dual(self, Int iterations):
         """Finds multipliers from scratch. Returns the bounds on the relaxations' sums."""
         self.dual.begin()
         self.dual.improve(iterations, INFINITY)
         return floats(self.dual.sums, self.bound.relaxations)
+
+    def solve_dual(self):
+        """Finds the best multipliers by the simplex method. Returns the bounds on the relaxations' sums."""
+        self.dual.begin()
+        self.dual.solve_exactly()
+        return floats(self.dual.sums, self.bound.relaxations)
+
+    def branch_on_stocks(self, const Int[::1] likely_stock):
+        """Branches until all stocks are settled. Returns whether that finished. No option may be coarse."""
+        cdef StockNode root = StockNode(self.bound, self.incumbent, table_share=0)
+        root.copy(self.dual)
+        return bool(root.search(-INFINITY, &likely_stock[0], INFINITY))
 
     def eliminate(self, const Int[::1] likely_stock):
         """Returns how many options remain."""

@@ -356,12 +356,6 @@ cdef class Engine:
             self.incumbent.submit(self.tabu.best)
         return reached
 
-    def allocation_near(self, const Int[::1] stock):
-        """An allocation within the limits that has about this stock, or None where the rule of thumb finds none."""
-        self.budget.spend(self.search.starts.build_to(&stock[0]))
-        self.tabu.walk.place(self.search.starts.allocation)
-        return array_of(self.data, self.search.starts.allocation) if self.tabu.walk.legal() else None
-
     def explore(self, double work, Int iterations):
         """Searches on from the best allocation."""
         with nogil:

@@ -132,6 +132,7 @@ cdef class FirstSellout(Gains):
 
 
 cdef Int NONE = -1
+cdef double TALLY_MEMORY = 100e6  # bytes, past which hundreds of sell-outs get the coarsest grid
 
 
 @cython.final
@@ -368,4 +369,6 @@ def gains_for(ProblemData data not None, Budget budget not None, Int nodes, doub
         return Scheduled(data, budget, nodes, reach)
     if never_short(data):
         return FirstSellout(data, budget, nodes, reach)
+    if 4 * min(data.products, data.columns) * data.sellouts * nodes * sizeof(double) > TALLY_MEMORY:
+        nodes = BLOCK
     return LostSales(data, budget, nodes, reach)

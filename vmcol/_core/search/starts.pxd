@@ -25,11 +25,7 @@ cdef class Starts(Arena):
     # that earn most per column. With no cover, that is one column for each top earner. Returns the work done.
     cdef double build(self, double cover, double safety) noexcept nogil
 
-    # Gives each product about this stock, in the columns that suit it best. Returns the work done.
-    cdef double build_to(self, const Int* stock) noexcept nogil
-
     cdef void clear(self) noexcept nogil
-    cdef Int snuggest_group(self, Int product) noexcept nogil
     cdef bint called_for(self, Int product) noexcept nogil
     cdef void rank(self, double cover, double safety) noexcept nogil
     cdef bint welcome(self, Int product) noexcept nogil

@@ -5,10 +5,8 @@ from libc.math cimport INFINITY, ceil, sqrt
 from libc.string cimport memset
 
 from vmcol._core.base.common cimport fill, sort_by
-from vmcol._core.search.tabu cimport NONE
 
 cdef double SLOW_SAFETY = 0.3  # units added to a standard deviation, so that slow products get safety stock too
-cdef double NEAR_ENOUGH = 0.9  # the share of a wanted stock at which a product takes no further column
 
 
 @cython.final
@@ -46,26 +44,6 @@ cdef class Starts(Arena):
         self.share_out()
         return n * (50 + 10 * self.data.groups + 2 * spare)
 
-    cdef double build_to(self, const Int* stock) noexcept nogil:
-        # The products that fit the fewest groups choose first, and among them those that need most.
-        cdef Int i, g, spare, n = self.data.products
-        self.clear()
-        for i in range(n):
-            self.need[i] = NEAR_ENOUGH * stock[i]
-            self.key[i] = 1 / (2 + self.need[i])
-            for g in range(self.data.groups):
-                self.key[i] += self.data.capacity[i, g] > 0
-        sort_by(self.order, n, self.key)
-        for i in self.order[:n]:
-            while self.units[i] < self.need[i] or self.columns[i] < self.data.least[i]:
-                g = self.snuggest_group(i)
-                if g == NONE or self.columns[i] == self.data.most[i]:
-                    break
-                self.give(i, g, 1)
-        spare = self.spare
-        self.share_out()
-        return n * (50 + 10 * self.data.groups + 2 * spare)
-
     cdef void clear(self) noexcept nogil:
         cdef Int g, n = self.data.products
         memset(self.allocation, 0, n * self.data.groups * sizeof(Int))
@@ -74,19 +52,6 @@ cdef class Starts(Arena):
         for g in range(self.data.groups):
             self.left[g], self.served[g] = self.data.count[g], False
         self.chosen, self.spare = 0, self.data.columns
-
-    cdef Int snuggest_group(self, Int product) noexcept nogil:
-        # Of the groups with a column left: the shallowest that meets the product's need, or else the deepest.
-        cdef double wanted = self.need[product] - self.units[product]
-        cdef Int g, units, deepest = NONE, snug = NONE
-        for g in range(self.data.groups):
-            units = self.data.capacity[product, g]
-            if units and self.left[g]:
-                if deepest == NONE or units > self.data.capacity[product, deepest]:
-                    deepest = g
-                if units >= wanted and (snug == NONE or units < self.data.capacity[product, snug]):
-                    snug = g
-        return deepest if snug == NONE else snug
 
     cdef bint called_for(self, Int product) noexcept nogil:
         # Whether a product that was left out is needed to make up the number of products, or to fill a group.
