@@ -133,6 +133,15 @@ def test_cabinets_are_joined_to_their_labels(labels, table):
     assert infer_setup(log, setup=setup) == setup
 
 
+def test_a_log_of_cabinets_and_slots_gets_its_products_from_the_planogram():
+    log = log_of(*zip(CABINETS["slot"], CABINETS["Cabinet"], strict=True))
+    log["Cabinet"] = log.pop("product")
+    setup = infer_setup(log, current=CABINETS | {"product": PRODUCTS})
+    assert slots_of(setup, "product") == JOINED
+    assert vmcol.read_sales(log, layout=CABINETS | {"product": PRODUCTS}).product.tolist()[:4] == PRODUCTS
+    assert infer_setup(log, setup=setup) == setup
+
+
 def test_only_a_machine_whose_cabinets_share_labels_gets_new_ones():
     table = {"machine": list("aabb"), "Door": [1, 2, 1, 2], "slot": [10, 10, 10, 11], "product": PRODUCTS}
     for name, labels, products in [("a", ["C1-10", "C2-10"], PRODUCTS[:2]), ("b", ["10", "11"], PRODUCTS[2:])]:

@@ -71,8 +71,7 @@ def _are_dates_or_versions(column: pl.Series) -> bool:
 
 LABEL_PARTS: Roles = {
     "cabinet": Role(
-        "cabinet cabinetid cabinetno cabinetname cabinetnumber 柜号 货柜 柜子 机柜 柜 筐体 キャビネット 캐비닛 шкаф "
-        "armario gabinete schrank armoire module modulo modul door side tower section compartment",
+        vocabulary.CABINETS,
         words="cabinet 柜 筐体 шкаф armario gabinete schrank armoire",
     ),
     # What a Nayax reader reports of a slot, where the table's labels are the machine's own.

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from vmcol.demand.log import Alias, Labels
 from vmcol.io.cells import privacy
 from vmcol.io.cells import values as cells
+from vmcol.io.readers.slot_rows import joined_label
 from vmcol.io.sales.ambiguities import layout_request
 from vmcol.io.schema.roles import folded
 from vmcol.io.tables.table import Table
@@ -65,6 +66,23 @@ def _from_names(codes: np.ndarray, names: Sequence[str]) -> Labels:
     """The labels of rows that index these names, of which any may be blank."""
     new_code = np.array([k if name else 0 for k, name in enumerate(names, 1)], dtype=np.uint32)
     return Labels(new_code[codes], ("", *names))
+
+
+def in_cabinets(table: Table, layout: Layout | None) -> Table:
+    """Where the layout's labels start with their cabinets, as Left-A1 does, so do the log's."""
+    if "cabinet" not in table or "slot" not in table or layout is None:
+        return table.without("cabinet")
+    codes, pairs = _paired(labels_of(table, "cabinet"), labels_of(table, "slot"))
+    joined = _from_names(codes, [joined_label(cabinet, slot) if cabinet and slot else "" for cabinet, slot in pairs])
+    machines = labels_of(table, "machine")
+    codes, slots = _paired(machines, joined)
+    layouts = {machine: _layout_if_any(layout, machine) for machine in machines.in_use()}
+    has_cabinets = {machine for machine, label in slots if label and label_key(label) in layouts[machine]}
+    if not has_cabinets:
+        return table.without("cabinet")
+    labels = [label if label and machine in has_cabinets else None for machine, label in slots]
+    column = pl.Series(labels, dtype=pl.String).gather(codes).fill_null(table.frame["slot"].cast(pl.String))
+    return table.with_column("slot", column, table.headers["slot"])
 
 
 def products_in(table: Table, machines: Labels, slots: Labels, layout: Layout | None) -> Products:

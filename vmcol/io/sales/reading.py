@@ -234,6 +234,7 @@ def _with_slots_settled(table: Table, options: _Options) -> Table:
 
 def _named_rows(table: Table, options: _Options) -> _Rows:
     """The rows that have a product, in their own cells or by their slot in the layout."""
+    table = names.in_cabinets(table, options.layout)
     labels = {role: names.labels_of(table, role) for role in ("machine", "slot", "category")}
     products, why_blank, notes = names.products_in(table, labels["machine"], labels["slot"], options.layout)
     rows = _Rows(table.with_notes(*notes), labels | {"product": products}, set_aside={})

@@ -42,6 +42,10 @@ STOCK = "stock inventory par reorder hand 在庫 库存 재고 остат estoqu
 DISCOUNT = "discount coupon 値引 割引 优惠 折扣 할인 скидк desconto descuento rabatt remise"
 FEES = "fee commission charge 手数料 手续费 수수료 комисси tarifa taxa comision gebuhr provision frais"
 IDENTIFIER = "id no nr num number code ref 番号 コード 编号 编码 번호 코드 номер код numero codigo nummer"
+CABINETS = (
+    "cabinet cabinetid cabinetno cabinetname cabinetnumber 柜号 货柜 柜子 机柜 柜 筐体 キャビネット 캐비닛 шкаф "
+    "armario gabinete schrank armoire module modulo modul door side tower section compartment"
+)
 TOTAL = "total sum subtotal 合計 総 合计 总 합계 총 итого сумм gesamt summe"
 MACHINES = (
     "machine device terminal asset kiosk vm dispenser cooler 自販機 販売機 售货机 机器 设备 자판기 기기 단말기 장비 "
@@ -270,6 +274,7 @@ SALES: Roles = {
         "failed isfailed vendfailed declined isdeclined error venderror errorcode", cells=evidence.are_faults
     ),
     "machine": MACHINE,
+    "cabinet": Role("", beside={"machine": CABINETS}),  # of use only with a layout that tells cabinets apart
     "variant": Role(""),
     "code": Role(""),  # tells the products apart, while `product` gives their names
     "alias": Role(""),  # another name or code by which other files may call the product
