@@ -30,9 +30,12 @@ def test_a_machine_whose_cells_are_places(names):
     assert set(read(form("Time,Where,Item", "{at},{x},{name}", x=of_machine(*names))).machines) == set(names)
 
 
-def test_a_column_that_could_be_the_machine_is_asked_about():
-    text = form("Time,Laite,Item", "{at},{x},{name}", x=of_machine("Aula", "Sali"))
-    with pytest.raises(InputError, match="could have its machine in 'Laite'"):
+@pytest.mark.parametrize(
+    ("header", "names"), [("Laite", ("Aula", "Sali")), ("Kone", (101, 102)), ("Customer", ("Acme Office", "Hospital"))]
+)
+def test_a_column_that_could_be_the_machine_is_asked_about(header, names):
+    text = form(f"Time,{header},Item", "{at},{x},{name}", x=of_machine(*names))
+    with pytest.raises(InputError, match=f"could have its machine in '{header}'"):
         read(text)
     assert read(text, columns={"machine": None}).machines == ("machine",)
 
@@ -72,6 +75,11 @@ def test_money_in_round_yen_and_by_way_of_paying():
         x=lambda s: ["{0},0", "0,{0}"][s["n"] % 2].format(s["total"]),
     )
     assert prices(read(parts)) == PRICES
+
+
+def test_whole_sums_that_grow_with_the_units_are_money():
+    log = read(form("Time,Item,Qty,Belopp", "{at},{name},{units},{x}", x=lambda sale: int(14 * sale["total"])))
+    assert prices(log) == {name: 14 * price for name, price in PRICES.items()}
 
 
 def test_numbers_that_are_not_money():

@@ -102,6 +102,21 @@ def test_a_count_after_a_name(cell, quantity):
     assert (units(log), prices(log)) == (UNITS, PRICES)
 
 
+def test_baskets_alone_may_bear_out_the_counts():
+    rows = ["A-1,2", "A-2;B-1,7", "B-1,3", "B-3;A-1,11"]
+    assert units(read("Date,Item,Amount\n" + "".join(f"2025-03-13,{row}\n" for row in rows))) == {"A": 4, "B": 5}
+
+
+def test_names_with_digits_are_not_codes():
+    text = form("Time,Product,Maker", "{at},{x},{name}", x=of_product("7Up", "V8", "5Gum"))
+    assert set(read(text).product) == {"7Up", "V8", "5Gum"}
+
+
+def test_a_machine_with_neither_products_nor_slots_is_named():
+    log = read(form("Time,Machine,Product", "{at},M{m},{x}", x=lambda sale: "" if sale["m"] else sale["name"]))
+    assert [note.fields for note in log.notes] == [{"machines": ["M1"]}]
+
+
 def test_a_count_after_a_name_that_ends_in_a_number():
     log = read(form("Time,Item,Amount", "{at},{x}-{units},{total}", x=of_product("Omega-3", "WD-40", "7-Up")))
     assert units(log) == dict(zip(["Omega-3", "WD-40", "7-Up"], UNITS.values(), strict=True))

@@ -78,6 +78,7 @@ def test_sales_that_only_sound_like_other_things(header, cells):
         ("Opmerking", "", "test"),
         ("備考", "", "テスト販売"),
         ("Info", "-", "Testverkauf"),
+        ("Notes", "", "Engineer did a test vend here"),
         ("Mode", "Live", "Test"),
     ],
 )
@@ -108,6 +109,11 @@ def test_account_entries(name):
     assert units(read(text, sold=[name])) == ROWS | {name: 1}
 
 
+def test_a_category_marks_an_account_entry():
+    log = read(form("Time,Category,Item", "{at},Snacks,{name}", "2025-03-14 09:00:00,Top-up,Money added"))
+    assert (units(log), log.set_aside) == (ROWS, {"account entry": (1, 1)})
+
+
 def test_products_that_only_sound_like_entries():
     names = ["Testarossa", "Recharge Berry", "Topo Chico", "Balance Bar", "Payday", "Gift Card", "Fully Loaded Fries"]
     assert list(units(read("Date,Item\n" + "".join(f"2025-03-13,{name}\n" for name in names)))) == names
@@ -135,6 +141,7 @@ def test_a_ledger_may_write_sales_below_zero():
         ("Date,Item,Qty,Reason", any_of("Theft", "Damaged"), "Reason"),
         ("Date,Item,Qty,Reason", any_of("Expired", "Damaged", "Mice"), "Reason"),
         ("Date,Item,Qty,Change Type", any_of("Short", "Over"), "Change Type"),
+        ("Date,Item,Qty,Event", any_of("Inventory Shrink", "Expired Product", "Manual Adjustment"), "Event"),
         ("Datum,Artikel,Menge,Grund", any_of("Schwund"), "Grund"),
         ("Date,Item,Qty Wasted,By", any_of("x"), "Qty Wasted"),
         ("Date,Item,Shrink Qty,By", any_of("x"), "Shrink Qty"),

@@ -15,13 +15,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import polars as pl
 
-from vmcol.io.cells import privacy
 from vmcol.io.cells import values as cells
 from vmcol.io.schema.exports import EXPORTS
 from vmcol.io.schema.roles import key
 from vmcol.io.tables.table import Table
 from vmcol.model.notes import Note, warning
-from vmcol.model.option_names import option
 from vmcol.model.text import counted
 
 _SEPARATORS = ("\n", ";", "；", "|", "、", "，", ",")
@@ -40,11 +38,6 @@ Split: TypeAlias = Callable[[Cells], list[Cells]]  # a row's cells to those of i
 _OF_AN_ITEM = ("product", "slot", "category", "quantity", "price", "cost", "margin")
 _PLURAL_HEADERS = ("products", "items", "productdetails", "basket", "itemlist", "商品明细", "商品列表", "商品详情")
 _COUNT = r"(\d\d?) (\p{L}{2})"  # and the start of the name that it counts
-_NUMBERED = re.compile(
-    r"(?P<name>[^,;|、，；\n]*[^\s,;|、，；]) ?[-–－_#] ?(?P<count>[1-9]\d?)(?= *(?:[,;|、，；\n]|$))"
-)
-_BULK_DISCOUNT = 1.15  # the most by which one unit's price may exceed that of each among several
-_SAMPLE = 100_000  # rows whose amounts show whether numbers in names are counts
 _LONGEST = 5000  # characters of a packed cell
 _BASKET_DISCOUNT = 0.2  # the share by which a basket's total may fall short of the sum of its items' usual prices
 
@@ -65,7 +58,7 @@ def _pieces_of(cell: str, separator: str) -> list[str]:
     return [piece for piece in pieces if piece.strip()]
 
 
-def _item_of(piece: str) -> _Item:
+def item_of(piece: str) -> _Item:
     """An entry such as "Cola x2" or "2 × Cola". Without a count, its units are 0."""
     match = _TIMES.fullmatch(piece.strip())
     if match is None:
@@ -86,7 +79,7 @@ class _Lists:
         self.pairs: Counter[tuple[str, str]] = Counter()
         self.counts: dict[str, set[int]] = {}
         for cell, pieces in self.pieces.items():
-            items = list(map(_item_of, pieces))
+            items = list(map(item_of, pieces))
             names = [item.product for item in items]
             self.first.update(names[:1])
             self.last.update(names[-1:])
@@ -101,7 +94,7 @@ class _Lists:
         """The cells that list only products which are also sold alone, or which all have a count."""
 
         def is_known(piece: str) -> bool:
-            item = _item_of(piece)
+            item = item_of(piece)
             return item.product in self.alone or (self.counts_all and item.units > 0)
 
         return [cell for cell, pieces in self.pieces.items() if len(pieces) > 1 and all(map(is_known, pieces))]
@@ -118,7 +111,7 @@ class _Lists:
         entries: list[str] = []
         pieces = self.pieces[cell]
         for k, piece in enumerate(pieces):
-            if k and self._continues(_item_of(pieces[k - 1]), _item_of(piece)):
+            if k and self._continues(item_of(pieces[k - 1]), item_of(piece)):
                 entries[-1] += self.separator + piece
             else:
                 entries.append(piece)
@@ -135,7 +128,7 @@ class _Lists:
 
     def _counted(self, entry: str) -> _Item:
         """A count is part of the name, as of a multipack, unless the product is also listed with another."""
-        item = _item_of(entry)
+        item = item_of(entry)
         if item.units and (self.counts_all or len(self.counts.get(item.product, ())) > 1):
             return item
         return _Item(entry.strip(), 1)
@@ -191,63 +184,6 @@ def _with_counts_marked(table: Table) -> Table:
     return table.with_column("product", marked, table.headers["product"])
 
 
-def with_counts_after_names(table: Table) -> tuple[Table, dict[str, str]]:
-    """The table with "Cola-2" as "Cola x2", where the amounts bear that out. Also each such entry's product.
-
-    The number may as well be part of a name, as in "Omega-3", so it counts units only if the row's amount follows it.
-    """
-    role = table.first_of("net", "total", "price")
-    if role is None or "product" not in table or not cells.is_text(table.frame["product"]):
-        return table, {}
-    names = table.frame["product"].drop_nulls().unique(maintain_order=True).to_list()
-    entries = [match for name in names for match in _NUMBERED.finditer(name)]
-    if not entries:
-        return table, {}
-    products = _sold_by_the_count(table, role, entries, are_all_numbered=all(map(_NUMBERED.search, names)))
-    if not products:
-        return table, {}
-
-    def marked(name: str) -> str:
-        text = _NUMBERED.sub(lambda m: f"{m['name']} x{m['count']}" if m["name"].strip() in products else m[0], name)
-        return text if _item_of(text).units else f"{text} x1"
-
-    column = cells.mapped(table.frame["product"], lambda texts: pl.Series([name and marked(name) for name in texts]))
-    by_count = sorted(entries, key=lambda match: int(match["count"]))
-    aliases = {match[0].strip(): match["name"].strip() for match in by_count if match["name"].strip() in products}
-    example = next(reversed(aliases))
-    text = f"Took the number in names such as {privacy.quoted(example)} for the units."
-    note = Note(f"{text} If it is part of the name, give {option('baskets', False)}", code="count_after_name")
-    return table.with_column("product", column, table.headers["product"]).with_notes(note), aliases
-
-
-def _sold_by_the_count(table: Table, role: str, entries: list[re.Match[str]], *, are_all_numbered: bool) -> set[str]:
-    """The names whose numbers are counts."""
-    rows = table.frame.head(_SAMPLE)
-    sums = pl.DataFrame({"cell": rows["product"].cast(pl.String), "sum": cells.figures(rows[role])})
-    if "quantity" in table:  # a row of two six-packs says nothing
-        sums = sums.filter(pl.Series(cells.figures(rows["quantity"]) == 1) | _states_its_count(rows))
-    usual = dict(sums.drop_nans().filter(pl.col("sum") > 0).group_by("cell").median().iter_rows())
-    unit_prices: dict[str, dict[int, float]] = {match["name"].strip(): {} for match in entries}
-    for match in entries:
-        if match[0] == match.string and match.string in usual:
-            unit_prices[match["name"].strip()][int(match["count"])] = usual[match.string] / int(match["count"])
-    for name in unit_prices.keys() & usual.keys():
-        unit_prices[name][1] = usual[name]
-    compared = {name: prices.values() for name, prices in unit_prices.items() if len(prices) > 1}
-    borne_out = {name for name, prices in compared.items() if max(prices) <= _BULK_DISCOUNT * min(prices)}
-    are_all_ones = len(unit_prices) > 1 and all(match["count"] == "1" for match in entries)
-    mostly_borne_out = 2 * len(borne_out) > len(compared)
-    if are_all_numbered and (mostly_borne_out or are_all_ones):
-        return set(unit_prices)
-    return borne_out if mostly_borne_out else set()
-
-
-def _states_its_count(rows: pl.DataFrame) -> pl.Series:
-    """Where the quantity is the number that ends the product's cell."""
-    count = rows["product"].cast(pl.String).str.extract(r"(\d+)\)?$").cast(pl.Float64, strict=False)
-    return count == pl.Series(cells.figures(rows["quantity"]))
-
-
 def _for_lists(table: Table, is_said: bool) -> Split | None:
     if "product" not in table or not cells.is_text(table.frame["product"]):
         return None
@@ -263,7 +199,7 @@ def _for_lists(table: Table, is_said: bool) -> Split | None:
             return partial(_in_parallel, lists=lists)
         if _are_baskets(table, lists, is_said):
             return partial(_listed, lists=lists)
-    every_cell_has_a_count = rows and all(_item_of(cell).units for cell in rows)
+    every_cell_has_a_count = rows and all(item_of(cell).units for cell in rows)
     if every_cell_has_a_count and (lists := _Lists(rows, _SEPARATORS[0])).counts_all:
         return partial(_listed, lists=lists)
     return None

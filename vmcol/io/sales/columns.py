@@ -16,6 +16,7 @@ from vmcol.io.cells.times import DayOrder, Times, are_dates, date_and_clock, rea
 from vmcol.io.sales.non_sales import standing_out
 from vmcol.io.schema import evidence, statuses, vocabulary
 from vmcol.io.schema.roles import Roles, has_word
+from vmcol.io.schema.statuses import Outcome
 from vmcol.io.tables.inference import Sample, Schema, infer_schema
 from vmcol.model.checks import Floats
 from vmcol.model.notes import Note, warning
@@ -235,7 +236,7 @@ def _with_money(schema: Schema) -> Schema:
         return schema.assigned("takings", by_payment)
     found = {k: role for k in figures if (role := _role_of_sums(schema, cells.figures(sample.cells[k]), things))}
     worded = [k for k in found if has_word(sample.headers[k], _MONEY_WORDS)]
-    likely = worded or [k for k in found if _look_like_money(sample.cells[k])]
+    likely = worded or [k for k in found if _look_like_money(sample.cells[k]) or _scales(schema, found[k])]
     things_recur = schema.cells_of(things).is_duplicated().any()  # without which any price is steady
     if len(likely) != 1 or not (worded or things_recur):
         hints = [_on_unused_money(sample, k, found[k]) for k in likely]
@@ -260,6 +261,12 @@ def _role_of_sums(schema: Schema, sums: Floats, things: str) -> str | None:
         steadiness[role] = rows.select(is_steady.mean()).item()
     best = max(steadiness, key=steadiness.__getitem__)
     return best if steadiness[best] >= evidence.MOSTLY else None
+
+
+def _scales(schema: Schema, role: str) -> bool:
+    """Whether sums were found to be totals in a sample with rows of several units, and so grow with the units."""
+    units = _figures(schema, "quantity")
+    return role == "total" and units is not None and (units > 1).mean() > 1 - evidence.MOSTLY
 
 
 def _look_like_money(column: pl.Series) -> bool:
@@ -329,6 +336,10 @@ def _with_entry_types(schema: Schema, sold: Collection[str]) -> Schema:
             return False
         if has_word(sample.headers[place], vocabulary.ENTRY_WORDS) and not schema.export.columns:
             return True
+        outcomes = list(map(statuses.outcome_of, texts))
+        losses = outcomes.count(Outcome.MOVED) + outcomes.count(Outcome.FAILED)
+        if Outcome.MOVED in outcomes and losses > max(len(texts) / 2, 1):
+            return True
         entries = list(filter(statuses.is_a_bare_entry, texts))
         if entries and (len(entries) < len(texts) or any(map(statuses.says_movement, entries))):
             return True
@@ -372,9 +383,10 @@ def _with_machine(schema: Schema) -> Schema:
         return schema
     sample = schema.sample
     candidates = [k for k in _unused(schema, _NOT_MACHINES) if _could_be_machines(schema, k)]
-    if not candidates:
-        return schema
     shown = [k for k in candidates if _are_shown_to_be_machines(schema, k)]
+    # An operator's "customer" may be the site, and not the buyer.
+    clients = [k for k in _unused(schema) if has_word(sample.headers[k], vocabulary.PEOPLE)]
+    candidates += [k for k in clients if _name_places(sample.cells[k]) and _could_be_machines(schema, k)]
     if shown:
         place = max(shown, key=lambda k: (sample.cells[k].n_unique(), evidence.letters_in(sample.cells[k])))
         option = sample.option("machine", None)
@@ -388,7 +400,7 @@ def _could_be_machines(schema: Schema, place: int) -> bool:
     column = schema.sample.cells[place]
     if not 1 < column.n_unique() <= len(column) / _SALES_A_MACHINE or column.null_count() > len(column) / 10:
         return False
-    are_serial_numbers = cells.most(column, lambda cell: re.fullmatch(r"\d{4,}|0\d+", cells.text(cell)))
+    are_serial_numbers = cells.most(column, lambda cell: re.fullmatch(r"\d{3,}|0\d+", cells.text(cell)))
     is_numbered = has_word(schema.sample.headers[place], vocabulary.IDENTIFIER) and evidence.are_counts(column)
     if not (evidence.are_words(column) or are_serial_numbers or is_numbered):
         return False

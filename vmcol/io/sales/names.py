@@ -89,7 +89,7 @@ def products_in(table: Table, machines: Labels, slots: Labels, layout: Layout | 
     """The rows' products. Where a name is blank or a placeholder, it is what the layout has in the row's slot."""
     products = _as_written(table)
     if not slots.codes.any():
-        return Products(products, "no product")
+        return Products(products, "no product", _on_lost_machines(machines, products))
     placeholders, is_placeholder = _placeholders(table, products, machines, slots, layout)
     if layout is None and table.is_given("product") and (is_placeholder | (products.codes == 0)).all():
         return Products(products, "no product")
@@ -212,6 +212,9 @@ def _from_layout(
 
 
 def _refuse_without_names(table: Table, placeholders: list[str]) -> None:
+    if not placeholders and "product" in table:
+        text = f"{table.name} names no products in {table.headers['product']!r}; {layout_request()}"
+        raise InputError(text, code="no_products", table=table.name, column=table.headers["product"])
     if not placeholders:
         table.refuse_without("product", f"{layout_request()}; ")
     raise InputError(
@@ -221,6 +224,18 @@ def _refuse_without_names(table: Table, placeholders: list[str]) -> None:
         table=table.name,
         column=table.headers["product"],
     )
+
+
+def _on_lost_machines(machines: Labels, products: Labels) -> tuple[Note, ...]:
+    """A warning about the machines that drop out of the log, since none of their rows names a product."""
+    if products.codes.all():
+        return ()
+    lost = set(np.unique(machines.codes).tolist()) - set(np.unique(machines.codes[products.codes != 0]).tolist())
+    names = [machines.names[code] for code in sorted(lost) if code]
+    if not names:
+        return ()
+    text = f"Left out {listed(names)}, whose sales name no product. Export them with products or slots."
+    return (warning(text, code="machines_without_products", machines=names),)
 
 
 def _on_nameless_machines(

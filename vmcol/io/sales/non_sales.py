@@ -33,6 +33,7 @@ _MOST_SHOWN = 6  # statuses in a message
 _SAMPLE = 100_000  # rows
 _FEW = 0.02  # the share of rows or units whose status may be unknown without a question
 _WHOLE_REFUND = 0.99  # of what the row cost
+_NAMES = ("product", "category")
 _FLAGS = ("test", "success", "failure")  # the roles whose cells say yes or no
 _AMOUNT_WORDS = "amount value sum 金額 金额 금액 сумма valor importe betrag montant"
 
@@ -52,20 +53,20 @@ class _Verdict(NamedTuple):
     notes: tuple[Note, ...] = ()
 
 
-def non_sales_in(table: Table, products: Labels, sold: Collection[str] | None) -> NonSales:
-    """The rows that statuses, remarks and names mark. `sold` is what the user says are sales."""
+def non_sales_in(table: Table, labels: Mapping[str, Labels], sold: Collection[str] | None) -> NonSales:
+    """The rows that statuses, remarks and names mark. `labels` go by role, and `sold` is the user's word."""
     chosen = _chosen_columns(table, sold) if sold is not None else []
     verdicts = {role: _by_status(table, role, sold if role in chosen else None) for role in table.all_of("status")}
     verdicts |= {role: _Verdict({Outcome.FAILED: _refunded(table, role)}) for role in table.all_of("refund")}
     verdicts |= {role: _Verdict(_by_flag(table, role)) for role in _FLAGS if role in table}
     verdicts |= {role: _by_remark(table, role) for role in table.all_of("remark")}
-    verdicts["product"] = _by_name(products, sold or ())
+    verdicts |= {role: _by_name(labels[role], sold or ()) for role in _NAMES}
     found = {outcome: np.zeros(len(table.frame), dtype=bool) for outcome in NOT_SALES}
     telling: list[str] = []
     notes: list[Note] = []
     for role, verdict in verdicts.items():
         has_news = any((rows & ~found[outcome]).any() for outcome, rows in verdict.rows.items())
-        if has_news or role != "product":
+        if has_news or role not in _NAMES:
             notes += verdict.notes
         if any(rows.any() for rows in verdict.rows.values()):
             telling.append(role)
@@ -117,7 +118,7 @@ def _by_name(products: Labels, sold: Collection[str]) -> _Verdict:
     entries = [name for name, outcome in zip(products.names, outcomes, strict=True) if outcome in NOT_SALES]
     if not entries:
         return _Verdict({})
-    text = f"Did not take {_shown(entries)} for a product. To do so, give {_sold_option(entries[:_MOST_SHOWN])}"
+    text = f"Set aside the rows of {_shown(entries)}. If they are sales, give {_sold_option(entries[:_MOST_SHOWN])}"
     note = Note(text, code="not_products", names=list(map(privacy.masked, entries)))
     return _Verdict(_rows_of(products.codes, outcomes), (note,))
 

@@ -12,9 +12,10 @@ from vmcol.io.cells import values as cells
 from vmcol.io.formats.table_source import SOURCE_NAME, Source, labelled
 from vmcol.io.readers.layout import Layouts
 from vmcol.io.sales import ambiguities, names, non_sales, timing
-from vmcol.io.sales.baskets import itemised, with_counts_after_names
+from vmcol.io.sales.baskets import itemised
 from vmcol.io.sales.merging import Part, merged
 from vmcol.io.sales.money import money_in
+from vmcol.io.sales.name_counts import with_counts_after_names
 from vmcol.io.sales.non_sales import Mask
 from vmcol.io.sales.sheets import tables_in
 from vmcol.io.schema.exports import UNKNOWN
@@ -201,7 +202,7 @@ def _only_sales(rows: _Rows, sold: Collection[str] | None) -> tuple[_Rows, list[
     """The rows that are sales, and the roles of the columns that marked others."""
     if rows.table.frame.is_empty():
         return rows, []
-    found, telling, notes = non_sales.non_sales_in(rows.table, rows.labels["product"], sold)
+    found, telling, notes = non_sales.non_sales_in(rows.table, rows.labels, sold)
     rows = rows.without({outcome.value: mask for outcome, mask in found.items()})
     are_known = sold is not None or non_sales.has_entry_types(rows.table)
     table, undoing = non_sales.with_sales_positive(rows.table.with_notes(*notes), has_entry_types=are_known)

@@ -30,7 +30,10 @@ _FAMILY = re.compile(
     r"((hot|cold|soft|energy|salty|sweet|fresh) )?(snacks?|drinks?|beverages?|food|confectionery|(non.?)?carbonated)|"
     r"bebidas?|lanches?|getranke|boissons|напитки|снеки|饮料|零食|食品|飲料|お?菓子|음료|과자|스낵"
 )
-_CODE = re.compile(r"(?a)(?=.*\d)[\w./#-]+|[A-Z]+(?:[_-][A-Z]+)+|[A-Z]{1,4} \d+")
+_CODE = re.compile(
+    r"(?a)(?=.*\d)[A-Z\d_./#-]+|[A-Z]+(?:[_-][A-Z]+)+|[A-Z]{1,4} \d+|"  # in capitals, as "7Up" is not,
+    r"[A-Za-z]+[_#-]\d+|(?=(?:.*\d){3})[\w-]+"  # or else numbered, or with several digits
+)
 _SLOT_LABEL = re.compile(r"0?[A-Z]-?\d{1,2}")
 _PRIVATE = re.compile(f"{E_MAIL}|{STARRED_CARD}")
 

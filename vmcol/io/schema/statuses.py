@@ -103,6 +103,7 @@ _NAMES = {
         r"пополнение|チャージ|入金|充值|충전)"
     ),
 }
+_TEST_VEND = re.compile(r"(?i)\btest[ -]?(?:vend|sale|purchase|transaction)")
 _SHORT_REMARK = 3  # words. In a longer one only the first says what the row is.
 
 _NO = re.compile(r"|no?|false|f|0|none|null|n/?a|-|nao|nein|non|нет|否|无|無|なし|いいえ|없음|아니오")
@@ -172,7 +173,8 @@ def says_movement(text: str) -> bool:
 def outcome_of_remark(remark: str) -> Outcome:
     """What free text such as "Test vend by Ann" says. Most remarks say nothing against a sale."""
     words = remark.split()
-    telling = remark if len(words) <= _SHORT_REMARK else words[0]
+    is_read_whole = len(words) <= _SHORT_REMARK or _TEST_VEND.search(remark)
+    telling = remark if is_read_whole else words[0]
     is_denied = re.match(_NOT, folded(remark))
     outcome = outcome_of(telling)
     return outcome if outcome in NOT_SALES and not is_denied else Outcome.SOLD
