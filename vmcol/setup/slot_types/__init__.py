@@ -288,7 +288,7 @@ def _by_category(facings: Sequence[_Facing], categories: Mapping[str, str]) -> l
 def _names(
     facings: Mapping[str, Sequence[_Facing]], types: Mapping[str, Sequence[_Type | str]], categories: Mapping[str, str]
 ) -> dict[_Type | str, str]:
-    """Such as "wide crisps", "narrow soda and tea" or, without categories, "wide Salted crisps etc."."""
+    """Such as "wide crisps", "narrow soda and tea" or, without categories, "wide like Salted crisps"."""
     members: dict[_Type, list[_Facing]] = defaultdict(list)
     for machine, own in facings.items():
         for facing, known in zip(own, types[machine], strict=True):
@@ -312,7 +312,7 @@ def _holding(facings: Sequence[_Facing], categories: Mapping[str, str]) -> str:
     products = [product for facing in facings for product in facing.products]
     filed = Counter(categories[product] for product in products if product in categories)
     if not filed:
-        return f"{commonest(Counter(products))} etc."
+        return f"like {commonest(Counter(products))}"
     is_one = max(filed.values()) >= _MOST_OF_TYPE * filed.total()
     return " and ".join(category.lower() for category, _ in filed.most_common(1 if is_one else 2))
 
