@@ -45,6 +45,7 @@ class PooledRates(NamedTuple):
     prices: Floats  # the median over the machines that sold it lately
     last_sold: dict[str, date]  # in any machine, for each product that has sold
     sold_lately: frozenset[str]  # in any machine, in the last `RECENT_DAYS`
+    machines: int
     bunching: float
     drift: float
     half_life: float | None
@@ -182,6 +183,7 @@ def _pool(
         prices=_recent_prices(items, products),
         last_sold={name: day for name, day in zip(names, latest.tolist(), strict=False) if day is not None},
         sold_lately=frozenset(compress(names, latest > np.nanmax(latest) - RECENT_DAYS * DAY)),
+        machines=len(notes),
         bunching=variability.bunching,
         drift=variability.drift,
         half_life=half_life,

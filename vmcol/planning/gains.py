@@ -2,30 +2,40 @@
 
 An optimiser picks whatever was most overestimated, and the model's substitution is only a guess. So every layout on the
 way from today's to the plan's is scored in many scenarios, each with its own draw of the rates and of the substitution.
-The cautious gain is the lower quartile of the gain, taken as that of a normal variable: the mean less 0.67 standard
-deviations. Each step bears the part of that deduction that it causes, which is its covariance with the whole gain over
-the standard deviation (the Euler allocation). So the steps' cautious gains add up to the plan's.
+
+The cautious gain is the mean less a multiple of the standard deviation. For one machine that is the lower quartile of a
+normal variable. The errors of different machines mostly cancel, so in a fleet of n the multiple is divided by √n, which
+makes the fleet's total about its own lower quartile. Each step bears the part of the deduction that it causes: its
+covariance with the whole gain, over the standard deviation (the Euler allocation). So the steps' gains add up.
 """
 
+import math
 from functools import cache
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vmcol.demand.estimate import Demand, category_codes, drawn_rates, first_choice_shares
+from vmcol.demand.history import DAY
 from vmcol.model.checks import MAX_PRODUCTS, Floats, Ints
 from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout, Periodic, Policy
 from vmcol.model.problem import capacity_of, fresh_limit_of
-from vmcol.model.setup_rows import MachineRow, policy_in
+from vmcol.model.setup_rows import policy_in
 from vmcol.planning.outcome import StepGain
+from vmcol.setup.fitting import MachineData
 from vmcol.solver.scenarios import Market
 
 _SCENARIOS = 32
 _SUBSTITUTION = (0.1, 0.9)  # is drawn evenly from this range. Published estimates run from 3% to 75%
 _NORMAL = NormalDist()
 _QUARTILE = _NORMAL.inv_cdf(0.75)  # in standard deviations
+_MOST_CANCELLING = 20  # machines. Some errors are shared by a whole fleet, and no number of machines cancels those
+# A product that comes back sells less than it did. In the public New Jersey log, it sold 77% to 88% of its forecast.
+_LOSS_ON_RETURN = 0.2  # of its rate, after a long absence
+_ABSENCE = 60  # days, after which half of that is lost
 _STRATA = (np.arange(_SCENARIOS) + 0.5) / _SCENARIOS
 
 
@@ -34,16 +44,22 @@ class Terms(NamedTuple):
 
     policy: Policy
     substitution: tuple[float, float]  # the least and the most
+    caution: float  # standard deviations below the mean
 
 
-def terms_of(machine: MachineRow) -> Terms:
+def terms_of(data: MachineData) -> Terms:
     """The policy and the substitution that were given, or else the best fixed interval and a wide range.
 
     Visits at each sell-out would make today's layout look worse than it is, since nobody makes them.
     """
+    machine = data.setup.row
     usual = Periodic() if machine.visit_cost else OnSellout()  # free visits have no best interval
     given = machine.substitution
-    return Terms(policy_in(machine) or usual, _SUBSTITUTION if given is None else (given, given))
+    return Terms(
+        policy=policy_in(machine) or usual,
+        substitution=_SUBSTITUTION if given is None else (given, given),
+        caution=_QUARTILE / math.sqrt(min(data.rates.pooled.machines, _MOST_CANCELLING)),
+    )
 
 
 def step_gains(plan: Plan, observed: Demand, terms: Terms) -> tuple[StepGain, ...]:
@@ -52,22 +68,33 @@ def step_gains(plan: Plan, observed: Demand, terms: Terms) -> tuple[StepGain, ..
         return ()
     problem = plan.problem
     market = Market(problem.products.margin, category_codes(observed), problem.visit_cost, terms.policy)
-    gains = np.diff(market.profit_rates(*_scenarios(observed, terms), _stocks_on_the_way(plan)), axis=1)
+    stocks = _stocks_on_the_way(plan)
+    rates, substitution = _scenarios(observed, terms, is_stocked=stocks[0] > 0)
+    gains = np.diff(market.profit_rates(rates, substitution, stocks), axis=1)
     means, spreads = gains.mean(axis=0), gains.std(axis=0)
     whole = gains.sum(axis=1)
     deductions = np.zeros(len(means))
     if whole.std() > 0:
         covariances = (whole - whole.mean()) @ (gains - means) / len(whole)
-        deductions = _QUARTILE * covariances / whole.std()
+        deductions = terms.caution * covariances / whole.std()
     return tuple(map(StepGain, (means - deductions).tolist(), map(_chance, means.tolist(), spreads.tolist())))
 
 
-def _scenarios(observed: Demand, terms: Terms) -> tuple[Floats, Floats]:
+def _scenarios(observed: Demand, terms: Terms, is_stocked: NDArray[np.bool_]) -> tuple[Floats, Floats]:
     """The rates of first choices, and the substitution."""
     least, most = terms.substitution
     substitution = least + (most - least) * _STRATA
     rates = drawn_rates(observed, _latin_hypercube()[: len(observed)].T)
+    rates *= np.where(is_stocked, 1.0, _share_kept_on_return(observed))
     return rates * first_choice_shares(observed, rates, substitution), substitution
+
+
+def _share_kept_on_return(observed: Demand) -> Floats:
+    """Of each product's rate. One that the machine never sold has been absent for ever."""
+    latest = np.fmax.reduce(observed.last_sold)
+    days_absent = np.nan_to_num((latest - observed.last_sold) / DAY, nan=math.inf)
+    kept: Floats = 1 - _LOSS_ON_RETURN * (1 - 0.5 ** (days_absent / _ABSENCE))
+    return kept
 
 
 @cache

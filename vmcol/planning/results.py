@@ -26,8 +26,8 @@ class MachinePlan(Outcome, Displayed):
     error
         Why the machine has no plan, or None.
     cautious_gain
-        Money a day that the plan should gain over today's layout at the least, three times in four: the lower quartile
-        of the gain over draws of the rates and of the substitution. None where today's layout is unknown.
+        Money a day gained over today's layout, with a deduction for doubt about the rates and the substitution. A
+        fleet should reach its machines' total about three times in four. None where today's layout is unknown.
     outlook
         What to expect of the plan, with the variability that the log shows.
     """

@@ -184,8 +184,8 @@ def meaning_of_gain(fleet: Sequence[Outcome]) -> list[str]:
     if not any(map(step_gains_of, fleet)):
         return []
     return [
-        "Gains allow for doubt about sales and about what customers buy instead: three times in four, a machine "
-        "should gain more. A change's chance is how likely it is to gain at all."
+        "Gains allow for doubt about sales and about what customers buy instead: about three times in four, the "
+        "total should be more. A change's chance is how likely it is to gain at all."
     ]
 
 

@@ -133,7 +133,7 @@ def plan_machine(data: MachineData, search: SearchOptions) -> MachinePlan:
     built, plan, days_to_wait, notes = advise(data, search)
     if isinstance(plan, InputError):
         return MachinePlan(built.name, demand=built.demand, notes=(*built.notes, *notes), error=plan)
-    terms = terms_of(data.setup.row)
+    terms = terms_of(data)
     gains = step_gains(plan, built.observed, terms)
     trials, about_trials = trials_for(data, built, plan, terms, is_waiting=days_to_wait is not None)
     expected = outlook(plan, built.demand)
