@@ -1,8 +1,8 @@
 """How rates and outlooks fare on real sales that they have not seen: python bench/forecasts.py FOLDER
 
-The folder has the public logs that docs/outlook.md names. Every three weeks, each machine is planned from the earlier
-sales alone, among the products that it sold in the last fortnight. The next four weeks' sales are then played against
-the plan, with a visit at each sell-out.
+The folder has the public logs that docs/theory/outlook.md names. Every three weeks, each machine is planned from the
+earlier sales alone, among the products that it sold in the last fortnight. The next four weeks' sales are then played
+against the plan, with a visit at each sell-out.
 """
 
 import sys

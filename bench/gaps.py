@@ -1,4 +1,4 @@
-"""Prints the tables of docs/benchmarks.md that compare methods, and that show how far proofs reach."""
+"""Prints the tables of docs/reference/benchmarks.md that compare methods, and that show how far proofs reach."""
 
 import time
 from functools import partial

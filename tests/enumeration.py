@@ -1,7 +1,7 @@
 """Every allocation of a small problem and what it earns, in milliseconds and without any of the solver's code.
 
-The figures follow the formulas of docs/model.md. They come from SciPy's Poisson distribution on one fine grid of times,
-for each distinct vector of stocks, and are good to about 1e-12 of the scale.
+The figures follow the formulas of docs/theory/model.md. They come from SciPy's Poisson distribution on one fine grid of
+times, for each distinct vector of stocks, and are good to about 1e-12 of the scale.
 """
 
 import math

@@ -16,7 +16,7 @@ from vmcol import examples
 from vmcol.cli.parser import COMMANDS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def python(script, folder=None):
@@ -36,14 +36,14 @@ def test_an_unbuilt_checkout_says_how_to_build(tmp_path):
 
 
 def test_every_public_name_works_and_is_in_the_manual():
-    manual = (ROOT / "docs" / "interface.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "reference" / "interface.md").read_text(encoding="utf-8")
     for name in vmcol.__all__:
         assert getattr(vmcol, name).__doc__
         assert re.search(rf"`{name}\b", manual), name
 
 
 def test_every_option_is_in_the_manual(run, capsys):
-    manual = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "reference" / "command-line.md").read_text(encoding="utf-8")
     for command in COMMANDS:
         with pytest.raises(SystemExit):
             run(command, "--help")

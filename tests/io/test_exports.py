@@ -54,5 +54,5 @@ def test_case(case, run, monkeypatch):
 
 
 def test_the_manual_lists_every_known_export():
-    manual = (Path(__file__).parents[2] / "docs" / "exports.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "guides" / "exports.md").read_text("utf-8")
     assert [export.name for export in EXPORTS if f"| {export.name} |" not in manual] == []

@@ -252,7 +252,8 @@ for module, name in homes:
 @for_releases_with_setups
 def test_the_options_on_the_upgrade_page_restore_the_model(folder, values, run):
     options = ["--policy", "sellout", "--min-gain", "0"]
-    assert " ".join(options) in (Path(__file__).parents[2] / "docs" / "upgrading.md").read_text(encoding="utf-8")
+    upgrading = Path(__file__).parents[2] / "docs" / "guides" / "upgrading.md"
+    assert " ".join(options) in upgrading.read_text(encoding="utf-8")
     now = json.loads(run("plan", folder / "long_sales.csv", *LOG_OPTIONS, *options, "--json")[1])
     for released, machine in zip(values["setup_fleet"], now["machines"], strict=True):
         assert machine["profit_rate"] == pytest.approx(released.plan.profit_rate, rel=1e-9)

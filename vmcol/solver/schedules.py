@@ -1,4 +1,4 @@
-"""The proof for visits on a schedule. docs/schedules.md gives the reason for each step."""
+"""The proof for visits on a schedule. docs/theory/schedules.md gives the reason for each step."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""The best rule for calling a visit, by optimal stopping. docs/visit-rule.md has the proof and the bounds."""
+"""The best rule for calling a visit, by optimal stopping. docs/theory/visit-rule.md has the proof and the bounds."""
 
 import math
 from collections.abc import Callable

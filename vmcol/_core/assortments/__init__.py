@@ -1,1 +1,1 @@
-"""The proof for visits on a schedule, by branch and price. docs/schedules.md gives the reason for each step."""
+"""The proof for visits on a schedule, by branch and price. docs/theory/schedules.md gives the reason for each step."""

@@ -1,1 +1,1 @@
-"""Choosing machines and their order together. docs/routes.md has the method."""
+"""Choosing machines and their order together. docs/guides/routes.md has the method."""

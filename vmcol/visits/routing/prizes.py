@@ -1,4 +1,4 @@
-"""What a visit to each machine is worth today, beyond the best later one. docs/routes.md has the method.
+"""What a visit to each machine is worth today, beyond the best later one. docs/guides/routes.md has the method.
 
 Each machine is a semi-Markov decision process whose state is the weekday of its last fill, and whose action is the
 wait until the next. Policy iteration gives the value V(w) of a machine that is full on weekday w. With M(s, t) the
