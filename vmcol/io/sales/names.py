@@ -36,6 +36,7 @@ _SHARE_OF_ROWS = 0.25
 _MANY_PRICES = 3
 _PRICE_SPREAD = 1.5  # the dearest slot's price over the cheapest's
 _OTHER_PRICE = 1.2  # the same, where the machine has no other name
+_SLICE = 2_000_000  # rows that are counted at a time, so that Ctrl-C is heard
 _MANY_NAMELESS = 0.1  # the share of a machine's rows, from which a layout is asked for
 
 
@@ -129,7 +130,8 @@ def _placeholders(
     """The names that stand for several products in some machine, and their rows there."""
     key_type = pl.UInt32 if len(machines.names) * len(products.names) < 2**32 else pl.UInt64
     keys = pl.Series("key", machines.codes).cast(key_type) * len(products.names) + pl.Series(products.codes)
-    counts = keys.value_counts().with_columns(machine=pl.col("key") // len(products.names))
+    by_slice = [keys.slice(start, _SLICE).value_counts() for start in range(0, len(keys), _SLICE)]
+    counts = pl.concat(by_slice).group_by("key").sum().with_columns(machine=pl.col("key") // len(products.names))
     counts = counts.with_columns(share=pl.col("count") / pl.col("count").sum().over("machine"))
     counts = counts.filter(pl.col("share") >= _SHARE_OF_ROWS, pl.col("key") % len(products.names) != 0)
     common = {key: share == 1 for key, share in counts.select("key", "share").iter_rows()}  # whether it is the only one
