@@ -82,6 +82,11 @@ def test_whole_sums_that_grow_with_the_units_are_money():
     assert prices(log) == {name: 14 * price for name, price in PRICES.items()}
 
 
+def test_a_bad_cell_does_not_hide_the_money():
+    with pytest.raises(InputError, match="row 44, column 'Value'"):
+        read(form("Time,Item,Value", "{at},{name},{price}", "2025-03-14 09:00:00,Oat Bar,about 2"))
+
+
 def test_numbers_that_are_not_money():
     log = read(form("Time,Item,Nummer,Lat", "{at},{name},10{k},{x}", x=of_machine(40.71281, 40.71281)))
     assert np.isnan(log.price).all()

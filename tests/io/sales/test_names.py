@@ -102,6 +102,14 @@ def test_a_count_after_a_name(cell, quantity):
     assert (units(log), prices(log)) == (UNITS, PRICES)
 
 
+def test_counts_are_read_beside_odd_cells():
+    others = ["Gum-1,1", "Oat\xa0Bar-1\xa0,1.5", "Top-up,20"]
+    log = read(
+        form("Item,Amount,Time", "{name}-{units},{total},{at}", *(f"{row},2025-03-14 09:00:00" for row in others))
+    )
+    assert units(log) == UNITS | {"Gum": 1, "Oat Bar": UNITS["Oat Bar"] + 1}
+
+
 def test_baskets_alone_may_bear_out_the_counts():
     rows = ["A-1,2", "A-2;B-1,7", "B-1,3", "B-3;A-1,11"]
     assert units(read("Date,Item,Amount\n" + "".join(f"2025-03-13,{row}\n" for row in rows))) == {"A": 4, "B": 5}

@@ -229,7 +229,7 @@ def _with_money(schema: Schema) -> Schema:
     if things is None or any(role in schema.places or not _is_open(schema, role) for role in roles):
         return schema
     sample = schema.sample
-    figures = [k for k in _unused(schema, _NOT_MONEY) if evidence.are_all_numbers(sample.cells[k])]
+    figures = [k for k in _unused(schema, _NOT_MONEY) if evidence.are_numbers(sample.cells[k])]
     by_payment = [k for k in figures if has_word(sample.headers[k], _WAYS_TO_PAY)]
     takings = np.nansum([cells.figures(sample.cells[k]) for k in by_payment], axis=0)
     if len(by_payment) > 1 and _role_of_sums(schema, takings, things) == "total":
@@ -271,7 +271,8 @@ def _scales(schema: Schema, role: str) -> bool:
 
 def _look_like_money(column: pl.Series) -> bool:
     """Whether numbers have cents or a currency sign, or are round as prices in yen are and identifiers are not."""
-    sums = cells.figures(column.drop_nulls())
+    sums = cells.figures(column)
+    sums = sums[~np.isnan(sums)]
     in_cents = np.allclose(sums, sums.round(2))
     are_round = (sums % 10 == 0).all() and len(np.unique(sums)) > 1
     return bool(in_cents and (evidence.are_fractional(column) or are_round))

@@ -9,6 +9,7 @@ import polars as pl
 from vmcol.io.cells import privacy
 from vmcol.io.cells import values as cells
 from vmcol.io.sales.baskets import item_of
+from vmcol.io.schema.evidence import MOSTLY
 from vmcol.io.tables.table import Table
 from vmcol.model.notes import Note
 from vmcol.model.option_names import option
@@ -28,11 +29,12 @@ def with_counts_after_names(table: Table) -> tuple[Table, dict[str, str]]:
     role = table.first_of("net", "total", "price")
     if role is None or "product" not in table or not cells.is_text(table.frame["product"]):
         return table, {}
-    names = table.frame["product"].drop_nulls().unique(maintain_order=True).to_list()
+    names = list(dict.fromkeys(map(_tidied, table.frame["product"].drop_nulls().unique(maintain_order=True))))
     entries = [match for name in names for match in _NUMBERED.finditer(name)]
     if not entries:
         return table, {}
-    products = _sold_by_the_count(table, role, entries, are_all_numbered=all(map(_NUMBERED.search, names)))
+    numbered = len({match.string for match in entries})
+    products = _sold_by_the_count(table, role, entries, is_the_custom=numbered >= MOSTLY * len(names))
     if not products:
         return table, {}
 
@@ -40,7 +42,9 @@ def with_counts_after_names(table: Table) -> tuple[Table, dict[str, str]]:
         text = _NUMBERED.sub(lambda m: f"{m['name']} x{m['count']}" if m["name"].strip() in products else m[0], name)
         return text if item_of(text).units else f"{text} x1"
 
-    column = cells.mapped(table.frame["product"], lambda texts: pl.Series([name and marked(name) for name in texts]))
+    column = cells.mapped(
+        table.frame["product"], lambda texts: pl.Series([name and marked(_tidied(name)) for name in texts])
+    )
     by_count = sorted(entries, key=lambda match: int(match["count"]))
     aliases = {match[0].strip(): match["name"].strip() for match in by_count if match["name"].strip() in products}
     example = next(reversed(aliases))
@@ -49,13 +53,19 @@ def with_counts_after_names(table: Table) -> tuple[Table, dict[str, str]]:
     return table.with_column("product", column, table.headers["product"]).with_notes(note), aliases
 
 
-def _sold_by_the_count(table: Table, role: str, entries: list[re.Match[str]], *, are_all_numbered: bool) -> set[str]:
-    """The names whose numbers are counts."""
+def _tidied(cell: str) -> str:
+    """Line breaks stay, since they may part a basket's products."""
+    return "\n".join(map(cells.text, cell.splitlines()))
+
+
+def _sold_by_the_count(table: Table, role: str, entries: list[re.Match[str]], *, is_the_custom: bool) -> set[str]:
+    """The names whose numbers are counts. Where it `is_the_custom` to end in a number, some names speak for all."""
     rows = table.frame.head(_SAMPLE)
     sums = pl.DataFrame({"cell": rows["product"].cast(pl.String), "sum": cells.figures(rows[role])})
     if "quantity" in table:  # a row of two six-packs says nothing
         sums = sums.filter(pl.Series(cells.figures(rows["quantity"]) == 1) | _states_its_count(rows))
-    usual = dict(sums.drop_nans().filter(pl.col("sum") > 0).group_by("cell").median().iter_rows())
+    medians = sums.drop_nulls().drop_nans().filter(pl.col("sum") > 0).group_by("cell", maintain_order=True).median()
+    usual = {_tidied(cell): median for cell, median in medians.iter_rows()}
     unit_prices: dict[str, dict[int, float]] = {match["name"].strip(): {} for match in entries}
     for match in entries:
         if match[0] == match.string and match.string in usual:
@@ -68,7 +78,7 @@ def _sold_by_the_count(table: Table, role: str, entries: list[re.Match[str]], *,
     borne_out = {name for name, prices in compared.items() if max(prices) <= _BULK_DISCOUNT * min(prices)}
     are_all_ones = len(unit_prices) > 1 and all(match["count"] == "1" for match in entries)
     mostly_borne_out = 2 * len(borne_out) > len(compared)
-    if are_all_numbered and (mostly_borne_out or are_all_ones):
+    if is_the_custom and (mostly_borne_out or are_all_ones):
         return set(unit_prices)
     return borne_out if mostly_borne_out else set()
 

@@ -19,8 +19,9 @@ MOSTLY = 0.75
 MOST_STATUSES = 12  # in a column that says how sales ended. One with more holds something else.
 LARGEST_CASE = 144  # units
 _LONG_NUMBER = 1000  # units, which some row of any real log is below
-_FEW_VALUES = 3  # Units that take no more values than this, in
-_ROWS_TO_VARY = 20  # this many rows, include 1
+# Units that take only a few values in many rows include 1. Other such numbers are labels.
+_FEW_VALUES = 3
+_ROWS_TO_VARY = 20
 _LONGEST = 50  # characters of a cell that are looked at
 _FEW_ROWS = 50  # that are enough where each cell is slow to read
 _SAME_TIME = 3  # days between two dates that record one sale, such as its order and its payment
@@ -90,9 +91,9 @@ def could_be_units(column: pl.Series) -> bool:
     return not (has_leading_zeros or are_all_long or are_a_few_labels)
 
 
-def are_all_numbers(column: pl.Series) -> bool:
-    """Whether every filled cell is a number."""
-    return are_figures(column) and not np.isnan(cells.figures(column.drop_nulls())).any()
+def are_numbers(column: pl.Series) -> bool:
+    """Whether nearly all filled cells are numbers."""
+    return are_figures(column) and bool(np.isfinite(cells.figures(column.drop_nulls())).mean() >= NEARLY_ALL)
 
 
 def are_codes(column: pl.Series) -> bool:
