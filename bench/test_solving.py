@@ -4,11 +4,12 @@ import os
 import subprocess
 import sys
 from functools import partial
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
 import numpy as np
 import pytest
 from baselines import numpy_tabu, python_simulation, quad_interval
+from generated import slotted_problem
 from known import cases, problem_of
 from workloads import grouped, plain
 
@@ -88,6 +89,16 @@ def test_slot_types(race, hold):
     plans, ratios = race(against_numpy([slotted(seed) for seed in range(10)]), rounds=3)
     assert all(plan.optimal for plan in plans)
     hold("proved solve, 50 × 36 in 3 to 6 slot types, geometric mean", geometric_mean(ratios), 10)
+
+
+def test_many_groups(race, hold, timed):
+    """Machines as exports give them, with a visit at the first sell-out."""
+    problems = [problem_of(case) for case in cases("slots") if "policy" not in case]
+    problems += [slotted_problem(seed, deep=seed % 2 == 1, policy=vmcol.OnSellout()) for seed in range(12)]
+    baseline = partial(numpy_tabu, plain(60, 36))
+    plans, ratios = race([(partial(vmcol.solve, problem), baseline) for problem in problems[: None if timed else 2]], 2)
+    assert all(plan.optimal for plan in plans)
+    hold("proved first sell-out, 7 to 32 groups, against 60 × 36, median", median(ratios), 3)
 
 
 def test_policies(race, hold):

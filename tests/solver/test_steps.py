@@ -154,3 +154,19 @@ def test_a_bad_swap_is_refused(column, product, code):
     with pytest.raises(vmcol.InputError) as raised:
         solve(Problem(products, Machine(2, {"can": 9}), 1)).swap(column, product)
     assert raised.value.code == code
+
+
+@pytest.mark.parametrize("columns", [2, 3, 12])
+def test_a_change_keeps_its_column_when_the_rates_move_a_little(columns):
+    names = [f"p{i}" for i in range(2 * columns)]
+    layouts = set()
+    for seed in range(10):
+        random = np.random.default_rng(seed)
+        rate = np.repeat([1, 2], columns) * random.uniform(0.97, 1.03, 2 * columns)
+        order = random.permutation(2 * columns)
+        products = Products(rate[order], 1, name=[names[i] for i in order], max_columns=1)
+        problem = Problem(products, Machine(columns, 50), 1, policy=Periodic(7), current=names[:columns])
+        layout = solve(problem).layout
+        assert sorted(layout) == sorted(names[columns:])
+        layouts.add(layout)
+    assert len(layouts) == 1

@@ -31,14 +31,13 @@ def read_allocation(
         counts = _from_names(what, given, products, machine, capacity)
     else:
         array = np.asarray(given, dtype=None if isinstance(given, np.ndarray) else object)
-        if array.ndim == 1 and array.size and all(cell is None or isinstance(cell, str) for cell in array):
+        if array.ndim == 1 and array.size and all(cell is None or isinstance(cell, str) for cell in array.tolist()):
             layout = tuple(name or None for name in array.tolist())
             counts = _from_layout(what, layout, products, machine)
         else:
             counts = _from_array(what, array, products, machine, capacity)
-    misfits = np.argwhere((counts > 0) & (capacity == 0))
-    if len(misfits):
-        i, g = misfits[0]
+    if np.count_nonzero(counts[capacity == 0]):
+        i, g = np.argwhere((counts > 0) & (capacity == 0))[0]
         raise InputError(
             f"{what} puts {products.name[i]!r} in group {machine.groups[g].name!r}, which does not take size "
             f"{products.size[i]!r}; move it, or list that size in the group's capacity",
@@ -47,7 +46,7 @@ def read_allocation(
             product=products.name[i],
             group=machine.groups[g].name,
         )
-    for group, used in zip(machine.groups, counts.sum(axis=0), strict=True):
+    for group, used in zip(machine.groups, counts.sum(axis=0).tolist(), strict=True):
         if used > group.count:
             place = f"group {group.name!r}" if len(machine.groups) > 1 else "the machine"
             raise InputError(
@@ -55,7 +54,7 @@ def read_allocation(
                 code="too_many_columns",
                 argument=what,
                 group=group.name,
-                used=int(used),
+                used=used,
                 columns=group.count,
             )
     return counts, layout
@@ -85,7 +84,7 @@ def _frame_by_name(what: str, frame: Any, products: Products, machine: Machine) 
     if set(headers) & set(groups):
         by_group = [labelled.by_label(what, headers, row) for row in rows]
         for header in headers:
-            _index(what, "group", header, groups)
+            _index(what, "group", header, _places(groups))
         rows = [[row.get(group, 0) for group in groups] for row in by_group]
     labels = labelled.labels_of(frame)
     if labels is not None and labelled.names_these(what, labels, products.name):
@@ -131,12 +130,13 @@ def _from_array(what: str, array: NDArray[Any], products: Products, machine: Mac
 
 def _from_names(what: str, given: Mapping[Any, Any], products: Products, machine: Machine, capacity: Ints) -> Ints:
     groups = [group.name for group in machine.groups]
+    group_index, product_index = _places(groups), _places(products.name)
     cells = np.zeros(capacity.shape, dtype=object)
     for name, value in given.items():
-        i = _index(what, "product", str(name), products.name)
+        i = _index(what, "product", str(name), product_index)
         if isinstance(value, Mapping):
             for group, columns in value.items():
-                cells[i, _index(what, "group", group, groups)] = columns
+                cells[i, _index(what, "group", group, group_index)] = columns
         elif (row := np.asarray(value, dtype=object)).ndim == 0:
             columns = checks.count(f"{what} of {name!r}", value, most=checks.MAX_COLUMNS)
             cells[i] = _in_only_group(what, name, columns, capacity[i])
@@ -161,11 +161,14 @@ def _from_layout(what: str, layout: Layout, products: Products, machine: Machine
             length=len(layout),
             expected=machine.columns,
         )
-    counts = np.zeros((len(products), len(machine.groups)), dtype=np.int64)
+    index = _places(products.name)
+    groups = len(machine.groups)
+    cells = []
     for name, g in zip(layout, machine.column_group, strict=True):
         if name is not None:
-            counts[_index(what, "product", name, products.name), g] += 1
-    return counts
+            cells.append(_index(what, "product", name, index) * groups + g)
+    counts = np.bincount(np.array(cells, dtype=np.intp), minlength=len(index) * groups)
+    return counts.astype(np.int64, copy=False).reshape(-1, groups)
 
 
 def _in_only_group(what: str, name: str, columns: int, capacity: Ints) -> Ints:
@@ -182,7 +185,11 @@ def _in_only_group(what: str, name: str, columns: int, capacity: Ints) -> Ints:
     return row
 
 
-def _index(what: str, kind: str, name: str, known: Sequence[str]) -> int:
+def _places(names: Sequence[str]) -> dict[str, int]:
+    return {name: place for place, name in enumerate(names)}
+
+
+def _index(what: str, kind: str, name: str, known: Mapping[str, int]) -> int:
     if name not in known:
         raise InputError(
             f"{what} names the unknown {kind} {name!r}; {suggestion(name, known)}",
@@ -190,4 +197,4 @@ def _index(what: str, kind: str, name: str, known: Sequence[str]) -> int:
             argument=what,
             name=name,
         )
-    return known.index(name)
+    return known[name]

@@ -5,7 +5,7 @@ import re
 import zlib
 from collections import Counter
 from collections.abc import Iterable
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from vmcol.model.problem import Problem, capacity_of, given_layout_of
 
 _TRAY_WIDTHS = range(3, 17)  # labels that suggest other rows than these are not taken for trays
 _USUAL_WIDTH = 10
+_FEW = 3  # newcomers in a group. Ranking more made the New Jersey advice less steady, and its first steps no better.
+_CLEAR_LEAD = 0.1  # a share of earnings by which a week's more sales seldom move them
+_MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, for Fibonacci hashing
 
 
 def current_layout(problem: Problem) -> Layout | None:
@@ -33,12 +36,16 @@ def arrange(problem: Problem, allocation: Ints, before: Layout | None) -> Layout
     for c, old in enumerate(before or ()):
         had.setdefault((old, column_group[c]), []).append(c)
     missing: list[tuple[int, int, str]] = []
-    for g, i in np.argwhere(allocation.T).tolist():
-        longest_first = sorted(_runs(had.get((names[i], g), [])), key=len, reverse=True)
-        kept = [c for run in longest_first for c in run][: allocation[i, g]]
+    groups, products = np.nonzero(allocation.T)
+    for g, i, count in zip(groups.tolist(), products.tolist(), allocation[products, groups].tolist(), strict=True):
+        kept = had.get((names[i], g), [])
+        if len(kept) > count:
+            longest_first = sorted(_runs(kept), key=len, reverse=True)
+            kept = [c for run in longest_first for c in run][:count]
         for c in kept:
             layout[c] = names[i]
-        missing.append((int(allocation[i, g]) - len(kept), g, names[i]))
+        if len(kept) < count:
+            missing.append((count - len(kept), g, names[i]))
     # Products that are in place grow sideways first. The rest go widest first, while long gaps remain.
     missing = [(_grow(layout, column_group, g, name, count), g, name) for count, g, name in missing]
     for count, g, name in sorted(missing, key=lambda entry: -entry[0]):
@@ -46,28 +53,59 @@ def arrange(problem: Problem, allocation: Ints, before: Layout | None) -> Layout
     return tuple(layout)
 
 
-def best_for_worst(problem: Problem, layout: Layout, before: Layout) -> Layout:
-    """The same allocation, with the best newcomers in the columns that cost least to give up.
+def place_newcomers(problem: Problem, layout: Layout, before: Layout) -> Layout:
+    """The same allocation, with each group's newcomers shared out steadily among the columns that change.
 
-    The first few changes then bring most of the gain. Only a newcomer that stands alone moves, so that a product's
-    columns stay side by side.
+    Any way of doing so earns the same. Where a few clearly differ, the best takes the column that costs least to give
+    up, so that the first change brings most. A longer or closer ranking would shift with every week's sales, so there
+    the names decide. Only a newcomer that stands alone moves, so that a product's columns stay side by side.
     """
-    earnings = dict(zip(problem.products.name, problem.products.margin * problem.products.rate, strict=True))
+    earnings = dict(zip(problem.products.name, (problem.products.margin * problem.products.rate).tolist(), strict=True))
     staying = set(layout)  # whose customers are still served when they give up a column
     given_up = _by_column(earnings, tuple(None if name in staying else name for name in before))
     will_earn = _by_column(earnings, layout)
     alone: dict[int, list[int]] = {}
     for c, name in enumerate(layout):
-        neighbours = layout[max(c - 1, 0) : c] + layout[c + 1 : c + 2]
-        if name is not None and name != before[c] and name not in neighbours:
+        if name is not None and name != before[c] and name not in layout[max(c - 1, 0) : c] + layout[c + 1 : c + 2]:
             alone.setdefault(problem.machine.column_group[c], []).append(c)
-    paired = list(layout)
+    placed = list(layout)
     for columns in alone.values():
         worst_first = sorted(columns, key=given_up.__getitem__)
         best_first = sorted(columns, key=will_earn.__getitem__, reverse=True)
-        for place, newcomer in zip(worst_first, best_first, strict=True):
-            paired[place] = layout[newcomer]
-    return tuple(paired)
+        newcomers = [str(layout[c]) for c in best_first]
+        if not (_clearly_ranked(given_up, columns) and _clearly_ranked(will_earn, columns)):
+            newcomers = _matched_by_name([problem.machine.labels[c] for c in worst_first], newcomers)
+        for place, name in zip(worst_first, newcomers, strict=True):
+            placed[place] = name
+    return tuple(placed)
+
+
+def _clearly_ranked(worth: list[float], columns: list[int]) -> bool:
+    if len(columns) > _FEW:
+        return False
+    rising = sorted(worth[c] for c in columns)
+    return all(high - low > _CLEAR_LEAD * abs(high) for low, high in pairwise(rising))
+
+
+def _matched_by_name(labels: list[str], names: list[str]) -> list[str]:
+    """A name for each label, by rendezvous hashing: each pair has a fixed score, and the best pairs go first.
+
+    One more or one fewer of either then leaves most of the other pairs as they are.
+    """
+    label_keys = np.array(name_keys(labels), dtype=np.uint64)
+    product_keys = np.array(name_keys(names), dtype=np.uint64)
+    score = (label_keys[:, None] << np.uint64(32) | product_keys) * _MIXER
+    score = (score ^ score >> np.uint64(32)) * _MIXER
+    matched = list(names)
+    free_labels, free_names = np.arange(len(labels)), np.arange(len(names))
+    while len(free_labels):  # a pair that is the best of both its row and its column can be settled at once
+        left = score[free_labels][:, free_names]
+        chosen = left.argmax(axis=1)
+        mutual = left.argmax(axis=0)[chosen] == np.arange(len(chosen))
+        for label, name in zip(free_labels[mutual].tolist(), free_names[chosen[mutual]].tolist(), strict=True):
+            matched[label] = names[name]
+        free_labels, free_names = free_labels[~mutual], np.delete(free_names, chosen[mutual])
+    return matched
 
 
 def name_keys(names: Iterable[str]) -> list[int]:
@@ -121,7 +159,7 @@ def _by_column(earnings: dict[str, float], layout: Layout) -> list[float]:
 
 def _grow(layout: list[str | None], column_group: tuple[int, ...], g: int, name: str, count: int) -> int:
     """Give the product up to `count` free columns next to its own. Returns how many it still needs."""
-    if not count or name not in layout:
+    if name not in layout:
         return count
     rightwards = [(c, c - 1) for c in range(1, len(layout))]
     leftwards = [(c, c + 1) for c in reversed(range(len(layout) - 1))]

@@ -18,6 +18,7 @@ from vmcol.model.value import Value
 Labels: TypeAlias = ArrayLike | Sequence[str | None] | None
 Limits: TypeAlias = ArrayLike | Sequence[float | None] | None
 
+_TEXT_LIKE = (str, Integral)
 _SHOWN = 3  # names in a repr
 
 
@@ -159,9 +160,12 @@ def _labels(field: str, values: NDArray[Any]) -> tuple[str | None, ...]:
     """Text for each value, and None for a blank as Python, pandas or Polars writes it."""
     labels: list[str | None] = []
     for i, value in enumerate(values.tolist()):
-        if isinstance(value, str | Integral):
-            labels.append(str(value) if str(value).strip() else None)
-        elif value is None or str(value) in ("nan", "<NA>"):
+        if value is None:
+            labels.append(None)
+        elif isinstance(value, _TEXT_LIKE):
+            text = str(value)
+            labels.append(text if text.strip() else None)
+        elif str(value) in ("nan", "<NA>"):
             labels.append(None)
         elif isinstance(value, float) and value.is_integer():
             labels.append(str(int(value)))
@@ -183,8 +187,8 @@ def _names(values: NDArray[Any]) -> tuple[str, ...]:
             code="no_name",
             index=labels.index(None),
         )
-    name, times = Counter(labels).most_common(1)[0]
-    if times > 1:
+    if len(set(labels)) < len(labels):
+        name, times = Counter(labels).most_common(1)[0]
         raise InputError(
             f"the name {name!r} is used {times} times; give each product its own name",
             code="repeated_name",

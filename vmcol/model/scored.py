@@ -131,7 +131,7 @@ class Scored(Value):
             return self._layout
         before = planogram.current_layout(self.problem)
         layout = planogram.arrange(self.problem, self.allocation, before)
-        return layout if before is None else planogram.best_for_worst(self.problem, layout, before)
+        return layout if before is None else planogram.place_newcomers(self.problem, layout, before)
 
     @property
     def changes(self) -> tuple[Change, ...]:
@@ -172,5 +172,5 @@ class Scored(Value):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
-        if "layout" not in state and not self._layout:  # saved by 0.1.0, which did not pair the best with the worst
+        if "layout" not in state and not self._layout:  # saved by 0.1.0, which filled the columns in the products' order
             self._set(layout=planogram.arrange(self.problem, self.allocation, planogram.current_layout(self.problem)))

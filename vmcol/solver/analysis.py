@@ -29,6 +29,16 @@ def profit_by_variety(
     options
         For `solve_many`.
 
+    Returns
+    -------
+    dict
+        A row for each plan, with its number of products, its profit and costs, its interval, and whether it is proved.
+
+    Raises
+    ------
+    InputError
+        If an option is wrong, or the limits cannot hold.
+
     Examples
     --------
     >>> from vmcol import Machine, Products
@@ -63,6 +73,16 @@ def compare_policies(
         interval if it has any; and the best fixed interval.
     options
         For `solve_many`.
+
+    Returns
+    -------
+    dict
+        A row for each plan, with its number of products, its profit and costs, its interval, and whether it is proved.
+
+    Raises
+    ------
+    InputError
+        If an option is wrong, or the limits cannot hold.
 
     Examples
     --------

@@ -17,6 +17,7 @@ from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem, allocation_for
 from vmcol.model.scored import StopReason
 from vmcol.solver.arrays import data_of
+from vmcol.solver.interrupt import INTERRUPT
 
 
 def expected_interval(stock: ArrayLike, rate: ArrayLike) -> float:
@@ -30,6 +31,15 @@ def expected_interval(stock: ArrayLike, rate: ArrayLike) -> float:
         Units q of each product. A product with none is not in the machine.
     rate
         Demand λ, in units per unit time. Either argument may be a scalar that applies to all.
+
+    Returns
+    -------
+    float
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or no product has both stock and demand.
 
     Examples
     --------
@@ -55,6 +65,15 @@ def evaluate(problem: Problem, allocation: AllocationLike) -> Plan:
     allocation
         Columns for each product: an array (n,), an array (n, groups), or a mapping from names to a count, to counts
         by group or to `{group: count}`. A list with a product's name or None for each column works too.
+
+    Returns
+    -------
+    Plan
+
+    Raises
+    ------
+    InputError
+        If the allocation names an unknown product, puts one where it does not fit, or uses too many columns.
 
     Examples
     --------
@@ -85,7 +104,7 @@ class PlanOrigin(TypedDict, total=False):
 
 def plan_for(problem: Problem, data: ProblemData, allocation: Ints, **origin: Unpack[PlanOrigin]) -> Plan:
     """The plan of a checked allocation, with the profit of the current layout beside it."""
-    cycle = Cycle(data, Budget())
+    cycle = Cycle(data, Budget(math.inf, None, INTERRUPT.get()))
     today = None
     if problem.current is not None:
         _, _, sales, _, interval = cycle.measure(np.ascontiguousarray(problem.current))

@@ -7,11 +7,12 @@ from typing import Any, Unpack
 
 from vmcol._progress import Progress, progress_bar
 from vmcol.model import checks
+from vmcol.model.allocation import AllocationLike
 from vmcol.model.errors import InputError
 from vmcol.model.options import listing_keywords
 from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem
-from vmcol.solver.options import SolveOptions, check_search_options
+from vmcol.solver.options import SearchOptions, check_search_options
 from vmcol.solver.solving import solve
 from vmcol.solver.workers import Workers
 
@@ -19,9 +20,10 @@ SOLVE_DEFAULTS = solve.__kwdefaults__ or {}
 _MOST_NAMED = 20  # failures in one message
 
 
-class SolveManyOptions(SolveOptions, total=False):
+class SolveManyOptions(SearchOptions, total=False):
     """All the keywords of `solve_many`."""
 
+    start: AllocationLike | None
     workers: int | None
     executor: Executor | None
     progress: Progress
@@ -53,7 +55,8 @@ def solve_many(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress = None,
-    **solve_options: Unpack[SolveOptions],
+    start: AllocationLike | None = None,
+    **solve_options: Unpack[SearchOptions],
 ) -> list[Plan]:
     """Solve each problem as `solve` would, in parallel. Plans come in order, and do not depend on the workers.
 
@@ -68,6 +71,8 @@ def solve_many(
     progress
         Whether to draw a progress bar, which by default shows on a terminal once the work takes a while; or a function
         of the number done and the total.
+    start, solve_options
+        As for `solve`.
 
     Returns
     -------
@@ -93,7 +98,7 @@ def solve_many(
     check_search_options(solve_options)
     todo = list(problems)
     with Workers(workers, executor) as pool, progress_bar("Solving", progress) as advance:
-        return _plans(todo, pool.map(partial(solve, **solve_options), todo, advance))
+        return _plans(todo, pool.map(partial(solve, start=start, **solve_options), todo, advance))
 
 
 def _plans(problems: Sequence[Problem], results: Sequence[Plan | Exception]) -> list[Plan]:

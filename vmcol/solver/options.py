@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Literal, TypedDict
 
 from vmcol.model import checks
-from vmcol.model.allocation import AllocationLike
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.scored import Progress
 from vmcol.solver.task import ENDLESS
@@ -14,7 +13,7 @@ _LARGEST_SEED = 2**64 - 1
 
 
 class SearchOptions(TypedDict, total=False):
-    """Those that suit any problem."""
+    """All but `start`, which belongs to one problem."""
 
     method: Literal["auto", "tabu"]
     seed: int
@@ -23,12 +22,6 @@ class SearchOptions(TypedDict, total=False):
     tenure: int | None
     callback: Callable[[Progress], object] | None
     effort: float
-
-
-class SolveOptions(SearchOptions, total=False):
-    """All of them."""
-
-    start: AllocationLike | None
 
 
 def check_search_options(options: SearchOptions) -> None:

@@ -102,6 +102,15 @@ def simulate(
     rule
         What `visit_rule` returned for this allocation. It then calls the visits, in place of the problem's policy.
 
+    Returns
+    -------
+    Simulation
+
+    Raises
+    ------
+    InputError
+        If the machine is never visited, or the run would take hours.
+
     Examples
     --------
     >>> from vmcol import Machine, Products

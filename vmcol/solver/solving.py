@@ -60,6 +60,18 @@ def solve(
     effort
         A factor on the work budget of "auto". Work is counted, not timed, so results repeat.
 
+    Returns
+    -------
+    Plan
+        `optimal` says whether it is proved best, and `stop_reason` why the work ended.
+
+    Raises
+    ------
+    InfeasibleError
+        If the limits cannot all hold.
+    InputError
+        If an option is wrong, or `start` breaks a limit.
+
     Examples
     --------
     >>> from vmcol import Machine, Products

@@ -24,6 +24,7 @@ import numpy as np
 cdef object zeros = np.zeros, INTS = np.dtype(np.int64)
 
 cdef double NOTHING = 1e-14  # relative: what is left of an integral when it ends early
+cdef double GONE = 1e-18  # a chance of being in stock that counts as none
 cdef double FLUSH = 1e-130  # adding and removing this stops denormal numbers
 
 
@@ -132,7 +133,7 @@ cdef class Cycle(Arena):
 
     cdef double add_block(self, Row time, Row weight, Int sellouts, bint in_detail) noexcept nogil:
         # F₋ᵢ comes from the products before i and those after it, so nothing is divided by a G near 0.
-        cdef Int k, s, t, size = sellouts * BLOCK
+        cdef Int k, s, t, left, gone = 0, size = sellouts * BLOCK
         cdef double* before = self.after + (self.count + 1) * size  # [s]: the chance of s sell-outs before k
         cdef double* after  # [s]: the chance of at most s sell-outs from k on
         cdef double* waiting = self.after + size - BLOCK  # F
@@ -149,16 +150,28 @@ cdef class Cycle(Arena):
             for k in range(self.count):
                 self.add_sales(k, time, weight, in_detail)
             return 1
-        self.budget.work += 20 * self.count * sellouts
-        fill(self.after + self.count * size, size, 1)
+        # Products that are surely gone earn nothing more, and only lower the number of sell-outs to wait for.
+        for k in range(self.count):
+            gone += self.alive[k * BLOCK] < GONE
+        if gone >= sellouts:
+            return 0
+        sellouts -= gone
+        size, left = sellouts * BLOCK, self.count - gone
+        waiting = self.after + size - BLOCK
+        self.budget.work += 20 * left * sellouts
+        after = self.after + left * size
+        fill(after, size, 1)
         for k in range(self.count - 1, -1, -1):
-            after = self.after + k * size
-            add_product(after + size, self.alive + k * BLOCK, sellouts, after)
+            if self.alive[k * BLOCK] >= GONE:
+                after -= size
+                add_product(after + size, self.alive + k * BLOCK, sellouts, after)
         self.interval += dot(weight, waiting)
         fill(before, size, 0)
         fill(before, BLOCK, 1)
         for k in range(self.count):
-            after = self.after + (k + 1) * size
+            if self.alive[k * BLOCK] < GONE:
+                continue
+            after += size
             fill(others, BLOCK, 0)
             for s in range(sellouts):
                 for t in range(BLOCK):
