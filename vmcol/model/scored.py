@@ -172,5 +172,7 @@ class Scored(Value):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
-        if "layout" not in state and not self._layout:  # saved by 0.1.0, which filled the columns in the products' order
+        if (
+            "layout" not in state and not self._layout
+        ):  # saved by 0.1.0, which filled the columns in the products' order
             self._set(layout=planogram.arrange(self.problem, self.allocation, planogram.current_layout(self.problem)))

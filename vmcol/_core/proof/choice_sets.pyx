@@ -68,11 +68,11 @@ cdef Int likely_width(ProblemData data, Int product, double horizon, double slac
 
 # The first range's ratio. A product that fits many groups has few columns listed exactly, so its first ranges must be
 # finer, up to FINE_REACH times the most units of its narrowest unlisted options.
-cdef double RATIO = 1.3
+cdef double RATIO = 1.6
 cdef double FINE_RATIO = 1.08
 cdef double FINE_REACH = 1.5
 cdef Int MANY_GROUPS = 3
-cdef double GROWTH = 1.5  # later ranges are less and less likely to matter
+cdef double GROWTH = 3  # later ranges are less and less likely to matter
 
 
 cdef Ladder ladder_for(ProblemData data, Int product, Int columns, Span span, double ease) noexcept nogil:

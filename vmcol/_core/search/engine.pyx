@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.math cimport INFINITY, fabs, pow
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy
 
 from vmcol._core.base.common cimport Int, random_below, random_share
 from vmcol._core.exact.cycle cimport Cycle
@@ -29,13 +29,16 @@ cdef class Incumbent(Arena):
         return self.cycle.evaluate(self.stock, False)
 
     cdef int submit(self, const Int* allocation) except -1 nogil:
+        cdef Int size = self.cycle.data.products * self.cycle.data.groups * sizeof(Int)
+        if self.profit > -INFINITY and memcmp(allocation, self.allocation, size) == 0:
+            return False
         self.evaluate(allocation)
         cdef double charge = self.cycle.data.min_gain * self.cycle.data.changes_in(allocation)
         if self.cycle.profit - charge <= self.profit:
             return False
         self.profit, self.scale = self.cycle.profit - charge, self.cycle.scale + charge
         self.target = max(self.target, self.profit + TIE * self.scale)
-        memcpy(self.allocation, allocation, self.cycle.data.products * self.cycle.data.groups * sizeof(Int))
+        memcpy(self.allocation, allocation, size)
         self.cycle.budget.record(self.profit, INFINITY)
         return True
 
@@ -178,7 +181,8 @@ cdef inline double revenue(ProblemData data, Int product) noexcept nogil:
 
 # Starts are tried for a coarse ladder of covers, and then for a fine one around the best of those.
 cdef double COARSE_RUNG = 1.45
-cdef double FINE_RUNG = 1.13
+cdef double FINE_RUNG = 1.18
+cdef Int FEWEST_RUNGS = 2, MOST_RUNGS = 6  # of the coarse ladder, each way from the top sellers' own cover
 cdef double SAFETIES[2]  # in standard deviations: shallow columns need more safety stock than deep ones
 SAFETIES[:] = [0.8, 2.2]
 
@@ -215,20 +219,27 @@ cdef class Search(Arena):
         return self.tabu.restart(feasible)
 
     cdef int start_well(self, const Int* feasible) except -1 nogil:
-        cdef Int i, rung
-        cdef double units = 0, rate = 0, centre, best, cover, safety
+        cdef Int i, rung, best_rung = 0
+        cdef double units = 0, rate = 0, centre, best, safety
         self.tabu.restart(feasible)
         self.try_start(0, 0)
         for i in range(self.data.products):
             if self.starts.units[i]:
                 units += self.starts.units[i]
                 rate += self.data.rate[i]
-        centre = best = units / rate if rate else 0.0  # the top sellers' own cover
-        for rung in range(-4, 6):
-            cover = centre * pow(COARSE_RUNG, rung)
-            if self.try_start(cover, SAFETIES[rung & 1]):
-                best = cover
-        for rung in range(-2, 3):
+        centre = units / rate if rate else 0.0  # the top sellers' own cover
+        for rung in range(-FEWEST_RUNGS, MOST_RUNGS):
+            if rung > max(FEWEST_RUNGS, best_rung + 1) + 1:  # two more have been no better
+                break
+            if self.try_start(centre * pow(COARSE_RUNG, rung), SAFETIES[rung & 1]):
+                best_rung = rung
+        for rung in range(-FEWEST_RUNGS - 1, -MOST_RUNGS, -1):
+            if rung < best_rung - 2:
+                break
+            if self.try_start(centre * pow(COARSE_RUNG, rung), SAFETIES[rung & 1]):
+                best_rung = rung
+        best = centre * pow(COARSE_RUNG, best_rung)
+        for rung in range(-1, 2):
             for safety in SAFETIES[:2]:
                 self.try_start(best * pow(FINE_RUNG, rung), safety)
         if not self.budget.stopped:
