@@ -86,7 +86,8 @@ def _go_on(task: Task, proof: Prover, work: float) -> Outcome:
         allowed = 1 if closing_fast else _allowed_share(gap, engine.profit)
         left = allowed * task.work - budget.work
         if left <= work:  # a round that is no longer than the last would get no further
-            return Outcome(proof.upper_bound, converged=allowed < 1)
+            budget_had_room = task.work - budget.work > work
+            return Outcome(proof.upper_bound, converged=budget_had_room)
         work = min(_GROWTH * work, left)
         proof.advance(work)
         closing_fast = proof.upper_bound - engine.profit < _FAST_CLOSING * gap
