@@ -87,7 +87,7 @@ def test_the_sums_of_a_set_never_rule_out_a_rival_in_it(policy):
 
 
 @pytest.mark.parametrize("policy", POLICIES)
-def test_the_lanes_rule_out_a_plan_that_is_clearly_worse(policy):
+def test_the_relaxations_rule_out_a_plan_that_is_clearly_worse(policy):
     """Or the tests above would pass for a bound that says nothing."""
     ruled_out = []
     for step in steps(15, policies=(policy,)):

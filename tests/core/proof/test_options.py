@@ -47,7 +47,7 @@ def test_the_resources_hold_every_plan():
         assert ((low <= totals) & (totals <= high)).all(), step.seed
 
 
-def test_every_plan_is_on_the_menu_however_few_columns_are_listed():
+def test_every_plan_is_in_the_choice_sets_however_few_columns_are_listed():
     widenings = 0
     for step in steps(120):
         step.probe.list_options(step.rng.integers(3))
@@ -59,7 +59,7 @@ def test_every_plan_is_on_the_menu_however_few_columns_are_listed():
     assert widenings > 60
 
 
-def test_at_any_prices_a_bundle_is_worth_each_option_that_it_stands_for():
+def test_at_any_multipliers_a_bundle_is_worth_each_option_that_it_stands_for():
     checked = 0
     for step in steps(120):
         listed = step.rng.integers(3)
@@ -86,13 +86,13 @@ def test_at_any_prices_a_bundle_is_worth_each_option_that_it_stands_for():
 
 
 @pytest.mark.parametrize("iterations", [0, 3, 25])
-def test_prices_bound_every_plan_in_every_lane(iterations):
+def test_multipliers_bound_every_plan_in_every_relaxation(iterations):
     for step in steps(60):
         step.list_all()
         assert at_least(step.probe.improve_dual(iterations), step.sums()), step.seed
 
 
-def test_prices_on_coarse_options_bound_every_rival():
+def test_multipliers_on_coarse_options_bound_every_rival():
     for step in steps(120):
         step.probe.list_options(step.rng.integers(3))
         upper_bound = step.probe.upper_bound(step.probe.improve_dual(25))
@@ -102,8 +102,8 @@ def test_prices_on_coarse_options_bound_every_rival():
 @pytest.mark.parametrize(
     "kind", [{}, {"shape": "wide", "policies": ("first sell-out", "switching")}], ids=["any", "wide"]
 )
-def test_elimination_keeps_every_rival_through_every_widening(kind):
-    struck = 0
+def test_reduced_cost_fixing_keeps_every_rival_through_every_widening(kind):
+    discarded = 0
     for step in steps(120, **kind):
         products = range(len(step.problem.products))
         step.probe.list_options(step.rng.integers(5))
@@ -112,8 +112,8 @@ def test_elimination_keeps_every_rival_through_every_widening(kind):
             step.probe.improve_dual(20)
             left = step.probe.eliminate(step.plans.stock[step.rng.integers(step.plans.size)])
             assert covered(step, step.rivals), step.seed
-            struck += before - left
+            discarded += before - left
             if not left or not step.probe.widen():
                 break
             assert covered(step, step.rivals), step.seed
-    assert struck > 1000
+    assert discarded > 1000

@@ -63,7 +63,7 @@ def test_the_windows_let_through_just_the_plans_within_the_limits(memory):
 
 
 @pytest.mark.parametrize("limit", [None, *LIMITS])
-def test_dominance_and_merged_paths_keep_a_best_plan(limit):
+def test_dominance_and_the_transposition_table_keep_a_best_plan(limit):
     """Alone and together, and also where elimination has fixed some of the like products."""
     skipped = {"dominance": 0, "merging": 0}
     for step in steps(40, shape="alike", limits=(limit,) if limit else ()):

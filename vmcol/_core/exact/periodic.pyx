@@ -86,7 +86,7 @@ cdef int refine(
     # A line less the cost, over T, is largest at an end.
     cdef Sample s
     cdef Int k
-    cdef double reached, ceiling
+    cdef double reached, upper_bound
     take_sample(load, start, end, &s)
     budget.spend(200 * load.count)
     for k in range(BLOCK):
@@ -95,8 +95,8 @@ cdef int refine(
             time[0], profit[0] = s.time[k], reached
     for k in range(BLOCK - 1):
         reached = s.gained[k] + s.gaining[k] * (s.time[k + 1] - s.time[k])
-        ceiling = (reached - s.lost[k + 1] - load.cost) / s.time[k + 1]
-        if ceiling <= profit[0] + PRECISION * reached / s.time[k + 1]:
+        upper_bound = (reached - s.lost[k + 1] - load.cost) / s.time[k + 1]
+        if upper_bound <= profit[0] + PRECISION * reached / s.time[k + 1]:
             continue
         if s.time[k + 1] > s.time[k] * (1 + NARROWEST):
             refine(load, s.time[k], s.time[k + 1], time, profit, budget)

@@ -2,7 +2,7 @@
 
 Sales end before the last cycle does. That cycle is charged the share of a visit that it has used up, or else a machine
 that is nearly empty at the end would look better than one that was just filled. That share is the cycle's age over the
-length that it is heading for, so that on steady sales a short tape has about the visits a day of a long one.
+length that it is heading for, so that on steady sales a short trace has about the visits a day of a long one.
 """
 
 cimport cython
