@@ -258,7 +258,9 @@ def _by_product(columns: Sequence[Pick]) -> list[Pick]:
 def _take_out(pick: Pick) -> str:
     if pick.take_out is None:
         return ""
-    return pick.take_out if pick.take_out_units is None else f"{pick.take_out} (about {pick.take_out_units:,})"
+    if pick.take_out_units is None:
+        return pick.take_out
+    return f"{pick.take_out} (about {pick.take_out_units:,})" if pick.take_out_units else f"{pick.take_out} (if any)"
 
 
 def _sold_out(machine: MachineVisit) -> str:
