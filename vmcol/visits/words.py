@@ -9,17 +9,21 @@ from vmcol.model import fleet_notes
 from vmcol.model.display import Block, Paragraph, TextTable
 from vmcol.model.notes import Level, as_note
 from vmcol.model.option_names import option
-from vmcol.model.text import NameList, counted, listed, money, money_column, price_text
+from vmcol.model.text import NameList, counted, listed, money, money_column, price_text, spelling
 from vmcol.visits.values import Itinerary, MachineVisit, Pick, Reason, Status, VisitList
 from vmcol.visits.workdays import DAY_NAMES, EVERY_DAY
 
 Texts: TypeAlias = dict[str, list[str]]  # a table to show
 
-WORDS = ("machine", "site", "last fill", "due", "visit", "why", "sold out", "column", "product", "take out", "cases")
+WORDS = (  # headers that align left
+    *("machine", "machines", "site", "last fill", "due", "visit", "why", "sold out"),
+    *("column", "product", "take out", "cases"),
+)
 LOST = "lost by\nwaiting"
 PRINTED_CODES = ("distances_estimated", "changeover_pending")  # of the fleet's assumptions that the answer itself says
 
 _STOPS, _WAITING, _PRODUCTS, _COLUMNS, _WARNINGS, _ROUTES = 25, 8, 20, 60, 5, 3  # the most of each that printing shows
+_PRODUCTS_WITH_ROUTES = 10  # since the driver's page has each van's own load
 _NAMED = 6  # machines in a sentence
 _SOLD_OUT_WIDTH = 48
 
@@ -38,7 +42,8 @@ def blocks(visits: VisitList) -> list[Block]:
         parts.append(TextTable(picks(stops[0]), WORDS, title="Bring:").first_rows(_COLUMNS))
     if len(stops) > 1 or "cases" in load:
         title = "Load the vans with:" if len(visits.itineraries or ()) > 1 else "Load the van with:"
-        parts.append(TextTable(load, WORDS, title=title).first_rows(_PRODUCTS, "product"))
+        most = _PRODUCTS_WITH_ROUTES if visits.itineraries else _PRODUCTS
+        parts.append(TextTable(load, WORDS, title=title).first_rows(most, "product"))
     parts.append(TextTable(waiting(visits), WORDS, title="Not due yet:").first_rows(_WAITING, "machine"))
     return [*parts, Paragraph([*others(visits), *assumptions(visits, PRINTED_CODES), *_chief_warnings(visits)])]
 
@@ -56,11 +61,11 @@ def time_of_day(minutes: float) -> str:
 
 def headline(visits: VisitList) -> str:
     """How many machines are due, and when to go."""
-    stops = visits.stops
+    stops, due = visits.stops, len(visits.having(Status.DUE))
     text = _how_many_are_due(visits)
     if not stops:
-        return text if visits.itineraries is None else f"{text} Stay at home on {day(visits.arrival)}."
-    due = len(visits.having(Status.DUE))
+        is_best_at_home = visits.itineraries is not None and visits.having(Status.NOT_DUE) and not due
+        return f"{text} Stay at home on {day(visits.arrival)}." if is_best_at_home else text
     if not all(stop.due for stop in stops):
         which = counted(len(stops), "machine")
     elif len(stops) < due:
@@ -148,7 +153,8 @@ def route_summary(itinerary: Itinerary, *, with_cost: bool = True) -> str:
 
 def _route_tables(visits: VisitList, itineraries: Sequence[Itinerary]) -> list[TextTable]:
     """Each route's stops, or where there are many routes a row for each."""
-    if len(itineraries) > _ROUTES:
+    stops = sum(len(route.stops) for route in itineraries)
+    if len(itineraries) > _ROUTES or (len(itineraries) > 1 and stops > _STOPS):
         rows: Texts = {
             "route": [str(number) for number in range(1, len(itineraries) + 1)],
             "start": [time_of_day(route.start) for route in itineraries],
@@ -156,7 +162,7 @@ def _route_tables(visits: VisitList, itineraries: Sequence[Itinerary]) -> list[T
             "stops": [str(len(route.stops)) for route in itineraries],
             "km": [f"{route.km:,.0f}" for route in itineraries],
             "cost": money_column([route.cost for route in itineraries]),
-            "machine": [NameList([stop.machine for stop in route.stops], "machine") for route in itineraries],
+            "machines": [NameList([stop.machine for stop in route.stops], "machine") for route in itineraries],
         }
         return [TextTable(rows, WORDS).first_rows(_STOPS, "route")]
     tables = []
@@ -187,10 +193,12 @@ def stop_table(machines: Sequence[MachineVisit], *, on_route: bool = False) -> T
 def _lost(machines: Sequence[MachineVisit], *, by_site: bool = False) -> list[str]:
     """Each cost of waiting that is a loss. Machines that were judged together have theirs once, beside the first."""
     losses: list[float | None] = []
-    for before, machine in zip([None, *machines], machines, strict=False):
-        cost = machine.cost_of_waiting
-        repeats = by_site and before is not None and machine.site is not None and before.cost_of_waiting == cost
-        losses.append(None if cost is None or cost < 0 or repeats else cost)
+    shown: set[str] = set()  # sites
+    for machine in machines:
+        cost, site = machine.cost_of_waiting, spelling(machine.site or "")
+        losses.append(None if cost is None or cost < 0 or site in shown else cost)
+        if by_site and site and cost is not None:
+            shown.add(site)
     return money_column(losses)
 
 

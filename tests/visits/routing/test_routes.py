@@ -113,6 +113,17 @@ def test_a_far_group_is_served_though_no_machine_of_it_pays_alone():
     assert len(stops_of(plain.rule().routes(plain.stock(), MONDAY))) == 5
 
 
+@pytest.mark.parametrize("costs", [None, {"M0": 25, "M1": 25}])
+def test_a_busy_machine_does_not_stand_empty_waiting_for_a_slow_neighbour(costs):
+    plain = Plain([(20, 0), (20, 0)])
+    slow = plain.plans[1].problem.replace(products=Products(rate=[0.3, 0.15], margin=[1, 1.5]))
+    plain.plans[1] = evaluate(slow, [2, 1])
+    rule = plain.rule(visit_cost=costs)
+    assert "M0" in stops_of(rule.routes({"M0": (0, 0), "M1": (78, 39)}, MONDAY))
+    assert rule.routes({"M0": (60, 30), "M1": (78, 39)}, MONDAY) == []
+    assert costs or rule.visit_cost["M0"] > 0.7 * plain.drive(["M0"])[2]
+
+
 def test_a_lone_machine_costs_its_trip_and_one_out_of_reach_is_named():
     plain = Plain([(10, 0), (300, 0)])
     rule = plain.rule()

@@ -76,6 +76,10 @@ def test_the_best_answer_may_be_to_stay_at_home():
     assert all((due + timedelta(days=1)).weekday() < 5 for due in result.table()["due_date"])
 
 
+def test_without_any_fill_nothing_is_advised():
+    assert "Stay at home" not in str(visits(fills=None))
+
+
 def test_included_overdue_and_unknown_machines():
     fills = pl.DataFrame(filled(2)).filter(pl.col("machine") != "Marina", pl.col("machine") != "Pool")
     result = visits(fills=fills, include=["Marina", "Garage"])

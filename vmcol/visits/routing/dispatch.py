@@ -27,6 +27,7 @@ _ROUGH = Search(starts=2, iterations=0)  # for those that are only rehearsed, or
 _REHEARSAL_WEEKS = (4, 6)  # of each round. The first corrects the guess, and the second is played by corrected costs.
 _GUESSED_STOPS = 8  # on a route, among which its driving is shared before anything is known
 _LOOK_AHEAD = 2 * WEEK  # days, in which the visits that a longest interval forces are checked for room in the vans
+_STRANDED_DAYS = (WEEK, 4 * WEEK)  # ahead, at which it is checked that a route will pass a machine that runs low
 _NAMED = 10  # machines in a note
 _EARLY, _FORCED = 1, 3  # priorities: of a forced visit that is made early for lack of room, and of one for today
 
@@ -100,8 +101,8 @@ class Dispatcher(Value):
             dispatcher = replace(dispatcher, visit_cost=costs, values=values)
         return dispatcher
 
-    def prizes(self, morning: Morning) -> Prizes:
-        """What a visit to each machine is worth that day."""
+    def prizes(self, morning: Morning, least_wait: int = 1) -> Prizes:
+        """What a visit to each machine is worth that day, if no other can come for so many days."""
         return prizes(
             self.models,
             self.values,
@@ -111,29 +112,31 @@ class Dispatcher(Value):
             stock=morning.stock,
             age=morning.age,
             traffic_before=morning.traffic_before,
+            least_wait=least_wait,
         )
 
     def dispatch(self, morning: Morning, *, limit: int | None = None, rough: bool = False) -> Dispatch:
-        """The day's tours, with at most `limit` stops. A `rough` choice is quicker, and does not look ahead."""
-        territory = self.territory
+        """The day's tours, with at most `limit` stops. A `rough` choice is quicker, and assumes room on later days."""
         found = self.prizes(morning)
-        prize = found.prize
         forced = morning.wanted | (found.is_overdue & ~morning.passed_over)
-        fits_van = morning.units <= (territory.van_capacity or math.inf)
+        fits_van = morning.units <= (self.territory.van_capacity or math.inf)
         is_open = self.reachable & fits_van & (morning.wanted | ~morning.passed_over)
         priority = np.where(forced, _FORCED, 0).astype(np.int64)
         if not rough:
             priority[self._without_room_later(morning, is_open & ~forced)] = _EARLY
 
-        work = territory.hourly_cost * territory.machine_minutes / 60
-        candidates = np.flatnonzero(is_open & ((prize > work) | (priority > 0)))
-        stops = Stops(rows=self.rows, prize=prize, priority=priority, units=morning.units)
+        stops = Stops(rows=self.rows, prize=found.prize, priority=priority, units=morning.units)
         search = _ROUGH if rough else _THOROUGH
-        machines = self._tours_of(stops, candidates, search)
+        machines = self._tours_of(stops, is_open, search)
+        raised = self._prizes_if_stranded(morning, stops, is_open, machines)
+        if (raised > stops.prize).any():
+            stops = stops._replace(prize=raised)
+            machines = self._tours_of(stops, is_open, search)
         if limit is not None and sum(map(len, machines)) > limit:
-            machines = self._tours_of(stops, self._best_of(stops, machines)[:limit], search)
+            is_best = np.isin(np.arange(len(self.rows)), self._best_of(stops, machines)[:limit])
+            machines = self._tours_of(stops, is_best, search)
         return Dispatch(
-            tours=[tour_of(territory, self.rows[tour]) for tour in machines],
+            tours=[tour_of(self.territory, self.rows[tour]) for tour in machines],
             machines=machines,
             prizes=found,
             forced=forced,
@@ -141,10 +144,38 @@ class Dispatcher(Value):
             fits_van=fits_van,
         )
 
-    def _tours_of(self, stops: Stops, candidates: NDArray[np.intp], search: Search) -> list[list[int]]:
-        """The best tours of some of the machines."""
+    def _tours_of(self, stops: Stops, is_open: NDArray[np.bool_], search: Search, days: int = 1) -> list[list[int]]:
+        """The best tours of some of the machines. One whose prize does not pay for the work on it is not tried."""
+        work = self.territory.hourly_cost * self.territory.machine_minutes / 60
+        candidates = np.flatnonzero(is_open & ((stops.prize > work) | (stops.priority > 0)))
         chosen = Stops._make(column[candidates] for column in stops)
-        return [candidates[tour].tolist() for tour in best_tours(self.territory, chosen, search, seed=self.seed)]
+        tours = best_tours(self.territory, chosen, search, seed=self.seed, days=days)
+        return [candidates[tour].tolist() for tour in tours]
+
+    def _prizes_if_stranded(
+        self, morning: Morning, stops: Stops, is_open: NDArray[np.bool_], tours: Sequence[list[int]]
+    ) -> Floats:
+        """The prizes, raised for each machine that runs low and that no route would pass for weeks.
+
+        A prize supposes that a visit can be had tomorrow at its usual cost. That cost may rest on a neighbour that will
+        not be due for long, and then a busy machine would stand empty from one day to the next.
+        """
+        is_visited = _on_tours(tours, len(self.rows))
+        is_stranded = is_open & ~is_visited & (stops.prize > self.visit_cost)
+        stock = [self.models[m].full if is_visited[m] else units for m, units in enumerate(morning.stock)]
+        prize = stops.prize
+        for days in _STRANDED_DAYS:
+            if not is_stranded.any():
+                break
+            traffic_before = np.where(is_visited, 0, morning.traffic_before) + days
+            age = np.where(is_visited, 0, morning.age) + days
+            later = self.prizes(morning._replace(stock=stock, traffic_before=traffic_before, age=age))
+            later_stops = stops._replace(prize=later.prize, priority=later.is_overdue.astype(np.int64))
+            passing = self._tours_of(later_stops, is_open, _ROUGH, days=len(self.territory.workdays))
+            is_stranded &= ~_on_tours(passing, len(self.rows)) & ~later.is_overdue
+            if is_stranded.any():
+                prize = np.where(is_stranded, self.prizes(morning, least_wait=days).prize, prize)
+        return prize
 
     def _best_of(self, stops: Stops, tours: Sequence[list[int]]) -> NDArray[np.intp]:
         """The machines of these tours, by priority and then by their prizes less their shares of the cost."""
@@ -197,8 +228,7 @@ def territory_notes(dispatcher: Dispatcher, names: Sequence[str]) -> list[str]:
 
 def dispatch_notes(dispatcher: Dispatcher, dispatch: Dispatch, names: Sequence[str]) -> list[Note]:
     """Warnings about the machines that should be on the day's routes, and are not."""
-    is_left = dispatcher.reachable.copy()
-    is_left[[place for tour in dispatch.machines for place in tour]] = False
+    is_left = dispatcher.reachable & ~_on_tours(dispatch.machines, len(names))
     notes = []
     too_large = list(compress(names, is_left & ~dispatch.fits_van))
     if too_large:
@@ -209,6 +239,10 @@ def dispatch_notes(dispatcher: Dispatcher, dispatch: Dispatch, names: Sequence[s
         text = f"No route has room for {listed(no_room, most=_NAMED)}, which should be visited. Add a van or hours."
         notes.append(warning(text, code="no_room", machines=no_room))
     return notes
+
+
+def _on_tours(tours: Sequence[list[int]], machines: int) -> NDArray[np.bool_]:
+    return np.isin(np.arange(machines), [place for tour in tours for place in tour])
 
 
 def _guessed_costs(territory: Territory, rows: Ints, reachable: NDArray[np.bool_]) -> Floats:

@@ -82,11 +82,12 @@ def prizes(
     stock: Sequence[Ints],
     age: Floats,
     traffic_before: Floats,
+    least_wait: int = 1,
 ) -> Prizes:
     """The prizes on a working day, given the `full_values`.
 
     The stock is that of some time before, since when each machine has met `traffic_before`. `age` is the days from
-    its last fill to that working day, or −∞ if it is not known.
+    its last fill to that working day, or −∞ if it is not known. No later visit comes before `least_wait` days.
     """
     earned = np.empty((len(models), len(WAITS)))
     for row, model, units, before in zip(earned, models, stock, traffic_before.tolist(), strict=True):
@@ -97,6 +98,7 @@ def prizes(
     days_left = np.array([model.max_interval for model in models]) - age
     shortest = days_to_next(workdays, weekday)
     later[~_allowed(workdays, weekday, np.maximum(days_left, shortest))] = -math.inf
+    later[:, least_wait > WAITS] = -math.inf
     best = later.argmax(axis=1)
     return Prizes(
         prize=values[:, workdays.index(weekday)] - later.max(axis=1),

@@ -45,8 +45,11 @@ def require_pyvrp() -> None:
     require("routes", "pyvrp", purpose="choosing routes")
 
 
-def best_tours(territory: Territory, stops: Stops, search: Search, *, seed: int) -> list[list[int]]:
-    """Tours that collect the most prizes for their cost, as places in `stops`. Each machine must be reachable alone."""
+def best_tours(territory: Territory, stops: Stops, search: Search, *, seed: int, days: int = 1) -> list[list[int]]:
+    """Tours that collect the most prizes for their cost, as places in `stops`. Each machine must be reachable alone.
+
+    Each van can make a tour on each of `days` days.
+    """
     if not len(stops.rows):
         return []
     require_pyvrp()
@@ -55,7 +58,7 @@ def best_tours(territory: Territory, stops: Stops, search: Search, *, seed: int)
     from pyvrp.search import NeighbourhoodParams
     from pyvrp.stop import MaxIterations
 
-    data, penalty = _problem(territory, stops)
+    data, penalty = _problem(territory, stops, territory.vans * days)
     params = pyvrp.SolveParams(
         penalty=pyvrp.PenaltyParams(min_penalty=penalty, max_penalty=penalty),
         neighbourhood=NeighbourhoodParams(num_neighbours=_NEIGHBOURS),
@@ -81,7 +84,7 @@ def _gain(routes: "list[Route]") -> int:
     return sum(route.prizes() - route.distance_cost() - route.duration_cost() for route in routes)
 
 
-def _problem(territory: Territory, stops: Stops) -> tuple["ProblemData", float]:
+def _problem(territory: Territory, stops: Stops, most_tours: int) -> tuple["ProblemData", float]:
     """The problem in integers, and a penalty for a second or a unit too many that passes every prize."""
     import pyvrp
 
@@ -119,7 +122,7 @@ def _problem(territory: Territory, stops: Stops) -> tuple["ProblemData", float]:
         for place in range(len(stops.rows))
     ]
     vans = pyvrp.VehicleType(
-        num_available=min(territory.vans, len(clients)),
+        num_available=min(most_tours, len(clients)),
         capacity=[] if territory.van_capacity is None else [territory.van_capacity],
         tw_early=int(_seconds_up(np.array(60 * (territory.shift_start or 0.0)))),
         shift_duration=shift,
