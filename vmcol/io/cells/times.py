@@ -33,6 +33,8 @@ _FILLERS = (  # weekdays, and the small words and endings between a date's parts
     r"\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|at|of|de|à|às|um|г|года)\b|(?<=\d)(?:st|nd|rd|th|er|t$|г)|"
     r"\([月火水木金土日월화수목금토일]\)|[月火水木金土日]曜日?|(?:星期|周).|.요일"
 )
+# What every date has: three numbers, or two and a word, or eight digits.
+_DATE_SHAPE = re.compile(r"\d\D+\d+\D+\d|^(?=.*[^\W\d_])\D*\d+\D+\d|\d{8}")
 _REIWA = 2018  # the year before the Japanese era's first
 
 Times: TypeAlias = NDArray[np.datetime64]
@@ -161,7 +163,9 @@ def are_dates(column: pl.Series) -> bool:
     """Whether most cells are dates, and could be nothing else."""
     if column.dtype in (pl.Date, pl.Datetime):
         return column.null_count() < len(column)
-    return cells.is_text(column) and cells.most(date_and_clock(column.drop_nulls().head(100))["date"], readings)
+    if not cells.is_text(column) or not cells.most(column, _DATE_SHAPE.search):  # which is quick to see
+        return False
+    return cells.most(date_and_clock(column.drop_nulls().head(100))["date"], readings)
 
 
 def could_be_dates(column: pl.Series) -> bool:

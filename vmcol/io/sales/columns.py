@@ -370,10 +370,12 @@ def _with_remarks(schema: Schema) -> Schema:
         column, header = sample.cells[place], sample.headers[place]
         if column.dtype != pl.String or has_word(header, f"{vocabulary.PEOPLE} {vocabulary.REFUND}"):
             return False
-        is_filled = place in sample.filled
-        if is_filled and (evidence.are_figures(column) or _describes(schema, place, "product", "machine")):
-            return has_word(header, _REMARKS) and _is_sparse(column)
-        return has_word(header, _REMARKS) or (_is_sparse(column) and (is_filled or bool(header)))
+        is_headed, is_sparse = has_word(header, _REMARKS), _is_sparse(column)
+        if is_headed == is_sparse:
+            return is_headed
+        if place not in sample.filled:
+            return bool(header)
+        return not evidence.are_figures(column) and not _describes(schema, place, "product", "machine")
 
     return schema.assigned("remark", list(filter(is_one, schema.free)))
 

@@ -74,7 +74,10 @@ def are_percentages(column: pl.Series) -> bool:
 
 def are_counts(column: pl.Series) -> bool:
     """Whether nearly all filled cells are whole numbers."""
-    numbers = cells.figures(column.drop_nulls().head(_FEW_ROWS))
+    top = column.drop_nulls().head(_FEW_ROWS)
+    if top.dtype == pl.String and not top.str.contains(r"\d").any():  # which is quick to see
+        return False
+    numbers = cells.figures(top)
     return len(numbers) > 0 and bool(np.mean(numbers % 1 == 0) >= NEARLY_ALL)
 
 
@@ -228,7 +231,10 @@ def gives_the_total(column: pl.Series, others: Mapping[str, pl.Series]) -> float
         return 0
     if "price" not in others:
         return _scales_the_total(column, others["total"], others["product"]) if "product" in others else 0
-    quantity, price, total = (cells.figures(figures) for figures in (column, others["price"], others["total"]))
+    quantity = cells.figures(column)
+    if not (quantity > 1).any():
+        return 0
+    price, total = cells.figures(others["price"]), cells.figures(others["total"])
     paid = (price > 0) & (total > 0)
     if not (quantity[paid] > 1).any():
         return 0  # ones prove nothing
