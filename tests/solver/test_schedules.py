@@ -118,6 +118,32 @@ def test_schedules_with_many_groups_are_proved(case):
     assert -1e-8 < gain < (1e-8 if case["proved"] else 0.01)
 
 
+def changed(problem, **fields):
+    kept = {field: getattr(problem.products, field) for field in ("rate", "margin", "size", "category")}
+    return problem.replace(products=Products(**kept | fields))
+
+
+VARIANTS = {
+    "shelf life": lambda problem: changed(problem, shelf_life=10),
+    "max_columns": lambda problem: changed(problem, max_columns=2),
+    "losses": lambda problem: changed(
+        problem, margin=problem.products.margin - 0.8, min_columns=1 * (problem.products.margin < 0.8)
+    ),
+    "max_products": lambda problem: problem.replace(max_products=12),
+    "min_products": lambda problem: problem.replace(min_products=problem.machine.columns - 1),
+    "everyone switches": lambda problem: problem.replace(substitution=1),
+}
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_machine_too_large_to_enumerate_is_proved_under_each_limit(variant):
+    for seed in range(2 * SCALE):
+        problem = VARIANTS[variant](slotted_problem(seed, deep=seed % 2, products=60, groups=8, substitution=0.5))
+        plan = vmcol.solve(problem)
+        assert plan.optimal, seed
+        assert not broken_limits(problem, plan.allocation), seed
+
+
 def test_where_no_visit_pays_the_fewest_columns_are_changed():
     products = Products([1, 2, 3], [1, 1, 1], max_columns=[1, 4, 4])
     problem = Problem(products, Machine(4, 2), 50, policy=Periodic(), current=[3, 1, 0], min_gain=0.1)

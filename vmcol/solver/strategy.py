@@ -14,7 +14,7 @@ from vmcol.solver.schedules import ScheduleProof, finds_its_own_start
 from vmcol.solver.task import Outcome, Task
 
 # Shares of the budget for a proof's rounds before any long search.
-_SCHEDULE_SHARE = 0.12  # enough for most schedules
+_SCHEDULE_SHARE = 0.8  # nearly all, since on a large machine this proof also finds better plans than the search does
 _LEAD_TIME_SHARE = 0.03  # enough for a bound
 _FIRST_SELLOUT_SHARES = (0.015, 0.045)  # the first is enough for most machines with few groups
 

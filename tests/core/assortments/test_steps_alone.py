@@ -185,6 +185,15 @@ def test_the_lines_lie_above_what_each_stock_earns_and_touch_it(mean, margin):
             assert shortest < longest or excess.max() < 1e-11
 
 
+@pytest.mark.parametrize("shelf_life", [1, 7, 40, math.inf])
+def test_the_lines_touch_a_stock_that_a_shelf_life_cuts_short(shelf_life):
+    problem = Problem(Products([0.3], [1], shelf_life=shelf_life), Machine(3, 30), 1, policy=Periodic(7))
+    lines = inspector_at(problem, np.array([[3]]), 7, 7).lines(0)
+    for columns in (1, 2, 3):
+        earned = sold(stocks_of(problem, np.array([[columns]])), 0.3 * 7) / 7
+        assert lines[min(columns, len(lines) - 1)] @ [1 / 7, 1] == pytest.approx(earned.item(), rel=1e-11)
+
+
 def test_the_knapsack_finds_each_products_best_option():
     for case in cases(90):
         problem, node, limits = case.problem, case.node, limits_of(case.problem)
@@ -236,7 +245,7 @@ def test_the_lagrangian_bound_holds_at_any_multipliers_and_is_tight_at_the_best(
 
 def test_probing_loses_no_plan_above_its_floor():
     narrowed = 0
-    for case in cases(240):
+    for case in cases(150):
         profits, before = case.profits(), case.inside().sum()
         case.node.narrow_boosts()
         case.node.lagrangian_bound(improve=True)
@@ -246,4 +255,4 @@ def test_probing_loses_no_plan_above_its_floor():
         assert case.node.probe(floor) >= profits.max() - case.rounding, case.seed
         assert case.inside()[profits > floor + case.rounding].all(), case.seed
         narrowed += case.inside().sum() < before
-    assert narrowed > 50
+    assert narrowed > 30

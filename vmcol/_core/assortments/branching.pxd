@@ -38,7 +38,8 @@ cdef class Branching(Arena):
     cdef void restrict(self, Node* node, Branch branch, bint upper) noexcept nogil  # makes it one of the children
     cdef int measure(self, const Node* node, Solution solution) except -1 nogil
     # After `measure`.
-    cdef bint intervals_are_loose(self, Solution solution) noexcept nogil
+    cdef bint intervals_dominate(self, Solution solution) noexcept nogil  # they cause most of the gap
+    cdef bint intervals_matter(self, Solution solution) noexcept nogil  # they are what to branch on
     cdef Branch choose(self, const Node* node, Solution solution) noexcept nogil
 
     cdef Branch on_interval(self, const Node* node) noexcept nogil

@@ -8,9 +8,10 @@ from vmcol._core.assortments.formulation cimport Range, ends_of
 from vmcol._core.assortments.relaxation cimport Part
 from vmcol._core.base.common cimport fill
 
-# Branching on a range pays only if the range's width causes a large share of the gap. Otherwise both children repeat the
-# same branching on products.
+# Shares of the gap. Branching on a range whose width causes little of it makes both children repeat the same branching
+# on products. But the intervals must be divided in the end anyway, and sooner is cheaper.
 cdef double LARGE_ERROR = 0.5
+cdef double NOTABLE_ERROR = 0.07
 cdef double NEAR_CUT = 0.4  # of the way from the best interval to a range's far end, in logarithms
 cdef double LEAST_PART = 0.25  # of a range of boosts, that each child gets
 cdef double FRACTION = 1e-6  # a weight that is closer to 1 counts as whole
@@ -59,24 +60,27 @@ cdef class Branching(Arena):
             self.boost_error += max(self.category_error[c], 0.0)
         return 0
 
-    cdef bint intervals_are_loose(self, Solution solution) noexcept nogil:
+    cdef bint intervals_dominate(self, Solution solution) noexcept nogil:
         return self.interval_error > LARGE_ERROR * (solution.value - self.earnings.target)
 
+    cdef bint intervals_matter(self, Solution solution) noexcept nogil:
+        return self.interval_error > NOTABLE_ERROR * (solution.value - self.earnings.target)
+
     cdef Branch choose(self, const Node* node, Solution solution) noexcept nogil:
-        cdef Branch smooth, branch
-        cdef bint loose = self.intervals_are_loose(solution)
+        cdef Branch on_range, branch
+        cdef bint loose = self.intervals_matter(solution)
         if loose or self.interval_error >= self.boost_error:
-            smooth = self.on_interval(node)
+            on_range = self.on_interval(node)
         else:
-            smooth = self.on_boost(node)
-            loose = self.category_error[smooth.index] > LARGE_ERROR * (node.bound - self.earnings.target)
-        if loose and smooth.variable != NOTHING:
-            return smooth
+            on_range = self.on_boost(node)
+            loose = self.category_error[on_range.index] > LARGE_ERROR * (node.bound - self.earnings.target)
+        if loose and on_range.variable != NOTHING:
+            return on_range
         branch = self.on_level(node, solution)
         if branch.variable == NOTHING:
             branch = self.on_columns(node, solution)
         if branch.variable == NOTHING and max(self.interval_error, self.boost_error) > NEGLIGIBLE * self.earnings.scale:
-            branch = smooth
+            branch = on_range
         if branch.variable == NOTHING:
             branch = self.on_anything(node, solution)
         return branch

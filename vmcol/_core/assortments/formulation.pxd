@@ -71,7 +71,7 @@ cdef class Formulation(Arena):
     # What the rows up to `limit_rows` are worth at these multipliers, less the cost of visits. Adds to `magnitude`.
     cdef double constant(self, const double* multipliers, double interval, double* magnitude) noexcept nogil
     # Whether the category may have no product in a node with this range of boosts. Its row is then "at most".
-    cdef bint may_be_empty(self, const Node* node, Int category, Range boost) noexcept nogil
+    cdef bint may_be_empty(self, const Node* node, Int category, Range boosts) noexcept nogil
     cdef double boost_width(self, const Node* node) noexcept nogil  # the sum of its ranges' widths, in logarithms
     # Narrows the boosts to what the products that are in and out allow. Returns False if none is left.
     cdef bint narrow_boosts(self, Node* node) noexcept nogil

@@ -119,9 +119,9 @@ cdef class Formulation(Arena):
             magnitude[0] += fabs(multipliers[r] * self.limit[r])
         return total
 
-    cdef bint may_be_empty(self, const Node* node, Int category, Range boost) noexcept nogil:
+    cdef bint may_be_empty(self, const Node* node, Int category, Range boosts) noexcept nogil:
         cdef Int k, i
-        if clearly_above(self.top_boost[category], boost.high):
+        if clearly_above(self.top_boost[category], boosts.high):
             return False
         for k in range(self.first_member[category], self.first_member[category + 1]):
             i = self.member[k]
@@ -140,7 +140,7 @@ cdef class Formulation(Arena):
         cdef Int c, k, i
         cdef double required, allowed
         cdef Range possible
-        cdef Range* boost
+        cdef Range* boosts
         for c in range(self.data.categories):
             if node.boost[c].low > node.boost[c].high:
                 return False
@@ -149,11 +149,11 @@ cdef class Formulation(Arena):
                 i = self.member[k]
                 required += self.data.rate[i] if node.level[i].low else 0
                 allowed += self.data.rate[i] if node.level[i].high else 0
-            possible, boost = Range(self.boost_at(c, allowed), self.boost_at(c, required)), &node.boost[c]
-            if clearly_above(possible.low, boost.high) or clearly_above(boost.low, possible.high):
+            possible, boosts = Range(self.boost_at(c, allowed), self.boost_at(c, required)), &node.boost[c]
+            if clearly_above(possible.low, boosts.high) or clearly_above(boosts.low, possible.high):
                 return False
-            boost.low = min(max(boost.low, possible.low), possible.high)
-            boost.high = max(min(boost.high, possible.high), possible.low)
+            boosts.low = min(max(boosts.low, possible.low), possible.high)
+            boosts.high = max(min(boosts.high, possible.high), possible.low)
         return True
 
 

@@ -31,8 +31,9 @@ cdef class Heuristics(Arena):
     cdef int round(self, const double* columns, Range interval) except -1 nogil
     # Follows one path down from the node, to an allocation or a dead end.
     cdef int dive(self, const Node* start) except -1 nogil
-    # Gives the node the multipliers of the part of it whose boosts are near the best allocation's.
-    cdef int borrow_multipliers(self, Node* node, double reach) except -1 nogil
+    # Gives one end of the node's intervals the multipliers of the part of the node near the best allocation's boosts.
+    cdef int borrow_multipliers(self, Node* node, Int end, double reach) except -1 nogil
 
     cdef bint within_limits(self) noexcept nogil
+    cdef bint fix_assortments(self, Node* node) noexcept nogil
     cdef bint round_one_up(self, Node* node) noexcept nogil

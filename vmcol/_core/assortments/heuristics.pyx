@@ -4,16 +4,21 @@ cimport cython
 from libc.math cimport INFINITY, floor
 from libc.string cimport memcpy
 
-from vmcol._core.assortments.branching cimport COLUMNS, INTERVAL, Branch, is_fractional
+from vmcol._core.assortments.branching cimport COLUMNS, INTERVAL, NOTHING, Branch, is_fractional
 from vmcol._core.assortments.formulation cimport Pair, ends_of
 from vmcol._core.base.common cimport sort_by
 
-cdef double KEPT_SHARE = 0.2  # of the gap, within which a dive keeps a category's assortments
-cdef double WIDEST_GAP = 0.02  # of the scale; a wider gap counts as this one there
-cdef double NARROWING = 0.7  # a dive probes again while that leaves under this share of the boosts' width,
-cdef double LOOSE_BOOSTS = 0.3  # and while they cause this share of the gap
-cdef double REACH = 0.05  # of the multipliers, at each step of a dive
-cdef double NEAR = 1.2  # boosts within this factor of the best allocation's
+# A dive keeps the assortments that are within a share of the gap from their category's best.
+cdef double KEPT_SHARE = 0.2
+cdef double WIDEST_GAP = 0.02  # of the scale; a wider gap counts as this one
+# It probes again while that narrows the boosts to this share of their width, and they cause this share of the gap.
+cdef double NARROWING = 0.7
+cdef double LOOSE_BOOSTS = 0.3
+cdef double REACH = 0.05  # of the multipliers after a small change, as a share of what a column earns
+
+cdef double NEAR = 1.1  # the trust region holds the boosts within this factor of its middle
+cdef Int MOST_MOVES = 4  # of the trust region
+cdef double LEAST_RISE = 0.005  # of the scale, for which it moves again
 cdef double PAIR_WORK = 10
 
 
@@ -88,7 +93,8 @@ cdef class Heuristics(Arena):
                 gap = node.bound - self.earnings.target
                 if gap <= 0 or self.relaxation.out_of_work():
                     break
-                self.probing.narrow_node(self.probing.bound[0] - KEPT_SHARE * min(gap, WIDEST_GAP * self.earnings.scale))
+                gap = min(gap, WIDEST_GAP * self.earnings.scale)
+                self.probing.narrow_node(self.probing.bound[0] - KEPT_SHARE * gap)
                 narrowed = self.form.boost_width(node) < NARROWING * width
             if not self.form.narrow_boosts(node):
                 break
@@ -98,10 +104,25 @@ cdef class Heuristics(Arena):
             self.round(self.solution.columns, start.interval)
             self.branching.measure(node, self.solution)
             probing = self.branching.boost_error > LOOSE_BOOSTS * (node.bound - self.earnings.target)
-            if node.bound <= self.earnings.target or not ((probing and narrowed) or self.round_one_up(node)):
+            if node.bound <= self.earnings.target:
+                break
+            if not ((probing and narrowed) or self.fix_assortments(node) or self.round_one_up(node)):
                 break
         self.nodes.discard(node)
         return 0
+
+    cdef bint fix_assortments(self, Node* node) noexcept nogil:
+        # If no product is partly in, that leaves each boost one value. Returns whether it did so.
+        cdef Int i, k
+        if self.form.boost_width(node) == 0 or self.branching.on_level(node, self.solution).variable != NOTHING:
+            return False
+        for k in range(self.solution.parts):
+            i = self.solution.part[k].product
+            node.level[i].low = max(node.level[i].low, 1)
+        for i in range(self.form.data.products):
+            if not node.level[i].low:
+                node.level[i].high = 0
+        return True
 
     cdef bint round_one_up(self, Node* node) noexcept nogil:
         # The pair whose columns are nearest to the next whole number. Returns False if all are whole.
@@ -115,19 +136,30 @@ cdef class Heuristics(Arena):
             self.branching.restrict(node, Branch(COLUMNS, chosen, floor(columns[chosen])), True)
         return chosen >= 0
 
-    cdef int borrow_multipliers(self, Node* node, double reach) except -1 nogil:
-        # On a wide range of boosts the lines are far above sales, and the multipliers that suit them suit nothing else.
+    cdef int borrow_multipliers(self, Node* node, Int end, double reach) except -1 nogil:
+        # On a wide range of boosts the relaxation is loose, and the multipliers that suit it suit nothing else. So it
+        # is solved on a narrow range, which follows its solution: a trust region.
         cdef Node* part = self.nodes.duplicate(node)
-        cdef double hopeless = self.earnings.target - self.earnings.scale, middle
-        cdef Range* boost
-        cdef Int c
-        for c in range(self.form.data.categories):
-            boost = &part.boost[c]
-            middle = min(max(self.earnings.boost[c], boost.low * NEAR), boost.high / NEAR)
-            boost[0] = Range(max(boost.low, middle / NEAR), min(boost.high, middle * NEAR))
-        if self.relaxation.solve(part, reach, hopeless, self.solution) > hopeless:
-            memcpy(node.multipliers, part.multipliers, 2 * (self.form.rows + 1) * sizeof(double))
-            if not self.relaxation.out_of_work():
-                self.round(self.solution.columns, node.interval)
+        cdef const double* boosts = self.earnings.boost
+        cdef double hopeless = self.earnings.target - self.earnings.scale, middle, value, last = -INFINITY
+        cdef Int size = self.form.rows * sizeof(double), c, _move
+        cdef Range whole
+        for _move in range(MOST_MOVES):
+            for c in range(self.form.data.categories):
+                whole = node.boost[c]
+                middle = min(max(boosts[c], whole.low * NEAR), whole.high / NEAR)
+                part.boost[c] = Range(max(whole.low, middle / NEAR), min(whole.high, middle * NEAR))
+            self.relaxation.set_node(part)
+            value = self.relaxation.solve_end(end, reach, hopeless, self.solution)
+            if value <= hopeless or self.relaxation.out_of_work():
+                break
+            memcpy(self.form.multipliers_of(node, end), self.form.multipliers_of(part, end), size)
+            self.round(self.solution.columns, node.interval)
+            if value - last < LEAST_RISE * self.earnings.scale:
+                break
+            if self.form.boost_width(part) == self.form.boost_width(node):
+                break
+            self.branching.measure(part, self.solution)
+            boosts, last, reach = self.branching.boost, value, REACH
         self.nodes.discard(part)
         return 0

@@ -28,8 +28,8 @@ cdef class Knapsack(Arena):
     cdef Budget budget
 
     # The results, for each end of the range of boosts. They are for options with at least one column.
-    cdef double best[2]  # no option is worth more; −∞ if there is none
-    cdef Int winner[2]  # the label of the best option found, or −1
+    cdef double best[2]  # no option is worth more
+    cdef Int winner[2]  # the label of the best option, or −1 if none is worth more than the floor
 
     cdef const Node* node
     cdef Int product
@@ -48,6 +48,7 @@ cdef class Knapsack(Arena):
     cdef int* recent  # a label for each hash of a level and a number of columns
 
     cdef void set_costs(self, const Node* node, Int product, const double* multipliers) noexcept nogil
+    # `floor` has a value for each end of the boosts, which an option must beat. It may be −∞.
     cdef void solve(self, const Line* lines, Int last, Range boost, double interval, const double* floor) noexcept nogil
     cdef void set_columns(self, Int label, Int* columns) noexcept nogil  # for each of the product's pairs
 

@@ -1,16 +1,15 @@
 """The pricing problem: one product's best option, by dynamic programming over its groups.
 
-What a product earns depends only on its level, so of two choices with the same level only the cheaper matters. Where its
-number of columns is limited, they must agree in that too. Items are taken in order of their cost per level. No later
-level is then cheaper than the present item's, which bounds what a label can still become. Most products are settled
-after an item or two.
+What a product earns depends only on its level, so of two choices with the same level only the cheaper matters. Where
+its number of columns is limited, they must agree in that too. Items are taken in order of their cost per level. No
+later level is then cheaper than the present item's, which bounds what a label can still become. Most products are
+settled after an item or two.
 """
 
 cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from vmcol._core.assortments.earnings cimport value_of
 from vmcol._core.assortments.formulation cimport Counts, Pair, end_of, ends_of
 
 cdef enum:
@@ -65,16 +64,19 @@ cdef class Knapsack(Arena):
         self.item[place] = Item(pair, size, count, cost, cost_per_level)
         self.items += 1
 
-    cdef void solve(self, const Line* lines, Int last, Range boost, double interval, const double* floor) noexcept nogil:
+    cdef void solve(
+        self, const Line* lines, Int last, Range boost, double interval, const double* floor
+    ) noexcept nogil:
         cdef Label first = self.required
         cdef Int end, level, k, parent, steps = 0, before, known = 0
+        cdef double visits = 1 / interval
         cdef bint pruning
         self.ends, self.last, self.labels = ends_of(boost), last, 0
         self.open_ended = self.node.level[self.product].high == self.form.full[self.product]
         for end in range(self.ends):
             self.best[end], self.winner[end] = floor[end], -1
             for level in range(last + 1):
-                self.value[end][level] = value_of(lines[level], end_of(boost, end), interval)
+                self.value[end][level] = lines[level].intercept * visits + lines[level].slope * end_of(boost, end)
         if first.columns > self.most_columns or (first.level > last and not self.open_ended):
             return
         first.level = min(first.level, last)

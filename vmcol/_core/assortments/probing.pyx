@@ -11,10 +11,10 @@ from libc.math cimport INFINITY, ceil, fabs, log, pow, sqrt
 from vmcol._core.assortments.earnings cimport Box
 from vmcol._core.assortments.formulation cimport Range, end_of, ends_of, with_allowance
 
-# The width of a piece, in the logarithm of the boost. The tangents' error grows with its square, and should be well under
-# the gap.
+# The width of a piece, in the logarithm of the boost. The tangents' error grows with its square, and should be well
+# under the gap.
 cdef double WIDTH = 1.5  # times the root of the gap, as a share of the scale
-cdef double WIDEST = 0.15
+cdef double NARROWEST = 1e-6, WIDEST = 0.12
 cdef double FIRST_STEP = 0.1  # of a piece's multiplier, as a share of what a category earns
 cdef double PRECISION = 0.05  # to which a piece's bound is minimised, as a share of the gap for each category
 
@@ -36,7 +36,8 @@ cdef class Probing(Arena):
                     self.pieces_of(end, c)[p].stocked = stocked + (end * MOST_PIECES + p) * 2 * products
 
     cdef int bound_node(self, Node* node) except -1 nogil:
-        cdef double width = min(WIDTH * sqrt((node.bound - self.earnings.target) / self.earnings.scale), WIDEST)
+        cdef double gap = max(node.bound - self.earnings.target, 0.0) / self.earnings.scale
+        cdef double width = min(max(WIDTH * sqrt(gap), NARROWEST), WIDEST)
         cdef Int c, end
         self.node = node
         self.subproblem.node = node

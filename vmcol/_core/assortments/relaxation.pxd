@@ -48,13 +48,15 @@ cdef class Relaxation(Arena):
     cdef Solution other_solution
     cdef double last_work  # at which the present task ends
 
-    # Returns the node's bound, and leaves the multipliers in the node. They may move by `reach` times a column's earnings
-    # at first. It sets the solution, that of the worse end, unless the bound falls to `enough` or the work runs out.
+    # Returns the node's bound, and leaves the multipliers in the node. At first they may move by `reach` times what a
+    # column earns. It sets the solution of the end with the higher bound, unless that is `enough` or the work runs out.
     cdef double solve(self, Node* node, double reach, double enough, Solution solution) except? -1 nogil
     cdef bint out_of_work(self) noexcept nogil
 
+    # The same in two steps.
     cdef int set_node(self, Node* node) except -1 nogil  # makes its lines, which both ends of its intervals share
     cdef double solve_end(self, Int end, double reach, double enough, Solution solution) except? -1 nogil
+
     # The bound at these multipliers. The best options join the linear program, or if `afresh` they start it.
     cdef double price(self, const double* multipliers, bint afresh) except? -1 nogil
 

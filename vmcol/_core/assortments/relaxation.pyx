@@ -3,8 +3,8 @@
 Each row has a multiplier. With the rows priced, each product chooses its option by itself, and each category the better
 end of its boosts. That gives a bound at any multipliers. The linear program over the options seen so far proposes the
 next ones. Its duals would swing wildly while it has few options, so they are confined to a box around the best so far,
-which grows wherever it binds. That is the boxstep method. It needs no feasible start, and in a node with no solution the
-box grows until the bound falls below the target.
+which grows wherever it binds. That is the boxstep method. It needs no feasible start, and in a node with no solution
+the box grows until the bound falls below the target.
 """
 
 cimport cython
@@ -169,8 +169,8 @@ cdef class Relaxation(Arena):
                 if not self.node.level[i].high:
                     continue
                 self.price_product(i, multipliers, afresh, best)
-                if best[0] == -INFINITY:
-                    return -INFINITY
+                if best[0] == -INFINITY:  # it must be stocked and has no option, or else the duals have overflowed
+                    return -INFINITY if afresh else INFINITY
                 if self.budget.spend(0):
                     return INFINITY
                 for end in range(ends):

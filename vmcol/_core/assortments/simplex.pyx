@@ -5,8 +5,8 @@ products shares that weight among its options. Such a product and end is a *choi
 
 The sums of weights are not rows. One option of each choice, its *key*, takes whatever weight the others leave. Every
 other variable is then written as its difference from the key, and a mix as the difference between its two ends' keys.
-So the basis has only as many places as there are groups, limits and categories, however many products there are, and its
-inverse is kept as a dense matrix.
+So the basis has only as many places as there are groups, limits and categories, however many products there are, and
+its inverse is kept as a dense matrix.
 """
 
 cimport cython
@@ -20,6 +20,7 @@ cdef enum:
     LIMIT_ENTRIES = 5  # of an option, besides those for its groups
     ENTRIES_PER_OPTION = 8  # on average
     WINDOW = 48  # options that are priced before the best of them enters
+    FEW_MIXES = 12  # which are priced at every pivot
     PIVOTS_PER_VARIABLE = 10  # after which the method is taken to be cycling
 
 cdef double SMALLEST_PIVOT = 1e-9
@@ -178,7 +179,7 @@ cdef class Simplex(Arena):
         return self.reduced_value(variable, self.dual) - self.reduced_value(self.key[choice], self.dual)
 
     cdef bint choose_entering(self, double tolerance, Int* entering) noexcept nogil:
-        # Partial pricing, which goes round the options. The mixes have their turn when no option gains.
+        # Partial pricing, which goes round the options. If there are many mixes, they wait until no option gains.
         cdef double best = tolerance, gain
         cdef Int seen = 0, k, c
         while seen < self.options and (seen < WINDOW or best == tolerance):
@@ -188,7 +189,7 @@ cdef class Simplex(Arena):
             if gain > best:
                 best, entering[0] = gain, self.cursor
         self.budget.work += PRICING_WORK * seen
-        if best > tolerance:
+        if best > tolerance and self.mixed_count > FEW_MIXES:
             return True
         for k in range(self.mixed_count):
             c = self.mixed[k]

@@ -53,7 +53,7 @@ cdef class Subproblem(Arena):
 
     # Bounds the piece, by a search along its multiplier.
     cdef void relax(self, Piece* piece, double start, double step, double precision) noexcept nogil
-    # Lowers the piece's worth to that of its best assortment, or to `least`. Returns the larger of the worth and `least`.
+    # Lowers the piece's worth to that of its best assortment, or to `least`. Returns the larger of it and `least`.
     cdef double maximise(self, Piece* piece, double least) noexcept nogil
     cdef void forget(self, Int category) noexcept nogil
     cdef void admit(self, const Piece* piece, double least) noexcept nogil  # the assortments that are worth more

@@ -3,7 +3,8 @@
 An assortment's boost b and its products' shares s satisfy b·(1 − δ + Σs) = 1. Add a multiplier times the difference
 between the two sides, which is 0, and let b be free within a piece. The worth is then convex in b, so it lies under the
 chord between the piece's ends, and at each end every product decides by itself whether to be in. That is the bound at
-the root. Deciding a product against its wish lowers an end's value, and each decision narrows the boosts that can result.
+the root. Deciding a product against its wish lowers an end's value, and each decision narrows the boosts that can
+result.
 """
 
 cimport cython
@@ -107,7 +108,7 @@ cdef class Subproblem(Arena):
         self.admitting, self.found = True, False
         if not self.search(piece, least, ADMITTING_STEPS if self.form.top_boost[piece.category] > 1 else 0):
             self.found = True
-            self.seen_boost = Range(min(self.seen_boost.low, piece.boost.low), max(self.seen_boost.high, piece.boost.high))
+            self.seen_boost = hull(self.seen_boost, piece.boost)
             for k in range(self.candidates):
                 self.seen_in[self.candidate[k].product] = True
                 self.seen_out[self.candidate[k].product] = True
@@ -216,7 +217,7 @@ cdef class Subproblem(Arena):
                 chosen = not chosen
         elif self.admitting:
             self.found = True
-            self.seen_boost = Range(min(self.seen_boost.low, lowest), max(self.seen_boost.high, lowest))
+            self.seen_boost = hull(self.seen_boost, Range(lowest, lowest))
             for k in range(depth):
                 if self.candidate[k].chosen:
                     self.seen_in[self.candidate[k].product] = True
@@ -242,6 +243,10 @@ cdef inline double loss(double net, bint chosen) noexcept nogil:
 
 cdef inline bint may_be(const Piece* piece, const double* net, double least, bint chosen) noexcept nogil:
     return max(piece.trial.at_end[0] - loss(net[0], chosen), piece.trial.at_end[1] - loss(net[1], chosen)) > least
+
+
+cdef inline Range hull(Range first, Range second) noexcept nogil:
+    return Range(min(first.low, second.low), max(first.high, second.high))
 
 
 cdef inline double chord(Range boost, double at_low, double at_high, double where) noexcept nogil:

@@ -1,7 +1,7 @@
 """A surrogate for any policy of sell-outs, in which products affect one another only through substitution.
 
-A stock is taken to earn what it would add to a full machine as one more product: its margin, less the harm of the visits
-that it calls. That bounds nothing. But the tree can maximise it, and the result is a good start for a search.
+A stock is taken to earn what it would add to a full machine as one more product: its margin, less the harm of the
+visits that it calls. That bounds nothing. But the tree can maximise it, and the result is a good start for a search.
 """
 
 cimport cython
@@ -19,7 +19,8 @@ cdef enum:
     POINTS = 17  # boosts at which a category's products are valued. Between them values are interpolated.
     MOST_VALUES = 4_000_000  # that are kept: 32 MB
 
-cdef double DEVIATIONS = 4, SPARE_UNITS = 4  # above the mean demand of the longest cycle, past which more stock adds little
+# With m the mean demand of the longest cycle, stock past m + DEVIATIONS·√m + SPARE_UNITS adds little.
+cdef double DEVIATIONS = 4, SPARE_UNITS = 4
 cdef double TOLERANCE = 1e-4  # of the scale, within which the surrogate's optimum is near enough
 cdef double WORST_LOSS = 0.3  # of the scale. An allocation that falls this far short of the best is no use as a start.
 cdef double LEVEL_WORK = 5
@@ -97,7 +98,9 @@ cdef class Surrogate(Earnings):
 
     cdef Int point_below(self, Int product, double boost) noexcept nogil:
         cdef double top = self.form.top_boost[self.form.data.category[product]]
-        return min(<Int> ((POINTS - 1) * log(boost) / log(top)), POINTS - 2) if top > 1 else 0
+        if boost <= 1 or top <= 1:
+            return 0
+        return <Int> min((POINTS - 1) * log(boost) / log(top), POINTS - 2.0)
 
     cdef Int levels_at(self, Int product, Int point) noexcept nogil:
         cdef double cycle = self.gains.grid.end + self.form.data.lead_time

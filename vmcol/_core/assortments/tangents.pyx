@@ -69,8 +69,10 @@ cdef class Tangents(Earnings):
             mean *= box.touch_boost * box.touch_interval
         else:
             mean *= box.boost.high * box.interval.high
-        cdef double levels = (mean + DEVIATIONS * sqrt(mean) + SPARE_UNITS) / self.form.step[product]
-        return <Int> min(levels, <double> self.form.full[product]) + 1
+        cdef double ample = mean + DEVIATIONS * sqrt(mean) + SPARE_UNITS
+        if ample >= self.form.stock_at(product, self.form.full[product]):
+            return self.form.full[product] + 1
+        return <Int> (ample / self.form.step[product]) + 1
 
     cdef bint earns_nothing(self, Int product, const Box* box) noexcept nogil:
         return self.form.data.rate[product] == 0 or box.interval.low == INFINITY

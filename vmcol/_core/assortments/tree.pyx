@@ -1,12 +1,17 @@
-"""Branch and price. The node with the highest bound is relaxed, narrowed and divided, until none is above the target."""
+"""Branch and price. The node with the highest bound is explored, until none is above the target.
+
+Exploring a node has up to four steps, each with its file. The relaxation finds multipliers and a bound. Probing
+tightens the bound at those multipliers, and narrows the node. The heuristics look for a better allocation in it.
+Branching divides what is left in two.
+"""
 
 cimport cython
-from libc.math cimport INFINITY, log
+from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from vmcol._core.assortments.branching cimport NOTHING, Branch, Branching
 from vmcol._core.assortments.earnings cimport Earnings
-from vmcol._core.assortments.formulation cimport Formulation, Node, Range
+from vmcol._core.assortments.formulation cimport Formulation, Node, Range, ends_of
 from vmcol._core.assortments.heuristics cimport Heuristics
 from vmcol._core.assortments.nodes cimport Nodes
 from vmcol._core.assortments.probing cimport Probing
@@ -15,13 +20,16 @@ from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport Int, fill
 
+cdef double COLUMN_SHARE = 0.3  # of what a column earns: the first guess at its multiplier
 # How far the multipliers may move at first, as a share of what a column earns.
-cdef double FIRST_REACH = 0.3
+cdef double FIRST_REACH = 0.15
 cdef double REACH = 0.05
-cdef double REACH_PER_WIDTH = 0.1  # more, for each unit in the logarithm of the intervals
 
-cdef double WIDE_INTERVALS = 1.3  # a node that reaches this factor from the best interval is divided unseen
-cdef double WIDE_BOOSTS = 2.1  # a range of boosts wider than this factor needs borrowed multipliers
+# Ranges, as factors, on which the linear program is too loose to be worth solving.
+cdef double FAR_INTERVAL = 1.3  # from the best interval to an end of a range that holds it
+cdef double WIDE_BOOSTS = 2.1  # just more than a substitution of 0.5 can give
+cdef double WIDE_INTERVALS = 1.15  # together with wide boosts
+
 cdef double NARROWING = 0.6  # a node is relaxed again if probing leaves under this share of its boosts' width
 cdef double DIVING_SHARE = 0.1  # of the tree's work
 cdef Int FIRST_DIVES = 4  # at most
@@ -51,7 +59,19 @@ cdef class Tree(Arena):
         self.probing, self.branching = Probing(earnings, self.relaxation.knapsack), Branching(earnings)
         self.heuristics = Heuristics(self.nodes, self.relaxation, self.probing)
         self.multipliers = self.floats(form.rows + 1)
-        fill(self.multipliers, form.rows + 1, 0)
+        self.guess_multipliers()
+
+    cdef void guess_multipliers(self) noexcept:
+        # A column is worth a share of what it earns, which is about in proportion to what it holds.
+        cdef Int g, i
+        cdef double units = 0
+        fill(self.multipliers, self.form.rows + 1, 0)
+        for g in range(self.form.data.groups):
+            for i in range(self.form.data.products):
+                self.multipliers[g] = max(self.multipliers[g], self.form.data.capacity[i, g])
+            units += self.multipliers[g] * self.form.data.count[g]
+        for g in range(self.form.data.groups):
+            self.multipliers[g] *= COLUMN_SHARE * self.earnings.scale / units
 
     @property
     def bound(self):
@@ -69,7 +89,7 @@ cdef class Tree(Arena):
                 before = self.earnings.target
                 node = self.root(Range(interval, interval), INFINITY)
                 if self.form.narrow_boosts(node):
-                    self.heuristics.borrow_multipliers(node, reach)
+                    self.heuristics.borrow_multipliers(node, 0, reach)
                     memcpy(self.multipliers, node.multipliers, self.form.rows * sizeof(double))
                     if self.diving:
                         self.heuristics.dive(node)
@@ -107,34 +127,43 @@ cdef class Tree(Arena):
         return node
 
     cdef int explore(self, Node* node) except -1 nogil:
+        # Discards the node, or puts it or its children in the queue.
         cdef Branch branch
-        cdef Int p
+        cdef Int end
         self.budget.spend(NODE_WORK)
-        if self.has_wide_intervals(node):
+        if self.reaches_far(node):
             return self.divide(node, self.branching.on_interval(node))
-        if not self.tighten(node):
-            self.nodes.discard(node)
-            return 0
-        if self.relaxation.out_of_work():  # so it may have no solution to branch on
-            self.nodes.push(node)
-            return 0
-        branch = self.branching.choose(node, self.solution)
-        if branch.variable != NOTHING:
-            return self.divide(node, branch)
-        for p in range(self.form.pairs):  # a single allocation is left
-            self.solution.columns[p] = node.columns[p].low
-        self.heuristics.round(self.solution.columns, node.interval)
+        cdef bint promising = self.form.narrow_boosts(node)
+        if promising and self.has_wide_boosts(node):
+            for end in range(ends_of(node.interval)):
+                self.heuristics.borrow_multipliers(node, end, REACH)
+            promising = self.probe(node)
+            if promising and self.has_wide_boosts(node) and node.interval.high > WIDE_INTERVALS * node.interval.low:
+                return self.divide(node, self.branching.on_interval(node))
+        if promising and self.tighten(node):
+            if self.relaxation.out_of_work():  # so there may be no solution to branch on
+                self.nodes.push(node)
+                return 0
+            branch = self.branching.choose(node, self.solution)
+            if branch.variable != NOTHING:
+                return self.divide(node, branch)
+            self.submit_leaf(node)
+            if self.budget.stopped:  # so it may not have been evaluated
+                self.nodes.push(node)
+                return 0
         self.nodes.discard(node)
         return 0
 
-    cdef bint has_wide_intervals(self, const Node* node) noexcept nogil:
+    cdef bint reaches_far(self, const Node* node) noexcept nogil:
         cdef double best = self.earnings.interval
         if not node.interval.low < best < node.interval.high:
             return False
-        return max(node.interval.high / best, best / node.interval.low) > WIDE_INTERVALS
+        return max(node.interval.high / best, best / node.interval.low) > FAR_INTERVAL
 
     cdef bint has_wide_boosts(self, const Node* node) noexcept nogil:
         cdef Int c
+        if node.interval.low == INFINITY:  # nothing is sold, so the boosts do not matter
+            return False
         for c in range(self.form.data.categories):
             if node.boost[c].high > WIDE_BOOSTS * node.boost[c].low:
                 return True
@@ -142,34 +171,33 @@ cdef class Tree(Arena):
 
     cdef int tighten(self, Node* node) except -1 nogil:
         # Relaxes and probes the node for as long as that pays. Returns whether it may hold a better allocation.
-        cdef double reach = REACH, width, began
-        if node.interval.low < node.interval.high:
-            reach += REACH_PER_WIDTH * log(node.interval.high / node.interval.low)
-        if not self.form.narrow_boosts(node):
-            return False
-        if self.has_wide_boosts(node) and node.interval.low < INFINITY:
-            self.heuristics.borrow_multipliers(node, reach)
-            if not self.probe(node):
-                return False
+        cdef double width, began
         while True:
-            node.bound = min(node.bound, self.relaxation.solve(node, reach, self.earnings.target, self.solution))
+            node.bound = min(node.bound, self.relaxation.solve(node, REACH, self.earnings.target, self.solution))
             if node.bound <= self.earnings.target or self.relaxation.out_of_work():
-                break
+                return node.bound > self.earnings.target
             self.heuristics.round(self.solution.columns, node.interval)
             self.branching.measure(node, self.solution)
-            if self.branching.intervals_are_loose(self.solution):  # then probing cannot help
-                break
-            width, reach = self.form.boost_width(node), REACH
+            if self.branching.intervals_dominate(self.solution):  # then probing cannot help
+                return node.bound > self.earnings.target
+            width = self.form.boost_width(node)
             if not self.probe(node):
                 return False
-            if self.form.boost_width(node) < NARROWING * width:
-                continue
-            if self.diving and self.diving_credit > 0:
-                began = self.budget.work
-                self.heuristics.dive(node)
-                self.diving_credit -= self.budget.work - began
-            break
+            if self.form.boost_width(node) >= NARROWING * width:
+                break
+        self.solution.value = min(self.solution.value, max(self.probing.bound[0], self.probing.bound[1]))
+        if self.diving and self.diving_credit > 0 and not self.branching.intervals_matter(self.solution):
+            began = self.budget.work
+            self.heuristics.dive(node)
+            self.diving_credit -= self.budget.work - began
         return node.bound > self.earnings.target
+
+    cdef int submit_leaf(self, const Node* node) except -1 nogil:
+        # Every pair's columns are fixed, so the node has one allocation at most.
+        cdef Int p
+        for p in range(self.form.pairs):
+            self.solution.columns[p] = node.columns[p].low
+        return self.heuristics.round(self.solution.columns, node.interval)
 
     cdef int probe(self, Node* node) except -1 nogil:
         # Returns whether the node may hold a better allocation.
