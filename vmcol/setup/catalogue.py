@@ -21,6 +21,7 @@ class Catalogue:
     in_setup: frozenset[str]  # of the setup's sheet of products,
     in_costs: frozenset[str]  # and of the cost file
     with_money: frozenset[str]  # whose rows state a price, a cost or a margin
+    with_limits: frozenset[str]  # of their own, on columns or shelf life, or by their status
     discontinued: frozenset[str]
     must_stock: tuple[str, ...]
     with_min_columns: frozenset[str]

@@ -31,9 +31,11 @@ class _SlotClass(NamedTuple):
         return self.type is None
 
 
+_NO_GUESTS = frozenset[str]()
+
 # The slots of products that stay just as they are. Such a product fits only this class, and its least columns are the
 # ones that it has, so any number of them share one group.
-_HELD = _SlotClass(type=None, capacity=None, guests=frozenset())
+_HELD = _SlotClass(type=None, capacity=None, guests=_NO_GUESTS)
 
 
 class _SlotClasses:
@@ -77,8 +79,11 @@ class _SlotClasses:
     def _class_of(self, slot: SlotRow, start: str | None) -> _SlotClass:
         if slot.lock:
             return _SlotClass(None, slot.capacity, frozenset([str(slot.product)]))
-        there = [self._products[name] for name in (slot.product, start) if name and name in self._products]
-        return _SlotClass(str(slot.type), slot.capacity, frozenset(row.product for row in there if not fits(row, slot)))
+        guests = _NO_GUESTS
+        for name in (slot.product, start):
+            if name in self._products and not fits(self._products[name], slot):
+                guests |= {name}
+        return _SlotClass(str(slot.type), slot.capacity, guests)
 
     def _slots_of(self, product: str) -> list[SlotRow]:
         return [slot for slot in self._slots if slot.product == product]
@@ -199,6 +204,8 @@ def _units(
     if slot_class == _HELD:
         return [held.get(row.product, 0) for row in products]
     allowed = slot_class.guests if slot_class.locked else (slot_class.guests | fitting) - held.keys()
+    if isinstance(slot_class.capacity, int):
+        return [slot_class.capacity if row.product in allowed else 0 for row in products]
     return [room_for(slot_class.capacity, row) if row.product in allowed else 0 for row in products]
 
 
@@ -223,20 +230,19 @@ def _sizes_and_capacities(
 ) -> tuple[list[str | None], list[int | dict[str, int]]]:
     """The products' own sizes, if the slots' capacities say it all. Otherwise a size is named for where it may go."""
     own = [product.size for product in products]
-    if all(
-        column == [units_in(slot_class.capacity, size) for size in own]
-        for slot_class, column in zip(classes, units, strict=True)
-    ):
-        return own, [
-            dict(slot_class.capacity) if isinstance(slot_class.capacity, tuple) else slot_class.capacity or 0
-            for slot_class in classes
-        ]
+    given = [slot_class.capacity for slot_class in classes]
+    if all(_is_told_by(capacity, own, column) for capacity, column in zip(given, units, strict=True)):
+        return own, [dict(capacity) if isinstance(capacity, tuple) else capacity or 0 for capacity in given]
     by_product = list(zip(*units, strict=True))
     size_names = _size_names(by_product, names)
     capacities: list[int | dict[str, int]] = [
         {size: row[g] for row, size in size_names.items() if row[g]} for g in range(len(classes))
     ]
     return [size_names[row] for row in by_product], capacities
+
+
+def _is_told_by(capacity: Capacity | None, sizes: Sequence[str | None], units: Sequence[int]) -> bool:
+    return all(units_in(capacity, size) == count for size, count in zip(sizes, units, strict=True))
 
 
 def _size_names(by_product: Sequence[tuple[int, ...]], groups: Sequence[str]) -> dict[tuple[int, ...], str]:

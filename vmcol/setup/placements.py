@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from vmcol.demand.log import SalesLog, coded, covered_days_of, rows_by_machine
+from vmcol.demand.timeline import run_starts
 from vmcol.model.checks import Ints
 from vmcol.model.machine import label_order
 
@@ -54,10 +55,16 @@ def placements_of(log: SalesLog) -> dict[str, Placements]:
     totals = totals.with_columns(stray=lone | pair, rank=pl.Series(ranks[totals["slot"].to_numpy()]))
     totals = totals.sort("machine", "rank", "time", "turn")
     fleet: dict[str, Placements] = {name: {} for name in log.machines}
-    columns = totals.select("machine", "slot", "product", "sales", pl.col("time").dt.date(), "stray")
-    for machine, slot, product, sales, day, stray in columns.iter_rows():
-        placement = Placement(labels.product.names[product], sales, day, stray)
-        fleet[labels.machine.names[machine]].setdefault(labels.slot.names[slot], []).append(placement)
+    products = map(labels.product.names.__getitem__, totals["product"].to_list())
+    last_days = totals["time"].to_numpy().astype("datetime64[D]").tolist()
+    placed = list(map(Placement, products, totals["sales"].to_list(), last_days, totals["stray"].to_list()))
+    machines, slots = totals["machine"].to_numpy(), totals["slot"].to_numpy()
+    starts = np.flatnonzero(run_starts(machines, slots))
+    ends = [*starts[1:].tolist(), len(placed)]
+    for machine, slot, start, end in zip(
+        machines[starts].tolist(), slots[starts].tolist(), starts.tolist(), ends, strict=True
+    ):
+        fleet[labels.machine.names[machine]][labels.slot.names[slot]] = placed[start:end]
     return fleet
 
 

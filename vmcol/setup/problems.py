@@ -136,7 +136,7 @@ def _problem_for(data: MachineData, assortment: Assortment, estimate: Demand, mi
     labels = grouping.machine.labels
     today = {slot.slot: slot.product for slot in slots}
     problem = Problem(
-        _products(rows, demand, margins, grouping, machine),
+        _products(rows, demand, margins, grouping, data),
         grouping.machine,
         machine.visit_cost,
         policy=policy_in(machine) or OnSellout(),
@@ -166,10 +166,15 @@ def _problem_for(data: MachineData, assortment: Assortment, estimate: Demand, mi
 
 
 def _products(
-    rows: Sequence[ProductRow], demand: Demand, margins: Floats, grouping: Grouping, machine: MachineRow
+    rows: Sequence[ProductRow], demand: Demand, margins: Floats, grouping: Grouping, data: MachineData
 ) -> Products:
-    limits = [_limits(row, machine, locked=grouping.least.get(row.product, 0)) for row in rows]
-    least, most, shelf_life = map(list, zip(*limits, strict=True))
+    machine, catalogue = data.setup.row, data.catalogue
+    place = {name: i for i, name in enumerate(demand.name)}
+    usual = _limits(ProductRow(""), machine, locked=0)
+    least, most, shelf_life = (np.full(len(rows), limit, dtype=np.float64) for limit in usual)
+    for name in catalogue.with_limits.union(grouping.least).intersection(place):
+        i = place[name]
+        least[i], most[i], shelf_life[i] = _limits(rows[i], machine, locked=grouping.least.get(name, 0))
     return Products(
         demand.rate,
         margins,

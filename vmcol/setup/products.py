@@ -52,6 +52,7 @@ class ProductEvidence:
             in_setup=frozenset(self.in_setup),
             in_costs=frozenset(self.in_costs),
             with_money=frozenset(name for name, row in rows.items() if has_profit(row) or row.price is not None),
+            with_limits=frozenset(name for name, row in rows.items() if _has_limits(row)),
             discontinued=frozenset(name for name, row in rows.items() if row.status == DISCONTINUED),
             must_stock=tuple(name for name, row in rows.items() if row.status == MUST_STOCK),
             with_min_columns=frozenset(name for name, row in rows.items() if row.min_columns),
@@ -122,6 +123,10 @@ class ProductEvidence:
             if row.slot != NO_SLOT:
                 sales[placement.product][row.capacity] += placement.sales
         return sales
+
+
+def _has_limits(row: ProductRow) -> bool:
+    return row.status != ACTIVE or (row.min_columns, row.max_columns, row.shelf_life) != (None, None, None)
 
 
 def _named_products(inputs: Inputs) -> Iterator[str]:
