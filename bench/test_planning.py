@@ -1,30 +1,60 @@
-"""`vmcol plan` on a large fleet, from the file to the printed answer."""
+"""`vmcol plan` on large fleets, from the file to the printed answer."""
 
+import subprocess
+import sys
 import time
 from collections import Counter
 from functools import partial
 
+import pytest
 from baselines import numpy_tabu
+from known_truth import GeneratedFleet
 from workloads import plain, write_fleet
 
 import vmcol
 import vmcol.cli.options.fleet
 from vmcol.cli import main
-from vmcol.planning import workflow
+from vmcol.planning import advice, workflow
 
+MONEY = ["--capacity=10", "--margin=55%", "--visit-cost=15"]
+PAPERS_MODEL = ["--policy=sellout", "--min-gain=0"]
 # Each stage's function. The time in one that is called from another counts for the inner one alone.
 STAGES = {
     "reading": (vmcol.cli.options.fleet, "read_log"),
     "slot types and layouts": (workflow, "resolve"),
     "rates": (workflow, "fit"),
-    "problems": (workflow, "build_problem"),
-    "solving": (workflow, "solve"),
-    "cautious gains and outlooks": (vmcol, "plan_sales"),
+    "problems": (advice, "build_problem"),
+    "solving": (advice, "solve"),
+    "steps and cautious gains": (workflow, "step_gains"),
+    "trials": (workflow, "trials_for"),
+    "outlooks and the rest": (vmcol, "plan_sales"),
+}
+# Prints the seconds that a command takes, and the gigabytes that it and its workers need at the most.
+MEASURE = """
+import resource, sys, time
+from vmcol.cli import main
+began = time.perf_counter()
+assert main(sys.argv[1:]) == 0
+memory = sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+print(time.perf_counter() - began, memory / 1e6)
+"""
+
+
+def write_mixed_fleet(path, machines):
+    """A year of five kinds of machine, coolers among them, that sell about five units a day."""
+    GeneratedFleet(0, weeks=52, machines=machines, traffic=5).export.write_csv(path)
+
+
+WORKLOADS = {  # how the log is written, the options, and the floors against the tabu search and for two workers
+    "mixed machines, default options": (write_mixed_fleet, [], 5, 1.5),
+    "machines like New Jersey's, the paper's model": (write_fleet, PAPERS_MODEL, 7, 1.3),
 }
 
 
-def test_a_thousand_machines(race, hold, report, timed, tmp_path, monkeypatch, capsys):
-    machines, seconds = 1000 if timed else 5, Counter()
+@pytest.mark.parametrize("workload", WORKLOADS)
+def test_a_thousand_machines(workload, race, hold, report, timed, tmp_path, monkeypatch, capsys):
+    write, options, floor, floor_for_two = WORKLOADS[workload]
+    machines, searches, seconds = 1000 if timed else 5, 10 if timed else 1, Counter()
 
     def timing(stage, function):
         def run(*arguments, **options):
@@ -35,18 +65,35 @@ def test_a_thousand_machines(race, hold, report, timed, tmp_path, monkeypatch, c
 
         return run
 
-    for stage, (owner, name) in STAGES.items():
-        monkeypatch.setattr(owner, name, timing(stage, getattr(owner, name)))
-    write_fleet(path := tmp_path / "sales.csv", machines)
-    command = ["plan", str(path), "--capacity=10", "--margin=55%", "--visit-cost=15", "--workers=1"]
-    searches = 10
-
     def baseline():
         return [numpy_tabu(plain(60, 36)) for _ in range(searches)]
 
-    [status], [ratio] = race([(partial(timing("steps and printing", main), command), baseline)], rounds=1)
+    write(path := tmp_path / "sales.csv", machines)
+    command = ["plan", str(path), *MONEY, *options]
+    with monkeypatch.context() as patch:
+        for stage, (owner, name) in STAGES.items():
+            patch.setattr(owner, name, timing(stage, getattr(owner, name)))
+        [status], [ratio] = race([(partial(timing("printing", main), [*command, "--workers=1"]), baseline)], rounds=1)
     assert status == 0
     assert f"{machines:,} machines" in capsys.readouterr().out
-    hold(f"vmcol plan, 1,000 machines ({seconds.total():.0f} s), for each machine", ratio * machines / searches, 7)
-    for stage, spent in seconds.items():
-        report(f"    {stage}: {spent / seconds.total():.0%}")
+    began = time.perf_counter()
+    assert main([*command, "--workers=2"]) == 0
+    speedup = seconds.total() / (time.perf_counter() - began)
+    report(f"vmcol plan, 1,000 {workload} ({seconds.total():.0f} s on one core)")
+    report("    " + ", ".join(f"{stage} {spent / seconds.total():.0%}" for stage, spent in seconds.items()))
+    hold("    each machine", ratio * machines / searches, floor)
+    hold("    two workers against one", speedup, floor_for_two)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the unit of ru_maxrss is Linux's")
+def test_ten_thousand_machines(benchmark, hold, timed, tmp_path):
+    def measure(machines):
+        write_fleet(path := tmp_path / "sales.csv", machines)
+        command = [sys.executable, "-c", MEASURE, "plan", path, *MONEY, *PAPERS_MODEL]
+        return map(float, subprocess.check_output(command, text=True).splitlines()[-1].split())
+
+    machines = 1000 if timed else 1
+    seconds, _ = measure(machines)
+    more_seconds, gigabytes = benchmark.pedantic(measure, (10 * machines,))
+    hold(f"10,000 machines ({more_seconds:.0f} s), against eleven times 1,000", 11 * seconds / more_seconds, 1)
+    hold(f"    3 GB over their memory ({gigabytes:.1f} GB)", 3 / gigabytes, 1)
