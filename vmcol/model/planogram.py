@@ -18,7 +18,7 @@ _TRAY_WIDTHS = range(3, 17)  # labels that suggest other rows than these are not
 _USUAL_WIDTH = 10
 _FEW = 3  # newcomers in a group. Ranking more made the New Jersey advice less steady, and its first steps no better.
 _CLEAR_LEAD = 0.1  # a share of earnings by which a week's more sales seldom move them
-_MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, for Fibonacci hashing
+_MIXER = 0x9E3779B97F4A7C15  # 2⁶⁴ over the golden ratio, for Fibonacci hashing
 
 
 def current_layout(problem: Problem) -> Layout | None:
@@ -88,24 +88,22 @@ def _clearly_ranked(worth: list[float], columns: list[int]) -> bool:
 
 
 def _matched_by_name(labels: list[str], names: list[str]) -> list[str]:
-    """A name for each label, by rendezvous hashing: each pair has a fixed score, and the best pairs go first.
+    """A name for each label, by rendezvous hashing: each name in turn takes the free label that scores best with it.
 
     One more or one fewer of either then leaves most of the other pairs as they are.
     """
-    label_keys = np.array(name_keys(labels), dtype=np.uint64)
-    product_keys = np.array(name_keys(names), dtype=np.uint64)
-    score = (label_keys[:, None] << np.uint64(32) | product_keys) * _MIXER
-    score = (score ^ score >> np.uint64(32)) * _MIXER
+    free = dict(enumerate(name_keys(labels)))
     matched = list(names)
-    free_labels, free_names = np.arange(len(labels)), np.arange(len(names))
-    while len(free_labels):  # a pair that is the best of both its row and its column can be settled at once
-        left = score[free_labels][:, free_names]
-        chosen = left.argmax(axis=1)
-        mutual = left.argmax(axis=0)[chosen] == np.arange(len(chosen))
-        for label, name in zip(free_labels[mutual].tolist(), free_names[chosen[mutual]].tolist(), strict=True):
-            matched[label] = names[name]
-        free_labels, free_names = free_labels[~mutual], np.delete(free_names, chosen[mutual])
+    for key, name in sorted(zip(name_keys(names), names, strict=True)):
+        _, place = max((_score(label_key ^ key), place) for place, label_key in free.items())
+        matched[place] = name
+        del free[place]
     return matched
+
+
+def _score(key: int) -> int:
+    """A number that looks random. Squaring keeps like keys from having like scores."""
+    return key * key * _MIXER % 2**64
 
 
 def name_keys(names: Iterable[str]) -> list[int]:

@@ -53,7 +53,7 @@ def prove(task: Task, proof: Prover | None, first_shares: Sequence[float] = ()) 
             if proof.finished or budget.stopped:
                 return Outcome(proof.upper_bound, proved=proof.finished)
             if task.moves is None and share != first_shares[-1]:  # a better plan shrinks the next round
-                task.engine.explore(_SEARCH_SHARE * max(budget.work - began, share * task.work), ENDLESS)
+                task.engine.explore(_SEARCH_SHARE * (budget.work - began), ENDLESS)
     if allocations(task.limits) <= _ENUMERABLE and (enumerated := _enumerate(task)).proved:
         return enumerated
     converged = search(task)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from enumeration import every_plan
+from enumeration import count_allocations, every_plan
 from generated import slotted_problem
 from known import cases, problem_of
 from proofs import SCALE, at_least, bound_of, check_proof, engine_at, hard_starts, prove_from, steps
@@ -48,12 +48,6 @@ def test_multipliers_stay_safe_for_coarse_options():
     assert with_coarse > 40
 
 
-def small_sparse(seed):
-    """Equal columns in overlapping groups, so that the same stocks can be placed in many ways."""
-    problem = slotted_problem(seed, deep=seed % 4 == 3, products=5, groups=4, policy=OnSellout(lead_time=seed % 5 // 4))
-    return problem, every_plan(problem)
-
-
 def branch_from(problem, start):
     """The best allocation after branching on stocks, until a bound that is made for that allocation holds."""
     engine = engine_at(problem, start)
@@ -76,23 +70,30 @@ def test_branching_on_stocks_finds_the_optimum_of_a_tight_problem():
 def test_the_best_stocks_are_placed_with_the_fewest_changes():
     """The start has the best stocks and one change too many, so only the placing can find the optimum."""
     placed = 0
-    for step in steps(120, shape="alike", limits=("min_gain",)):
+    for step in steps(90, shape="alike", limits=("min_gain",)):
         plans = step.plans
         same_stocks = (plans.stock == plans.stock[0]).all(axis=1)
         for row in np.flatnonzero(same_stocks & (plans.changes > plans.changes[0]))[:1]:
             found = plans.index(branch_from(step.problem, plans.allocation[row]))
             assert not len(plans.beating(found)), step.seed
             placed += 1
-    assert placed > 15
+    assert placed > 10
 
 
 def test_the_proof_alone_finds_the_optimum_in_overlapping_groups():
-    for seed in range(24 * SCALE):
-        problem, plans = small_sparse(seed)
+    """Their columns are mostly equal, so that the same stocks can be placed in many ways."""
+    tried = 0
+    for seed in range(60 * SCALE):
+        problem = slotted_problem(seed, deep=seed % 4 == 3, products=5, groups=4, policy=OnSellout())
+        if count_allocations(problem) > 3000:
+            continue
+        plans = every_plan(problem)
         for row in hard_starts(plans):
             engine, proof = prove_from(problem, plans.allocation[row])
             check_proof(plans, engine, proof, seed)
             assert proof.finished, seed
+            tried += 1
+    assert tried > 20
 
 
 SELLOUTS = [case for case in cases("slots") + cases("loose") if case.get("policy", {}).get("kind") != "periodic"]

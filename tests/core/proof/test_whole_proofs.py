@@ -78,7 +78,10 @@ def test_the_units_of_time_and_money_change_nothing():
         products = vmcol.Products(
             old.rate * per_time, old.margin * money, shelf_life=old.shelf_life / per_time, **limits
         )
-        scaled = problem.replace(products=products, visit_cost=problem.visit_cost * money)
+        costs = {"visit_cost": problem.visit_cost * money, "min_gain": problem.min_gain * money * per_time}
+        if 0 < costs["min_gain"] < 1e-50 or costs["min_gain"] > 1e50:  # outside what a Problem takes
+            continue
+        scaled = problem.replace(products=products, **costs)
         for row in hard_starts(plans):
             engine, proof = prove_from(scaled, plans.allocation[row])
             assert proof.finished, seed

@@ -7,6 +7,7 @@ from vmcol._core.base.arena cimport Arena
 from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport Int
 from vmcol._core.bounds.bound cimport Bound
+from vmcol._core.bounds.lattice cimport refinement_at
 from vmcol._core.proof.branch_and_bound cimport Tree
 from vmcol._core.proof.choice_sets cimport ChoiceSets
 from vmcol._core.proof.knapsack cimport Knapsack
@@ -76,6 +77,7 @@ cdef double GLANCE = 0.4  # of the work that a bound took, for a first look at i
 cdef double SECOND_LOOK = 3  # and for the rest of it, unless the attempt is the last
 cdef double FIRST_PASSES = 16  # the gap, over the step from one pass of the tree to the next
 cdef double CHEAP_PASS = 1e5  # work
+cdef double ERROR_SHARE = 0.5  # the error bears on the cost of visits, which is seldom more than this share of the scale
 cdef Int HOPELESS_DEPTH = 500  # products with a choice left
 cdef double GOOD_GAP = 0.01  # as a share of the profit
 
@@ -121,9 +123,16 @@ cdef class Proof(Arena):
         return self.incumbent.proved_by(self.upper_bound)
 
     def advance(self, double work):
-        """Makes one attempt, with a finer bound than the last where that may help."""
-        if not self.given_up and self.attempt(self.refinement, work, self.refinement == FINEST):
-            self.refinement = min(self.refinement + 1, FINEST)
+        """Makes an attempt, with a finer bound than the last where that may help, and more while that surely does."""
+        cdef double end = self.budget.work + work
+        while not self.given_up:
+            last = self.refinement == FINEST
+            held_back_by_bound = self.attempt(self.refinement, end - self.budget.work, last)
+            if last or not held_back_by_bound:
+                break
+            self.refinement += 1
+            if not (self.open() and self.within_error(self.refinement - 1) and self.budget.work < end):
+                break
 
     def attempt(self, Int refinement, double work, bint last):
         """Tries for a proof with a bound of this refinement, and lowers the upper bound as far as the work allows.
@@ -145,6 +154,8 @@ cdef class Proof(Arena):
                 if self.diving is not None:
                     self.diving.follow_relaxations(self.tree)
                 if not self.outdated(target):
+                    if not last and self.within_error(refinement):
+                        break
                     if self.is_hopeless(refinement):
                         self.given_up = True
                         break
@@ -157,6 +168,11 @@ cdef class Proof(Arena):
                 if self.budget.work > end:
                     break
         return prepared or (self.affordable and self.budget.work < end)
+
+    cdef bint within_error(self, Int refinement) noexcept nogil:
+        # Whether the gap is so narrow that the quadrature's error may be all of it. Branching then prunes little.
+        cdef double error = refinement_at(refinement).spacing.error
+        return self.dual_bound - self.incumbent.target < ERROR_SHARE * error * self.incumbent.scale
 
     cdef bint is_hopeless(self, Int refinement) noexcept nogil:
         # Whether the tree is far too deep to finish even with a fine bound, which is already near the incumbent.
