@@ -157,3 +157,14 @@ def test_periods_join_and_part_as_sets_of_days_do():
 def test_coverage_counts_parts_of_days():
     area = coverage(np.array([0.5, 1.25]), np.array([3.0, 1.5]), np.array([2.0, 4.0]), 4)
     assert area.tolist() == [1, 3, 2, 0]
+
+
+def test_days_between_exports_are_no_time_on_offer():
+    """Two days are too few to look like a closure, so only the exports' own dates can show them."""
+
+    def export(first, last):
+        days = np.arange(first, last, dtype="datetime64[D]")
+        return {"date": np.repeat(days, 3), "product": ["Tea"] * 3 * len(days)}
+
+    demand = estimate_demand([export("2025-03-01", "2025-03-19"), export("2025-03-21", "2025-04-02")])
+    assert (demand.exposure[0], demand.rate[0]) == pytest.approx((30, 3), rel=0.01)

@@ -12,7 +12,6 @@ from vmcol._core.vector.kernels cimport simd
 
 # The time to the first sell-out is found to about three digits, which is far finer than the scenarios differ.
 cdef double DEPTH = 7  # chances below e^(−DEPTH) are left out
-cdef Int NODES = 2 * BLOCK
 
 
 def score_stocks(
@@ -61,16 +60,15 @@ cdef double at_first_sellout(Cycle cycle, const Int* stock) noexcept nogil:
     cdef double revenue = 0, interval = INFINITY  # at first, the time before which nothing sells out
     cdef double waiting[BLOCK]
     cdef Panel panel
-    cdef Int k, node
+    cdef Int k
     cycle.gather(stock)
     if not cycle.count:
         return 0
     for k in range(cycle.count):
         revenue += cycle.margin[k] * cycle.rate[k]
         interval = min(interval, full_until(cycle.stock[k], cycle.rate[k], DEPTH))
-    set_panel(&panel, interval, all_over(cycle.stock, cycle.rate, cycle.count, 1, DEPTH), NODES)
-    for node from 0 <= node < NODES by BLOCK:
-        simd.joint_survival(cycle.stock, cycle.rate, cycle.count, panel.time + node, BLOCK, waiting)
-        for k in range(BLOCK):
-            interval += panel.weight[node + k] * waiting[k]
+    set_panel(&panel, interval, all_over(cycle.stock, cycle.rate, cycle.count, 1, DEPTH), BLOCK)
+    simd.joint_survival(cycle.stock, cycle.rate, cycle.count, panel.time, BLOCK, waiting)
+    for k in range(BLOCK):
+        interval += panel.weight[k] * waiting[k]
     return revenue - cycle.data.visit_cost / interval
