@@ -37,10 +37,12 @@ def copy_to(folder: str | os.PathLike[str]) -> list[Path]:
     try:
         for target, data in files.items():
             if target.exists() and target.read_bytes() != data:
-                raise InputError(f"{target} already exists and differs from the example; choose another folder")
+                message = f"{target} already exists and differs from the example; choose another folder"
+                raise InputError(message, code="example_exists", path=str(target))
         expanded(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror}; choose another folder") from None
+        message = f"cannot write to {folder}: {error.strerror}; choose another folder"
+        raise InputError(message, code="cannot_write", path=str(folder)) from None
     for target, data in files.items():
         write_whole(target, data)
     return list(files)

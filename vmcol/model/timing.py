@@ -24,7 +24,10 @@ class Timing(NamedTuple):
         timing = cls(checks.number("review", review, positive=True), policy.lead_time, policy.max_interval)
         if timing.most_reviews < timing.fewest_reviews:
             raise InputError(
-                f"max_interval is {timing.max_interval:g}, below review {timing.review:g}; make it at least that"
+                f"max_interval is {timing.max_interval:g}, below review {timing.review:g}; make it at least that",
+                code="interval_below_review",
+                max_interval=timing.max_interval,
+                review=timing.review,
             )
         return timing
 

@@ -144,13 +144,15 @@ def units_left(plan: Plan, stock: StockLike) -> Ints:
     if isinstance(stock, Mapping):
         by_product = {name_for(name): units for name, units in stock.items()}
         if strangers := [name for name in by_product if name not in names]:
-            raise InputError(f"stock names the unknown product {strangers[0]!r}; {suggestion(strangers[0], names)}")
+            message = f"stock names the unknown product {strangers[0]!r}; {suggestion(strangers[0], names)}"
+            raise InputError(message, code="unknown_product", product=str(strangers[0]))
         cells = [by_product.get(name) for name in names]
     else:
         cells = by_name("stock", stock, names, needed=False)
     given = checks.same_length(stock=cells)["stock"]
     if len(given) != len(names):
-        raise InputError(f"stock has {counted(len(given), 'value')} for {len(names)} products; give one for each")
+        message = f"stock has {counted(len(given), 'value')} for {len(names)} products; give one for each"
+        raise InputError(message, code="wrong_length", given=len(given), needed=len(names))
     units = checks.floats(given)
     if given.dtype == object:
         units[np.equal(given, np.array(None)) & (plan.stock == 0)] = 0
@@ -161,5 +163,5 @@ def units_left(plan: Plan, stock: StockLike) -> Ints:
         fix = f"give a whole number from 0 to the plan's {plan.stock[first]:,}"
         if units[first] > plan.stock[first]:
             fix += ". If the count is right, call it full: np.minimum(stock, plan.stock)"
-        raise InputError(f"stock of {names[first]!r} is {value}; {fix}")
+        raise InputError(f"stock of {names[first]!r} is {value}; {fix}", code="bad_stock", product=names[first])
     return units.astype(np.int64)
