@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import rich.progress
 
 Advance: TypeAlias = Callable[[int, int], object]  # is told the number done and the total
-Progress: TypeAlias = bool | Advance | None  # whether to draw a bar, or a function to tell
+ProgressOption: TypeAlias = bool | Advance | None  # whether to draw a bar, or a function to tell
 
 _PATIENCE = 0.5  # seconds before a bar that was not asked for appears
 
@@ -61,7 +61,7 @@ _BAR: ContextVar[_Bar | None] = ContextVar("bar", default=None)
 
 
 @contextmanager
-def progress_bar(stage: str, wanted: Progress) -> Iterator[Advance]:
+def progress_bar(stage: str, wanted: ProgressOption) -> Iterator[Advance]:
     """Yields what advances the main stage. With None, the bar shows only on a terminal, once the work takes a while.
 
     Within another bar's block, this draws on that bar.

@@ -6,7 +6,7 @@ from logs import by_number, customers, day, served, stacked, table_of
 
 from vmcol import Machine, Periodic, Problem, Products, estimate_demand, read_sales, solve
 from vmcol.demand.rates import demand_of, fit_rates
-from vmcol.demand.restocking import StockRecords
+from vmcol.demand.restocks import StockRecords
 from vmcol.solver.workers import Workers
 
 RATES = np.array([5, 4.5, 4, 3, 1, 1, 0.8, 0.8, 0.6, 0.5, 0.4, 0.2])

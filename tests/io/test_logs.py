@@ -14,7 +14,7 @@ import xlsxwriter
 from vmcol import InputError, TableSource, read_sales
 from vmcol.demand.log import before, coded, costs_of, covered_days_of, margins_of
 from vmcol.io.schema.exports import EXPORTS
-from vmcol.io.schema.statuses import Outcome, outcome_of
+from vmcol.io.schema.statuses import Event, outcome_of
 
 SOLD = {"Cola": (3, 2.0), "Bar": (3, 1.5)}
 
@@ -204,7 +204,7 @@ GUESSED = {
     "two prices": four("Date,Item,Qty,Price (incl. VAT),Price (excl. VAT)", "2025-03-{d},{n},{q},{up},{p}"),
     "a price that is the row's": four("Date,Item,Qty,Price", "2025-03-{d},{n},{q},{t}"),
     "an amount that is a unit's": four("Date,Item,Qty,Amount", "2025-03-{d},{n},{q},{p}"),
-    "units that only the total proves": four("Date,Item,Level,Aantal,Price,Total", "2025-03-{d},{n},7,{q},{p},{t}"),
+    "units that only the total proves": four("Date,Item,Severity,Aantal,Price,Total", "2025-03-{d},{n},7,{q},{p},{t}"),
     "a quantity that is the stock": four("Date,Item,Qty,Out,Price,Total", "2025-03-{d},{n},{s},{q},{p},{t}"),
     "units that only the total gives": four("Date,Item,Price,Total", "2025-03-{d},{n},{p},{t}"),
     "sales that are units": four("Date,Item,Sales,Price", "2025-03-{d},{n},{q},{p}"),
@@ -319,16 +319,16 @@ def test_legacy_encodings(file, form, encoding):
     ("outcome", "statuses"),
     [
         (
-            Outcome.SOLD,
+            Event.SOLD,
             "Paid|Partially refunded|Not refunded|No errors|已出货未退款|部分退款|返金なし|미환불|Без возврата|Réussi",
         ),
         (
-            Outcome.FAILED,
+            Event.FAILED,
             "Unpaid|Not paid|VEND_FAILED|未支付|已退款|결제실패|미결제|Не оплачено|Não pago|No entregado|Échec",
         ),
-        (Outcome.FAILED, "nicht erfolgreich|Fehlgeschlagen|Annulée|Cancelada|Отменён|Paid, refunded|Unsuccessful"),
-        (Outcome.TEST, "Test|testShipment|出货测试订单|テスト販売|테스트|Тестовый|Prueba"),
-        (Outcome.UNKNOWN, "Pending|7|Latest|Cash"),
+        (Event.FAILED, "nicht erfolgreich|Fehlgeschlagen|Annulée|Cancelada|Отменён|Paid, refunded|Unsuccessful"),
+        (Event.TEST, "Test|testShipment|出货测试订单|テスト販売|테스트|Тестовый|Prueba"),
+        (Event.UNKNOWN, "Pending|7|Latest|Cash"),
     ],
 )
 def test_statuses(outcome, statuses):

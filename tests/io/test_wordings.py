@@ -10,7 +10,7 @@ import pytest
 from vmcol import InputError, read_sales
 from vmcol.demand.log import costs_of, covered_days_of, margins_of
 from vmcol.io.readers.costs import read_costs
-from vmcol.io.schema.statuses import Outcome, outcome_of
+from vmcol.io.schema.statuses import Event, outcome_of
 
 
 def read(text, **options):
@@ -61,7 +61,7 @@ def test_a_basket_may_list_its_slots():
     ],
 )
 def test_unpaid_and_sold_out_are_not_sales(status):
-    assert outcome_of(status) is Outcome.FAILED
+    assert outcome_of(status) is Event.FAILED
 
 
 @pytest.mark.parametrize(

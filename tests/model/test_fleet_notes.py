@@ -30,6 +30,6 @@ def test_any_fields_go_to_json():
     details = json.loads(json.dumps(note_details([warning("Old.", code="old", **fields), "Plain."]), allow_nan=False))
     plain = {"day": "2025-01-02", "units": 3, "days": [1.5, None], "names": ["a", "b"]}
     assert details == [
-        {"code": "old", "level": "warning", "fields": plain},
-        {"code": "uncoded", "level": "assumption", "fields": {}},
+        {"code": "old", "severity": "warning", "fields": plain},
+        {"code": "uncoded", "severity": "assumption", "fields": {}},
     ]

@@ -77,7 +77,7 @@ def test_to_dict_is_json_with_codes_beside_the_notes():
     saved = json.loads(json.dumps(FleetPlan([GYM, noted, FAILED]).to_dict(), allow_nan=False))
     gym, lobby = saved["machines"]
     assert lobby["notes"] == ["Warning: Tea is old."]
-    assert lobby["note_details"] == [{"code": "old", "level": "warning", "fields": {"product": "Tea"}}]
+    assert lobby["note_details"] == [{"code": "old", "severity": "warning", "fields": {"product": "Tea"}}]
     assert saved["errors"] == [
         {"name": "Roof", "error": "it has no prices", "code": "no_price", "fields": {"product": "Tea"}}
     ]

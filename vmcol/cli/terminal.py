@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import accumulate
 
-from vmcol.model.notes import Level, as_note
+from vmcol.model.notes import Severity, as_note
 from vmcol.model.text import LINE_WIDTH, counted, printable, width_of, wrap
 
 FAILED = 2  # the exit status after an error
@@ -47,7 +47,9 @@ def tell_some(messages: Sequence[str], most_lines: int, rest: str) -> None:
     if sum(lengths) <= most_lines:
         tell(*messages)
         return
-    by_weight = sorted(range(len(messages)), key=lambda k: k > 0 and as_note(messages[k]).level is not Level.WARNING)
+    by_weight = sorted(
+        range(len(messages)), key=lambda k: k > 0 and as_note(messages[k]).severity is not Severity.WARNING
+    )
     so_far = accumulate(lengths[k] for k in by_weight)
     shown = sorted(k for k, lines in zip(by_weight, so_far, strict=True) if lines < most_lines)
     tell(*(messages[k] for k in shown), f"… and {counted(len(messages) - len(shown), 'more note')}; {rest}.")

@@ -12,7 +12,7 @@ from vmcol.io.paths import expanded
 from vmcol.io.writers.files import check_output
 from vmcol.io.writers.tables import TABLE_SUFFIXES, json_text
 from vmcol.model.errors import InputError
-from vmcol.model.notes import Level, as_note
+from vmcol.model.notes import Severity, as_note
 from vmcol.model.option_names import option
 from vmcol.report.visits import check_page, write_visits
 from vmcol.visits.results import Visits, failures, list_in, visit_costs
@@ -120,7 +120,7 @@ def check_outputs(options: Namespace) -> None:
 def show(visits: Visits, options: Namespace) -> int:
     """Write the files and print the answer. It returns the exit status."""
     for note in map(as_note, list_in(visits).fleet_notes):
-        if note.level is Level.ASSUMPTION and (options.json or note.code not in PRINTED_CODES):
+        if note.severity is Severity.ASSUMPTION and (options.json or note.code not in PRINTED_CODES):
             tell(note)
     for path in given(options, "output", "report").values():
         write_visits(visits, path)

@@ -4,7 +4,7 @@ import numpy as np
 
 from vmcol.demand.evidence import Items
 from vmcol.demand.history import DAY, History
-from vmcol.demand.restocking import Restocking
+from vmcol.demand.restocks import Restocking
 from vmcol.demand.timeline import ratio
 from vmcol.model.notes import Note, warning
 from vmcol.model.text import counted

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from vmcol.demand.availability import Periods, availability_of
 from vmcol.demand.history import History
-from vmcol.demand.restocking import Restocking
+from vmcol.demand.restocks import Restocking
 from vmcol.demand.sellouts import in_stock
 from vmcol.demand.timeline import Timeline, ratio
 from vmcol.demand.traffic import day_of, forecast_of, met

@@ -20,7 +20,7 @@ from vmcol.demand.estimate import Demand, joined
 from vmcol.demand.evidence import Evidence, Items, evidence_of, gathered, medians, part_of
 from vmcol.demand.history import DAY, history_of
 from vmcol.demand.log import MachineLog, MachineLogs, SalesLog, coded
-from vmcol.demand.restocking import StockRecords, restocking_of
+from vmcol.demand.restocks import StockRecords, restocking_of
 from vmcol.demand.variability import HORIZON, variability_of
 from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError

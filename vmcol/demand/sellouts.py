@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vmcol.demand.availability import Periods, without
-from vmcol.demand.restocking import Restocking
+from vmcol.demand.restocks import Restocking
 from vmcol.demand.timeline import Timeline, run_ends, run_starts, totals
 from vmcol.demand.traffic import Traffic, met, traffic_of
 from vmcol.model.checks import Floats, Ints

@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from vmcol.demand.availability import Periods
-from vmcol.demand.timeline import Timeline, ratio, totals
+from vmcol.demand.timeline import Timeline, coverage, ratio, run_starts, totals
 from vmcol.demand.traffic import Traffic
 from vmcol.demand.weekdays import WEEK
-from vmcol.demand.weeks import between_weeks, dispersion_of, weeks_of, within_weeks
-from vmcol.model.checks import Floats
+from vmcol.model.checks import Floats, Ints
 
 HORIZON = 28  # days that a forecast must serve
 MOST_DRIFT = 0.5  # with more, the mean time that a stock lasts would hang on the far tail of the rate's distribution
@@ -25,6 +24,17 @@ _TYPICAL_DRIFT, _TYPICAL_TRAFFIC_DRIFT = 0.05, 0.04  # assumed as far as the log
 _ENOUGH_WEEKS = 15  # of items, to measure drift with no assumption
 _ENOUGH_HORIZONS = 2  # likewise for traffic
 _FLEETS_SAY = 6  # horizons' worth of weight for the fleet's errors of traffic, beside a machine's own
+
+_WEEKS = 26  # the latest, which are those measured
+_AHEAD = 3  # weeks from a forecast's last week to the week that it is scored on, about the middle of the horizon
+_ENOUGH_UNITS = 10  # in those weeks, for an item to be measured
+_EQUAL_SAY = 10  # units a week, above which items count about alike in the drift
+_WHOLE = 0.99  # of a week, for an item to count as on offer throughout
+_LEAST_PAST = 2  # weeks on offer, behind a forecast
+_LEAST_EXPECTED = 0.5  # units in a week, for it to count in Pearson's statistic
+_LEAST_FREEDOM = 4  # degrees of it, for that statistic to be heeded
+_TERM_VARIANCE = 2.5  # of one of its terms: 2 for large counts, and more for small ones
+_CLEARLY = 4  # standard errors
 
 
 class Sums(NamedTuple):
@@ -56,12 +66,12 @@ def sums_of(timeline: Timeline, available: Periods, traffic: Traffic, level: Flo
     if timeline.period_end is not None:  # totals hide how sales fell within their periods
         nothing = Sums._make(np.zeros((len(Sums._fields), timeline.machines)))
         return nothing._replace(dispersion=np.ones(timeline.machines))
-    weeks = weeks_of(timeline, available, traffic)
+    weeks = _weeks_of(timeline, available, traffic)
     return Sums(
-        *within_weeks(timeline, weeks),
-        *between_weeks(timeline, weeks, keep**WEEK),
+        *_within_weeks(timeline, weeks),
+        *_between_weeks(timeline, weeks, keep**WEEK),
         *_traffic_errors(timeline, traffic, level),
-        dispersion=dispersion_of(timeline, weeks),
+        dispersion=_dispersion_of(timeline, weeks),
     )
 
 
@@ -95,3 +105,107 @@ def _traffic_errors(timeline: Timeline, traffic: Traffic, level: Floats) -> tupl
     parts = (np.abs(np.log(came / forecast)), 1 / forecast, np.ones(len(day)))
     error, poisson, count = (totals(machine[day], part, timeline.machines) / HORIZON for part in parts)
     return error, poisson, count
+
+
+class Weeks(NamedTuple):
+    """The latest weeks, oldest first. The tables have a row for each item that sold enough in them."""
+
+    machine: Ints
+    sold: Floats
+    present: Floats  # the share of the week for which the item was on offer
+    traffic: Floats  # that the item met
+    cell: Ints  # for each row of the timeline, its place in the flattened tables, or −1
+
+
+def _weeks_of(timeline: Timeline, available: Periods, traffic: Traffic) -> Weeks:
+    """Weeks are counted back from each machine's last day."""
+    origin = timeline.edges[1:] - WEEK * _WEEKS  # of each machine's weeks
+    week_of_day = (np.arange(timeline.days) - origin[timeline.machine_of_day]) // WEEK
+    week = week_of_day[timeline.day]
+    late = week >= 0
+    measured = timeline.per_item(timeline.item, timeline.quantity * late) >= _ENOUGH_UNITS
+    first_cell = _WEEKS * (np.cumsum(measured, dtype=np.int64) - 1)
+    size = _WEEKS * int(measured.sum())
+    cell = np.where(late & measured[timeline.item], first_cell[timeline.item] + week, -1)
+    sold = totals(cell + 1, timeline.quantity, size + 1)[1:]
+
+    item, start, end = available.where(measured[available.item])
+    own_origin = origin[timeline.machine_of_item[item]]
+    start, end = np.maximum(start - own_origin, 0) / WEEK, np.maximum(end - own_origin, 0) / WEEK
+    present = coverage(first_cell[item] + start, first_cell[item] + end, 1.0, size).reshape(-1, _WEEKS)
+
+    days = week_of_day >= 0
+    machine_week = (timeline.machine_of_day * _WEEKS + week_of_day)[days]
+    weekly = totals(machine_week, traffic.daily[days], timeline.machines * _WEEKS).reshape(-1, _WEEKS)
+    machine = timeline.machine_of_item[measured]
+    return Weeks(machine, sold.reshape(-1, _WEEKS), present, present * weekly[machine], cell)
+
+
+def _within_weeks(timeline: Timeline, weeks: Weeks) -> tuple[Floats, Floats]:
+    """How unevenly an item's n units of a week fall on its days, given the shares p of the machine's sales on them.
+
+    Over D days, Σ y²/p − n² has the mean φ·n·(D − 1), less the item's own part in the shares. This gives each
+    machine's totals of the first and of the second without its φ.
+    """
+    whole = np.append(weeks.present.ravel() > _WHOLE, False)
+    rows = timeline.by_item[(whole[weeks.cell] & (timeline.quantity > 0))[timeline.by_item]]
+    cell, day = weeks.cell[rows], timeline.day[rows]
+    first = np.flatnonzero(run_starts(cell, day))
+    cell, day, units = cell[first], day[first], np.add.reduceat(timeline.quantity[rows], first)
+
+    machine = timeline.machine_of_day[day]
+    week = machine * _WEEKS + cell % _WEEKS
+    day_total, week_total = totals(day, units)[day], totals(week, units)[week]
+    selling_days = totals(week, units / day_total)[week]
+    item_total = weeks.sold.ravel()[cell]
+    excess = units * (units * week_total / day_total - item_total)
+    poisson = units * (selling_days - 1) * ratio(week_total - item_total, week_total - 1)
+    return totals(machine, excess, timeline.machines), totals(machine, poisson, timeline.machines)
+
+
+def _between_weeks(timeline: Timeline, weeks: Weeks, keep: float) -> tuple[Floats, Floats, Floats, Floats]:
+    """The errors in each item's weekly sales, forecast from earlier weeks and the traffic that then came.
+
+    The forecasts are scaled to the machine's total in the week, so that only the errors in the shares are left. This
+    gives each machine's weighted totals of the squared errors, of their Poisson variances and of the squared means;
+    and the number of weeks behind them.
+    """
+    age = np.arange(_WEEKS) - np.arange(_WEEKS)[:, None] - _AHEAD  # of each row's week, in the forecast for a column's
+    weight = np.where(age >= 0, keep ** age.clip(0), 0.0)
+    exposure = weeks.traffic @ weight
+    scored = (weeks.present > _WHOLE) & (weeks.present @ (age >= 0) > _LEAST_PAST * _WHOLE) & (exposure > 0)
+    reach = ratio(weeks.traffic, exposure)[scored]
+    forecast = reach * (weeks.sold @ weight)[scored]
+    mean = (weeks.traffic * ratio(weeks.sold.sum(axis=1), weeks.traffic.sum(axis=1))[:, None])[scored]
+    forecast_noise = reach * ratio(weeks.traffic @ weight**2, exposure)[scored]
+
+    item, week = np.nonzero(scored)
+    machine, sold = weeks.machine[item], weeks.sold[scored]
+    group = machine * _WEEKS + week
+    forecast *= ratio(totals(group, sold), totals(group, forecast))[group]
+    free = 1 - ratio(mean, totals(group, mean)[group], otherwise=1.0)  # what matching the total leaves of an error
+    say = 1 / (1 + mean / _EQUAL_SAY) ** 2  # so that the best seller does not settle it alone
+    parts = (say * (sold - forecast) ** 2, say * free * mean * (1 + forecast_noise), say * free * mean**2, free)
+    error, poisson, square, count = (totals(machine, part, timeline.machines) for part in parts)
+    return error, poisson, square, count
+
+
+def _dispersion_of(timeline: Timeline, weeks: Weeks) -> Floats:
+    """Pearson's statistic over the weeks with constant rates, for the items or their total, whichever is more."""
+    expected = weeks.present * ratio(weeks.sold.sum(axis=1), weeks.present.sum(axis=1))[:, None]
+    cell = (weeks.machine[:, None] * _WEEKS + np.arange(_WEEKS)).ravel()
+    all_sold, all_expected = (
+        totals(cell, table.ravel(), timeline.machines * _WEEKS).reshape(-1, _WEEKS) for table in (weeks.sold, expected)
+    )
+    of_items = _pearson(weeks.sold, expected, weeks.machine, timeline.machines)
+    return np.maximum(of_items, _pearson(all_sold, all_expected, np.arange(timeline.machines), timeline.machines))
+
+
+def _pearson(sold: Floats, expected: Floats, machine: Ints, machines: int) -> Floats:
+    """For each machine, from its rows of the tables. It is 1 unless it is clearly more."""
+    usable = expected >= _LEAST_EXPECTED
+    squares = ratio((sold - expected) ** 2, expected * usable).sum(axis=1)
+    freedom = totals(machine, np.maximum(usable.sum(axis=1) - 1, 0), machines)
+    statistic = ratio(totals(machine, squares, machines), freedom)
+    standard_error = np.sqrt(_TERM_VARIANCE / np.maximum(freedom, 1))
+    return np.where((freedom >= _LEAST_FREEDOM) & (statistic > 1 + _CLEARLY * standard_error), statistic, 1.0)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vmcol.model.errors import InputError
-from vmcol.model.notes import UNCODED, Level, Note, as_note
+from vmcol.model.notes import UNCODED, Note, Severity, as_note
 from vmcol.model.text import NAME_WIDTH, listed, shortened
 
 _NAMED_BEFORE_A_NOTE = 2  # machines. More are counted.
@@ -31,16 +31,16 @@ def gathered(machines: Iterable[tuple[str, Iterable[str]]]) -> list[FleetNote]:
         for note in dict.fromkeys(notes):
             names_by_note.setdefault(note, []).append(name)
     found = [FleetNote(as_note(note), names) for note, names in names_by_note.items()]
-    return sorted(found, key=lambda entry: (entry.note.level is not Level.WARNING, -len(entry.machines)))
+    return sorted(found, key=lambda entry: (entry.note.severity is not Severity.WARNING, -len(entry.machines)))
 
 
 def one_of_each_code(found: Iterable[FleetNote]) -> list[FleetNote]:
     """Where machines have notes that differ only in their particulars, the first stands for the others."""
-    by_code: dict[tuple[Level, str], list[FleetNote]] = {}
+    by_code: dict[tuple[Severity, str], list[FleetNote]] = {}
     for entry in found:
         note = entry.note
         code = note.text if note.code == UNCODED else note.code  # a plain string is only like its equals
-        by_code.setdefault((note.level, code), []).append(entry)
+        by_code.setdefault((note.severity, code), []).append(entry)
     examples = []
     for first, *rest in by_code.values():
         others = {name for entry in rest for name in entry.machines} - set(first.machines)
@@ -61,7 +61,7 @@ def in_words(entry: FleetNote, fleet_size: int) -> str:
         about = f"{names[0]} (one of {len(entry.machines) + entry.alike:,} such machines)"
     else:
         about = listed(names)
-    return f"{note.level.value}{about}: {note.text}"
+    return f"{note.severity.value}{about}: {note.text}"
 
 
 def failures(machines: Iterable[tuple[str, Exception | None]]) -> list[str]:
@@ -74,9 +74,9 @@ def failures(machines: Iterable[tuple[str, Exception | None]]) -> list[str]:
 
 
 def note_details(notes: Sequence[str]) -> list[dict[str, Any]]:
-    """Each note's code, level and fields, ready for JSON."""
+    """Each note's code, severity and fields, ready for JSON."""
     return [
-        {"code": note.code, "level": note.level.name.lower(), "fields": for_json(note.fields)}
+        {"code": note.code, "severity": note.severity.name.lower(), "fields": for_json(note.fields)}
         for note in map(as_note, notes)
     ]
 

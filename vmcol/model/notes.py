@@ -6,7 +6,7 @@ from typing import Any, Self
 UNCODED = "uncoded"  # the code of a plain string, such as a note in a pickle from before 0.3.0
 
 
-class Level(Enum):
+class Severity(Enum):
     """How much a note matters. The value is what the note's string starts with."""
 
     ASSUMPTION = ""
@@ -23,41 +23,43 @@ class Note(str):
     fields
         The particulars, by name.
     text
-        The sentence without its level's words.
+        The sentence without its severity's words.
     """
 
     code: str
     fields: dict[str, Any]
-    level: Level
+    severity: Severity
     text: str
 
-    def __new__(cls, text: str, level: Level = Level.ASSUMPTION, /, *, code: str = UNCODED, **fields: Any) -> Self:
-        note = super().__new__(cls, level.value + text)
+    def __new__(
+        cls, text: str, severity: Severity = Severity.ASSUMPTION, /, *, code: str = UNCODED, **fields: Any
+    ) -> Self:
+        note = super().__new__(cls, severity.value + text)
         note.code = code
         note.fields = fields
-        note.level = level
+        note.severity = severity
         note.text = text
         return note
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Note, (self.text, self.level), {"code": self.code, "fields": self.fields}
+        return Note, (self.text, self.severity), {"code": self.code, "fields": self.fields}
 
 
 def warning(text: str, /, *, code: str = UNCODED, **fields: Any) -> Note:
     """A note that calls for care."""
-    return Note(text, Level.WARNING, code=code, **fields)
+    return Note(text, Severity.WARNING, code=code, **fields)
 
 
 def as_note(note: str) -> Note:
-    """The level of a string from a user or a pickle is in its first word."""
+    """The severity of a string from a user or a pickle is in its first word."""
     if isinstance(note, Note):
         return note
-    if note.startswith(Level.WARNING.value):
-        return warning(note.removeprefix(Level.WARNING.value), code=UNCODED)
+    if note.startswith(Severity.WARNING.value):
+        return warning(note.removeprefix(Severity.WARNING.value), code=UNCODED)
     return Note(note, code=UNCODED)
 
 
 def about_machine(note: str, machine: str) -> Note:
     """A machine's note with its name in front, for a list that covers several."""
     own = as_note(note)
-    return Note(f"{machine}: {own.text}", own.level, code=own.code, **own.fields | {"machine": machine})
+    return Note(f"{machine}: {own.text}", own.severity, code=own.code, **own.fields | {"machine": machine})

@@ -13,7 +13,7 @@ from vmcol.demand.outlook import FEW_LOST, outlook_in_words
 from vmcol.model import summary
 from vmcol.model.display import Block, Bullets, Paragraph, TextTable, without_blank_columns
 from vmcol.model.fleet_notes import FleetNote, gathered, in_words, one_of_each_code
-from vmcol.model.notes import Level, Note
+from vmcol.model.notes import Note, Severity
 from vmcol.model.option_names import option, worded
 from vmcol.model.policy import Periodic, Policy
 from vmcol.model.problem import Problem
@@ -93,7 +93,7 @@ def _failed(fleet: Sequence[Outcome]) -> list[str]:
 
 
 def _chief_warnings(machines: Sequence[Outcome]) -> Bullets:
-    warnings = [entry for entry in one_of_each_code(fleet_notes(machines)) if entry.note.level is Level.WARNING]
+    warnings = [entry for entry in one_of_each_code(fleet_notes(machines)) if entry.note.severity is Severity.WARNING]
     sentences = [in_words(entry, len(machines)) for entry in warnings[:_SHOWN_WARNINGS]]
     if len(warnings) > _SHOWN_WARNINGS:
         sentences.append(f"… and {counted(len(warnings) - _SHOWN_WARNINGS, 'more warning')}, in `notes`.")

@@ -7,7 +7,7 @@ from typing import Unpack
 
 import numpy as np
 
-from vmcol._progress import Progress, progress_bar
+from vmcol._progress import ProgressOption, progress_bar
 from vmcol.demand.outlook import Outlook, outlook
 from vmcol.io.formats.sources import Source
 from vmcol.model.errors import InputError
@@ -48,7 +48,7 @@ def plan_sales(
     start: Source | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
-    progress: Progress = None,
+    progress: ProgressOption = None,
     **options: Unpack[PlanOptions],
 ) -> FleetPlan:
     """Estimate demand and solve, for every machine in a log. A machine that fails costs the others nothing.

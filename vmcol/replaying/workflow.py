@@ -10,7 +10,7 @@ from typing import NamedTuple, Unpack
 
 import numpy as np
 
-from vmcol._progress import Progress, begin_stage, progress_bar
+from vmcol._progress import ProgressOption, begin_stage, progress_bar
 from vmcol.demand.history import DAY
 from vmcol.demand.log import MachineLogs, SalesLog, covered_days_of
 from vmcol.model import checks
@@ -74,7 +74,7 @@ def replay(
     cuts: Cuts = None,
     workers: int | None = None,
     executor: Executor | None = None,
-    progress: Progress = None,
+    progress: ProgressOption = None,
     **options: Unpack[PlanOptions],
 ) -> Replay:
     """Plan at past dates from the earlier sales alone, and play the sales that followed against each plan.

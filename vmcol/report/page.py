@@ -5,7 +5,7 @@ from typing import Any
 
 from vmcol.model.display import TextTable
 from vmcol.model.fleet_notes import failures
-from vmcol.model.notes import Level, Note
+from vmcol.model.notes import Note, Severity
 from vmcol.model.plan import Plan
 from vmcol.model.text import shortened
 from vmcol.planning import summary
@@ -93,8 +93,8 @@ def _steps(steps: Sequence[changes.ShownStep]) -> dict[str, Any]:
 
 def _notes(notes: Sequence[Note]) -> dict[str, list[str]]:
     return {
-        "warnings": [note.text for note in notes if note.level is Level.WARNING],
-        "assumptions": [note.text for note in notes if note.level is Level.ASSUMPTION],
+        "warnings": [note.text for note in notes if note.severity is Severity.WARNING],
+        "assumptions": [note.text for note in notes if note.severity is Severity.ASSUMPTION],
     }
 
 

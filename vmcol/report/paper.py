@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from vmcol.model.notes import Level, Note
+from vmcol.model.notes import Note, Severity
 from vmcol.model.text import width_of, wrap
 from vmcol.report.trays import Tray
 
@@ -92,7 +92,7 @@ def _those_within(heights: list[float], room: float) -> list[float]:
 
 
 def _note_height(note: Note) -> float:
-    style = _WARNING if note.level is Level.WARNING else _NOTE
+    style = _WARNING if note.severity is Severity.WARNING else _NOTE
     return style.height(note)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from vmcol.model.display import Block, Bullets, Paragraph, TextTable, as_lines, without_blank_columns
 from vmcol.model.fleet_notes import in_words, one_of_each_code
-from vmcol.model.notes import Level
+from vmcol.model.notes import Severity
 from vmcol.model.plan import Plan
 from vmcol.model.summary import STEPS_TITLE
 from vmcol.model.text import (
@@ -185,7 +185,7 @@ def _short_notes(machines: Sequence[Outcome]) -> list[str]:
     """One example of each kind of note, warnings first."""
     examples = one_of_each_code(summary.fleet_notes(machines))
     examples.sort(
-        key=lambda entry: entry.note.level is not Level.WARNING and entry.note.code not in _CALLING_FOR_ACTION
+        key=lambda entry: entry.note.severity is not Severity.WARNING and entry.note.code not in _CALLING_FOR_ACTION
     )
     return [in_words(entry, len(machines)) for entry in examples if entry.note.code not in _SAID_IN_THE_SUMMARY]
 

@@ -12,7 +12,7 @@ import numpy as np
 from vmcol._progress import Advance
 from vmcol.demand.estimate import HALF_LIFE, Demand, without_switchers
 from vmcol.demand.rates import MachineRates, demand_of, fit_rates
-from vmcol.demand.restocking import StockRecords
+from vmcol.demand.restocks import StockRecords
 from vmcol.io.formats.sources import Source
 from vmcol.model import checks
 from vmcol.model.errors import InputError, suggestion

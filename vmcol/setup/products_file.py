@@ -1,6 +1,8 @@
 """Estimates as a products file, for people to edit and solve."""
 
 import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from vmcol.demand.estimate import Demand, without_switchers
@@ -12,12 +14,14 @@ from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Note, about_machine
 from vmcol.model.option_names import option
+from vmcol.model.setup_rows import OPEN_SHELF, UNCLEAR
 from vmcol.setup.fitting import MachineData, fit
 from vmcol.setup.inputs import load
 from vmcol.setup.margins import has_costs, margin_doubts, margins_in, prices_in, sources_note
 from vmcol.setup.options import FleetOptions
+from vmcol.setup.placements import commonest, slotted
 from vmcol.setup.resolving import FullSetup, resolve
-from vmcol.setup.sizes import sizes_in
+from vmcol.setup.slots import SlotEvidence
 
 _ALWAYS = ("name", "rate", "margin")  # the other columns are left out where they are empty
 
@@ -87,3 +91,26 @@ def _rounded(cell: object) -> object:
     if math.isnan(cell):
         return None
     return int(cell) if cell.is_integer() else float(f"{cell:.6g}")
+
+
+def sizes_in(evidence: SlotEvidence, machine: str, products: Sequence[str]) -> list[str | None]:
+    """Each product's size: the categories in the type of slot that it mostly sold from, or else that type's name."""
+    sold = slotted(evidence.placements[machine])
+    if not sold:
+        return [None] * len(products)
+    types = evidence.types.types[machine]
+    held: dict[str, set[str]] = defaultdict(set)
+    for label, placed in sold.items():
+        category = evidence.categories.get(max(placed, key=lambda one: one.sales).product)
+        if category and types[label] not in (OPEN_SHELF, UNCLEAR):
+            held[types[label]].add(category)
+    sales: dict[str, Counter[str]] = defaultdict(Counter)
+    for label, placed in sold.items():
+        size = " / ".join(sorted(held[types[label]])) or types[label]
+        for one in placed:
+            sales[one.product][f"slot {label}" if size == UNCLEAR else size] += one.sales
+    fitted = {product: [commonest(counts)] for product, counts in sales.items()}
+    for size in dict.fromkeys(size for counts in sales.values() for size in counts):
+        if not any(size in own for own in fitted.values()):  # every column must be filled, so its best seller fits too
+            fitted[max(sales, key=lambda product: sales[product].get(size, -1))].append(size)
+    return [" + ".join(fitted.get(product, ["unknown"])) for product in products]

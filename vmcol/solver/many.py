@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any, Unpack
 
-from vmcol._progress import Progress, progress_bar
+from vmcol._progress import ProgressOption, progress_bar
 from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike
 from vmcol.model.errors import InputError
@@ -26,7 +26,7 @@ class SolveManyOptions(SearchOptions, total=False):
     start: AllocationLike | None
     workers: int | None
     executor: Executor | None
-    progress: Progress
+    progress: ProgressOption
 
 
 class FleetError(InputError):
@@ -54,7 +54,7 @@ def solve_many(
     *,
     workers: int | None = None,
     executor: Executor | None = None,
-    progress: Progress = None,
+    progress: ProgressOption = None,
     start: AllocationLike | None = None,
     **solve_options: Unpack[SearchOptions],
 ) -> list[Plan]:

@@ -181,4 +181,4 @@ def _with_every_name(entry: fleet_notes.FleetNote, fleet_size: int) -> str:
     if len(entry.machines) == fleet_size:
         return note
     text = f"{', '.join(entry.machines)}: {note.text}"
-    return Note(text, note.level, code=note.code, **{**note.fields, "machines": entry.machines})
+    return Note(text, note.severity, code=note.code, **{**note.fields, "machines": entry.machines})

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from vmcol.model import fleet_notes
 from vmcol.model.display import Block, Paragraph, TextTable
-from vmcol.model.notes import Level, as_note
+from vmcol.model.notes import Severity, as_note
 from vmcol.model.option_names import option
 from vmcol.model.text import NameList, counted, listed, money, money_column, price_text, spelling
 from vmcol.visits.values import Itinerary, MachineVisit, Pick, Reason, Status, VisitList
@@ -131,12 +131,14 @@ def assumptions(visits: VisitList, codes: Sequence[str]) -> list[str]:
 
 def warnings_among(notes: Sequence[str]) -> list[str]:
     """The notes that call for care."""
-    return [note for note in notes if as_note(note).level is Level.WARNING]
+    return [note for note in notes if as_note(note).severity is Severity.WARNING]
 
 
 def _chief_warnings(visits: VisitList) -> list[str]:
     """The fleet's warnings, and one of each kind of the machines'. The last line counts what is left out."""
-    found = [entry for entry in fleet_notes.one_of_each_code(visits.machine_notes) if entry.note.level is Level.WARNING]
+    found = [
+        entry for entry in fleet_notes.one_of_each_code(visits.machine_notes) if entry.note.severity is Severity.WARNING
+    ]
     warnings = warnings_among(visits.fleet_notes)
     warnings += [fleet_notes.in_words(entry, len(visits.machines)) for entry in found[:_WARNINGS]]
     if len(found) > _WARNINGS:

@@ -11,7 +11,7 @@ from typing import Unpack
 
 import numpy as np
 
-from vmcol._progress import Progress, begin_stage, progress_bar
+from vmcol._progress import ProgressOption, begin_stage, progress_bar
 from vmcol.demand.log import MachineLogs, machine_names
 from vmcol.io.formats.sources import Source
 from vmcol.io.readers.territory import read_visit_costs
@@ -63,7 +63,7 @@ def plan_visits(
     seed: int = 0,
     workers: int | None = None,
     executor: Executor | None = None,
-    progress: Progress = None,
+    progress: ProgressOption = None,
     **options: Unpack[FleetOptions],
 ) -> Visits:
     """Say which machines are due by their `visit_rule`, when the others will be, and what to bring.

@@ -20,7 +20,7 @@ from vmcol.io.tables.table import Table
 from vmcol.model import checks
 from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError
-from vmcol.model.notes import Level, Note, as_note, warning
+from vmcol.model.notes import Note, Severity, as_note, warning
 from vmcol.model.option_names import option, worded
 from vmcol.model.products import Products
 from vmcol.model.text import counted, spelling
@@ -73,7 +73,7 @@ def read_products(
     table = products_table(labelled(source, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal))
     products, table = products_in(table, period=period)
     for note in map(as_note, table.notes):
-        if note.level is Level.WARNING:
+        if note.severity is Severity.WARNING:
             warnings.warn(f"{table.name}: {note.text}", stacklevel=2)
     return products
 

@@ -16,7 +16,7 @@ from vmcol.io.cells.times import DayOrder, Times, are_dates, date_and_clock, rea
 from vmcol.io.sales.non_sales import standing_out
 from vmcol.io.schema import evidence, statuses, vocabulary
 from vmcol.io.schema.roles import Roles, has_word
-from vmcol.io.schema.statuses import Outcome
+from vmcol.io.schema.statuses import Event
 from vmcol.io.tables.inference import Sample, Schema, infer_schema
 from vmcol.model.checks import Floats
 from vmcol.model.notes import Note, warning
@@ -338,8 +338,8 @@ def _with_entry_types(schema: Schema, sold: Collection[str]) -> Schema:
         if has_word(sample.headers[place], vocabulary.ENTRY_WORDS) and not schema.export.columns:
             return True
         outcomes = list(map(statuses.outcome_of, texts))
-        losses = outcomes.count(Outcome.MOVED) + outcomes.count(Outcome.FAILED)
-        if Outcome.MOVED in outcomes and losses > max(len(texts) / 2, 1):
+        losses = outcomes.count(Event.MOVED) + outcomes.count(Event.FAILED)
+        if Event.MOVED in outcomes and losses > max(len(texts) / 2, 1):
             return True
         entries = list(filter(statuses.is_a_bare_entry, texts))
         if entries and (len(entries) < len(texts) or any(map(statuses.says_movement, entries))):

@@ -40,7 +40,7 @@ _SLICE = 2_000_000  # rows that are counted at a time, so that Ctrl-C is heard
 _MANY_NAMELESS = 0.1  # the share of a machine's rows, from which a layout is asked for
 
 
-class Products(NamedTuple):
+class RowProducts(NamedTuple):
     """Each row's product."""
 
     labels: Labels
@@ -86,14 +86,14 @@ def in_cabinets(table: Table, layout: Layout | None) -> Table:
     return table.with_column("slot", column, table.headers["slot"])
 
 
-def products_in(table: Table, machines: Labels, slots: Labels, layout: Layout | None) -> Products:
+def products_in(table: Table, machines: Labels, slots: Labels, layout: Layout | None) -> RowProducts:
     """The rows' products. Where a name is blank or a placeholder, it is what the layout has in the row's slot."""
     products = _as_written(table)
     if not slots.codes.any():
-        return Products(products, "no product", _on_lost_machines(machines, products))
+        return RowProducts(products, "no product", _on_lost_machines(machines, products))
     placeholders, is_placeholder = _placeholders(table, products, machines, slots, layout)
     if layout is None and table.is_given("product") and (is_placeholder | (products.codes == 0)).all():
-        return Products(products, "no product")
+        return RowProducts(products, "no product")
     if placeholders:
         products = Labels(np.where(is_placeholder, np.uint32(0), products.codes), products.names)
     nameless = (products.codes == 0) & (slots.codes != 0)
@@ -103,7 +103,7 @@ def products_in(table: Table, machines: Labels, slots: Labels, layout: Layout | 
         numbered = _names_its_slot(products, slots)
         if nameless.any() or numbered.any():
             return _from_layout(products, machines, slots, layout, nameless | numbered, placeholders)
-    return Products(products, "no product", _on_nameless_machines(table, machines, nameless, placeholders))
+    return RowProducts(products, "no product", _on_nameless_machines(table, machines, nameless, placeholders))
 
 
 def _as_written(table: Table) -> Labels:
@@ -195,7 +195,7 @@ def _layout_if_any(layout: Layout, machine: str) -> Mapping[str, str]:
 
 def _from_layout(
     products: Labels, machines: Labels, slots: Labels, layout: Layout, rows: NDArray[np.bool_], placeholders: list[str]
-) -> Products:
+) -> RowProducts:
     has_names = products.codes.any()
     codes, pairs = _paired(Labels(machines.codes[rows], machines.names), Labels(slots.codes[rows], slots.names))
     there = {machine for machine, _ in pairs}
@@ -205,12 +205,12 @@ def _from_layout(
     filled[rows] = np.where(held.codes == 0, filled[rows], held.codes + len(products.names))
     labels, count = Labels(filled, products.names + held.names), int(np.count_nonzero(held.codes))
     if has_names and not count:
-        return Products(labels, "no product")
+        return RowProducts(labels, "no product")
     lacking = f"In {counted(count, 'row')} the log names no product" if has_names else "The log names no products"
     only = f", only {listed(list(map(privacy.quoted, placeholders)))}" if placeholders else ""
     text = f"{lacking}{only}, so each slot was taken to have always held the layout's product."
     note = Note(text, code="products_from_layout", rows=count)
-    return Products(labels, "no product for the slot in the layout", (note,))
+    return RowProducts(labels, "no product for the slot in the layout", (note,))
 
 
 def _refuse_without_names(table: Table, placeholders: list[str]) -> None:

@@ -17,7 +17,7 @@ from vmcol.io.cells.times import are_dates
 from vmcol.io.schema import statuses
 from vmcol.io.schema.evidence import MOST_STATUSES, NEARLY_ALL, could_be_units
 from vmcol.io.schema.roles import has_word
-from vmcol.io.schema.statuses import NOT_SALES, Outcome
+from vmcol.io.schema.statuses import NOT_SALES, Event
 from vmcol.io.schema.vocabulary import ENTRY_WORDS, PAYMENT, STATUS_WORDS
 from vmcol.io.tables.table import Table
 from vmcol.model.checks import Floats
@@ -41,7 +41,7 @@ _AMOUNT_WORDS = "amount value sum 金額 金额 금액 сумма valor importe 
 class NonSales(NamedTuple):
     """The rows that are not sales, each under one outcome."""
 
-    rows: dict[Outcome, Mask]  # in the order of `NOT_SALES`. A row may be under several.
+    rows: dict[Event, Mask]  # in the order of `NOT_SALES`. A row may be under several.
     roles: list[str]  # of the columns that told of any
     notes: list[Note]
 
@@ -49,7 +49,7 @@ class NonSales(NamedTuple):
 class _Verdict(NamedTuple):
     """What one column says."""
 
-    rows: dict[Outcome, Mask]
+    rows: dict[Event, Mask]
     notes: tuple[Note, ...] = ()
 
 
@@ -57,7 +57,7 @@ def non_sales_in(table: Table, labels: Mapping[str, Labels], sold: Collection[st
     """The rows that statuses, remarks and names mark. `labels` go by role, and `sold` is the user's word."""
     chosen = _chosen_columns(table, sold) if sold is not None else []
     verdicts = {role: _by_status(table, role, sold if role in chosen else None) for role in table.all_of("status")}
-    verdicts |= {role: _Verdict({Outcome.FAILED: _refunded(table, role)}) for role in table.all_of("refund")}
+    verdicts |= {role: _Verdict({Event.FAILED: _refunded(table, role)}) for role in table.all_of("refund")}
     verdicts |= {role: _Verdict(_by_flag(table, role)) for role in _FLAGS if role in table}
     verdicts |= {role: _by_remark(table, role) for role in table.all_of("remark")}
     verdicts |= {role: _by_name(labels[role], sold or ()) for role in _NAMES}
@@ -75,11 +75,11 @@ def non_sales_in(table: Table, labels: Mapping[str, Labels], sold: Collection[st
     if table.export.free_is_failed and "total" in table:
         has_status = has_word(table.headers.get("status", ""), STATUS_WORDS)
         unexplained = table.frame["status"].is_null().to_numpy() if has_status else True
-        found[Outcome.FAILED] |= (cells.figures(table.frame["total"]) == 0) & unexplained
+        found[Event.FAILED] |= (cells.figures(table.frame["total"]) == 0) & unexplained
     return NonSales(found, telling, notes)
 
 
-def _rows_of(codes: NDArray[np.uint32], outcomes: list[Outcome]) -> dict[Outcome, Mask]:
+def _rows_of(codes: NDArray[np.uint32], outcomes: list[Event]) -> dict[Event, Mask]:
     """The rows with each outcome but a sale, given that of each distinct value."""
     present = (outcome for outcome in NOT_SALES if outcome in outcomes)
     return {outcome: np.array([own is outcome for own in outcomes])[codes] for outcome in present}
@@ -101,7 +101,7 @@ def _by_remark(table: Table, role: str) -> _Verdict:
     counts_sales = statuses.says_sale(table.headers.get("quantity", ""))
     outcomes = list(map(statuses.outcome_of_remark, remarks))
     if counts_sales:
-        outcomes = [outcome if outcome is Outcome.TEST else Outcome.SOLD for outcome in outcomes]
+        outcomes = [outcome if outcome is Event.TEST else Event.SOLD for outcome in outcomes]
     marks = [remark for remark, outcome in zip(remarks, outcomes, strict=True) if outcome in NOT_SALES]
     if not marks:
         return _Verdict({})
@@ -114,7 +114,7 @@ def _by_remark(table: Table, role: str) -> _Verdict:
 
 def _by_name(products: Labels, sold: Collection[str]) -> _Verdict:
     kept = set(map(spelling, sold))
-    outcomes = [Outcome.SOLD if spelling(name) in kept else statuses.outcome_of_name(name) for name in products.names]
+    outcomes = [Event.SOLD if spelling(name) in kept else statuses.outcome_of_name(name) for name in products.names]
     entries = [name for name, outcome in zip(products.names, outcomes, strict=True) if outcome in NOT_SALES]
     if not entries:
         return _Verdict({})
@@ -225,18 +225,18 @@ def on_odd_products(log: SalesLog) -> list[Note]:
     return [warning(text, code="odd_products", names=list(map(privacy.masked, names)))]
 
 
-def _by_flag(table: Table, role: str) -> dict[Outcome, Mask]:
+def _by_flag(table: Table, role: str) -> dict[Event, Mask]:
     """A blank marks nothing. Beside several units, a figure under "Failed" is a count and does not undo them."""
     codes, values = cells.distinct(table.frame[role])
     answers = list(map(cells.text, values))
     is_no = np.array([statuses.says_no(answer) for answer in answers])[codes]
     if role == "test":
-        return {Outcome.TEST: ~is_no}
+        return {Event.TEST: ~is_no}
     if role == "success":
-        return {Outcome.FAILED: is_no & np.array([answer != "" for answer in answers])[codes]}
+        return {Event.FAILED: is_no & np.array([answer != "" for answer in answers])[codes]}
     has_several = "quantity" in table and (cells.figures(table.frame["quantity"]) > 1).any()
     is_count = has_several and any(map(str.isdigit, answers))
-    return {} if is_count else {Outcome.FAILED: ~is_no}
+    return {} if is_count else {Event.FAILED: ~is_no}
 
 
 def _chosen_columns(table: Table, sold: Collection[str]) -> list[str]:
@@ -268,18 +268,18 @@ def _by_status(table: Table, role: str, sold: Collection[str] | None) -> _Verdic
     by_words = statuses.outcomes_of(names, of_payments=of_payments)
     outcomes = [_outcome(name, own, table, sold, says_how_it_ended) for name, own in zip(names, by_words, strict=True)]
     by_name = dict(zip(names, outcomes, strict=True))
-    entries = [name for name in by_name if by_name[name] in (Outcome.MOVED, Outcome.ACCOUNT)]
-    unknown = [code for code, outcome in enumerate(outcomes) if outcome is Outcome.UNKNOWN]
+    entries = [name for name in by_name if by_name[name] in (Event.MOVED, Event.ACCOUNT)]
+    unknown = [code for code, outcome in enumerate(outcomes) if outcome is Event.UNKNOWN]
     notes = []
     if unknown and 1 < len(set(filter(None, names))) <= MOST_STATUSES:
         is_a_ledger = entries or has_word(header, ENTRY_WORDS) or any(map(statuses.says_sale, names))
         must_be_known = says_how_it_ended or (is_a_ledger and not of_payments)
         doubted = unknown if must_be_known else _unusual(table, codes, unknown, of_payments=of_payments)
-        by_name |= {names[code]: Outcome.SOLD for code in unknown if code not in doubted}
+        by_name |= {names[code]: Event.SOLD for code in unknown if code not in doubted}
         if doubted:
             notes.append(_warn_or_ask(table, role, by_name, rows=np.isin(codes, doubted)))
     if entries and sold is None:
-        sales = [name for name in by_name if name and by_name[name] is Outcome.SOLD]
+        sales = [name for name in by_name if name and by_name[name] is Event.SOLD]
         fix = f"name every status that is a sale, as in {_sold_option([*sales, entries[0]])}"
         text = f"Set aside the rows with {_shown(entries)} in {header!r}. If some are sales, {fix}"
         notes.append(Note(text, code="not_sales", column=header))
@@ -287,17 +287,17 @@ def _by_status(table: Table, role: str, sold: Collection[str] | None) -> _Verdic
 
 
 def _outcome(
-    status: str, by_words: Outcome, table: Table, sold: Collection[str] | None, says_how_it_ended: bool
-) -> Outcome:
+    status: str, by_words: Event, table: Table, sold: Collection[str] | None, says_how_it_ended: bool
+) -> Event:
     if spelling(status) in map(spelling, table.export.sold if sold is None else sold):
-        return Outcome.SOLD
+        return Event.SOLD
     if sold is not None:
-        return by_words if by_words in NOT_SALES else Outcome.FAILED
+        return by_words if by_words in NOT_SALES else Event.FAILED
     is_other_code = status.isdigit() and any(map(str.isdigit, table.export.sold))
     is_a_no = says_how_it_ended and status.casefold() in ("false", "no", "n")
     if is_other_code or is_a_no:
-        return Outcome.FAILED
-    return Outcome.SOLD if statuses.says_yes(status) or status in ("-", "Y") else by_words
+        return Event.FAILED
+    return Event.SOLD if statuses.says_yes(status) or status in ("-", "Y") else by_words
 
 
 def _unusual(table: Table, codes: NDArray[np.uint32], unknown: list[int], *, of_payments: bool) -> list[int]:
@@ -308,10 +308,10 @@ def _unusual(table: Table, codes: NDArray[np.uint32], unknown: list[int], *, of_
     return [code for code in standing_out(codes[:_SAMPLE], units, sums) if code in unknown]
 
 
-def _warn_or_ask(table: Table, role: str, outcomes: Mapping[str, Outcome], rows: Mask) -> Note:
+def _warn_or_ask(table: Table, role: str, outcomes: Mapping[str, Event], rows: Mask) -> Note:
     """A few rows of unknown status are counted, with a warning. More, or many units, are a question."""
-    unknown = [status for status, outcome in outcomes.items() if outcome is Outcome.UNKNOWN]
-    known = [status for status, outcome in outcomes.items() if outcome is Outcome.SOLD and status]
+    unknown = [status for status, outcome in outcomes.items() if outcome is Event.UNKNOWN]
+    known = [status for status, outcome in outcomes.items() if outcome is Event.SOLD and status]
     fix = f"name every status that is a sale, as in {_sold_option(known or unknown[:1])}"
     count, header = int(rows.sum()), table.headers[role]
     problem = f"{counted(count, 'row')} with an unknown status, {_shown(unknown)}"

@@ -19,7 +19,7 @@ from vmcol.io.sales.name_counts import with_counts_after_names
 from vmcol.io.sales.non_sales import Mask
 from vmcol.io.sales.sheets import tables_in
 from vmcol.io.schema.exports import UNKNOWN
-from vmcol.io.schema.statuses import Outcome
+from vmcol.io.schema.statuses import Event
 from vmcol.io.tables.periods import Day, Period, Rule, as_period
 from vmcol.io.tables.table import Table
 from vmcol.model import checks
@@ -206,7 +206,7 @@ def _only_sales(rows: _Rows, sold: Collection[str] | None) -> tuple[_Rows, list[
     rows = rows.without({outcome.value: mask for outcome, mask in found.items()})
     are_known = sold is not None or non_sales.has_entry_types(rows.table)
     table, undoing = non_sales.with_sales_positive(rows.table.with_notes(*notes), has_entry_types=are_known)
-    return rows._replace(table=table).without({Outcome.FAILED.value: undoing}), telling
+    return rows._replace(table=table).without({Event.FAILED.value: undoing}), telling
 
 
 def _old_names(table: Table, sales: SalesLog) -> tuple[Alias, ...]:
@@ -260,7 +260,7 @@ def _log_of(rows: _Rows, options: _Options, telling: list[str]) -> SalesLog:
         whole = (quantity == np.floor(quantity)) & (quantity <= _MOST_UNITS)
         table.require("quantity", whole, "is not a whole number of units; correct it, or delete the row")
     money = money_in(table, quantity, rows.labels["product"].codes)
-    when = timing.timing_of(table, options.period) if len(quantity) else timing.Timing(np.empty(0, "datetime64[us]"))
+    when = timing.timing_of(table, options.period) if len(quantity) else timing.RowTimes(np.empty(0, "datetime64[us]"))
     used = {*_ALWAYS_USED, *money.roles, *telling, *(["clock"] if when.used_clock else [])}
     notes = [*table.notes, *money.notes, *when.notes]
     if table.export is not UNKNOWN:

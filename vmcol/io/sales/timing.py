@@ -31,7 +31,7 @@ _WEEKS_APART = 6  # the same, for a question, once there are
 _REGULAR = 4  # this many dates
 
 
-class Timing(NamedTuple):
+class RowTimes(NamedTuple):
     """Each row's time, and for totals the days that it covers from then."""
 
     time: Times
@@ -40,7 +40,7 @@ class Timing(NamedTuple):
     used_clock: bool = False  # whether the time of day came from a column of its own
 
 
-def timing_of(table: Table, period: Period | Rule | None) -> Timing:
+def timing_of(table: Table, period: Period | Rule | None) -> RowTimes:
     """The times in the table. Without any, or with just the day of the report, its rows are totals for a period."""
     if "first_day" in table and "last_day" in table and "quantity" in table and not isinstance(period, Period):
         return _from_first_to_last(table)
@@ -64,7 +64,7 @@ def timing_of(table: Table, period: Period | Rule | None) -> Timing:
     may_be_a_report = period is None and "quantity" in table and (times == times[0]).all()
     if may_be_a_report and (above := period_above(table)):
         return _for_period(table, above)
-    return Timing(times, notes=_on_time_zone(table.headers["time"]), used_clock=used_clock)
+    return RowTimes(times, notes=_on_time_zone(table.headers["time"]), used_clock=used_clock)
 
 
 def _on_time_zone(header: str) -> tuple[Note, ...]:
@@ -109,16 +109,16 @@ def _require_quantity(table: Table) -> None:
         table.sample.refuse_without("quantity", count_columns(table), "totals need one; ")
 
 
-def _for_period(table: Table, period: Period) -> Timing:
+def _for_period(table: Table, period: Period) -> RowTimes:
     _require_quantity(table)
     first, last = period.ends
     text = f"Each row is a total for {period}, which is {counted(period.days, 'day')}."
     note = Note(text, code="totals_for_period", first=first, last=last)
     rows = len(table.frame)
-    return Timing(np.full(rows, period.first, dtype="datetime64[us]"), np.full(rows, float(period.days)), (note,))
+    return RowTimes(np.full(rows, period.first, dtype="datetime64[us]"), np.full(rows, float(period.days)), (note,))
 
 
-def _within(table: Table, times: Times, period: Period) -> Timing:
+def _within(table: Table, times: Times, period: Period) -> RowTimes:
     """A table of totals may be dated, but not at all sorts of times outside its period."""
     if not (times == times[0]).all():
         inside = (times >= period.first) & (times < period.first + (period.days + 1) * DAY)
@@ -128,7 +128,7 @@ def _within(table: Table, times: Times, period: Period) -> Timing:
     return _for_period(table, period)
 
 
-def _from_first_to_last(table: Table) -> Timing:
+def _from_first_to_last(table: Table) -> RowTimes:
     ends = pl.concat([table.frame[role].cast(pl.String) for role in ("first_day", "last_day")])
     if (dayfirst := day_comes_first(ends)) is not None:  # first days alone are often all the 1st
         table = replace(table, likely_dayfirst=dayfirst)
@@ -138,16 +138,16 @@ def _from_first_to_last(table: Table) -> Timing:
     shares_days = np.isin(last[last > first], first).any()
     days = np.maximum((last - first) / DAY + (0 if shares_days else 1), 1)
     note = Note("Each row is a total from its first day to its last.", code="totals_by_row")
-    return Timing(first.astype("datetime64[us]"), days, (note,))
+    return RowTimes(first.astype("datetime64[us]"), days, (note,))
 
 
-def _by_month(table: Table) -> Timing:
+def _by_month(table: Table) -> RowTimes:
     codes, values = cells.distinct(table.frame["time"])
     months = np.array([month_of(value) for value in values], dtype="datetime64[M]")[codes]
     table.require("time", ~np.isnat(months), "is not a month; write one such as 2024-03")
     first, after = months.astype("datetime64[D]"), (months + np.timedelta64(1, "M")).astype("datetime64[D]")
     note = Note("Each row is a total for its month.", code="totals_by_month")
-    return Timing(first.astype("datetime64[us]"), (after - first) / DAY, (note,))
+    return RowTimes(first.astype("datetime64[us]"), (after - first) / DAY, (note,))
 
 
 def usual_span(day: NDArray[np.int64]) -> tuple[int, int]:

@@ -11,7 +11,7 @@ from vmcol.io.cells import values as cells
 from vmcol.io.cells.privacy import E_MAIL, STARRED_CARD
 from vmcol.io.cells.times import are_dates, date_and_clock, readings
 from vmcol.io.schema.roles import folded
-from vmcol.io.schema.statuses import Outcome, is_a_payment, outcome_of, says_no, says_yes
+from vmcol.io.schema.statuses import Event, is_a_payment, outcome_of, says_no, says_yes
 from vmcol.model.checks import Floats
 
 NEARLY_ALL = 0.9  # of the rows
@@ -130,9 +130,9 @@ def are_outcomes(column: pl.Series) -> bool:
     usual = known = 0
     for cell, rows in column.drop_nulls().value_counts().iter_rows():
         text = cells.text(cell)[:_LONGEST]
-        outcome = Outcome.SOLD if is_a_payment(text) else outcome_of(text)
-        usual += rows if text and outcome is Outcome.SOLD else 0
-        known += rows if text and outcome is not Outcome.UNKNOWN else 0
+        outcome = Event.SOLD if is_a_payment(text) else outcome_of(text)
+        usual += rows if text and outcome is Event.SOLD else 0
+        known += rows if text and outcome is not Event.UNKNOWN else 0
     return usual > 0 and known > MOSTLY * len(column)
 
 

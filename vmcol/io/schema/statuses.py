@@ -7,7 +7,7 @@ from enum import Enum
 from vmcol.io.schema.roles import folded
 
 
-class Outcome(Enum):
+class Event(Enum):
     """What a row records. The value of any but SOLD and UNKNOWN is the reason for setting it aside."""
 
     SOLD = "sold"
@@ -18,7 +18,7 @@ class Outcome(Enum):
     UNKNOWN = "unknown"
 
 
-NOT_SALES = (Outcome.TEST, Outcome.FAILED, Outcome.MOVED, Outcome.ACCOUNT)  # a row counts as the first that applies
+NOT_SALES = (Event.TEST, Event.FAILED, Event.MOVED, Event.ACCOUNT)  # a row counts as the first that applies
 
 
 def _stems(apart: str, anywhere: str) -> str:
@@ -95,9 +95,9 @@ _FILLERS = re.compile(
 )
 # Whole names that are not products. Stems would also catch such drinks as "Testarossa".
 _NAMES = {
-    Outcome.TEST: re.compile(r"test(?:ing|e|vend|produkt|verkauf)?|prueba|essai|тест|テスト|测试|테스트"),
-    Outcome.FAILED: re.compile(r"refund|void"),
-    Outcome.ACCOUNT: re.compile(
+    Event.TEST: re.compile(r"test(?:ing|e|vend|produkt|verkauf)?|prueba|essai|тест|テスト|测试|테스트"),
+    Event.FAILED: re.compile(r"refund|void"),
+    Event.ACCOUNT: re.compile(
         r"(?:balance|credit|funds?)?(?:topup|deposito?|reload|revalue|recharge(?:ment)?|recarga|debit|credit|payment|"
         r"withdrawal|adjustment|addfunds|addvalue|balance|(?:guthaben|karten|konto)?aufladung|guthaben|einzahlung|"
         r"пополнение|チャージ|入金|充值|충전)"
@@ -110,23 +110,23 @@ _NO = re.compile(r"|no?|false|f|0|none|null|n/?a|-|nao|nein|non|нет|否|无|�
 _YES = re.compile(r"y(es)?|true|t|x|sim?|ja|oui|да|是|有|あり|はい|예")
 
 
-def outcome_of(status: str) -> Outcome:
+def outcome_of(status: str) -> Event:
     """What a status such as "Paid" or "Shipped, not refunded" says. After a partial refund the sale stands."""
     text, harmless = _HARMLESS.subn(" ", folded(status))
     if re.search(_TEST, text):
-        return Outcome.TEST
+        return Event.TEST
     if _NOT_SOLD.search(text):
-        return Outcome.FAILED
+        return Event.FAILED
     if re.search(_MOVED, text):
-        return Outcome.MOVED
+        return Event.MOVED
     if re.search(_ACCOUNT, text):
-        return Outcome.ACCOUNT
+        return Event.ACCOUNT
     if harmless or re.search(_SOLD, text) or says_sale(text) or not text.strip():
-        return Outcome.SOLD
-    return Outcome.UNKNOWN
+        return Event.SOLD
+    return Event.UNKNOWN
 
 
-def outcomes_of(column: Sequence[str], *, of_payments: bool = False) -> list[Outcome]:
+def outcomes_of(column: Sequence[str], *, of_payments: bool = False) -> list[Event]:
     """The outcome of each of a column's distinct statuses, some of which depend on the others.
 
     `of_payments` says that the header is about ways of paying.
@@ -135,17 +135,17 @@ def outcomes_of(column: Sequence[str], *, of_payments: bool = False) -> list[Out
     has_sales = any(map(says_sale, texts))
     of_payments = of_payments or any(_is_plainly_a_payment(text) for text in texts)
 
-    def outcome(text: str) -> Outcome:
+    def outcome(text: str) -> Event:
         own = outcome_of(text)
-        if own in (Outcome.MOVED, Outcome.ACCOUNT):
-            return Outcome.SOLD if of_payments and _ALSO_A_PAYMENT.search(text) else own
+        if own in (Event.MOVED, Event.ACCOUNT):
+            return Event.SOLD if of_payments and _ALSO_A_PAYMENT.search(text) else own
         if own in NOT_SALES:
             return own
         if has_sales and not of_payments and _BUYING.search(text):
-            return Outcome.MOVED
+            return Event.MOVED
         if has_sales and not of_payments and _VAGUE.fullmatch(text):
-            return Outcome.UNKNOWN
-        return Outcome.SOLD if is_a_payment(text) else own
+            return Event.UNKNOWN
+        return Event.SOLD if is_a_payment(text) else own
 
     return list(map(outcome, texts))
 
@@ -170,28 +170,26 @@ def says_movement(text: str) -> bool:
     return bool(re.search(_MOVED, folded(text))) and not says_sale(text)
 
 
-def outcome_of_remark(remark: str) -> Outcome:
+def outcome_of_remark(remark: str) -> Event:
     """What free text such as "Test vend by Ann" says. Most remarks say nothing against a sale."""
     words = remark.split()
     is_read_whole = len(words) <= _SHORT_REMARK or _TEST_VEND.search(remark)
     telling = remark if is_read_whole else words[0]
     is_denied = re.match(_NOT, folded(remark))
     outcome = outcome_of(telling)
-    return outcome if outcome in NOT_SALES and not is_denied else Outcome.SOLD
+    return outcome if outcome in NOT_SALES and not is_denied else Event.SOLD
 
 
-def outcome_of_name(product: str) -> Outcome:
+def outcome_of_name(product: str) -> Event:
     """What a product's name says, where it is nothing but a word such as "Deposit"."""
     word = _FILLERS.sub("", folded(product))
-    return next((outcome for outcome, names in _NAMES.items() if names.fullmatch(word)), Outcome.SOLD)
+    return next((outcome for outcome, names in _NAMES.items() if names.fullmatch(word)), Event.SOLD)
 
 
 def is_a_bare_entry(cell: str) -> bool:
     """Whether a cell is just a word for a row that is not a sale: "Restock" is, and "Loading dock" is not."""
     is_one_word = len(_FILLERS.sub(" ", folded(cell)).split()) == 1
-    return outcome_of_name(cell) is Outcome.TEST or (
-        is_one_word and outcome_of(cell) in (Outcome.MOVED, Outcome.ACCOUNT)
-    )
+    return outcome_of_name(cell) is Event.TEST or (is_one_word and outcome_of(cell) in (Event.MOVED, Event.ACCOUNT))
 
 
 def says_no(cell: str) -> bool:
@@ -208,4 +206,4 @@ def says_refunded(cell: str) -> bool:
     """Whether words in a column about refunds say that there was one."""
     if says_no(cell) or _HARMLESS.search(folded(cell)):
         return False
-    return says_yes(cell) or outcome_of(cell) is not Outcome.UNKNOWN
+    return says_yes(cell) or outcome_of(cell) is not Event.UNKNOWN

@@ -22,8 +22,8 @@ from vmcol.model.notes import Note, warning
 from vmcol.model.setup_rows import ANY_TYPE, OPEN_SHELF, UNCLEAR
 from vmcol.model.text import spelling
 from vmcol.setup.placements import Placements, commonest, slotted
-from vmcol.setup.slot_types.labels import Row, Width, are_item_numbers, rows_in
-from vmcol.setup.slot_types.segmentation import NONE, Chains, Verdict, segmentation_of
+from vmcol.setup.slot_types.labels import Tray, Width, are_item_numbers, rows_in
+from vmcol.setup.slot_types.segmentation import NONE, Chains, MachineKind, segmentation_of
 
 # The log odds that a machine has coils, from its labels alone. Labels that count from 1 leave them even.
 _WITH_ROWS, _WITH_ITEM_NUMBERS = 3.0, -math.inf
@@ -47,7 +47,7 @@ class SlotTypes(NamedTuple):
 class _Machine(NamedTuple):
     products: dict[str, tuple[str, ...]]  # that each slot has held, by label
     unsold: int  # about how many more slots it may have
-    rows: tuple[Row, ...]
+    rows: tuple[Tray, ...]
 
     @property
     def has_hardly_sold(self) -> bool:
@@ -64,7 +64,7 @@ class _Facing(NamedTuple):
 
     labels: list[str]
     products: tuple[str, ...]
-    row: Row | None
+    row: Tray | None
 
 
 class _Basis(Enum):
@@ -119,17 +119,17 @@ def _types(
     found = segmentation_of(_chains(facings, priors, categories))
     verdicts = dict(zip(machines, found.verdict.tolist(), strict=True))
     without_rows = Counter(verdicts[name] for name, machine in machines.items() if not machine.rows)
-    are_most_open = without_rows[Verdict.OPEN_SHELVES] >= max(_FEWEST_EXAMPLES, without_rows[Verdict.COILS])
+    are_most_open = without_rows[MachineKind.OPEN_SHELVES] >= max(_FEWEST_EXAMPLES, without_rows[MachineKind.COILS])
     clusters = found.cluster.tolist()
     sizes = Counter(clusters)
     types: dict[str, Sequence[_Type | str]] = {}
     stop = 0
     for name, own in facings.items():
         start, stop = stop, stop + len(own)
-        if verdicts[name] == Verdict.COILS:
+        if verdicts[name] == MachineKind.COILS:
             by_cluster = _by_cluster(own, clusters[start:stop], sizes, is_stated=name in open_shelves)
             types[name] = by_cluster or _by_category(own, categories)
-        elif verdicts[name] == Verdict.OPEN_SHELVES or (are_most_open and machines[name].has_hardly_sold):
+        elif verdicts[name] == MachineKind.OPEN_SHELVES or (are_most_open and machines[name].has_hardly_sold):
             types[name] = [OPEN_SHELF] * len(own)
         else:
             types[name] = _by_category(own, categories)
@@ -187,7 +187,7 @@ def _narrow_rows(machines: Iterable[_Machine]) -> _NarrowRows:
     return narrow
 
 
-def _may_be_narrow(row: Row, machine: _Machine, narrow: _NarrowRows) -> bool:
+def _may_be_narrow(row: Tray, machine: _Machine, narrow: _NarrowRows) -> bool:
     """A narrow row looks wide if its last slots have never sold. The same row in other machines raises that doubt."""
     if row.width is Width.NARROW or row.name not in narrow.places:
         return False

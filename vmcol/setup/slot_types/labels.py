@@ -28,7 +28,7 @@ class Width(IntEnum):
     WIDE = 3
 
 
-class Row(NamedTuple):
+class Tray(NamedTuple):
     name: str  # what its labels share, such as "A" or "11"
     labels: tuple[str, ...]
     places: int  # the slots that it has, with those that have never sold
@@ -39,7 +39,7 @@ _Places = dict[str, int]  # each label's place in its row
 
 
 @lru_cache(maxsize=1024)  # a fleet has few models of machine
-def rows_in(labels: tuple[str, ...], unsold: int = 0) -> tuple[Row, ...]:
+def rows_in(labels: tuple[str, ...], unsold: int = 0) -> tuple[Tray, ...]:
     """The rows in labels such as A1, 1A, 2-10, 42, 110 or 304. Labels that show none are left out.
 
     `unsold` is about how many more slots the machine may have, which have never sold.
@@ -59,7 +59,7 @@ def rows_in(labels: tuple[str, ...], unsold: int = 0) -> tuple[Row, ...]:
     longest = max(counts.values())
     has_halves = longest / 2 in counts.values()
     return tuple(
-        Row(name, tuple(places), counts[name], _width(counts[name], longest, has_halves=has_halves))
+        Tray(name, tuple(places), counts[name], _width(counts[name], longest, has_halves=has_halves))
         for name, places in rows.items()
     )
 

@@ -48,7 +48,7 @@ _WELL_KNOWN = 3  # other placements of a product
 _FOR_EACH_CUT = 2.5
 
 
-class Verdict(IntEnum):
+class MachineKind(IntEnum):
     """What the evidence says of a machine."""
 
     OPEN_SHELVES = 0
@@ -97,7 +97,7 @@ def segmentation_of(chains: Chains) -> Segmentation:
     has_coils = reading.odds > np.select([has_rows, is_well_known], [-_DECISIVE, _FOR_EACH_CUT * cuts], 0)
     cluster = _clustered(chains, reading.is_cut, has_coils[chains.machine] & reading.is_clear, _FOR_TYPES)
     is_open = (reading.odds <= -_DECISIVE) | is_well_known
-    verdict = np.select([has_coils, is_open], [Verdict.COILS, Verdict.OPEN_SHELVES], Verdict.UNDECIDED)
+    verdict = np.select([has_coils, is_open], [MachineKind.COILS, MachineKind.OPEN_SHELVES], MachineKind.UNDECIDED)
     return Segmentation(verdict.astype(np.int64), _with_gaps_filled(chains, cluster))
 
 
