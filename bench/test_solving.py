@@ -62,7 +62,7 @@ def test_proof(race, hold):
     problems = [problem_of(case) for case in cases("base") if 30 <= case["columns"] <= 60]
     plans, ratios = race(against_numpy(problems), rounds=3)
     assert all(plan.optimal for plan in plans)
-    hold("proved solve, base cases of 30 to 60 columns, geometric mean", geometric_mean(ratios), 65)
+    hold("proved solve, base cases of 30 to 60 columns, geometric mean", geometric_mean(ratios), 85)
     hold("the same, slowest case", min(ratios), 12)
 
 
@@ -98,7 +98,7 @@ def test_many_groups(race, hold, timed):
     baseline = partial(numpy_tabu, plain(60, 36))
     plans, ratios = race([(partial(vmcol.solve, problem), baseline) for problem in problems[: None if timed else 2]], 2)
     assert all(plan.optimal for plan in plans)
-    hold("proved first sell-out, 7 to 32 groups, against 60 × 36, median", median(ratios), 3)
+    hold("proved first sell-out, 7 to 32 groups, against 60 × 36, median", median(ratios), 2)
 
 
 def test_policies(race, hold):

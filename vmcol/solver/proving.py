@@ -80,7 +80,7 @@ def _enumerate(task: Task) -> Outcome:
 def _go_on(task: Task, proof: Prover, work: float) -> Outcome:
     """Ever longer rounds, after one of this much work, for as long as the gap is worth them."""
     engine, budget = task.engine, task.engine.budget
-    closing_fast = False
+    closing_fast = True  # the first round after the search is always worth making
     while not (proof.finished or budget.stopped):
         gap = proof.upper_bound - engine.profit
         allowed = 1 if closing_fast else _allowed_share(gap, engine.profit)

@@ -77,7 +77,7 @@ cdef double GLANCE = 0.4  # of the work that a bound took, for a first look at i
 cdef double SECOND_LOOK = 3  # and for the rest of it, unless the attempt is the last
 cdef double FIRST_PASSES = 16  # the gap, over the step from one pass of the tree to the next
 cdef double CHEAP_PASS = 1e5  # work
-cdef double ERROR_SHARE = 0.5  # the error bears on the cost of visits, which is seldom more than this share of the scale
+cdef double ERROR_SHARE = 0.5  # the error bears on the cost of visits, which is seldom more of the scale than this
 cdef Int HOPELESS_DEPTH = 500  # products with a choice left
 cdef double GOOD_GAP = 0.01  # as a share of the profit
 
@@ -159,7 +159,7 @@ cdef class Proof(Arena):
                     if self.is_hopeless(refinement):
                         self.given_up = True
                         break
-                    if last or not self.knapsack.counts_every_group():
+                    if last or self.placing_is_costly():
                         self.narrow(end)
                     else:
                         self.narrow(min(end, self.budget.work + SECOND_LOOK * cost))
@@ -319,6 +319,10 @@ cdef class Proof(Arena):
             self.tighten(max(cutoff, self.incumbent.target))
         return finished
 
+    cdef bint placing_is_costly(self) noexcept nogil:
+        # Whether the tree would try many ways of placing the same stocks, which its table cannot tell apart.
+        return self.choices.data.groups > 1 and not self.knapsack.counts_every_group()
+
     cdef int branch_on_stocks(self, double cutoff, double end) except -1 nogil:
         self.copy_to_root()
         cdef bint finished = self.root.search(cutoff, self.likely_stock, end)
@@ -329,16 +333,18 @@ cdef class Proof(Arena):
     cdef int narrow(self, double end) except -1 nogil:
         # Rules out ever lower profits. The tree grows fast as the cutoff falls, so the early passes cost little. They
         # find the best allocations first, and leave a bound behind if the work runs out.
-        cdef double passes = FIRST_PASSES if self.knapsack.counts_every_group() else FIRST_PASSES / 4
+        cdef double passes = FIRST_PASSES / 4 if self.placing_is_costly() else FIRST_PASSES
         cdef double step = (self.dual_bound - self.incumbent.target) / passes, cutoff, began, last_cost = 0
+        cdef bint finished
         while self.dual_bound > self.incumbent.target:
             cutoff, began = self.dual_bound - step, self.budget.work
             if self.bound.anchored or not self.incumbent.target < cutoff < self.dual_bound:
                 cutoff = self.incumbent.target
-            if self.knapsack.counts_every_group():
-                if not self.search(cutoff, end - began):
-                    break
-            elif not self.branch_on_stocks(cutoff, end):
+            if self.placing_is_costly():
+                finished = self.branch_on_stocks(cutoff, end)
+            else:
+                finished = self.search(cutoff, end - began)
+            if not finished:
                 break
             if self.budget.work - began < 2 * last_cost + CHEAP_PASS:
                 step *= 2
