@@ -219,8 +219,12 @@ def boost(substitution: Floats | float, *, offered: Floats, total: Floats) -> Fl
 
 def boosts_of(problem: Problem, offered: Floats) -> Floats:
     """The factor on each product's rate, where its category offers this much rate."""
-    total = np.bincount(problem._category, problem.products.rate)[problem._category]
-    return boost(problem.substitution, offered=offered, total=total)
+    return boost(problem.substitution, offered=offered, total=_category_totals(problem, problem.products.rate))
+
+
+def _category_totals(problem: Problem, rate: Floats) -> Floats:
+    """For each product, the sum of these rates over its category."""
+    return np.bincount(problem._category, rate).astype(np.float64)[problem._category]
 
 
 def demand_of(problem: Problem, stock: Ints) -> Floats:
@@ -228,7 +232,7 @@ def demand_of(problem: Problem, stock: Ints) -> Floats:
     own = np.where(stock > 0, problem.products.rate, 0.0)
     if not problem.substitution:
         return own
-    return own * boosts_of(problem, offered=np.bincount(problem._category, own)[problem._category])
+    return own * boosts_of(problem, offered=_category_totals(problem, own))
 
 
 def _capacities(products: Products, machine: Machine) -> Ints:
