@@ -98,7 +98,7 @@ def explanations(visits: VisitList) -> list[str]:
     not_due = [machine for machine in visits.having(Status.NOT_DUE) if machine.name not in stops]
     running_low = [machine.name for machine in not_due if (machine.cost_of_waiting or 0) > 0]
     if visits.itineraries is not None and running_low:
-        sentences.append(f"Running low, but not yet worth the drive: {listed(running_low, most=_NAMED)}.")
+        sentences.append(f"Running low, but left for a later route: {listed(running_low, most=_NAMED)}.")
     costs = [machine.visit_cost for machine in visits.machines if machine.visit_cost is not None]
     if visits.itineraries is not None and costs:
         mean, least, most = money_column([sum(costs) / len(costs), min(costs), max(costs)])

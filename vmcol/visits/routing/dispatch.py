@@ -28,6 +28,7 @@ _REHEARSAL_WEEKS = (4, 6)  # of each round. The first corrects the guess, and th
 _GUESSED_STOPS = 8  # on a route, among which its driving is shared before anything is known
 _LOOK_AHEAD = 2 * WEEK  # days, in which the visits that a longest interval forces are checked for room in the vans
 _STRANDED_DAYS = (WEEK, 4 * WEEK)  # ahead, at which it is checked that a route will pass a machine that runs low
+_LARGE_FLEET = 200  # machines, beyond which a rehearsal skips that check, since it would take most of the time
 _NAMED = 10  # machines in a note
 _EARLY, _FORCED = 1, 3  # priorities: of a forced visit that is made early for lack of room, and of one for today
 
@@ -128,10 +129,11 @@ class Dispatcher(Value):
         stops = Stops(rows=self.rows, prize=found.prize, priority=priority, units=morning.units)
         search = _ROUGH if rough else _THOROUGH
         machines = self._tours_of(stops, is_open, search)
-        raised = self._prizes_if_stranded(morning, stops, is_open, machines)
-        if (raised > stops.prize).any():
-            stops = stops._replace(prize=raised)
-            machines = self._tours_of(stops, is_open, search)
+        if not rough or len(self.rows) <= _LARGE_FLEET:
+            raised = self._prizes_if_stranded(morning, stops, is_open, machines)
+            if (raised > stops.prize).any():
+                stops = stops._replace(prize=raised)
+                machines = self._tours_of(stops, is_open, search)
         if limit is not None and sum(map(len, machines)) > limit:
             is_best = np.isin(np.arange(len(self.rows)), self._best_of(stops, machines)[:limit])
             machines = self._tours_of(stops, is_best, search)
