@@ -15,6 +15,7 @@ from vmcol.solver.upper_bounds import intervals_that_pay, load_bound, revenue_bo
 # Products times groups times columns. Below this the proof has a good plan within some milliseconds, as soon as the
 # search would. Above it a short time limit could end the proof before it has any.
 _QUICK_SIZE = 1_000_000
+_FIRST_SHARE = 0.5  # of a round's work, at most, for the first multipliers and dives, which give no bound
 
 
 def finds_its_own_start(task: Task) -> bool:
@@ -54,7 +55,7 @@ class ScheduleProof:
         end = budget.work + work
         self._tangents.catch_up()
         if not self._has_roots:
-            self._add_roots(work)
+            self._add_roots(_FIRST_SHARE * work)
         self._tree.advance(end - budget.work)
 
     def _add_roots(self, work: float) -> None:

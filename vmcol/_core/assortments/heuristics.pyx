@@ -151,9 +151,11 @@ cdef class Heuristics(Arena):
                 part.boost[c] = Range(max(whole.low, middle / NEAR), min(whole.high, middle * NEAR))
             self.relaxation.set_node(part)
             value = self.relaxation.solve_end(end, reach, hopeless, self.solution)
-            if value <= hopeless or self.relaxation.out_of_work():
+            if value <= hopeless:
                 break
             memcpy(self.form.multipliers_of(node, end), self.form.multipliers_of(part, end), size)
+            if self.relaxation.out_of_work():
+                break
             self.round(self.solution.columns, node.interval)
             if value - last < LEAST_RISE * self.earnings.scale:
                 break

@@ -63,6 +63,6 @@ cdef class Relaxation(Arena):
     cdef const Line* lines_of(self, Int product) noexcept nogil
     cdef void price_product(self, Int product, const double* multipliers, bint afresh, double* best) noexcept nogil
     cdef Int add_option(self, Int product, Int end, const Line* lines) noexcept nogil
-    cdef bint widen(self, const double* centre, double factor) noexcept nogil
+    cdef bint widen(self, double factor) noexcept nogil
     cdef void read(self, Solution solution) noexcept nogil
     cdef void read_option(self, Int option, double weight, Solution solution) noexcept nogil

@@ -20,8 +20,8 @@ cdef Int MOST_LINES = 8_000_000  # 128 MB
 cdef Int MOST_ROUNDS = 150  # after which the multipliers are taken as they are
 cdef double LEAST_GAIN = 2e-14  # of the scale, for which an option enters. Thousands of them stay within the tolerance.
 cdef double LEAST_WEIGHT = 1e-9  # below this a weight is taken for rounding
-cdef double GROWTH = 2  # of the box after a step that lowered the bound,
-cdef double FAST_GROWTH = 4  # and where no option is missing within it
+cdef double GROWTH = 2  # of the box after a step that lowered the bound
+cdef double FAST_GROWTH = 4  # where no option is missing within it
 cdef double OPTION_WORK = 100
 
 
@@ -124,15 +124,15 @@ cdef class Relaxation(Arena):
             if improved:
                 bound = value
                 memcpy(centre, self.trial, rows * sizeof(double))
-            if complete and not self.widen(centre, FAST_GROWTH):
+            if complete and not self.widen(FAST_GROWTH):
                 break
             if improved and not complete:
-                self.widen(centre, GROWTH)
+                self.widen(GROWTH)
         self.read(solution)
         solution.value = bound
         return bound
 
-    cdef bint widen(self, const double* centre, double factor) noexcept nogil:
+    cdef bint widen(self, double factor) noexcept nogil:
         # Widens the box for the rows that the solution breaks, and returns whether there are any.
         cdef Int place, slack, row
         cdef bint broken = False

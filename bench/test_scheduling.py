@@ -37,7 +37,7 @@ def test_weekly_against_highs(race, hold, timed):
     for plan in plans:
         peer = vmcol.evaluate(plan.problem, highs_schedule(plan.problem))
         assert objective(plan) == pytest.approx(objective(peer), rel=1e-8)
-    hold("proved weekly solve, 7 to 32 groups, against HiGHS, median", median(ratios), 4)
+    hold("proved weekly solve, 7 to 32 groups, against HiGHS, median", median(ratios), 8)
     hold("the same, slowest case", min(ratios), 1)
 
 
@@ -56,4 +56,4 @@ def test_the_default_for_logs(race, hold, timed):
     problems = [slotted_problem(seed, deep=False, products=50, groups=7, substitution=0.5) for seed in seeds]
     plans, ratios = race(against_tabu(problems), rounds=3)
     assert all(plan.optimal for plan in plans)
-    hold("proved best interval with substitution and min_gain, 50 products, median", median(ratios), 15)
+    hold("proved best interval with substitution and min_gain, 50 products, median", median(ratios), 8)
