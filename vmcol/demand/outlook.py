@@ -104,6 +104,16 @@ def outlook(plan: Plan, demand: Demand) -> Outlook:
     demand
         The machine's estimate, which must have every product that the plan stocks. They are matched by name.
 
+    Returns
+    -------
+    Outlook
+        The mean interval, profit and lost share, and a range for the next four weeks' profit.
+
+    Raises
+    ------
+    InputError
+        If the plan stocks a product that `demand` does not have.
+
     Examples
     --------
     >>> from vmcol import Machine, Problem, Products, estimate_demand, solve

@@ -25,7 +25,13 @@ class InputError(ValueError):
 
 
 class InfeasibleError(InputError):
-    """The limits cannot all hold. The message names the conflict."""
+    """The limits cannot all hold. The message names the conflict.
+
+    Attributes
+    ----------
+    code, fields
+        As for `InputError`, of which this is a subclass.
+    """
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

@@ -29,6 +29,11 @@ class ColumnGroup(Value):
         Units per column k, or `{size: units}`, where a size left out does not fit.
     labels
         What is written on each column, such as "A1". The default numbers the machine's columns from 1.
+
+    Raises
+    ------
+    InputError
+        If the count or a capacity is out of range, or the labels do not match the count.
     """
 
     name: str
@@ -82,6 +87,11 @@ class Machine(Value):
     column_group
         Every column's index into `groups`, in the same order.
 
+    Raises
+    ------
+    InputError
+        If the number of columns, a capacity or the row's width is out of range.
+
     Examples
     --------
     >>> Machine.from_groups([ColumnGroup("tall", 6, {"can": 20, "bottle": 12}), ColumnGroup("short", 4, 14)]).columns
@@ -100,7 +110,25 @@ class Machine(Value):
 
     @classmethod
     def from_groups(cls, groups: Iterable[ColumnGroup], *, row_width: int | None = None) -> Self:
-        """A machine with these groups of columns."""
+        """A machine with these groups of columns.
+
+        Parameters
+        ----------
+        groups
+            Each kind of column, as a `ColumnGroup`.
+        row_width
+            Columns in a row of the planogram's picture.
+
+        Returns
+        -------
+        Machine
+            With the columns of all the groups.
+
+        Raises
+        ------
+        InputError
+            If there are no groups or too many, or two share a name or a label.
+        """
         if not isinstance(groups, Iterable):
             raise InputError(
                 f"groups is {checks.shown(groups)}; give a list of vmcol.ColumnGroup",

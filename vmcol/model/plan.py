@@ -51,6 +51,11 @@ class Plan(Scored, Displayed):
     stop_reason
         "proved", "iterations", "budget", "time_limit" or "callback"; "converged" where more search was unlikely to
         pay; "evaluated" where there was no search.
+    layout
+        Each column's product, or None. Unchanged columns stay put, and a product's columns stay together where
+        they can.
+    steps
+        The changes, best first, each as a `Step`. Their gains add up to `gain`.
     """
 
     def swap(self, column: str | int, product: str | None) -> "Plan":

@@ -21,6 +21,12 @@ class OnSellout:
         The time L from the call to the visit. Customers who meet a sold-out product meanwhile are lost.
     max_interval
         The longest time T ≥ L between visits, or None for no limit.
+
+    Raises
+    ------
+    InputError
+        If `sellouts` is not a whole number of 1 or more, a time is negative, or `max_interval` is below
+        `lead_time`.
     """
 
     sellouts: int = 1
@@ -63,6 +69,11 @@ class Periodic:
     ----------
     interval
         The time T between visits. With None, each allocation gets its best interval.
+
+    Raises
+    ------
+    InputError
+        If the interval is not a positive number.
     """
 
     interval: float | None = None

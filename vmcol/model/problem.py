@@ -66,6 +66,12 @@ class Problem(Value):
     name
         What plans and errors call the machine.
 
+    Raises
+    ------
+    InputError
+        If a value is out of range, or `current` does not fit the products and the machine. Limits that conflict
+        are found by `solve`.
+
     Examples
     --------
     >>> problem = Problem(Products(rate=[6.1, 3.4], margin=60), Machine(columns=10, capacity=22), visit_cost=2500)
@@ -150,7 +156,23 @@ class Problem(Value):
         )
 
     def replace(self, **changes: Unpack[ProblemArguments]) -> "Problem":
-        """A copy with some of the arguments changed."""
+        """A copy with some of the arguments changed.
+
+        Parameters
+        ----------
+        changes
+            Any of the arguments of `Problem`.
+
+        Returns
+        -------
+        Problem
+            The copy. This problem stays as it is.
+
+        Raises
+        ------
+        InputError
+            If a new value is wrong, as for `Problem`.
+        """
         arguments: dict[str, Any] = {
             field.name: getattr(self, field.name) for field in fields(self) if field.name[0] != "_"
         }

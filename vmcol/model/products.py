@@ -46,6 +46,11 @@ class Products(Value):
     shelf_life
         The time that a unit keeps. Stock is at most max(1, floor(rate × shelf_life)). None or infinity is no limit.
 
+    Raises
+    ------
+    InputError
+        If the lengths differ, a name is repeated, or a value is out of range. The message names the product.
+
     Examples
     --------
     >>> len(Products(rate=[6.1, 3.4], margin=60, name=["Green tea", "Water"]))

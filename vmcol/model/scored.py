@@ -38,7 +38,17 @@ class Change(NamedTuple):
 
 
 class Step(NamedTuple):
-    """A change, with the profit rate that it gains once the steps before it have been made."""
+    """A change, with the profit rate that it gains once the steps before it have been made.
+
+    Attributes
+    ----------
+    column
+        The column's label.
+    before, after
+        The product that it holds today, and the one that it gets. None stands for an empty column.
+    gain
+        The profit rate that the change adds.
+    """
 
     column: str
     before: str | None

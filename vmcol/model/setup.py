@@ -31,8 +31,11 @@ OwnColumns: TypeAlias = Mapping[str, Mapping[str, Mapping[RowKey, Any]]]
 class Setup(Displayed):
     """A fleet's machines, slots and products. `infer_setup` makes one from a log, and `plan_sales` takes one.
 
-    Each argument is a dict of columns, or a pandas or Polars frame. Any table, column or cell may be left out, apart
-    from the names, and is then inferred from the log.
+    Parameters
+    ----------
+    machines, slots, products
+        Each is a dict of columns, or a pandas or Polars frame. Any table, column or cell may be left out, apart
+        from the names, and is then inferred from the log.
 
     Attributes
     ----------
@@ -42,6 +45,11 @@ class Setup(Displayed):
         A row for each `machine` and `slot`: its `type`, `capacity`, today's `product`, and a `lock`.
     products
         A row for each `product`: its `status`, the types that it `fits`, its `cost`, `price` and limits.
+
+    Raises
+    ------
+    InputError
+        If a header is unknown, or a cell is bad.
 
     Examples
     --------

@@ -81,7 +81,22 @@ class VisitRule(Value, Displayed):
     def due(self, stock: StockLike, age: float = 0) -> bool:
         """Whether to call a visit at a review that finds this stock, `age` after the last visit.
 
-        `stock` is the units left of each product: in the order of the products, or a mapping or Series by name.
+        Parameters
+        ----------
+        stock
+            The units left of each product: in the order of the products, or a mapping or Series by name.
+        age
+            The time since the last visit. It matters only with a `max_interval`.
+
+        Returns
+        -------
+        bool
+            True if a visit should be called now.
+
+        Raises
+        ------
+        InputError
+            If the stock names an unknown product, or is not from 0 to the plan's.
         """
         return self._trigger.is_due(units_left(self.plan, stock), checks.number("age", age))
 
@@ -89,6 +104,21 @@ class VisitRule(Value, Displayed):
         """What waiting one more review costs: the long-run profit of a review, less what this stock would earn in it.
 
         Under an `optimal` rule that makes money, the stock calls a visit just when this is 0 or more.
+
+        Parameters
+        ----------
+        stock
+            The units left of each product: in the order of the products, or a mapping or Series by name.
+
+        Returns
+        -------
+        float
+            The cost in money. It is negative where waiting pays.
+
+        Raises
+        ------
+        InputError
+            If the stock names an unknown product, or is not from 0 to the plan's.
         """
         earned = self._worth[self._trigger.start + units_left(self.plan, stock)].sum()
         return float(self.profit_rate * self.review - earned)

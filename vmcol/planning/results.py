@@ -54,6 +54,11 @@ class FleetPlan(list[MachinePlan], Displayed):
     It prints as a short summary and a table. `fleet["name"]` is one machine, and a slice is a `FleetPlan`. Its tables
     are dicts of columns that pandas and Polars accept. Money and sales in them are per day.
 
+    Attributes
+    ----------
+    gain, cautious_gain
+        What all the changes add to the fleet's profit: by the model, and as the advice states it.
+
     Examples
     --------
     >>> import vmcol

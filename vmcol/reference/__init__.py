@@ -35,6 +35,29 @@ def exact_interval(stock: ArrayLike, rate: Any) -> Fraction:
     Its terms are grouped by the number of sales N: E = Σ N!·a_N / Λ^(N+1), where a_N is the coefficient of z^N in
     Πᵢ Σ_{s<qᵢ} (λᵢz)^s / s!.
 
+    Parameters
+    ----------
+    stock, rate
+        The units and the rate of each product, as for `expected_interval`.
+
+    Returns
+    -------
+    Fraction
+        The mean time, exactly.
+
+    Raises
+    ------
+    InputError
+        If the lengths differ, or a value is out of range.
+
+    References
+    ----------
+    竹内俊子, 伊藤一 and 福地純一郎 (Takeuchi, Ito and Fukuchi).
+    自動販売機コラム割当最適化問題：需要がポアソン過程に従う場合
+    (Vending machine column allocation optimisation: the case of Poisson demand).
+
+    Examples
+    --------
     >>> exact_interval([4, 4], [0.5, 0.5])
     Fraction(93, 16)
     """
@@ -57,11 +80,36 @@ def exact_interval(stock: ArrayLike, rate: Any) -> Fraction:
 
 
 def simpson_interval(stock: ArrayLike, rate: ArrayLike, *, panels: int = 2000) -> float:
-    """The same by the paper's rule: y = e^(−t), and Simpson's rule on (0, 1] with g(0) = 0.
+    """The mean time to the first sell-out by the paper's rule: y = e^(−t), and Simpson's rule on (0, 1] with g(0) = 0.
 
     That rule depends on the time unit, so time is first rescaled to put the earliest mean sell-out at 1/4. The total
     rate is then at least 4, which also makes g(0) = 0 true.
 
+    Parameters
+    ----------
+    stock, rate
+        The units and the rate of each product, as for `expected_interval`.
+    panels
+        The number of Simpson's panels.
+
+    Returns
+    -------
+    float
+        The mean time, to the accuracy of the rule.
+
+    Raises
+    ------
+    InputError
+        If the lengths differ, or a value is out of range.
+
+    References
+    ----------
+    竹内俊子, 伊藤一 and 福地純一郎 (Takeuchi, Ito and Fukuchi).
+    自動販売機コラム割当最適化問題：需要がポアソン過程に従う場合
+    (Vending machine column allocation optimisation: the case of Poisson demand).
+
+    Examples
+    --------
     >>> round(simpson_interval([4, 4], [0.5, 0.5]), 9)
     5.8125
     """
@@ -74,7 +122,23 @@ def simpson_interval(stock: ArrayLike, rate: ArrayLike, *, panels: int = 2000) -
 
 
 def profit_rate(problem: Problem, allocation: AllocationLike) -> float:
-    """The long-run profit rate under the problem's policy, with substitution and before any charge for changes."""
+    """The long-run profit rate under the problem's policy, with substitution and before any charge for changes.
+
+    Parameters
+    ----------
+    problem, allocation
+        As for `evaluate`.
+
+    Returns
+    -------
+    float
+        The profit per unit time.
+
+    Raises
+    ------
+    InputError
+        If the allocation does not fit the problem.
+    """
     held, policy, cost = held_in(problem, allocation), problem.policy, problem.visit_cost
     ends = sorted(gone_by(q, rate) for q, rate, _ in held)
 
@@ -102,7 +166,23 @@ def profit_rate(problem: Problem, allocation: AllocationLike) -> float:
 
 
 def allocations(problem: Problem) -> Iterator[Ints]:
-    """Every allocation (n, groups) within the limits that gives products that never sell as few columns as any."""
+    """Every allocation (n, groups) within the limits that gives products that never sell as few columns as any.
+
+    Parameters
+    ----------
+    problem
+        A small one, since every way of filling its columns is tried.
+
+    Returns
+    -------
+    iterator of arrays
+        Each has the columns by product and group.
+
+    Raises
+    ------
+    InputError
+        If there are too many allocations to try.
+    """
     n, counts = len(problem.products), [group.count for group in problem.machine.groups]
     fitting = [np.flatnonzero(column).tolist() for column in capacity_of(problem).T]
     ways = math.prod(math.comb(len(fit) + count - 1, count) for fit, count in zip(fitting, counts, strict=True))
@@ -124,6 +204,23 @@ def best_allocation(problem: Problem) -> Ints:
     """The best allocation, by trying them all: (n,) for a machine with one group, and else (n, groups).
 
     The best has the highest profit rate less the problem's `min_gain` for each change.
+
+    Parameters
+    ----------
+    problem
+        A small one, since every way of filling its columns is tried.
+
+    Returns
+    -------
+    array
+        The columns of each product.
+
+    Raises
+    ------
+    InfeasibleError
+        If no allocation meets the limits.
+    InputError
+        If there are too many allocations to try.
     """
     checks.instance("problem", problem, Problem)
 

@@ -17,10 +17,25 @@ _MOST_STEPS = 2e9  # multiplications in one pass of the dynamic program
 def rule_profit_rate(
     plan: Plan, *, review: float = 1, lead_time: float = 0, max_interval: float | None = None
 ) -> float:
-    """The best long-run profit rate of all rules for calling a visit, with the arguments of `visit_rule`.
+    """The best long-run profit rate of all rules for calling a visit.
 
     It is a dynamic program over every stock vector at every review. It assumes nothing about the shape of the best
     rule, and so holds with negative margins too.
+
+    Parameters
+    ----------
+    plan, review, lead_time, max_interval
+        As for `visit_rule`.
+
+    Returns
+    -------
+    float
+        The profit per unit time.
+
+    Raises
+    ------
+    InputError
+        If a time is wrong, or there are too many stock vectors and reviews to go through.
     """
     checks.instance("plan", plan, Plan)
     timing = Timing.checked(review=review, lead_time=lead_time, max_interval=max_interval)

@@ -84,6 +84,10 @@ def replay(
 
     Parameters
     ----------
+    log
+        A `SalesLog`, or anything that `read_sales` takes.
+    visit_cost
+        The cost of one restocking visit.
     horizon
         The days to play from each date.
     cuts
@@ -94,6 +98,7 @@ def replay(
     Returns
     -------
     Replay
+        The verdict, and a table of what each strategy earned.
 
     Raises
     ------

@@ -160,6 +160,11 @@ def estimate_demand(
     InputError
         If a file cannot be read, the machine is not in the log, or it has no sales before `until`.
 
+    References
+    ----------
+    D. Clayton and J. Kaldor (1987). Empirical Bayes estimates of age-standardized relative risks for use in disease
+    mapping. Biometrics 43(3), 671–681.
+
     Examples
     --------
     >>> from vmcol import read_sales

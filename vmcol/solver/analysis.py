@@ -7,15 +7,17 @@ import numpy as np
 
 from vmcol.model import checks
 from vmcol.model.errors import InfeasibleError, InputError
+from vmcol.model.options import listing_keywords
 from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout, Periodic, Policy
 from vmcol.model.problem import Problem
-from vmcol.solver.many import FleetError, SolveManyOptions, solve_many
+from vmcol.solver.many import SOLVE_DEFAULTS, FleetError, SolveManyOptions, solve_many
 
 _FIGURES = ("profit_rate", "gross_profit_rate", "visit_cost_rate", "lost_margin_rate", "interval", "optimal")
 _USUAL_SELLOUTS = (1, 2, 3, 5)
 
 
+@listing_keywords(SOLVE_DEFAULTS)
 def profit_by_variety(
     problem: Problem, counts: Iterable[int] | None = None, **options: Unpack[SolveManyOptions]
 ) -> dict[str, list[Any]]:
@@ -23,21 +25,26 @@ def profit_by_variety(
 
     Parameters
     ----------
+    problem
+        The problem to solve for each number of products in turn.
     counts
         The numbers of products to try, by default all. They replace `min_products` and `max_products`. A number that
         the other limits rule out has no row.
     options
-        For `solve_many`.
+        The keywords of `solve_many`, and so of `solve`.
 
     Returns
     -------
-    dict
-        A row for each plan, with its number of products, its profit and costs, its interval, and whether it is proved.
+    dict of columns
+        A row for each number of `products`, with its plan's `profit_rate`, `gross_profit_rate`,
+        `visit_cost_rate`, `lost_margin_rate`, `interval` and `optimal`.
 
     Raises
     ------
+    InfeasibleError
+        If the other limits rule out every number.
     InputError
-        If an option is wrong, or the limits cannot hold.
+        If a number or an option is wrong.
 
     Examples
     --------
@@ -61,28 +68,34 @@ def profit_by_variety(
         return _table(plans)
 
 
+@listing_keywords(SOLVE_DEFAULTS)
 def compare_policies(
     problem: Problem, policies: Iterable[Policy] | None = None, **options: Unpack[SolveManyOptions]
 ) -> dict[str, list[Any]]:
-    """The best plan under each restocking policy.
+    """The best plan under each visit policy.
 
     Parameters
     ----------
+    problem
+        The problem to solve under each policy in turn.
     policies
         By default: the problem's own; a visit after 1, 2, 3 and 5 sell-outs, with the problem's lead time and longest
         interval if it has any; and the best fixed interval.
     options
-        For `solve_many`.
+        The keywords of `solve_many`, and so of `solve`.
 
     Returns
     -------
-    dict
-        A row for each plan, with its number of products, its profit and costs, its interval, and whether it is proved.
+    dict of columns
+        A row for each `policy`, with its plan's number of `products`, `profit_rate`, `gross_profit_rate`,
+        `visit_cost_rate`, `lost_margin_rate`, `interval` and `optimal`.
 
     Raises
     ------
+    InfeasibleError
+        If the limits cannot all hold. The message names the conflict.
     InputError
-        If an option is wrong, or the limits cannot hold.
+        If a policy or an option is wrong.
 
     Examples
     --------

@@ -35,11 +35,18 @@ def expected_interval(stock: ArrayLike, rate: ArrayLike) -> float:
     Returns
     -------
     float
+        The mean time, in the unit of the rates.
 
     Raises
     ------
     InputError
         If a value is out of range, or no product has both stock and demand.
+
+    References
+    ----------
+    竹内俊子, 伊藤一 and 福地純一郎 (Takeuchi, Ito and Fukuchi).
+    自動販売機コラム割当最適化問題：需要がポアソン過程に従う場合
+    (Vending machine column allocation optimisation: the case of Poisson demand).
 
     Examples
     --------
@@ -62,6 +69,8 @@ def evaluate(problem: Problem, allocation: AllocationLike) -> Plan:
 
     Parameters
     ----------
+    problem
+        The products, the machine, the cost of a visit and the limits.
     allocation
         Columns for each product: an array (n,), an array (n, groups), or a mapping from names to a count, to counts
         by group or to `{group: count}`. A list with a product's name or None for each column works too.
@@ -69,11 +78,13 @@ def evaluate(problem: Problem, allocation: AllocationLike) -> Plan:
     Returns
     -------
     Plan
+        The allocation with its exact figures. It has no bound, since nothing was searched.
 
     Raises
     ------
     InputError
-        If the allocation names an unknown product, puts one where it does not fit, or uses too many columns.
+        If the allocation names an unknown product, uses more columns than there are, or puts a product where it
+        does not fit.
 
     Examples
     --------

@@ -64,6 +64,8 @@ def solve_many(
 
     Parameters
     ----------
+    problems
+        One for each machine, or for each variant of a machine.
     workers
         The number of threads; by default, one for each processor. With an executor, the number that it has.
     executor
@@ -77,6 +79,7 @@ def solve_many(
     Returns
     -------
     list of Plan
+        A plan for each problem, in order.
 
     Raises
     ------

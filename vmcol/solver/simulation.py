@@ -91,6 +91,8 @@ def simulate(
 
     Parameters
     ----------
+    problem
+        The products, the machine, the cost of a visit and the limits.
     allocation
         In any form that `evaluate` takes.
     horizon
@@ -105,11 +107,13 @@ def simulate(
     Returns
     -------
     Simulation
+        What the run earned, with its standard error.
 
     Raises
     ------
     InputError
-        If the machine is never visited, or the run would take hours.
+        If the allocation is wrong, the machine would never be visited, the run would take too many events, or
+        the rule was made for another stock.
 
     Examples
     --------

@@ -41,6 +41,8 @@ def solve(
 
     Parameters
     ----------
+    problem
+        The products, the machine, the cost of a visit and the limits.
     method
         "auto" is the best that vmcol has, with a proof where one can be had. "tabu" is the Life Span Method alone.
     seed
@@ -63,14 +65,30 @@ def solve(
     Returns
     -------
     Plan
-        `optimal` says whether it is proved best, and `stop_reason` why the work ended.
+        The best that was found. Its `optimal` says whether it is proved best, and its `gap` how far it could
+        fall short.
 
     Raises
     ------
     InfeasibleError
-        If the limits cannot all hold.
+        If the limits cannot all hold. The message names the conflict.
     InputError
         If an option is wrong, or `start` breaks a limit.
+
+    References
+    ----------
+    竹内俊子, 伊藤一 and 福地純一郎 (Takeuchi, Ito and Fukuchi).
+    自動販売機コラム割当最適化問題：需要がポアソン過程に従う場合
+    (Vending machine column allocation optimisation: the case of Poisson demand).
+
+    M. Kubo and K. Fujisawa (1998). The Life Span Method: a new variant of local search. Japan Journal of Industrial
+    and Applied Mathematics 15(3), 363–393.
+
+    M. L. Fisher (1981). The Lagrangian relaxation method for solving integer programming problems. Management Science
+    27(1), 1–18.
+
+    C. Barnhart, E. L. Johnson, G. L. Nemhauser, M. W. P. Savelsbergh and P. H. Vance (1998). Branch-and-price: column
+    generation for solving huge integer programs. Operations Research 46(3), 316–329.
 
     Examples
     --------

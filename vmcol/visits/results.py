@@ -71,6 +71,21 @@ class Visits(Displayed):
         `on_hand` is the product's stock now, and `bring` allows for the sales until the driver comes, who fills the
         column to `fill_to`. A column that is `changed` loses the product `take_out`, about `take_out_units` of it.
         Its new product sells at `price`, and `price_changed` is whether the old one did not.
+
+        Parameters
+        ----------
+        machines
+            The names of the machines, by default those that are to be visited.
+
+        Returns
+        -------
+        dict of columns
+            What to bring for each column.
+
+        Raises
+        ------
+        InputError
+            If a machine is unknown, has failed, or has no known stock.
         """
         chosen = _chosen(self._list, machines)
         rows = [(machine.name, *pick) for machine in chosen for pick in machine.picks]
@@ -79,7 +94,23 @@ class Visits(Displayed):
         return with_labels(table, labels)
 
     def van(self, machines: Iterable[str] | None = None) -> dict[str, list[Any]]:
-        """The pick list by product: its `units`, and the whole `cases` that cover them, where their size is known."""
+        """The pick list by product: its `units`, and the whole `cases` that cover them, where their size is known.
+
+        Parameters
+        ----------
+        machines
+            The names of the machines, by default those that are to be visited.
+
+        Returns
+        -------
+        dict of columns
+            A row for each `product`.
+
+        Raises
+        ------
+        InputError
+            If a machine is unknown, has failed, or has no known stock.
+        """
         return self._list.van_for(_chosen(self._list, machines))
 
     def routes(self) -> dict[str, list[Any]]:

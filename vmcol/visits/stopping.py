@@ -223,12 +223,29 @@ def visit_rule(plan: Plan, *, review: float = 1, lead_time: float = 0, max_inter
 
     Parameters
     ----------
+    plan
+        It gives the full stock, the rates, the margins and the cost of a visit.
     review
         The time Δ between looks at the stock, counted from the last visit.
     lead_time
         The time L from a call to its visit.
     max_interval
         The longest time T between visits, or None for no limit.
+
+    Returns
+    -------
+    VisitRule
+        What the rule earns. Its `due(stock)` says whether to call a visit.
+
+    Raises
+    ------
+    InputError
+        If `review` is not positive, `lead_time` is negative, or `max_interval` leaves no time for the lead
+        time.
+
+    References
+    ----------
+    T. S. Ferguson. Optimal Stopping and Applications, chapter 5. Online text, UCLA.
 
     Examples
     --------

@@ -19,6 +19,8 @@ class TableSource:
 
     Parameters
     ----------
+    source
+        A path, an open file, a data frame or a dict of columns.
     columns
         Maps a role, such as `cost`, to its header or its column's letter, or to None if the table has none.
     sheet

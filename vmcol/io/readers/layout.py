@@ -65,6 +65,10 @@ def read_layout(
 
     Parameters
     ----------
+    source
+        A path, an open file, a data frame, a dict of columns or a `TableSource`.
+    machine
+        The machine whose columns the table's labels name.
     name
         Which machine to read, where the table lists several.
     encoding

@@ -15,20 +15,28 @@ _VERSION = 1
 
 
 def read_machine(path: str | os.PathLike[str]) -> Machine:
-    """Read a machine from a TOML file such as:
+    """Read a machine from a TOML file.
 
-    format_version = 1
-    row_width = 6                        # optional
+    The file looks like this::
 
-    [[groups]]
-    name = "tall"
-    count = 3                            # optional where there are labels
-    capacity = { can = 20, bottle = 12 } # or one number for every size
-    labels = ["A1", "A2", "A3"]          # optional
+        format_version = 1
+        row_width = 6                        # optional
+
+        [[groups]]
+        name = "tall"
+        count = 3                            # optional where there are labels
+        capacity = { can = 20, bottle = 12 } # or one number for every size
+        labels = ["A1", "A2", "A3"]          # optional
+
+    Parameters
+    ----------
+    path
+        The file.
 
     Returns
     -------
     Machine
+        With a column group for each of the file's groups.
 
     Raises
     ------

@@ -47,6 +47,8 @@ def read_products(
 
     Parameters
     ----------
+    source
+        A path, an open file, a data frame, a dict of columns or a `TableSource`.
     columns
         The header of each field that is not recognised, such as `{"rate": "Units a day"}`.
     sheet
@@ -59,6 +61,7 @@ def read_products(
     Returns
     -------
     Products
+        One for each row, in the order of the table.
 
     Raises
     ------

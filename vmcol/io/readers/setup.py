@@ -38,9 +38,15 @@ def read_setup(source: Source) -> Setup:
     The sheets, files or keys are `machines`, `slots` and `products`. Any of them may be left out, and so may any column
     but the names. In files, columns of your own mean nothing to vmcol, but `write_setup` writes them again.
 
+    Parameters
+    ----------
+    source
+        The path of the workbook or the folder, or the dict.
+
     Returns
     -------
     Setup
+        With an empty cell for whatever was left out.
 
     Raises
     ------
