@@ -15,7 +15,7 @@ def save(ax, name):
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
     log = vmcol.read_sales(examples.FOLDER / "sales.csv")
-    [station] = vmcol.plan_sales(log, 15, margin=0.55, capacity=10, only="Station", max_changes=4)
+    [station] = vmcol.plan_sales(log, 15, margin=0.55, capacity=10, only="Station")
     save(plot.planogram(station.plan), "planogram")
     save(plot.cover(station.plan), "cover")
     save(plot.stock_trace(station.plan), "stock_trace")

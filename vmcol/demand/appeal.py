@@ -13,7 +13,7 @@ from vmcol.demand.timeline import totals
 from vmcol.model.checks import Floats, Ints
 
 Z_95 = 1.959964  # standard deviations either side, in a 95% interval
-_WEAKEST, _STRONGEST = 0.5, 20.0  # the prior's weight, in sales
+_WEAKEST, _STRONGEST = 0.5, 20.0  # the prior's weight, in sales. The cap lets a machine's own sales prevail
 _ROUNDS = 20
 _RESCALINGS = 3  # a machine that stocks only the fleet's favourites has a smaller scale than it seemed to
 _EVEN_SPLIT = 10.0  # pairs of machines' worth of belief that products and tastes vary alike

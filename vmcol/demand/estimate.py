@@ -17,7 +17,7 @@ from vmcol.model.problem import boost
 from vmcol.model.text import counted, figure
 from vmcol.model.value import Value
 
-HALF_LIFE = 45.0
+HALF_LIFE = 45.0  # days; chosen by how well it forecasts the public logs of docs/reference/evidence.md
 _LEAST = 1e-9  # of a relative variance, and of a drawn rate against its estimate, so that neither is 0
 
 

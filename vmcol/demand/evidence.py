@@ -16,7 +16,7 @@ from vmcol.demand.variability import Sums, sums_of
 from vmcol.model.checks import Floats, Ints
 
 _A_MOMENT = 1e-6  # days, to allow for rounding
-_PRICE_DAYS = 14  # before an item's last sale, whose sales give its price
+_PRICE_DAYS = 14  # before an item's last sale, whose median is its price. A new price takes over in about a week
 _PRICE_SALES = 5  # are heard however old they are, so that two odd rows cannot set a price
 
 

@@ -20,7 +20,9 @@ _STEADY = 5.0  # sales' worth of belief that a day's traffic is the machine's us
 _TYPICAL = 1.0  # sales' worth of belief that an item is typical of its machine, while traffic is fitted
 _CLEAR_PATTERN = 16.8  # chance takes χ² with 6 degrees of freedom past this once in 100 times
 _TRACE = 1e-12  # added to sums that can fade to nothing
-_SHORTER = 12 / 45  # traffic changes sooner than taste, so its half-life is this share of the appeal's
+# Traffic changes sooner than taste, so its half-life is this share of the appeal's, as chosen on the same public logs.
+# Following it closely pays where a change lasts, and costs a little where a busy spell soon passes.
+_SHORTER = 12 / 45
 
 
 class Traffic(NamedTuple):

@@ -25,7 +25,7 @@ _ENOUGH_WEEKS = 15  # of items, to measure drift with no assumption
 _ENOUGH_HORIZONS = 2  # likewise for traffic
 _FLEETS_SAY = 6  # horizons' worth of weight for the fleet's errors of traffic, beside a machine's own
 
-_WEEKS = 26  # the latest, which are those measured
+_WEEKS = 26  # the latest, over which bunching and drift are pooled for the whole fleet
 _AHEAD = 3  # weeks from a forecast's last week to the week that it is scored on, about the middle of the horizon
 _ENOUGH_UNITS = 10  # in those weeks, for an item to be measured
 _EQUAL_SAY = 10  # units a week, above which items count about alike in the drift
