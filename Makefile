@@ -12,7 +12,7 @@ WORKFLOWS := $(wildcard .github/workflows/*.yml)
 # Copies the project to a folder, so that a special build leaves the checkout's own alone.
 copy = rm -rf $(1) && mkdir -p $(1) && cp -R setup.py pyproject.toml README.md LICENSE vmcol tests bench docs $(1)
 
-.PHONY: demo build test lint bench bench-once sanitize intrinsics oldest package try-wheel pictures clean
+.PHONY: demo build test lint bench bench-once sanitize intrinsics oldest package try-wheel docs pictures clean
 
 demo: build  ## solve an illustrative machine
 	@$(BIN)/vmcol demo
@@ -93,6 +93,9 @@ endif
 
 try-wheel: package  ## install the wheel where there is no compiler, and run its commands
 	PYTHON=$(PYTHON) .ci/try-wheel dist/*.whl
+
+docs: build $(VENV)/tools  ## build the manual's site in build/site; a warning is an error
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --doctree-dir build/doctrees docs build/site
 
 pictures: build $(VENV)/tools  ## redraw the pictures in docs/
 	$(BIN)/python docs/make_pictures.py

@@ -27,3 +27,6 @@ if not TYPE_CHECKING:
         from vmcol.plot.replays import replay
 
         return replay
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
