@@ -110,6 +110,8 @@ def _compared(comparison: Comparison, other: str, decimals: int) -> str:
     side = "more" if gain >= 0 else "less"
     who = "The plans" if comparison.strategy == table.PLAN else called(comparison.strategy).capitalize()
     sentence = f"{who} earned {money(abs(gain), decimals)} {side} a machine a year{share} than {other}"
+    if not round(gain, decimals):
+        sentence = f"{who} earned the same as {other}"
     if not limits:
         return f"{sentence}."
     low, high = (money(limit, decimals) for limit in limits)
