@@ -23,4 +23,5 @@ if __name__ == "__main__":
     save(plot.variety(vmcol.solve(drinks), table=vmcol.profit_by_variety(drinks)), "variety")
     mixed = vmcol.solve(drinks.replace(machine=vmcol.read_machine(examples.FOLDER / "hot_and_cold.toml")))
     save(plot.planogram(mixed), "hot_and_cold")
-    save(plot.progress(mixed), "progress")
+    harder = vmcol.solve(mixed.problem.replace(visit_cost=12_000))  # dear visits make the proof take several steps
+    save(plot.progress(harder), "progress")

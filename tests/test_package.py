@@ -53,7 +53,7 @@ def test_every_option_is_in_the_manual(run, capsys):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_manuals_examples_run_and_its_links_lead_somewhere(page, run, tmp_path, monkeypatch):
     text, names = page.read_text(encoding="utf-8"), {"vmcol": vmcol}
-    for link in re.findall(r"\]\(([^)#]+)", text):
+    for link in re.findall(r"\]\((?!https:)([^)#]+)", text):
         assert (page.parent / link).exists(), link
     examples.copy_to(tmp_path)
     monkeypatch.chdir(tmp_path)

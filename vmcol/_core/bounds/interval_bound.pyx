@@ -1,4 +1,4 @@
-"""The bound for the paper's policy, f = R − c/E, with substitution in one category. docs/proof.md derives it.
+"""The bound for the paper's policy, f = R − c/E, with substitution in one category. docs/theory/proof.md derives it.
 
 There is a relaxation for each time t and multiplier μ ≥ 0, with the value μ·revenue + log G(t). If its sum is at most
 A, an allocation with revenue R has log ΠG(t) ≤ A − μR. Integrating over t gives a bound Ē(R) on the interval.

@@ -1,4 +1,4 @@
-"""The bound for a visit a lead time L after the first sell-out, without substitution. docs/bounds.md derives it.
+"""The bound for a visit a lead time L after the first sell-out, without substitution. docs/theory/bounds.md derives it.
 
 With revenue R and y = R − θ, an allocation beats θ only if
 

@@ -4,7 +4,7 @@ The grid holds X, the distance of R from one of its ends: R(full) − R, or R it
 that is nearer to that end needs a grid. X is a sum of one independent term for each product, so its distribution is a
 convolution. Each term is rounded at random to one of the two nearest points, in such a way that its mean is kept. For
 each point we carry the chance that the rounded sum lands there, and the mean of the true X jointly with that event.
-The first gives an upper bound on the best profit and the second a lower bound, as docs/visit-rule.md shows.
+The first gives an upper bound on the best profit and the second a lower bound, as docs/theory/visit-rule.md shows.
 """
 
 cimport cython
