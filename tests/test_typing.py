@@ -44,6 +44,7 @@ def test_users_scripts(tmp_path):
     scripts = {
         "readme.py": python_in(ROOT / "README.md"),
         "tutorial.py": python_in(ROOT / "docs" / "tutorial.md"),
+        "analysts.py": python_in(ROOT / "docs" / "guides" / "analysts.md"),
         "pictures.py": PICTURES,
         "misspelt.py": MISSPELT,
     }
