@@ -152,6 +152,23 @@ def test_where_no_visit_pays_the_fewest_columns_are_changed():
     assert charge_for(problem, plan.allocation) == pytest.approx(0.2)
 
 
+def test_a_plan_that_barely_pays_is_found_from_one_that_is_never_visited():
+    problem, plans = tight_problem(2429, policy="best interval with switching")
+    engine, proof = prove_from(problem, plans.allocation[np.argmax(plans.visits == 0)], 1e8)
+    check_proof(plans, engine, proof, "barely pays")
+    assert proof.finished
+
+
+def test_no_work_goes_to_a_tree_that_cannot_relax_even_one_interval():
+    problem = slotted_problem(0, deep=True, substitution=0.5)
+    engine, proof = prove_from(problem, problem.current.copy(), 1e5)
+    spent = engine.budget.work
+    proof.advance(3e5)
+    assert (engine.budget.work, proof.finished) == (spent, False)
+    proof.advance(1e9)
+    assert proof.finished
+
+
 def test_more_categories_than_the_linear_program_has_rows_for():
     rng = np.random.default_rng(0)
     products = Products(rng.lognormal(0, 1, 500), rng.normal(50, 5, 500), category=[f"{k // 2}" for k in range(500)])

@@ -16,6 +16,9 @@ from vmcol.solver.upper_bounds import intervals_that_pay, load_bound, revenue_bo
 # search would. Above it a short time limit could end the proof before it has any.
 _QUICK_SIZE = 1_000_000
 _FIRST_SHARE = 0.5  # of a round's work, at most, for the first multipliers and dives, which give no bound
+# A bound on the best interval needs at least this many intervals relaxed. So if the first uses up its work, the rest of
+# the budget is better spent on the search.
+_FEWEST_INTERVALS = 10
 
 
 def finds_its_own_start(task: Task) -> bool:
@@ -37,6 +40,7 @@ class ScheduleProof:
         self._tangents = Tangents(Formulation(engine.data), engine, scale)
         self._tree = Tree(self._tangents, diving)
         self._has_roots = False
+        self._least_work = 0.0  # with which the tree can get anywhere
 
     @property
     def upper_bound(self) -> float:
@@ -56,7 +60,8 @@ class ScheduleProof:
         self._tangents.catch_up()
         if not self._has_roots:
             self._add_roots(_FIRST_SHARE * work)
-        self._tree.advance(end - budget.work)
+        if work >= self._least_work:
+            self._tree.advance(end - budget.work)
 
     def _add_roots(self, work: float) -> None:
         self._has_roots = True
@@ -66,7 +71,10 @@ class ScheduleProof:
             self._tree.add_root(interval, interval, self._revenue)
             return
         self._tree.add_root(math.inf, math.inf, 0)  # never visiting, which earns nothing but may save changes
+        began = self._engine.budget.work
         self._tree.prepare(min(self._tangents.interval, self._time_to_sell_out()), work)
+        if self._engine.budget.work - began > work:
+            self._least_work = _FEWEST_INTERVALS * work
         shortest, longest = intervals_that_pay(self._problem, self._limits, max(self._engine.target, 0))
         if shortest <= longest:
             self._tree.add_root(shortest, longest, self._revenue)

@@ -29,7 +29,7 @@ cdef class Tangents(Earnings):
     cdef Line* far_lines
 
     def __init__(self, Formulation form not None, Engine engine not None, double revenue):
-        """`revenue` stands for the scale while the best allocation has none, because it never pays to visit."""
+        """`revenue` stands for the scale while the best allocation sells nothing, or is never visited."""
         cdef Int i, most_stock = 0
         super().__init__(form, engine.budget)
         self.incumbent, self.revenue = engine.incumbent, revenue
@@ -58,7 +58,9 @@ cdef class Tangents(Earnings):
 
     cdef void note_best(self) noexcept nogil:
         self.target, self.interval = self.incumbent.target, self.incumbent.cycle.interval
-        self.scale = self.incumbent.scale if self.incumbent.scale > 0 else self.revenue
+        self.scale = self.incumbent.scale
+        if self.scale == 0 or self.interval == INFINITY:
+            self.scale = max(self.scale, self.revenue)
         self.set_boosts(self.incumbent.allocation)
 
     cdef Int enough(self, Int product, const Box* box) noexcept nogil:
