@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from enumeration import Plans, capacities, rates_of, sold, stocks_of
+from enumeration import Plans, capacities, every_plan, rates_of, sold, stocks_of
 from proofs import SCALE, SCHEDULES, engine_at
 from tight import tight_problem
 
@@ -256,3 +256,33 @@ def test_probing_loses_no_plan_above_its_floor():
         assert case.inside()[profits > floor + case.rounding].all(), case.seed
         narrowed += case.inside().sum() < before
     assert narrowed > 30
+
+
+def test_a_knapsack_that_gives_up_still_bounds_every_option():
+    """Three large groups of negative cost leave nothing to prune, and take more steps than are allowed."""
+    capacity, count = np.array([97, 100, 101]), 150
+    machine = Machine.from_groups([ColumnGroup(f"G{g}", count, int(units)) for g, units in enumerate(capacity)])
+    problem = Problem(Products([45_000, 1], [-1, 1]), machine, 1, policy=Periodic(1))
+    node = inspector_at(problem, np.array([[count] * 3, [0] * 3]), 1, 1)
+    costs = np.array([-99.0, -100.5, -90.0])
+    node.multipliers[:, :3] = costs
+    options = np.indices((count + 1,) * 3).reshape(3, -1)[:, 1:]
+    earned = -sold(np.arange(count * capacity.sum() + 1), 45_000.0)
+    best = (earned[capacity @ options] - costs @ options).max()
+    assert node.best_option(0) > best + 1
+
+
+def test_a_category_with_too_many_assortments_to_search_loses_no_plan():
+    """With nothing to pay for, all of the thousands of assortments of like products are worth nearly the same."""
+    for seed in range(6 * SCALE):
+        rng = np.random.default_rng(seed)
+        products = Products(rng.lognormal(0, 0.05, 20), rng.normal(1, 0.02, 20))
+        problem = Problem(products, Machine(3, 4), 1, policy=Periodic(2), substitution=rng.choice([0.3, 0.9]))
+        plans = every_plan(problem)
+        case = Case(seed, problem, plans, inspector_at(problem, plans.allocation[-1], 2, 2), rng)
+        case.node.narrow_boosts()
+        case.node.lagrangian_bound(improve=True)
+        case.stir_multipliers(rng.choice([0, 0.05]))
+        floor = plans.profit[5] - 10 * case.rounding
+        assert case.node.probe(floor) >= plans.profit[0] - case.rounding, seed
+        assert case.inside()[:6].all(), seed
