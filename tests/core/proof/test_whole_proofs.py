@@ -96,6 +96,16 @@ def test_a_huge_product_does_not_round_a_tiny_rival_away():
         assert (engine.best().ravel().tolist(), proof.finished) == ([0, 0, 5], True)
 
 
+@pytest.mark.parametrize("visit_cost", [1e6, 1e10])
+def test_a_target_far_below_zero_does_not_round_a_small_revenue_away(visit_cost):
+    """The slow product alone earns 0.03 a day, and calls a visit every 4e11 days."""
+    products = vmcol.Products([1e17, 1e-10], [1e-17, 3e8])
+    problem = vmcol.Problem(products, vmcol.Machine(2, 20), visit_cost, policy=vmcol.OnSellout(lead_time=3))
+    engine, proof = prove_from(problem, np.array([[1], [1]], dtype=np.int64))
+    assert engine.profit == pytest.approx(0.03 - visit_cost / 4e11)
+    assert proof.upper_bound >= engine.profit
+
+
 def test_where_nothing_that_sells_can_be_stocked_all_plans_earn_the_same():
     """That is the one case in which `solve` calls a plan optimal without a proof."""
     shortcuts = 0

@@ -10,6 +10,7 @@ sum over products. So there is a relaxation for each time t and Lagrange multipl
 """
 
 cimport cython
+from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, log, pow, sqrt
 
 from vmcol._core.base.common cimport BLOCK, Int, fill, square
@@ -244,7 +245,7 @@ cdef class LeadBound(Bound):
         cdef double step
         cdef Int _step
         for _step in range(SWEEP_STEPS):
-            step = self.data.visit_cost / self.longest_interval(sums, threshold + y) - y  # even if nothing were lost
+            step = self.data.visit_cost / self.longest_interval(sums, revenue_at(threshold, y)) - y  # with no loss
             if step < LONG_STEP * y:
                 here = self.earnings(sums, threshold, y)
                 if not here.value <= self.data.visit_cost:
@@ -275,7 +276,7 @@ cdef class LeadBound(Bound):
             if not rule.weight[k]:  # padding
                 break
             for j in range(NUS):
-                line[j] = self.lowest_line(sums, j, k, threshold + y)
+                line[j] = self.lowest_line(sums, j, k, revenue_at(threshold, y))
             peak = peak_under(tightest(line, NUS, y), y)
             peak.value *= rule.weight[k]
             total.value += peak.value
@@ -307,6 +308,11 @@ cdef class LeadBound(Bound):
             if height < line.height:
                 line.height, line.multiplier = height, multiplier
         return line
+
+
+cdef inline double revenue_at(double threshold, double y) noexcept nogil:
+    # Rounded down. Far below 0 the threshold swamps a small revenue, and a large μ would magnify any excess.
+    return threshold + y - 2 * DBL_EPSILON * (fabs(threshold) + y)
 
 
 cdef inline double safe_step(Earnings here, double room) noexcept nogil:
