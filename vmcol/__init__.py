@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from vmcol.demand.estimate import Demand
     from vmcol.demand.log import SalesLog
     from vmcol.demand.outlook import Outlook, outlook
+    from vmcol.fleet.interface import Fleet
     from vmcol.io.formats.table_source import TableSource
     from vmcol.io.readers.layout import read_layout
     from vmcol.io.readers.machine import read_machine
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
 __all__ = [
     "ColumnGroup",
     "Demand",
+    "Fleet",
     "FleetError",
     "FleetPlan",
     "InfeasibleError",
@@ -107,6 +109,7 @@ _moved.register()
 _LAZY = {
     "Visits": "visits.results",
     "Demand": "demand.estimate",
+    "Fleet": "fleet.interface",
     "SalesLog": "demand.log",
     "Outlook": "demand.outlook",
     "outlook": "demand.outlook",

@@ -11,7 +11,6 @@ _NEW_HOMES: dict[str, dict[str, str]] = {
     "vmcol.advice.visits": {"Visits": "vmcol.visits.results"},
     "vmcol.demand.kinds": {"Kinds": __name__},
     "vmcol.demand.planning": {"MachinePlan": "vmcol.planning.results"},
-    "vmcol.fleet": {"FleetError": "vmcol.solver.many"},
     "vmcol.model.visits": dict.fromkeys(("MachineVisit", "Pick", "Status", "VisitList"), "vmcol.visits.values"),
     "vmcol.operations": {},
     "vmcol.operations.replaying": {},

@@ -31,6 +31,7 @@ _OPTION = re.compile(r"--[a-z][a-z-]*")
 class Command(NamedTuple):
     purpose: str
     file: str | None  # what the help calls the file that it reads
+    has_folder: bool = False  # whether a fleet's folder can stand in for that
 
 
 COMMANDS = {
@@ -38,9 +39,12 @@ COMMANDS = {
     "solve": Command("plan one machine from a products file", "PRODUCTS"),
     "estimate": Command("estimate rates from a sales log, as a products file", "SALES"),
     "setup": Command("write what is inferred about a fleet, for you to correct", "SALES"),
-    "plan": Command("plan every machine in a sales log", "SALES"),
-    "replay": Command("check on past sales whether the plans would have paid", "SALES"),
-    "visits": Command("say which machines to visit, and what to bring", "SALES"),
+    "init": Command("make a folder that remembers a fleet, its visits and its changes", "FOLDER SALES"),
+    "plan": Command("plan every machine in a sales log", "SALES", has_folder=True),
+    "replay": Command("check on past sales whether the plans would have paid", "SALES", has_folder=True),
+    "accept": Command("put the last plan's changes on the pick lists", None),
+    "visits": Command("say which machines to visit, and what to bring", "SALES", has_folder=True),
+    "done": Command("record that machines were filled, and their changes made", None),
 }
 
 
@@ -117,7 +121,12 @@ def _with_wildcards_expanded(options: argparse.Namespace) -> argparse.Namespace:
 
 
 def _add_files(parser: _Parser, command: Command) -> None:
-    if command.file == "SALES":
+    if command.file == "FOLDER SALES":
+        parser.add_argument("folder", metavar="FOLDER", help="a new folder, or an empty one")
+    if command.has_folder:
+        about = "CSV, TSV, Parquet or xlsx files (default: those of the fleet's folder)"
+        parser.add_argument("file", nargs="*", metavar="SALES", help=about)
+    elif command.file in ("SALES", "FOLDER SALES"):
         parser.add_argument("file", nargs="+", metavar="SALES", help="one or more CSV, TSV, Parquet or xlsx files")
     elif command.file:
         parser.add_argument("file", metavar=command.file, help="a CSV, TSV, Parquet or xlsx file")

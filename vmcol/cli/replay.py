@@ -6,6 +6,7 @@ import vmcol
 from vmcol._extras import require
 from vmcol._progress import progress_bar
 from vmcol.cli.options.fleet import add_fleet, read_fleet
+from vmcol.cli.options.folder import add_folder, use_folder, with_journal
 from vmcol.cli.options.outputs import check_outputs, inputs_of
 from vmcol.cli.options.values import given
 from vmcol.cli.terminal import tell
@@ -20,6 +21,7 @@ def add_options(parser: ArgumentParser) -> None:
     add("--cuts", type=_cuts, metavar="N|DATES", help="how many dates to plan at (default: up to 12), or DATE,DATE,…")
     add("--output", metavar="FILE", help="write a row for each machine, date and strategy, as .csv, .xlsx or .json")
     add("--plot", metavar="FILE", help="draw the gain as .png, .svg or .pdf")
+    add_folder(parser)
     add_fleet(parser)
     add = parser.add_argument_group("search").add_argument
     add("--seed", type=int, metavar="N", help="the seed of the search and of sales' times of day (default: 0)")
@@ -28,6 +30,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    folder = use_folder(options, without=["rates"])
     check_outputs(options)
     if options.plot is not None:
         require("plot", "matplotlib", purpose="--plot")
@@ -35,7 +38,8 @@ def run(options: Namespace) -> int:
     replaying = given(options, "horizon", "cuts", "seed", "effort", "workers")
     with progress_bar("Reading", None):
         log, keywords = read_fleet(options)
-        result = vmcol.replay(log, options.visit_cost, **keywords, **replaying)
+        source, _ = with_journal(folder, log, keywords)
+        result = vmcol.replay(source, options.visit_cost, **keywords, **replaying)
     if options.output is not None:
         write_table(options.output, result.table(), as_dict(result))
         tell(f"Wrote {options.output}.")

@@ -1,54 +1,61 @@
 """`vmcol visits`."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from typing import Any
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ArgumentGroup
 
 from vmcol._progress import progress_bar
 from vmcol.cli.options.fleet import add_fleet, read_fleet
+from vmcol.cli.options.folder import add_folder, use_folder, with_journal
 from vmcol.cli.options.outputs import inputs_of
 from vmcol.cli.options.values import amount, given
 from vmcol.cli.terminal import tell, tell_error
+from vmcol.fleet.creating import territory_in
+from vmcol.fleet.folder import VISIT_COSTS, Folder, lead_time_in
+from vmcol.fleet.options import TERRITORY_FILES, TERRITORY_KEYS, VISIT_KEYS
 from vmcol.io.paths import expanded
 from vmcol.io.writers.files import check_output
 from vmcol.io.writers.tables import TABLE_SUFFIXES, json_text
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Severity, as_note
-from vmcol.model.option_names import option
 from vmcol.report.visits import check_page, write_visits
 from vmcol.visits.results import Visits, failures, list_in, visit_costs
 from vmcol.visits.routing.kept_costs import keep_costs, kept_costs
-from vmcol.visits.routing.territory import Territory
 from vmcol.visits.words import PRINTED_CODES, warnings_among
 from vmcol.visits.workflow import plan_visits
 
 VISIT_OPTIONS = ("today", "limit", "lead_time", "max_interval", "review", "changeover", "workdays", "include", "seed")
-TERRITORY_OPTIONS = (
-    *("travel", "depot", "hourly_cost", "km_cost", "vans", "shift", "shift_start", "van_capacity", "speed"),
-    *("load_minutes", "site_minutes", "machine_minutes"),
-)
 
 
 def add_options(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("visits").add_argument
+    add_folder(parser)
+    group = parser.add_argument_group("visits")
+    add = group.add_argument
     add("--today", metavar="DATE", help="judge the stock at the start of this day (default: the day after the log)")
-    add("--limit", type=int, metavar="N", help="visit only the N due machines whose waiting costs most")
     add("--lead-time", type=float, metavar="DAYS", help="from the start of today to the visit (default: 1)")
     add("--max-interval", type=float, metavar="DAYS", help="the longest time between visits")
-    add("--review", type=float, metavar="DAYS", help="until you next make this list (default: 1)")
+    add_days(group)
     add("--changeover", metavar="FILE", help="a new loading sheet, to change to during these visits")
-    add("--workdays", metavar="DAYS", help="such as Mon-Fri or Mon,Thu (default: every day, or Mon-Fri with routes)")
     add("--include", action="append", metavar="NAME", help="visit this machine even if it is not due")
-    add_territory(parser)
+    add = add_territory(parser).add_argument
+    add("--visit-costs", metavar="FILE.csv", help="keep each machine's visit cost here, to spare later rehearsals")
     add_fleet(parser, policy=False)
     add = parser.add_argument_group("output").add_argument
     add("--output", metavar="FILE", help="write the pick list as .csv, or everything as .xlsx or .json")
     add("--report", metavar="FILE.html", help="write a page for the driver")
 
 
-def add_territory(parser: ArgumentParser) -> None:
-    """Add the options that `territory_of` reads."""
+def add_days(group: _ArgumentGroup) -> None:
+    """Add the options that say when the van goes out, and for how many machines."""
+    add = group.add_argument
+    add("--workdays", metavar="DAYS", help="such as Mon-Fri or Mon,Thu (default: every day, or Mon-Fri with routes)")
+    add("--review", type=float, metavar="DAYS", help="until you next make this list (default: 1)")
+    add("--limit", type=int, metavar="N", help="visit only the N due machines whose waiting costs most")
+
+
+def add_territory(parser: ArgumentParser) -> _ArgumentGroup:
+    """Add the options that `territory_in` reads."""
     about = "To choose routes, give --sites, --hourly-cost, and either --depot or --travel."
-    add = parser.add_argument_group("routes", about).add_argument
+    group = parser.add_argument_group("routes", about)
+    add = group.add_argument
     add("--sites", metavar="FILE", help="each machine, with its site, latitude, longitude, opens and closes")
     add("--depot", type=_coordinates, metavar="LAT,LON", help="where routes start and end, as in --depot=-33.9,151.2")
     add("--travel", metavar="FILE", help="a table of driving, with from, to, minutes and km")
@@ -62,41 +69,39 @@ def add_territory(parser: ArgumentParser) -> None:
     add("--load-minutes", type=float, metavar="N", help="to load for a route (default: 20)")
     add("--site-minutes", type=float, metavar="N", help="to park at a site (default: 6)")
     add("--machine-minutes", type=float, metavar="N", help="to fill a machine (default: 12)")
-    add("--visit-costs", metavar="FILE.csv", help="keep each machine's visit cost here, to spare later rehearsals")
     add("--seed", type=int, metavar="N", help="of the search for routes (default: 0)")
-
-
-def territory_of(options: Namespace) -> Territory | None:
-    """What the options describe, or None without `--sites`."""
-    keywords: dict[str, Any] = given(options, *TERRITORY_OPTIONS)
-    if options.sites is None:
-        strays = [*keywords, *given(options, "visit_costs")]
-        if strays:
-            text = f"{option(strays[0])} is for routes; give --sites too, a table with a row for each machine"
-            raise InputError(text, code="no_sites")
-        return None
-    if "hourly_cost" not in keywords:
-        raise InputError(
-            "routes need what an hour of a driver and a van costs; give --hourly-cost", code="no_hourly_cost"
-        )
-    return Territory(options.sites, workdays=options.workdays, **keywords)
+    return group
 
 
 def run(options: Namespace) -> int:
+    is_whole_fleet = not options.only  # a part of one shares its driving among fewer
+    folder = use_folder(options, [*VISIT_KEYS, *TERRITORY_KEYS, *TERRITORY_FILES])
+    if folder is not None and options.sites is not None and options.visit_costs is None:
+        options.visit_costs = str(folder.path / VISIT_COSTS)
     check_outputs(options)
     with progress_bar("Reading", None):
-        visits = _plan(options)
+        visits = _plan(options, folder, is_whole_fleet=is_whole_fleet)
     return show(visits, options)
 
 
-def _plan(options: Namespace) -> Visits:
+def _plan(options: Namespace, folder: Folder | None, *, is_whole_fleet: bool) -> Visits:
+    only = options.only
     log, keywords = read_fleet(options)
+    is_whole_fleet = is_whole_fleet and options.only == only  # --machine may have named one
     own = given(options, *VISIT_OPTIONS)
-    territory = territory_of(options)
+    setup = keywords.get("setup")
+    if folder is not None and setup is not None and (lead_time := lead_time_in(setup)):
+        own.setdefault("lead_time", lead_time)
+    territory = territory_in(vars(options))
+    if territory is None and options.visit_costs is not None:
+        text = "--visit-costs is for routes; give --sites too, a table with a row for each machine"
+        raise InputError(text, code="no_sites")
     if territory is not None and options.visit_costs is not None:
         own["visit_costs"] = kept_costs(options.visit_costs, territory)
-    visits = plan_visits(log, options.visit_cost, territory=territory, **own, **keywords)
-    is_whole_fleet = not keywords.get("only")  # a part of one shares its driving among fewer
+    source, last_entry = with_journal(folder, log, keywords)
+    visits = plan_visits(source, options.visit_cost, territory=territory, **own, **keywords)
+    if folder is not None:
+        folder.keep_list(visits, last_entry, is_dated=bool(given(options, "today", "until")))
     if territory is not None and options.visit_costs is not None and is_whole_fleet:
         was_written = keep_costs(options.visit_costs, territory, visit_costs(list_in(visits)))
         if was_written:

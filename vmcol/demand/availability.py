@@ -28,7 +28,26 @@ class Periods(NamedTuple):
 
 
 def availability_of(timeline: Timeline) -> Periods:
-    """Each item's periods in the machine, in order and apart. They come from slots, or else from silences."""
+    """Each item's periods in the machine, in order and apart. What is on record comes before what sales show."""
+    periods = _from_sales(timeline)
+    if not any(history.stretches for history in timeline.histories):
+        return periods
+    away = _on_record(timeline, on_offer=False)
+    return without(union(periods, _on_record(timeline, on_offer=True)), away)
+
+
+def _on_record(timeline: Timeline, *, on_offer: bool) -> Periods:
+    by_machine = [[one for one in history.stretches if one.on_offer == on_offer] for history in timeline.histories]
+    items = [timeline.first_item[m] + one.product for m, own in enumerate(by_machine) for one in own]
+    return Periods(
+        item=np.array(items, dtype=np.int64),
+        start=timeline.placed([np.array([one.start for one in own]) for own in by_machine]),
+        end=timeline.placed([np.array([one.end for one in own]) for own in by_machine]),
+    )
+
+
+def _from_sales(timeline: Timeline) -> Periods:
+    """The periods come from slots, or else from silences."""
     if timeline.period_end is not None:
         periods = union(Periods(timeline.item, timeline.time, timeline.period_end))
         units = timeline.per_item(timeline.item, timeline.quantity)

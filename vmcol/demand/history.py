@@ -1,11 +1,12 @@
 """One machine's sales in order of time, and when it was closed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol.demand.changes import Moves, Stretch, stretches_of
 from vmcol.demand.log import Gap, MachineLog
 from vmcol.demand.weekdays import WEEK
 from vmcol.model.checks import MAX_PRODUCTS, Floats, Ints
@@ -38,6 +39,7 @@ class History(NamedTuple):
     price: Floats
     product_names: tuple[str, ...]  # by the log's codes
     slot_names: tuple[str, ...]
+    stretches: Sequence[Stretch] = ()  # for which records say whether a product was on offer
 
 
 def history_of(log: MachineLog, until: np.datetime64 | None = None) -> History:
@@ -76,6 +78,40 @@ def history_of(log: MachineLog, until: np.datetime64 | None = None) -> History:
         price=log.price[rows],
         product_names=log.product.names,
         slot_names=log.slot.names,
+    )
+
+
+def with_moves(history: History, moves: Mapping[str, Moves]) -> History:
+    """The history with what is on record of each product's arrivals and departures."""
+    if not moves:
+        return history
+    row_codes = history.products[history.product]
+    stretches = []
+    for name, own in moves.items():
+        code = history.product_names.index(name)
+        sales = history.time[(row_codes == code) & (history.quantity > 0)]
+        stretches += stretches_of(code, own, sales, history.first_day, history.days)
+    for stretch in stretches:
+        start, end = open_time(history, np.array([stretch.start, stretch.end]))
+        if stretch.on_offer and end > start and stretch.product not in history.products:
+            history = _with_row_of_no_units(history, stretch)
+    places = {code: place for place, code in enumerate(history.products.tolist())}
+    known = [stretch._replace(product=places[stretch.product]) for stretch in stretches if stretch.product in places]
+    return history._replace(stretches=known)
+
+
+def _with_row_of_no_units(history: History, stretch: Stretch) -> History:
+    """A product that was on offer and never sold needs a row, to have a place among the machine's products."""
+    row = int(np.searchsorted(history.time, stretch.start))
+    length = min(stretch.end - stretch.start, 1.0)
+    return history._replace(
+        products=np.append(history.products, stretch.product),
+        time=np.insert(history.time, row, stretch.start),
+        covered=None if history.covered is None else np.insert(history.covered, row, length),
+        product=np.insert(history.product, row, len(history.products)),
+        slot=np.insert(history.slot, row, 0),
+        quantity=np.insert(history.quantity, row, 0),
+        price=np.insert(history.price, row, np.nan),
     )
 
 

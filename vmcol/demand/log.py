@@ -323,6 +323,22 @@ def with_slots(log: SalesLog, slots: Labels) -> SalesLog:
     return replace(log, _slot=slots)
 
 
+def with_product_names(log: SalesLog, names: Iterable[str]) -> SalesLog:
+    """The log with a code for each of these products too, though it may have no sale of them."""
+    codes, known = log._product
+    every = tuple(dict.fromkeys([*known, *names]))
+    return replace(log, _product=Labels(codes, every)) if len(every) > len(known) else log
+
+
+def with_products(log: SalesLog, rows: NDArray[np.intp], names: Sequence[str]) -> SalesLog:
+    """The log with other products in some rows."""
+    every = sorted({*log._product.names, *names})
+    code_of = {name: code for code, name in enumerate(every)}
+    codes = np.array([code_of[name] for name in log._product.names], dtype=np.uint32)[log._product.codes]
+    codes[rows] = [code_of[name] for name in names]
+    return replace(log, _product=Labels(codes, tuple(every)).at(np.ones(len(log), dtype=bool)))
+
+
 def sentences_of(log: SalesLog) -> list[str]:
     """What was read, from which columns, and what was set aside."""
     used = ", ".join(f"{role} = {header}" for role, header in log.columns.items())

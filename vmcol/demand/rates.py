@@ -16,10 +16,11 @@ import numpy as np
 from vmcol._progress import begin_stage
 from vmcol.demand import assumptions
 from vmcol.demand.appeal import Gamma, fit_appeal, with_taste
+from vmcol.demand.changes import Moves
 from vmcol.demand.estimate import Demand, joined
 from vmcol.demand.evidence import Evidence, Items, evidence_of, gathered, medians, part_of
-from vmcol.demand.history import DAY, history_of
-from vmcol.demand.log import MachineLog, MachineLogs, SalesLog, coded
+from vmcol.demand.history import DAY, history_of, with_moves
+from vmcol.demand.log import MachineLog, MachineLogs, SalesLog, coded, with_product_names
 from vmcol.demand.restocks import StockRecords, restocking_of
 from vmcol.demand.variability import HORIZON, variability_of
 from vmcol.model.checks import Floats
@@ -73,6 +74,7 @@ class _Batch(NamedTuple):
 
     logs: list[MachineLog]
     records: dict[str, StockRecords] | None
+    moves: dict[str, Mapping[str, Moves]]
 
 
 class _Weighed(NamedTuple):
@@ -91,13 +93,17 @@ def fit_rates(
     records: Mapping[str, StockRecords] | None,
     categories: Mapping[str, str | None],
     workers: Workers,
+    moves: Mapping[str, Mapping[str, Moves]] | None = None,
 ) -> dict[str, MachineRates | InputError]:
     """Each machine's part of the fit to a log, which must have no sales from `until` on.
 
-    `records` has the machines' fills and counts of stock, and is None if none were given.
+    `records` has the machines' fills and counts of stock, and is None if none were given. `moves` has what is on
+    record of products' arrivals and departures, by machine and product.
     """
     keep = 1.0 if half_life is None else 0.5 ** (1 / max(half_life, 1.0))  # a day is the finest step
-    batches = _Batches(MachineLogs(log), records)
+    moves = moves or {}
+    log = with_product_names(log, (product for own in moves.values() for product in own))
+    batches = _Batches(MachineLogs(log), records, moves)
     weigh = partial(_weigh, until=until, keep=keep)
     results = workers.map(weigh, batches, begin_stage("Estimating demand"))
     # Every machine's rates rest on all the batches, so one that a worker lost is weighed here.
@@ -113,8 +119,10 @@ def fit_rates(
 class _Batches(Sequence[_Batch]):
     """A fleet's machines, a few at a time. A batch's rows are copied only when it is asked for, to spare memory."""
 
-    def __init__(self, logs: MachineLogs, records: Mapping[str, StockRecords] | None) -> None:
-        self._logs, self._records = logs, records
+    def __init__(
+        self, logs: MachineLogs, records: Mapping[str, StockRecords] | None, moves: Mapping[str, Mapping[str, Moves]]
+    ) -> None:
+        self._logs, self._records, self._moves = logs, records, moves
         self._names: list[list[str]] = []
         size = math.inf
         for name in logs:
@@ -130,15 +138,16 @@ class _Batches(Sequence[_Batch]):
     def __getitem__(self, index: Any) -> Any:
         names = self._names[index]
         records = None if self._records is None else {name: self._records[name] for name in names}
-        return _Batch([self._logs[name] for name in names], records)
+        moves = {name: self._moves[name] for name in names if name in self._moves}
+        return _Batch([self._logs[name] for name in names], records, moves)
 
 
 def _weigh(batch: _Batch, until: np.datetime64 | None, keep: float) -> _Weighed:
-    logs, records = batch
+    logs, records, moves = batch
     histories, refusals = [], {}
     for log in logs:
         try:
-            histories.append(history_of(log, until))
+            histories.append(with_moves(history_of(log, until), moves.get(log.name, {})))
         except InputError as error:
             refusals[log.name] = error
     if not histories:

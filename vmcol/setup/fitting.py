@@ -10,12 +10,14 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from vmcol._progress import Advance
+from vmcol.demand.changes import Moves, moves_of
 from vmcol.demand.estimate import HALF_LIFE, Demand, without_switchers
 from vmcol.demand.rates import MachineRates, demand_of, fit_rates
 from vmcol.demand.restocks import StockRecords
 from vmcol.io.formats.sources import Source
 from vmcol.model import checks
 from vmcol.model.errors import InputError, suggestion
+from vmcol.model.machine import label_key
 from vmcol.model.memo import Memo
 from vmcol.model.setup_rows import EMPTY, NO_HALF_LIFE, MachineRow
 from vmcol.setup.catalogue import Catalogue, room_for
@@ -52,10 +54,17 @@ def fit(inputs: Inputs, setup: FullSetup, workers: Workers | None = None) -> Fle
             return fit(inputs, setup, alone)
     usable = {name: setup.machines[name] for name in inputs.machines if name in setup.machines}
     records = _stock_records(inputs, setup)
+    moves = {name: _moves_in(name, inputs, setup) for name in inputs.changes if name in setup.machines}
     categories = {name: row.category for name, row in setup.catalogue.rows.items()}
     fits = {
         half_life: fit_rates(
-            inputs.log, until=inputs.until, half_life=half_life, records=records, categories=categories, workers=workers
+            inputs.log,
+            until=inputs.until,
+            half_life=half_life,
+            records=records,
+            categories=categories,
+            workers=workers,
+            moves=moves,
         )
         for half_life in {_half_life_of(machine.row) for machine in usable.values()}
     }
@@ -103,6 +112,13 @@ def _stock_records(inputs: Inputs, setup: FullSetup) -> dict[str, StockRecords] 
         )
         for name in inputs.log.machines
     }
+
+
+def _moves_in(name: str, inputs: Inputs, setup: FullSetup) -> dict[str, Moves]:
+    """When the journal's changes brought each product into a machine, or took it out."""
+    layout = {label_key(slot.slot): slot.product for slot in setup.machines[name].slots if slot.product != EMPTY}
+    changes = [change._replace(slot=label_key(change.slot)) for change in inputs.changes[name]]
+    return moves_of([change for change in changes if change.slot in layout or change.after is None], layout)
 
 
 def _loads(name: str, setup: FullSetup) -> dict[str, int]:

@@ -4,7 +4,7 @@ import difflib
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, TypeAlias, TypeVar
 
@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vmcol._progress import begin_stage
+from vmcol.demand.changes import SlotChange
 from vmcol.demand.log import SalesLog, before, coded, machine_names, span_of
 from vmcol.demand.restocks import UNNAMED, Count, Records
 from vmcol.io.formats.sources import Source
@@ -31,6 +32,7 @@ from vmcol.model.setup import OwnColumns, Setup, SetupRows, own_columns_of, rows
 from vmcol.model.setup_rows import FORMAT_VERSION, ProductRow, version_of
 from vmcol.model.text import counted, listed, spelling
 from vmcol.setup.aliases import Aliases
+from vmcol.setup.journal import JournaledLog, PendingChange, overridden_cells, with_visits
 from vmcol.setup.margins import usual_prices
 from vmcol.setup.options import FleetOptions, machine_cells
 from vmcol.setup.slot_labels import Contents, OwnLabels, counts_by_code, layouts_by_code, logged_labels, with_cabinets
@@ -63,6 +65,9 @@ class Inputs:
     rates: dict[str, dict[str, float]] | None
     own_labels: OwnLabels  # from a product map, for the machines whose slots go by codes
     notes: tuple[str, ...]  # on how the files were read
+    has_journal: bool = False  # as a fleet's folder does. Its visits are among the fills
+    changes: Mapping[str, Sequence[SlotChange]] = field(default_factory=dict)  # that were made, in order
+    pending: Mapping[str, Sequence[PendingChange]] = field(default_factory=dict)
 
 
 def load(source: LogSource, visit_cost: float | None, options: FleetOptions, *, start: Source | None = None) -> Inputs:
@@ -73,7 +78,8 @@ def load(source: LogSource, visit_cost: float | None, options: FleetOptions, *, 
     until = None if options.get("until") is None else checks.moment("until", options["until"])
     setup = Setup() if options.get("setup") is None else read_setup(options["setup"])
     current = options.get("current")
-    log = as_log(source, layout=layout_of(setup) if current is None else current)
+    sales = source.log if isinstance(source, JournaledLog) else source
+    log = as_log(sales, layout=layout_of(setup) if current is None else current)
     only = options.get("only")
     names = log.machines if only is None else machine_names(log, [only] if isinstance(only, str) else only)
 
@@ -113,7 +119,21 @@ def load(source: LogSource, visit_cost: float | None, options: FleetOptions, *, 
         own_labels={},
         notes=tuple(notes),
     )
-    return known_before(_with_cabinets(_by_codes(inputs)), until)
+    inputs = _with_cabinets(_by_codes(inputs))
+    if isinstance(source, JournaledLog):
+        inputs = _with_journal(inputs, source)
+    return known_before(inputs, until)
+
+
+def _with_journal(inputs: Inputs, journal: JournaledLog) -> Inputs:
+    return replace(
+        inputs,
+        has_journal=True,
+        fills=with_visits(inputs.fills, journal.visits),
+        changes=journal.changes,
+        pending=journal.pending,
+        notes=(*inputs.notes, *journal.notes, *overridden_cells(inputs.setup, inputs.costs, inputs.counts or {})),
+    )
 
 
 def _by_codes(inputs: Inputs) -> Inputs:
@@ -153,7 +173,7 @@ def _with_cabinets(inputs: Inputs) -> Inputs:
 
 
 def known_before(inputs: Inputs, moment: np.datetime64 | None) -> Inputs:
-    """Without the sales and counts of stock from a moment on. A count that has no time was made at the log's end."""
+    """Without the sales, counts and changes of later. A count that has no time was made at the log's end."""
     if moment is None:
         return inputs
     log_end = span_of(inputs.log)[1]
@@ -162,7 +182,8 @@ def known_before(inputs: Inputs, moment: np.datetime64 | None) -> Inputs:
         return bool((log_end if count.time is None else count.time) < moment)
 
     counts = inputs.counts and {name: list(filter(is_known, own)) for name, own in inputs.counts.items()}
-    return replace(inputs, log=before(inputs.log, moment), until=moment, counts=counts)
+    changes = {name: [change for change in own if change.time <= moment] for name, own in inputs.changes.items()}
+    return replace(inputs, log=before(inputs.log, moment), until=moment, counts=counts, changes=changes)
 
 
 def counts_of(inputs: Inputs, machine: str) -> list[Count]:

@@ -4,10 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
+import numpy as np
+
+from vmcol.demand.changes import SlotChange
 from vmcol.demand.restocks import Count
 from vmcol.io.readers.layout import Layouts
 from vmcol.model.machine import ColumnGroup, Machine, label_key
-from vmcol.model.notes import Note
+from vmcol.model.notes import Note, warning
 from vmcol.model.setup_rows import EMPTY, SlotRow
 from vmcol.model.text import listed
 from vmcol.setup.catalogue import Catalogue, fits, takes_size
@@ -32,7 +35,8 @@ def with_todays_products(
 ) -> tuple[list[SlotRow], list[str]]:
     """A machine's slots with their products, and notes on where those come from.
 
-    A given layout comes first, then a count of stock, a sale after `as_of`, the setup, and the latest sale.
+    A given layout comes first, then a count of stock, a sale after `as_of`, the setup, and the latest sale. A change
+    in the journal comes before any of the last four that is not later than it.
     """
     inputs = products.inputs
     slots, sold = products.slots[name].rows, products.slots[name].sold
@@ -40,6 +44,9 @@ def with_todays_products(
         layout = layout_in(inputs.current, name, slots, catalogue)
         return [row._replace(product=layout[row.slot]) for row in slots], []
     counted = {label_key(count.slot): count for count in counts_of(inputs, name) if count.slot and count.product}
+    changes = defaultdict(list)
+    for change in inputs.changes.get(name, ()):
+        changes[label_key(change.slot)].append(change)
     rows: list[SlotRow] = []
     sources: dict[str, list[str]] = defaultdict(list)
     for row in slots:
@@ -47,7 +54,12 @@ def with_todays_products(
         stated = catalogue.name_of(row.product) if row.product and trust_setup else None
         count = counted.get(label_key(row.slot)) if counted else None
         product: str | None
-        if count and not _has_sold_since(latest, _day_of(count)):
+        made = changes.get(label_key(row.slot)) if changes else None
+        if made and _is_latest_word(made[-1], count, as_of if stated else None):
+            source, product = _since_change(made[-1], sold.get(row.slot, ()), catalogue)
+            if stated and stated not in _products_named(made, sold.get(row.slot, ())):
+                sources["overruled"].append(row.slot)
+        elif count and not _has_sold_since(latest, _day_of(count)):
             source, product = "count", catalogue.name_of(str(count.product))
         elif stated is None:
             source, product = "sale", latest.product if latest else None
@@ -63,6 +75,30 @@ def with_todays_products(
         text = "The machine's labels are not the log's slots, so the current layout is unknown."
         return rows, [Note(text, code="labels_not_in_log")]
     return rows, []
+
+
+def _is_latest_word(change: SlotChange, count: Count | None, setups_day: date | None) -> bool:
+    """Whether a change is newer than both the slot's count and its cell in the setup."""
+    if count is not None and (count.time is None or count.time > change.time):
+        return False
+    return setups_day is None or bool(np.datetime64(setups_day) < change.settled)
+
+
+def _since_change(change: SlotChange, placed: Sequence[Placement], catalogue: Catalogue) -> tuple[str, str]:
+    """A changed slot's product, after where that comes from. A sale on a later day is believed."""
+    product = EMPTY if change.after is None else catalogue.name_of(change.after)
+    if not placed or placed[-1].product == product:
+        return "journal", product
+    latest = placed[-1]
+    day = np.datetime64(latest.last_day)
+    is_later = day >= change.settled if latest.product == change.before else day > change.time
+    return ("sale since change", latest.product) if is_later else ("journal", product)
+
+
+def _products_named(changes: Sequence[SlotChange], placed: Sequence[Placement]) -> set[str]:
+    """All that a slot is known to have held. Any other product in its cell of the setup was typed there."""
+    in_journal = {name or EMPTY for change in changes for name in (change.before, change.after)}
+    return in_journal | {placement.product for placement in placed}
 
 
 def _has_sold_since(latest: Placement | None, day: date | None) -> bool:
@@ -92,6 +128,21 @@ def _notes(sources: dict[str, list[str]]) -> list[str]:
     notes: list[str] = []
     if sources["count"]:
         notes.append(Note("The current layout is that of the count of stock.", code="layout_from_count"))
+    if slots := sources["journal"]:
+        text = f"Slots {listed(slots, most=10)} hold what the journal says was put in them."
+        notes.append(Note(text, code="layout_from_journal", slots=slots))
+    if slots := sources["sale since change"]:
+        text = (
+            f"Slots {listed(slots, most=10)} have sold another product since the journal changed them, and are taken "
+            "to hold that. If they do not, correct the product that the machine reports."
+        )
+        notes.append(warning(text, code="sold_since_change", slots=slots))
+    if slots := sources["overruled"]:
+        text = (
+            f"The setup's product for slots {listed(slots)} was not used, since the journal changed them after the "
+            "setup's as_of. Add a 'change' row to the journal instead."
+        )
+        notes.append(warning(text, code="setup_older_than_journal", slots=slots))
     if slots := sources["later sale"]:
         text = f"Sales since the setup show another product in slots {listed(slots, most=10)}."
         notes.append(Note(text, code="layout_changed_since_setup", slots=slots))

@@ -11,11 +11,10 @@ from vmcol.model.text import listed, spelling
 from vmcol.setup.catalogue import Catalogue, units_in
 from vmcol.setup.fits import FitEvidence
 from vmcol.setup.inputs import Inputs
+from vmcol.setup.journal import columns_replaced_by
 from vmcol.setup.margins import has_profit
 from vmcol.setup.placements import NO_SLOT
 from vmcol.setup.slots import MachineSlots, SlotEvidence
-
-_PROFIT = ("cost", "margin", "margin_share")  # of which a cost file's one replaces all of a setup's
 
 
 class ProductEvidence:
@@ -81,10 +80,8 @@ class ProductEvidence:
     def _row(self, name: str) -> ProductRow:
         row = self.in_setup.get(name, ProductRow(name))
         if name in self.in_costs:
-            cells = {header: cell for header, cell in self.in_costs[name]._asdict().items() if cell is not None}
-            if not cells.keys().isdisjoint(_PROFIT):
-                cells = dict.fromkeys(_PROFIT) | cells
-            row = row._replace(**cells)
+            cost = self.in_costs[name]
+            row = row._replace(**{header: getattr(cost, header) for header in columns_replaced_by(cost)})
         category = row.category or self.evidence.categories.get(name)
         size = row.size or self._size(name, category)
         is_new_with_size = size is not None and bool(self._sizes) and name not in self.logged
@@ -134,6 +131,7 @@ def _named_products(inputs: Inputs) -> Iterator[str]:
     yield from (row.product for row in (*inputs.setup.products, *inputs.costs))
     placed = [row.product for row in inputs.setup.slots]
     placed += [count.product for counts in (inputs.counts or {}).values() for count in counts]
+    placed += [change.after for changes in inputs.changes.values() for change in changes]
     for layouts in (inputs.current, inputs.start):
         if layouts is not None:
             placed += layouts.table.texts("product")

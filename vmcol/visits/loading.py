@@ -24,6 +24,7 @@ from vmcol.planning.outcome import new_price
 from vmcol.setup.aliases import Aliases
 from vmcol.setup.catalogue import Catalogue, room_for
 from vmcol.setup.fitting import MachineData
+from vmcol.setup.journal import PendingChange
 from vmcol.setup.margins import prices_in
 from vmcol.setup.problems import MachineProblem
 from vmcol.visits.values import Pick
@@ -135,6 +136,7 @@ class Changeover(NamedTuple):
     sheet: str  # its name in messages
     rows: list[_SheetRow]
     has_labels: bool
+    is_pending: bool = False  # it comes from a journal
 
     def applied_to(self, today: Loading, slots: Sequence[SlotRow], catalogue: Catalogue) -> Loading:
         """The machine after its next visit. A column that the sheet leaves out stays as it is."""
@@ -167,6 +169,12 @@ class Changeover(NamedTuple):
                 )
             rows[place] = row
         return rows
+
+
+def changeover_of(pending: Sequence[PendingChange]) -> Changeover:
+    """One machine's pending changes as a sheet."""
+    rows = [_SheetRow(change.row, change.slot, change.product, units=0) for change in pending]
+    return Changeover("the journal", rows, has_labels=True, is_pending=True)
 
 
 def read_changeover(source: Source, machines: Sequence[str], aliases: Aliases) -> dict[str, Changeover]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol.demand.changes import SlotChange
 from vmcol.demand.history import DAY
 from vmcol.demand.log import MachineLog
 from vmcol.demand.restocks import Count
@@ -25,7 +26,7 @@ from vmcol.setup.slot_labels import own_labels_in
 from vmcol.visits.clock import MISSED_SALES, Clock, Period, Week
 from vmcol.visits.due import DueCheck, StockModel, StockState, Verdict
 from vmcol.visits.loading import Changeover, Loading, assumed_layout, picks_for, run_down, with_prices
-from vmcol.visits.stock import Counts, MachineSales, Stock, stock_in
+from vmcol.visits.stock import Counts, MachineSales, Stock, stock_in, without_sales_taken_out
 from vmcol.visits.values import MachineVisit, Pick, Status
 from vmcol.visits.workdays import Calendar
 
@@ -44,6 +45,7 @@ class MachineRecords(NamedTuple):
     gaps: Sequence[Period]  # between its own exports
     fills: NDArray[np.datetime64]  # the oldest first, as are the counts
     counts: Sequence[Count]
+    changes: Sequence[SlotChange]  # that were made
     changeover: Changeover | None
     is_alone: bool  # whether it is judged by itself, and not with its site or on a route
 
@@ -102,7 +104,7 @@ def assess(records: MachineRecords, *, clock: Clock, calendar: Calendar, max_int
         status=Status.UNKNOWN,
         last_fill=fills[-1].item() if len(fills) else None,
         sold_out=tuple(name for name, places in loading.places.items() if all(on_hand[k] == 0 for k in places)),
-        layout_known=_knows_layout(built),
+        layout_known=_knows_layout(built) or records.changeover is not None,
         picks=_picks(built, records, loading, on_hand, forecast.on_arrival),
         notes=tuple(notes),
         own_labels=own_labels_in(built.slots),
@@ -139,7 +141,7 @@ def _take_stock(built: MachineProblem, records: MachineRecords, clock: Clock) ->
         notes.append(warning(text, code="layout_assumed"))
     counts = Counts(records.counts, problem.machine, clock.last_news, by_slot=by_slot)
     loading = Loading(problem, layout, counts.loads())
-    sales = MachineSales(records.log, loading, by_slot=by_slot)
+    sales = MachineSales(without_sales_taken_out(records.log, records.changes, loading), loading, by_slot=by_slot)
     seen, misfits = counts.latest(loading)
     stock = stock_in(loading, sales, records.fills, seen)
     return loading, sales, stock._replace(notes=notes + misfits + stock.notes)
@@ -219,8 +221,11 @@ def _picks(
     if records.changeover is None:
         return picks_for(loading, loading, on_hand, on_arrival)
     if not _knows_layout(built):
-        text = f"a changeover needs today's layout, which is unknown; give it with {option('current')}"
-        raise InputError(text, code="changeover_without_layout")
+        if not records.changeover.is_pending:
+            text = f"a changeover needs today's layout, which is unknown; give it with {option('current')}"
+            raise InputError(text, code="changeover_without_layout")
+        nothing = (None,) * len(loading.layout)  # so that every column is loaded anew
+        loading = Loading(built.problem, nothing, nothing)
     after = records.changeover.applied_to(loading, built.slots, records.data.catalogue)
     return with_prices(picks_for(loading, after, on_hand, on_arrival), records.data)
 

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol.demand.changes import SlotChange
 from vmcol.demand.history import DAY
 from vmcol.demand.log import Labels, MachineLog
 from vmcol.demand.restocks import Count
 from vmcol.model.checks import Ints
-from vmcol.model.machine import Machine, places_of
+from vmcol.model.machine import Machine, label_key, places_of
 from vmcol.model.notes import Note, warning
 from vmcol.model.text import counted, listed, spelling
 from vmcol.setup.inputs import Inputs, counts_of
@@ -44,10 +45,12 @@ class Restockings:
         def is_known(count: Count) -> bool:
             return not clock.looks_back if count.time is None else bool(count.time <= clock.last_news)
 
+        # A journal has only visits that were made, even where the exports have not yet caught up with them.
+        takes_every_fill = inputs.has_journal and not clock.looks_back
         later_fills = later_counts = 0
         for name in inputs.machines:
             times, counts = fills.get(name, _NO_FILLS), counts_of(inputs, name)
-            self.fills[name] = times[times <= clock.last_news]
+            self.fills[name] = times if takes_every_fill else times[times <= clock.last_news]
             self.counts[name] = list(filter(is_known, counts))
             later_fills += len(times) - len(self.fills[name])
             later_counts += len(counts) - len(self.counts[name])
@@ -171,6 +174,23 @@ class MachineSales:
             return False
         elapsed = (moment - self.time) / DAY
         return bool(((elapsed > 0) & (elapsed < self.covered)).any())
+
+
+def without_sales_taken_out(log: MachineLog, changes: Sequence[SlotChange], loading: Loading) -> MachineLog:
+    """Gives no units to the sales of products that a change then took out, which are not from today's stock."""
+    if not changes:
+        return log
+    quantity = log.quantity.copy()
+    for change in changes:
+        if change.before not in log.product.names:
+            continue
+        rows = (log.product.codes == log.product.names.index(change.before)) & (log.time < change.settled)
+        if loading.holding(change.before):
+            codes = [code for code, slot in enumerate(log.slot.names) if label_key(slot) == label_key(change.slot)]
+            [place] = places_of(loading.problem.machine, [change.slot])
+            rows &= np.isin(log.slot.codes, codes) & (place not in loading.holding(change.before))
+        quantity[rows] = 0
+    return log._replace(quantity=quantity)
 
 
 def _columns_of(slots: Labels, loading: Loading) -> Ints:

@@ -29,6 +29,7 @@ class Reason(StrEnum):
     ON_THE_WAY = "on the way"
     SITE = "same site"
     INCLUDED = "asked for"
+    NO_FILL = "no fill yet"
 
 
 class Pick(NamedTuple):

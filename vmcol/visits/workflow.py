@@ -19,7 +19,7 @@ from vmcol.model import checks
 from vmcol.model.checks import Ints
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Note, warning
-from vmcol.model.option_names import option
+from vmcol.model.option_names import option, worded
 from vmcol.model.options import listing_keywords
 from vmcol.model.text import listed, spelling
 from vmcol.model.timing import Timing
@@ -32,14 +32,14 @@ from vmcol.setup.resolving import FullSetup, resolve
 from vmcol.solver.workers import Workers
 from vmcol.visits.choosing import Choice, choose_by_site, choose_routes, site_groups
 from vmcol.visits.clock import FURTHEST, clock_for, date_of, export_gaps
-from vmcol.visits.loading import read_changeover
+from vmcol.visits.loading import Changeover, changeover_of, read_changeover
 from vmcol.visits.machine import Assessment, MachineRecords, assess
 from vmcol.visits.results import Visits
 from vmcol.visits.routing.dispatch import Dispatcher
 from vmcol.visits.routing.territory import Territory, rows_of_machines, with_workdays
 from vmcol.visits.routing.vrp import LARGEST_SEED, require_pyvrp
 from vmcol.visits.stock import Restockings
-from vmcol.visits.values import MachineVisit, Status, VisitList, ranked
+from vmcol.visits.values import MachineVisit, Reason, Status, VisitList, ranked
 from vmcol.visits.workdays import EVERY_DAY, Calendar, WorkdaysLike, as_workdays
 
 _NAMED = 20  # machines in a note
@@ -146,12 +146,14 @@ def plan_visits(
         included = _included(include, whole)
         if territory is not None:
             _rows_in(territory, whole.machines, whole)  # so that a wrong table is refused before the work
-        sheets = {} if changeover is None else read_changeover(changeover, whole.machines, Aliases(whole.log))
+        sheets = _changeovers(changeover, whole)
         inputs = known_before(whole, clock.until)
         pool.start_processes(__name__, machines=len(inputs.machines))
         setup = resolve(inputs)
         refuse_missing(inputs, setup)
         restockings = Restockings(whole, clock)
+        unfilled = [name for name in _never_filled(inputs, restockings) if name not in included][:limit]
+        included, room = (*included, *unfilled), None if limit is None else limit - len(unfilled)
         groups = [list(inputs.machines)] if territory is not None else site_groups(_sites_in(setup, inputs.machines))
         wanted = [group for group in groups if any(name in included or restockings.knows(name) for name in group)]
         logs, gaps = MachineLogs(inputs.log), export_gaps(inputs.log)  # on a past day, some may not have started
@@ -165,6 +167,7 @@ def plan_visits(
                 gaps=gaps.get(name, []),
                 fills=restockings.fills[name],
                 counts=restockings.counts[name],
+                changes=inputs.changes.get(name, ()),
                 changeover=sheets.get(name),
                 is_alone=name in alone,
             )
@@ -177,16 +180,18 @@ def plan_visits(
         assessed = {name: result for name, result in results.items() if isinstance(result, Assessment)}
         to_include = [name for name in included if name in assessed]
         if territory is None:
-            choice = choose_by_site(assessed, groups, calendar, include=to_include, limit=limit)
+            choice = choose_by_site(assessed, groups, calendar, include=to_include, limit=room)
         elif assessed:
             dispatcher = _dispatcher_for(territory, assessed, known_costs, whole, seed)
-            choice = choose_routes(assessed, dispatcher, calendar, include=to_include, limit=limit)
+            choice = choose_routes(assessed, dispatcher, calendar, include=to_include, limit=room)
         else:
             choice = Choice(machines=[], stops=[], notes=[], itineraries=())
 
     chosen = _rows_of(choice, assessed)
+    chosen |= {name: replace(chosen[name], reason=Reason.NO_FILL) for name in unfilled if name in choice.stops}
     machines = [chosen.get(name) or _unassessed(name, results.get(name)) for name in inputs.machines]
-    notes = [*_not_included(included, assessed), *_changeover_notes(choice.machines)]
+    notes = _not_included(included, assessed)
+    notes += _pending_notes(inputs) if changeover is None else _changeover_notes(choice.machines)
     visits = VisitList(
         today=calendar.today,
         lead_time=timing.lead_time,
@@ -242,6 +247,22 @@ def _included(include: str | Iterable[str] | None, inputs: Inputs) -> tuple[str,
     return names
 
 
+def _never_filled(inputs: Inputs, restockings: Restockings) -> list[str]:
+    """A fleet's folder starts with a visit to each machine, after which its stock is known."""
+    if not inputs.has_journal:
+        return []
+    has_sold = set(inputs.log.machines)
+    return [name for name in inputs.machines if name in has_sold and not restockings.knows(name)]
+
+
+def _changeovers(changeover: Source | None, inputs: Inputs) -> dict[str, Changeover]:
+    """A sheet that is given comes before a machine's pending changes."""
+    pending = {name: changeover_of(changes) for name, changes in inputs.pending.items()}
+    if changeover is None:
+        return pending
+    return pending | read_changeover(changeover, inputs.machines, Aliases(inputs.log))
+
+
 def _rows_in(territory: Territory, names: Sequence[str], inputs: Inputs) -> Ints:
     """The territory may also have machines that only the setup knows, since they have not sold yet."""
     return rows_of_machines(territory, names, [*inputs.log.machines, *(row.machine for row in inputs.setup.machines)])
@@ -287,6 +308,15 @@ def _not_included(included: Sequence[str], assessed: Mapping[str, Assessment]) -
         return []
     text = f"There is no pick list for {listed(names, most=_NAMED)}, which could not be included."
     return [warning(text, code="not_included", machines=names)]
+
+
+def _pending_notes(inputs: Inputs) -> list[Note]:
+    names = [name for name in inputs.machines if name in inputs.pending]
+    if not names:
+        return []
+    done = worded(python="done()", command_line="`vmcol done`")
+    text = f"Changes are pending for {listed(names, most=_NAMED)}. They stay on the pick lists until {done}."
+    return [Note(text, code="changeover_pending", machines=names)]
 
 
 def _changeover_notes(machines: Sequence[MachineVisit]) -> list[Note]:

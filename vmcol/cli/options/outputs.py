@@ -23,7 +23,7 @@ def add_outputs(parser: ArgumentParser) -> _ArgumentGroup:
 
 def inputs_of(options: Namespace) -> list[str]:
     """Every file or folder that the command reads."""
-    paths: list[str] = []
+    paths: list[str] = list(getattr(options, "folder_files", ()))
     for value in given(options, *FILE_OPTIONS).values():
         paths += value if isinstance(value, list) else [value]
     return paths

@@ -116,14 +116,20 @@ def main_sources(options: Namespace) -> list[LabelledSource]:
     paths = options.file if isinstance(options.file, list) else [options.file]
     others = given(options, *_OTHER_FILES)
     choices = _choices_by_file(options, labels=[*others, *paths])
+
+    def with_flags(label: str, *layers: dict[str, Any]) -> dict[str, Any]:
+        """What a fleet's folder keeps for a file, and over that the flags, of which later ones come first."""
+        every = [getattr(options, "folder_choices", {}).get(label, {}), given(options, "dayfirst"), *layers]
+        columns = {role: header for layer in every for role, header in layer.get("columns", {}).items()}
+        return {key: value for layer in every for key, value in layer.items()} | {"columns": columns}
+
     for label, path in others.items():
-        own = {"dayfirst": options.dayfirst} | choices[label]
+        own = with_flags(label, choices[label])
         file = _in_memory(path) if label in _LAYOUTS else path
         setattr(options, label, LabelledSource(file, label=label, **own))
     sources = []
     for path in paths:
-        own = {"dayfirst": options.dayfirst} | choices[""] | choices[path]
-        own["columns"] = choices[""]["columns"] | choices[path]["columns"]
+        own = with_flags(path, choices[""], choices[path])
         sources.append(LabelledSource(path, label=path if len(paths) > 1 else "", **own))
     return sources
 

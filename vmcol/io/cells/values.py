@@ -111,6 +111,13 @@ def text(value: object) -> str:
     return re.sub(r"\r\n|[\t\n\r\xa0\u202f]", " ", tidy).strip()
 
 
+def unprotected(tidy: str) -> str:
+    """Text from a CSV file, without the marks that keep a spreadsheet from running or converting it."""
+    if not FORMULA.match(tidy):
+        return tidy
+    return tidy[2:-1] if tidy.startswith('="') and tidy.endswith('"') else tidy.removeprefix("'")
+
+
 def typed_number(value: float) -> str:
     """A number as text for a column of mixed cells. 1.125 gains a zero, so that it cannot be taken for 1,125."""
     written = repr(value)

@@ -1,12 +1,10 @@
 """Machine files."""
 
 import os
-import tomllib
 from collections.abc import Sequence
 from typing import Any
 
-from vmcol.io.formats.encoding import as_utf8
-from vmcol.io.formats.sources import open_file
+from vmcol.io.formats.toml import errors_naming, read_toml
 from vmcol.model import checks
 from vmcol.model.errors import InputError, suggestion
 from vmcol.model.machine import ColumnGroup, Machine
@@ -43,16 +41,9 @@ def read_machine(path: str | os.PathLike[str]) -> Machine:
     InputError
         If the file cannot be read, or has a key that is unknown or a value that is wrong.
     """
-    with open_file(path) as file:
-        text = as_utf8(file, os.fspath(path), None)[0].read().decode()
-    try:
-        return _machine(tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n")))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}; correct that line", code="damaged_file", file=str(path)
-        ) from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}", code=error.code, **error.fields | {"file": str(path)}) from None
+    file = read_toml(path)
+    with errors_naming(path):
+        return _machine(file)
 
 
 def _machine(file: dict[str, Any]) -> Machine:

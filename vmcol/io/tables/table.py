@@ -184,9 +184,7 @@ class Table:
     def text(self, value: object) -> str:
         """A cell's tidied text, without the marks by which a CSV file protects it from a spreadsheet."""
         tidy = cells.text(value)
-        if not self.sheet.separator or not cells.FORMULA.match(tidy):
-            return tidy
-        return tidy[2:-1] if tidy.startswith('="') and tidy.endswith('"') else tidy.removeprefix("'")
+        return cells.unprotected(tidy) if self.sheet.separator else tidy
 
     def texts(self, role: str) -> list[str | None]:
         """A column's tidied text, with None for a blank. An error value is refused."""
