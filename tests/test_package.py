@@ -66,8 +66,12 @@ def test_the_manuals_examples_run_and_its_links_lead_somewhere(page, run, tmp_pa
             assert not report, "".join(report)
             names = test.globs
         elif language == "console":
-            for command, shown in re.findall(r"^\$ vmcol (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
-                status, out, err = run(*shlex.split(command))
+            for command, shown in re.findall(r"^\$ ((?:vmcol|cd) .*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
+                program, *words = shlex.split(command)
+                if program == "cd":
+                    monkeypatch.chdir(*words)
+                    continue
+                status, out, err = run(*words)
                 assert status == 0, err
                 pattern = ".*".join(map(re.escape, re.split(r"^\.\.\.\n", shown or "...\n", flags=re.MULTILINE)))
                 assert re.fullmatch(pattern, err + out, re.DOTALL), err + out

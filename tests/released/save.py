@@ -79,6 +79,20 @@ def save_fleet_files(folder):
         run("visits", *with_setup, "--fills", folder / "fills.csv", "--output", folder / f"visits.{suffix}")
 
 
+def save_folder(folder):
+    """A fleet's folder, with a change that was made, one that is pending, and a visit that was undone."""
+    ours = ("--folder", folder / "ours")
+    costs = folder / "costs.csv"
+    costs.write_text("product,cost\nWater,0.4\n", encoding="utf-8")
+    run("init", folder / "ours", folder / "sales.csv", *LOG_OPTIONS, "--costs", costs, "--workdays", "Mon-Fri")
+    run("plan", *ours, "--min-gain", 0)
+    run("accept", *ours)
+    run("visits", *ours)
+    run("done", *ours)
+    run("done", "Library", "--undo", *ours)
+    run("visits", *ours, "--include", "Station", "--output", folder / "ours_visits.json")
+
+
 def fleet_values(folder):
     """The results of the workflows, each printed and tabulated first, so that its caches are full."""
     log, setup = vmcol.read_sales(folder / "long_sales.csv"), vmcol.read_setup(folder / "setup")
@@ -155,6 +169,7 @@ if __name__ == "__main__":
     folder.mkdir()
     save_files(folder)
     save_fleet_files(folder)
+    save_folder(folder)
     values = public_values(folder) | fleet_values(folder)
     (folder / "values.pickle").write_bytes(pickle.dumps(values))
     facts = {

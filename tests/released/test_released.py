@@ -6,6 +6,7 @@
 import csv
 import json
 import pickle
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -257,3 +258,16 @@ def test_the_options_on_the_upgrade_page_restore_the_model(folder, values, run):
     now = json.loads(run("plan", folder / "long_sales.csv", *LOG_OPTIONS, *options, "--json")[1])
     for released, machine in zip(values["setup_fleet"], now["machines"], strict=True):
         assert machine["profit_rate"] == pytest.approx(released.plan.profit_rate, rel=1e-9)
+
+
+@pytest.mark.parametrize("release", [None, *(folder for folder in RELEASES if (folder / "ours").is_dir())])
+def test_a_fleets_folder_keeps_its_layouts_and_pending_changes(release, tmp_path):
+    """None is the folder that the next release will save."""
+    if release is None:
+        release = tmp_path
+        shutil.copy(RELEASES[-1] / "sales.csv", release)
+        save.save_folder(release)
+    fleet = vmcol.Fleet(shutil.copytree(release / "ours", tmp_path / "copy"))
+    now, then = fleet.visits(include="Station").to_dict()["pick_list"], saved(release, "ours_visits.json")["pick_list"]
+    for key in ("machine", "column", "product", "take_out", "on_hand"):
+        assert [pick[key] for pick in now] == [pick[key] for pick in then]
