@@ -21,6 +21,7 @@ default_role = "py:obj"
 autodoc_default_options = {"members": True}
 autodoc_typehints = "none"  # the docstrings say in words what each parameter takes
 toc_object_entries_show_parents = "hide"
+napoleon_attr_annotations = False
 napoleon_use_param = False
 napoleon_use_rtype = False
 napoleon_custom_sections = [("Attributes", "params_style")]
@@ -34,13 +35,19 @@ html_static_path = ["site.css"]
 html_css_files = ["site.css"]
 
 
+def as_mathml(node, display):
+    """The converter puts no space before an equation's number or after a logarithm, so that is added."""
+    formula = node.astext().replace(r"\tag", r"\qquad\tag").replace(r"\log ", r"\log\,")
+    return convert(formula, display=display)
+
+
 def write_inline_math(translator, node):
-    translator.body.append(convert(node.astext()))
+    translator.body.append(as_mathml(node, "inline"))
     raise nodes.SkipNode
 
 
 def write_block_math(translator, node):
-    translator.body.append(convert(node.astext().replace(r"\tag", r"\qquad\tag"), display="block"))
+    translator.body.append(as_mathml(node, "block"))
     raise nodes.SkipNode
 
 

@@ -92,7 +92,7 @@ class Scored(Value):
 
     @property
     def profit_rate(self) -> float:
-        """Long-run profit f: gross profit less the cost of visits."""
+        """Long-run profit f, which is gross profit less the cost of visits."""
         return self.gross_profit_rate - self.visit_cost_rate
 
     @property
@@ -112,7 +112,7 @@ class Scored(Value):
 
     @property
     def cover(self) -> Floats:
-        """The time that each product's stock lasts on average: its days of cover, if rates are per day."""
+        """The time that each product's stock lasts on average, which is its days of cover if rates are per day."""
         return np.divide(self.stock, self.demand, out=np.where(self.stock > 0, math.inf, 0.0), where=self.demand > 0)
 
     @property
@@ -136,7 +136,7 @@ class Scored(Value):
 
     @cached_property
     def layout(self) -> Layout:
-        """The planogram: each column's product, in the order of `machine.labels`."""
+        """Each column's product, in the order of `machine.labels`."""
         if self._layout:
             return self._layout
         before = planogram.current_layout(self.problem)
