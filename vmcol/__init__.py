@@ -143,7 +143,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name in _LAZY:
             return getattr(import_module(f"vmcol.{_LAZY[name]}"), name)
-        if name in ("plot", "reference"):
+        if name in ("fleet", "plot", "reference"):
             return import_module(f"vmcol.{name}")
         if name == "__version__":
             return import_module("importlib.metadata").version("vmcol")

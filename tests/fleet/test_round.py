@@ -102,9 +102,7 @@ def test_a_month_on_the_command_line_keeps_to_the_truth(run, tmp_path, monkeypat
         if number == 14:
             world.install("School")
         world.trade(today)
-        world.export(
-            tmp_path / "ours" / "sales" / f"week {number // 7}.csv", since=START + timedelta(number // 7 * 7 - 2)
-        )
+        world.export(tmp_path / "ours" / "sales" / "latest.csv", since=START - timedelta(2))
     assert made == accepted != set()
     assert known == {"Depot", "Gym", "School"}
     for outcome in vmcol.Fleet("..").plan():
@@ -175,6 +173,14 @@ def test_a_change_holds_whatever_its_time_until_a_later_day_sells_something_else
     assert "sold_since_change" in [note.code for note in outcome.notes]
 
 
+def test_one_sale_without_a_name_does_not_rename_the_others(tmp_path):
+    fleet = changed_hall(tmp_path, START + timedelta(40))
+    later = steady(41, 45, {"A1": "Cola", "A2": "Mints"})
+    later["product"][0] = ""
+    add_export(fleet, later)
+    assert layout(fleet) == ["Cola", "Mints"]
+
+
 def test_a_new_folder_plans_as_its_options_would(fleet, tmp_path):
     expected = vmcol.plan_sales(FOLDER / "sales.csv", 15, capacity=10, margin=0.55).steps()
     copy = vmcol.Fleet.create(tmp_path / "copy", vmcol.read_sales(FOLDER / "sales.csv"), setup=fleet.folder / "setup")
@@ -239,3 +245,13 @@ def test_a_territory_and_its_visit_costs_are_kept(run, tmp_path):
     visits = vmcol.Fleet(tmp_path).visits()
     assert sorted(visits.routes()["machine"]) == ["Library", "Station"]
     assert all(str(cost) in kept for cost in visits.table()["visit_cost"])
+
+
+def test_one_odd_row_in_a_days_export_is_weighed_against_the_whole_log(tmp_path):
+    slots = {"A1": "Cola", "A2": "Mints"}
+    fleet = vmcol.Fleet.create(tmp_path, steady(0, 150, slots) | {"status": ["Processed"] * 300}, **OPTIONS)
+    add_export(fleet, steady(150, 151, slots) | {"status": ["Processed", "Unlinked"]})
+    assert "ambiguous_status" in [note.code for note in fleet.visits().notes]
+    add_export(fleet, steady(151, 156, slots) | {"status": ["Processed"] * 4 + ["Unlinked"] * 6})
+    with pytest.raises(vmcol.InputError, match="6 rows with an unknown status"):
+        fleet.visits()

@@ -118,7 +118,13 @@ class Folder:
             columns = own["columns"] | dict(choices.get("columns") or {})
             sources.append(LabelledSource(file, **own | choices | {"columns": columns}))
         layout = layout_of(setup) if overrides.get("current") is None else overrides["current"]
-        log = read_sales(sources, layout=layout, **{key: values[key] for key in LOG_KEYS if key in values})
+        try:
+            log = read_sales(sources, layout=layout, **{key: values[key] for key in LOG_KEYS if key in values})
+        except InputError as error:
+            if " --" not in str(error):
+                raise
+            text = f"{error}. In a fleet's folder, such an option is a key of {OPTIONS}"
+            raise InputError(text, code=error.code, **error.fields) from None
         return renamed(log, values["name"]) if values.get("name") else log
 
     def with_journal(self, log: SalesLog, setup: Setup, notes: tuple[str, ...] = ()) -> tuple[JournaledLog, int]:

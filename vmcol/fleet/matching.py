@@ -132,7 +132,8 @@ def _with_products_of_the_day(
     log: SalesLog, setup: Setup, changes: Mapping[str, Sequence[SlotChange]], names: FleetNames
 ) -> SalesLog:
     """A log of slots has the setup's products at every date. In a slot that changed, it gets those of the time."""
-    if not changes or not any(as_note(note).code == "products_from_layout" for note in log.notes):
+    unnamed = sum(note.fields["rows"] for note in map(as_note, log.notes) if note.code == "products_from_layout")
+    if not changes or not unnamed:
         return log
     slots = zip(setup.slots["machine"], setup.slots["slot"], setup.slots["product"], strict=True)
     stated = {(names.machines.own(machine), label_key(slot)): name for machine, slot, name in slots if name}
@@ -140,6 +141,8 @@ def _with_products_of_the_day(
     renamed: dict[int, str] = {}
     for machine, own in changes.items():
         rows = rows_of[machine]
+        if "product" in log.columns and unnamed < len(rows) / 2:  # its sales name their own products, and are believed
+            continue
         for change in own:
             product = names.products.own(stated.get((machine, label_key(change.slot)), EMPTY))
             codes = [code for code, name in enumerate(labels.product.names) if name == product]

@@ -116,7 +116,9 @@ def options_in(keys: Mapping[str, Any]) -> Options:
         table = keys[keyword] if isinstance(keys[keyword], dict) else {"file": keys[keyword]}
         _check_keys(table, {"file": (str,), **_CHOICES}, within=keyword)
         if not table.get("file"):
-            raise InputError(f'{keyword} names no file; add file = "{keyword}.csv"', code="missing_key", key=keyword)
+            raise InputError(
+                f"{keyword} names no file; give its path, or delete the line", code="missing_key", key=keyword
+            )
         files[keyword], choices[keyword] = table["file"], _choices_in(table)
     exports = keys.get("exports", {})
     _check_keys(exports, dict.fromkeys(exports, (dict,)), within="exports")

@@ -31,6 +31,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 _STANDS_OUT = 4  # times the usual units or sum, as a restock or a top-up is
 _MOST_SHOWN = 6  # statuses in a message
 _SAMPLE = 100_000  # rows
+_HANDFUL = 5  # rows, which are weighed against the whole log, since in a day's export even one is a large share
 _FEW = 0.02  # the share of rows or units whose status may be unknown without a question
 _WHOLE_REFUND = 0.99  # of what the row cost
 _NAMES = ("product", "category")
@@ -317,7 +318,8 @@ def _warn_or_ask(table: Table, role: str, outcomes: Mapping[str, Event], rows: M
     problem = f"{counted(count, 'row')} with an unknown status, {_shown(unknown)}"
     fields: dict[str, Any] = {"column": header, "statuses": list(map(privacy.masked, unknown)), "rows": count}
     units = abs(np.nan_to_num(cells.figures(table.frame["quantity"]))) if "quantity" in table else np.ones(len(rows))
-    if count > _FEW * len(rows) or units[rows].sum() > _FEW * units.sum():
+    others = table.other_rows if count <= _HANDFUL else 0
+    if count > _FEW * (len(rows) + others) or units[rows].sum() > _FEW * (units.sum() + others):
         text = f"{table.name}, column {header!r}, has {problem}; {fix}"
         raise InputError(text, code="ambiguous_status", table=table.name, **fields)
     return warning(f"Counted as sales {problem}. To leave them out, {fix}", code="ambiguous_status", **fields)

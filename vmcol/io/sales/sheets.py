@@ -66,7 +66,8 @@ def tables_in(sources: Sequence[LabelledSource], period: Period | None, sold: Co
     known = {keys: shown - {None} for keys, shown in orders.items()}
     agreed = {keys: order for keys, shown in known.items() if len(shown) == 1 for order in shown}
     tables = [with_groups_filled(replace(table, likely_dayfirst=agreed.get(_keys(table.sheet)))) for table in tables]
-    return _with_machines_named(tables)
+    rows = sum(len(table.frame) for table in tables)
+    return _with_machines_named([replace(table, other_rows=rows - len(table.frame)) for table in tables])
 
 
 def _with_machines_named(tables: list[Table]) -> list[Table]:

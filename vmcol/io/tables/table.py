@@ -43,6 +43,7 @@ class Table:
     headers: dict[str, str]  # by role
     notes: tuple[Note, ...]  # what was decided about the table so far
     likely_dayfirst: bool | None = None  # as the dates around the table show it
+    other_rows: int = 0  # of the exports that are read with it
 
     @property
     def name(self) -> str:
