@@ -75,7 +75,7 @@ def test_a_thousand_machines(workload, race, hold, report, timed, tmp_path, monk
             patch.setattr(owner, name, timing(stage, getattr(owner, name)))
         [status], [ratio] = race([(partial(timing("printing", main), [*command, "--workers=1"]), baseline)], rounds=1)
     assert status == 0
-    assert f"{machines:,} machines" in capsys.readouterr().out
+    assert f"{machines:,} machines" in capsys.readouterr().err
     began = time.perf_counter()
     assert main([*command, "--workers=2"]) == 0
     speedup = seconds.total() / (time.perf_counter() - began)

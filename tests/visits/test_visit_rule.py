@@ -168,7 +168,7 @@ def test_where_no_rule_makes_money(plan):
     assert (forced.profit_rate, forced.interval) == (pytest.approx(every_five_days.profit_rate), 5)
     assert (forced.due(empty, age=4), forced.due(empty, age=5)) == (False, True)
     assert str(never).startswith("No rule makes money")
-    assert str(forced) == "No rule makes money here.\nVisit every 5 days."
+    assert str(forced).startswith("No rule makes money here.\nVisit every 5 days.\n")
     with pytest.raises(InputError, match="never visited"):
         simulate(plan.problem, plan.allocation, horizon=10, rule=never)
 

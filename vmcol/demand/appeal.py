@@ -39,7 +39,7 @@ class Gamma(NamedTuple):
 def gamma_quantile(shape: Floats | float, z: Floats | float) -> Floats:
     """Of a gamma variable of mean 1, at a normal deviate. Its cube root is nearly normal (Wilson and Hilferty)."""
     root: Floats = np.maximum(1 - 1 / (9 * shape) + z / (3 * np.sqrt(shape)), 0)
-    return root**3
+    return root * root * root  # far quicker than a power
 
 
 def gamma_variance(high: Floats) -> Floats:

@@ -13,12 +13,13 @@ import sys
 import threading
 from collections.abc import Callable
 from importlib import import_module
-from typing import IO, Any, TypeVar
+from typing import IO, TypeVar
 
 _Result = TypeVar("_Result")
 
 _ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _LENGTH_BYTES = 8  # in front of each message
+_PIPE_BYTES = 2**20  # the most that Linux allows by default
 _READY = b"ready"
 
 
@@ -27,7 +28,7 @@ class ProcessLostError(Exception):
 
 
 class WorkerProcess:
-    """It starts at once, and is `ready` when it has imported a module. One thread at a time may `call` it."""
+    """It starts at once, and is `ready` when it has imported a module. Calls from several threads take turns."""
 
     def __init__(self, module: str) -> None:
         paths = os.pathsep.join(path or os.getcwd() for path in map(str, sys.path))
@@ -41,6 +42,9 @@ class WorkerProcess:
         assert self._process.stdin is not None
         assert self._process.stdout is not None
         self._requests, self._answers = self._process.stdin, self._process.stdout
+        _widen(self._requests)
+        _widen(self._answers)
+        self._sending, self._receiving = threading.Lock(), threading.Lock()
         self.ready = False
         self._greeter = threading.Thread(target=self._await_greeting, daemon=True)
         self._greeter.start()
@@ -52,12 +56,22 @@ class WorkerProcess:
     def call(self, function: Callable[..., _Result], *arguments: object) -> _Result:
         """The function's result, from the other process."""
         try:
-            _send(self._requests, (function, arguments))
-            result: _Result = _receive(self._answers)
+            answer = self._exchange(_pickled((function, arguments)))
+            result: _Result = pickle.loads(answer)
         except Exception as error:  # it was killed, or something does not pickle
             self.ready = False
             raise ProcessLostError from error
         return result
+
+    def _exchange(self, request: bytes) -> bytes:
+        """The next request can be sent while this answer is awaited, so that the process need never wait for work."""
+        with self._sending:
+            _send(self._requests, request)
+            self._receiving.acquire()  # before another thread can send, so that each gets its own answer
+        try:
+            return _receive(self._answers)
+        finally:
+            self._receiving.release()
 
     def kill(self) -> None:
         """End the process, and with it any call."""
@@ -82,17 +96,28 @@ def serve(module: str) -> None:
     answers.flush()
     with contextlib.suppress(EOFError):
         while True:
-            function, arguments = _receive(sys.stdin.buffer)
-            _send(answers, function(*arguments))
+            function, arguments = pickle.loads(_receive(sys.stdin.buffer))
+            _send(answers, _pickled(function(*arguments)))
 
 
-def _send(pipe: IO[bytes], message: object) -> None:
+def _widen(pipe: IO[bytes]) -> None:
+    """Where the system allows it, a batch then passes whole, without waiting for the GIL of its reader."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with contextlib.suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+
+
+def _pickled(message: object) -> bytes:
+    return pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+
+
+def _send(pipe: IO[bytes], message: bytes) -> None:
     """In one write, since a thread must wait for the GIL again after each."""
-    data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-    pipe.write(len(data).to_bytes(_LENGTH_BYTES) + data)
+    pipe.write(len(message).to_bytes(_LENGTH_BYTES) + message)
     pipe.flush()
 
 
-def _receive(pipe: IO[bytes]) -> Any:
-    length = int.from_bytes(pipe.read(_LENGTH_BYTES))
-    return pickle.loads(pipe.read(length))
+def _receive(pipe: IO[bytes]) -> bytes:
+    return pipe.read(int.from_bytes(pipe.read(_LENGTH_BYTES)))

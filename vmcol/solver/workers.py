@@ -25,6 +25,7 @@ _Results: TypeAlias = list[_Result | Exception]
 _LARGEST_BATCH = 32  # items in one task
 _BATCHES_PER_WORKER = 8  # so that all the workers finish at about the same time
 _MACHINES_PER_PROCESS = 50  # whose work takes about as long as a process takes to start
+_TASKS_PER_PROCESS = 2  # at once: one that it works on, and one that is ready for it
 _MOST_WORKERS = 100_000
 _POLL = 0.1  # seconds. On Windows, Ctrl-C cannot interrupt a wait that has no timeout
 
@@ -55,14 +56,16 @@ class Workers:
     def start_processes(self, module: str, *, machines: int) -> None:
         """Work that is mostly Python, as this module's is, needs processes. This process stays one of the workers.
 
-        Until a process is ready, or if it fails, its thread does the work itself.
+        Call it before any work. Until a process is ready, or if it fails, its threads do the work themselves.
         """
         if not self._is_own or getattr(sys, "frozen", False):  # a frozen application's executable is not Python
             return
         for _ in range(min(self.count - 1, machines // _MACHINES_PER_PROCESS)):
             with contextlib.suppress(OSError):
                 self._processes.append(WorkerProcess(module))
-                self._idle.put(self._processes[-1])
+        for process in _TASKS_PER_PROCESS * self._processes:
+            self._idle.put(process)
+        self._executor = ThreadPoolExecutor(self.count + (_TASKS_PER_PROCESS - 1) * len(self._processes))
 
     def map(
         self, work: Callable[[_Item], _Result], items: Sequence[_Item], advance: Advance | None = None
