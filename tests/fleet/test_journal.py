@@ -8,7 +8,6 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime, timedelta
-from pathlib import Path
 
 import pytest
 
@@ -17,7 +16,7 @@ from vmcol.examples import FOLDER
 from vmcol.fleet.journal import read_journal, state_of
 from vmcol.fleet.lock import locked
 
-ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(vmcol.__file__).parents[1])}
+ENVIRONMENT = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
 HEADER = "entry,event,machine,time,slot,take_out,product,sales_to,undone,format_version\n"
 
 

@@ -14,7 +14,7 @@ LOCK = ".lock"  # the file stays, since deleting it would let two commands each 
 
 _PATIENCE = 120  # seconds, which is many times what a command holds the lock for
 _PAUSE = 0.01  # seconds between tries
-_IS_TAKEN = (errno.EACCES, errno.EAGAIN, errno.EDEADLK)
+_IS_TAKEN = (errno.EACCES, errno.EAGAIN, errno.EDEADLK, 0)  # Wine gives no number
 
 if sys.platform == "win32":
     import msvcrt
