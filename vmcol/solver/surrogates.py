@@ -13,7 +13,7 @@ from vmcol.solver.arrays import data_of
 from vmcol.solver.task import NODES, Task
 
 _GRID_REACH = 0.3  # twice the search's, because stocks far from the present ones are valued on the grid
-_WORK = 3e7  # for a first allocation, and as much again for the optimum. With less, rugged problems stall far below it
+_WORK = 1.6e7  # for a first allocation, and as much again for the optimum. With less, a rugged search can stall
 
 
 class Surrogates:
