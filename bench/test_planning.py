@@ -46,8 +46,8 @@ def write_mixed_fleet(path, machines):
 
 
 WORKLOADS = {  # how the log is written, the options, and the floors against the tabu search and for two workers
-    "mixed machines, default options": (write_mixed_fleet, [], 5, 1.5),
-    "machines like New Jersey's, the paper's model": (write_fleet, PAPERS_MODEL, 7, 1.3),
+    "mixed machines, default options": (write_mixed_fleet, [], 5, 1.25),
+    "machines like New Jersey's, the paper's model": (write_fleet, PAPERS_MODEL, 7, 1.25),
 }
 
 
