@@ -26,7 +26,10 @@ def test_every_format_has_the_same_pick_list(run, tmp_path):
     assert json.loads((tmp_path / "picks.json").read_text()) == printed
     expected = [(row["column"], row["product"], row["on_hand"], row["bring"]) for row in printed["pick_list"]]
     assert len(expected) == 17
-    for table in pl.read_csv(tmp_path / "picks.csv"), pl.read_excel(tmp_path / "picks.xlsx", sheet_name="pick list"):
+    for table in (
+        pl.read_csv(tmp_path / "picks.csv"),
+        pl.read_excel(tmp_path / "picks.xlsx", sheet_name="pick list", engine="openpyxl"),
+    ):
         assert table.select("column", "product", "on_hand", "bring").rows() == expected
     assert sum(row["units"] for row in printed["van"]) == sum(row[3] for row in expected)
 

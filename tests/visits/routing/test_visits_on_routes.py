@@ -137,7 +137,7 @@ def test_the_command_keeps_the_costs_until_the_territory_changes(run, tmp_path):
     printed = json.loads(run(*command, "--json", "--output", tmp_path / "visits.xlsx")[1])
     assert {row["machine"]: row["visit_cost"] for row in printed["machines"]}["Pool"] == 99
     assert (tmp_path / "costs.csv").read_text() == own
-    sheet = pl.read_excel(tmp_path / "visits.xlsx", sheet_name="routes")
+    sheet = pl.read_excel(tmp_path / "visits.xlsx", sheet_name="routes", engine="openpyxl")
     assert sheet["machine"].to_list() == [stop["machine"] for stop in printed["routes"]]
 
 
