@@ -11,6 +11,7 @@ import polars as pl
 from vmcol.demand.estimate import Demand
 from vmcol.demand.log import SalesLog, coded, costs_of, margins_of
 from vmcol.io.readers.products import margins_from
+from vmcol.io.readers.unit_costs import or_else
 from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Note, warning
@@ -81,7 +82,7 @@ def _usual(log: SalesLog, figures: Floats | None) -> dict[str, Usual]:
 def prices_in(demand: Demand, machine: MachineRow, catalogue: Catalogue) -> Floats:
     """Each product's stated price, or else the log's, or else the machine's. NaN is unknown."""
     stated = _stated(demand.name, "price", catalogue)
-    return _or_else(stated, _or_else(demand.price, machine.price or math.nan))
+    return or_else(stated, or_else(demand.price, machine.price or math.nan))
 
 
 def margins_in(demand: Demand, machine: MachineRow, logged: LoggedMoney, catalogue: Catalogue) -> Floats:
@@ -96,7 +97,7 @@ def margins_in(demand: Demand, machine: MachineRow, logged: LoggedMoney, catalog
         "margin_share": unknown,
         "cost": unknown if logged.cost is None else logged.cost.of(demand.name),
     }
-    return _or_else(margins_from(stated, prices, None), margins_from(in_log, prices, machine.margin))
+    return or_else(margins_from(stated, prices, None), margins_from(in_log, prices, machine.margin))
 
 
 def known_margins(
@@ -173,7 +174,3 @@ def _stated(products: Sequence[str], column: str, catalogue: Catalogue) -> Float
     if catalogue.with_money.isdisjoint(products):
         return np.full(len(products), math.nan)
     return np.array([getattr(catalogue.row(name), column) for name in products], dtype=np.float64)  # None becomes NaN
-
-
-def _or_else(first: Floats, second: Floats | float) -> Floats:
-    return np.where(np.isnan(first), second, first)

@@ -67,11 +67,6 @@ def are_figures(column: pl.Series) -> bool:
     return figures.sum() >= len(texts) / 2 and not are_dates(column)
 
 
-def are_percentages(column: pl.Series) -> bool:
-    """Whether most cells end in a per cent sign."""
-    return cells.most(column, cells.is_percentage)
-
-
 def are_counts(column: pl.Series) -> bool:
     """Whether nearly all filled cells are whole numbers."""
     top = column.drop_nulls().head(_FEW_ROWS)
