@@ -14,7 +14,9 @@ def test_each_profit_is_that_of_its_own_problem(policy, capacity):
     margin, category = rng.lognormal(0, 0.3, 12), np.arange(12, dtype=np.int64) % 3
     rates, substitution = rng.lognormal(0, 1, (4, 12)), np.array([0, 0.3, 0.9, 1])
     columns = rng.multinomial(15, np.full(12, 1 / 12), 3)
-    profits = Market(margin, category, 20.0, policy).profit_rates(rates, substitution, capacity * columns)
+    rates[:, 5] = 0
+    market = Market(rates, substitution, margin=margin, category=category, visit_cost=20.0, policy=policy)
+    profits = market.profit_rates(capacity * columns)
     for rate, share, row in zip(rates, substitution, profits, strict=True):
         products = Products(rate, margin, category=category.astype(str))
         problem = Problem(products, Machine(15, capacity), 20, policy=policy, substitution=share)
@@ -25,8 +27,9 @@ def test_each_profit_is_that_of_its_own_problem(policy, capacity):
 
 def test_the_best_interval_is_that_of_the_mean_scenario():
     rates, margin = np.array([[1.0, 4.0], [3.0, 2.0]]), np.array([1.0, 2.0])
-    market = Market(margin, np.zeros(2, dtype=np.int64), 10.0, Periodic())
-    profits = market.profit_rates(rates, np.zeros(2), np.array([[10, 20]]))
+    category = np.zeros(2, dtype=np.int64)
+    market = Market(rates, np.zeros(2), margin=margin, category=category, visit_cost=10.0, policy=Periodic())
+    profits = market.profit_rates(np.array([[10, 20]], dtype=np.int64))
     mean = evaluate(Problem(Products(rates.mean(axis=0), margin), Machine(3, 10), 10, policy=Periodic()), [1, 2])
     for rate, [profit] in zip(rates, profits, strict=True):
         problem = Problem(Products(rate, margin), Machine(3, 10), 10, policy=Periodic(mean.interval))

@@ -3,17 +3,17 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol._core.forecast.switchers import first_choices
 from vmcol.demand.appeal import gamma_quantile, gamma_variance
-from vmcol.demand.timeline import ratio, totals
+from vmcol.demand.timeline import ratio
 from vmcol.model import checks
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.display import Block, Displayed, Paragraph, TextTable
-from vmcol.model.problem import boost
 from vmcol.model.text import counted, figure
 from vmcol.model.value import Value
 
@@ -118,13 +118,13 @@ _BY_PRODUCT = ("rate", "low", "high", "units", "exposure", "price", "offered", "
 
 def selected(demand: Demand, names: Iterable[str]) -> Demand:
     """These products, in this order. Each must be one of the estimate's, spelt as it is there."""
+    if (names := tuple(names)) == demand.name:
+        return demand
     place = {name: i for i, name in enumerate(demand.name)}
     rows = [place[name] for name in names]
     index = np.array(rows, dtype=np.intp)
     arrays = {key: getattr(demand, key)[index] for key in _BY_PRODUCT}
-    return replace(
-        demand, name=tuple(demand.name[i] for i in rows), category=tuple(demand.category[i] for i in rows), **arrays
-    )
+    return replace(demand, name=names, category=tuple([demand.category[i] for i in rows]), **arrays)
 
 
 def joined(demand: Demand, more: Demand) -> Demand:
@@ -153,31 +153,31 @@ def without_switchers(demand: Demand, substitution: float) -> Demand:
     substitution = checks.number("substitution", substitution, most=1)
     if not substitution:
         return demand
-    [own] = first_choice_shares(demand, demand.rate[None], np.array([substitution]))
+    [own] = offer_of(demand).first_choice_shares(demand.rate[None], np.array([substitution]))
     return replace(demand, rate=demand.rate * own, low=demand.low * own, high=demand.high * own)
 
 
-def category_codes(demand: Demand) -> Ints:
-    """Each product's category, numbered from 0."""
-    codes = {label: code for code, label in enumerate(dict.fromkeys(demand.category))}
-    return np.array(list(map(codes.__getitem__, demand.category)), dtype=np.int64)
+class Offer(NamedTuple):
+    """Each product's category, numbered from 0, and how far it is on offer: now, and in the machine's past."""
+
+    category: Ints
+    now: Floats
+    usually: Floats
+
+    def first_choice_shares(self, rates: Floats, substitution: Floats) -> Floats:
+        """The share of each product's sales that were its customers' first choice, for each row of rates and its δ.
+
+        Sales include customers who switched, and a problem adds them. So this undoes the model's factor for the latest
+        assortment, which then sells at the observed rates.
+        """
+        return first_choices(rates, substitution, self.category, self.now, self.usually)
 
 
-def first_choice_shares(demand: Demand, rates: Floats, substitution: Floats) -> Floats:
-    """The share of each product's sales that were its customers' first choice, for each row of rates and its δ.
-
-    Sales include customers who switched, and a problem adds them. So this undoes the model's factor for the latest
-    assortment, which then sells at the observed rates.
-    """
-    codes = category_codes(demand)
-    categories = int(codes.max()) + 1
-    cells = (codes + categories * np.arange(len(rates))[:, None]).ravel()
-
-    def by_category(weights: Floats | float) -> Floats:
-        return totals(cells, (rates * weights).ravel()).reshape(-1, categories)
-
-    now = by_category(demand.offered.astype(np.float64))
-    usually = by_category(demand.exposure / (demand.exposure.max() or 1.0))
-    offered = np.where(now > 0, now, usually)  # a category that is gone goes by its past
-    boosts = boost(substitution[:, None], offered=offered, total=by_category(1.0))
-    return 1 / boosts[:, codes]
+def offer_of(demand: Demand, untried: tuple[str | None, ...] = ()) -> Offer:
+    """Of an estimate's products, and then of untried ones in these categories."""
+    labels = demand.category + untried
+    codes = {label: code for code, label in enumerate(dict.fromkeys(labels))}
+    now, usually = np.zeros((2, len(labels)))
+    now[: len(demand)] = demand.offered
+    usually[: len(demand)] = demand.exposure / (demand.exposure.max() or 1.0)
+    return Offer(np.fromiter(map(codes.__getitem__, labels), np.int64, len(labels)), now, usually)

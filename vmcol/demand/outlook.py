@@ -83,11 +83,12 @@ class _LongRun(NamedTuple):
 
     def faster(self, factor: float) -> "_LongRun":
         """The same cycles on a faster clock."""
-        return self._replace(
+        return _LongRun(
             visits=factor * self.visits,
             sales=factor * self.sales,
             profit_rate=factor * self.profit_rate,
             lost=factor * self.lost,
+            unevenness=self.unevenness,
         )
 
 
@@ -125,26 +126,27 @@ def outlook(plan: Plan, demand: Demand) -> Outlook:
     """
     checks.instance("plan", plan, Plan)
     checks.instance("demand", demand, Demand)
-    selling = np.flatnonzero(plan.demand > 0)
-    drift = _drift_of(demand, [plan.problem.products.name[i] for i in selling])
+    [selling] = plan.demand.nonzero()
+    names = plan.problem.products.name
+    drift = _drift_of(demand, [names[i] for i in selling.tolist()])
     if not len(selling) or plan.interval in (0, math.inf):  # nothing sells, or no visit is planned
         return _as_planned(plan)
     machine = _Machine(plan, selling, demand, drift)
 
-    variance = demand.traffic_drift + float(machine.variances(HORIZON).sum() / (HORIZON * machine.rate.sum()) ** 2)
+    variance = demand.traffic_drift + machine.relative_variance(HORIZON)
     variance = min(max(variance, _LEAST_VARIANCE), _MOST_VARIANCE)
-    slow, busy = (float(gamma_quantile(1 / variance, z)) for z in (-_Z_80, _Z_80))
+    slow, busy = gamma_quantile(1 / variance, np.array([-_Z_80, _Z_80])).tolist()
     runs = machine.at([slow, 1.0, busy])
     weights = _weights(slow, busy, min(demand.traffic_drift, variance))
-    profit_rate = float(weights @ [run.profit_rate for run in runs])
+    visits, profit_rate, lost = (weights @ [(run.visits, run.profit_rate, run.lost) for run in runs]).tolist()
 
     # The number of customers sets the range, and the luck of what they choose widens it.
     profits = [HORIZON * run.profit_rate for run in runs]
     mean, luck = HORIZON * profit_rate, _Z_80 * math.sqrt(machine.variance_of_mix(runs[1]))
     return Outlook(
-        interval=1 / float(weights @ [run.visits for run in runs]),
+        interval=1 / visits,
         profit_rate=profit_rate,
-        lost_share=float(weights @ [run.lost for run in runs] / machine.rate.sum()),
+        lost_share=lost / machine.total_rate,
         low=mean - math.hypot(mean - min(profits), luck),
         high=mean + math.hypot(max(profits) - mean, luck),
     )
@@ -155,6 +157,7 @@ class _Machine:
 
     def __init__(self, plan: Plan, selling: Ints, demand: Demand, drift: Floats) -> None:
         self.rate, self.margin = plan.demand[selling], plan.problem.products.margin[selling]
+        self.total_rate = float(self.rate.sum())
         self.bunching, self.drift = demand.bunching, drift
         self.visit_cost = plan.problem.visit_cost
         policy = plan.problem.policy
@@ -180,25 +183,25 @@ class _Machine:
         usual = self._long_run(1.0)  # more traffic only speeds up the clock
         return [usual.faster(traffic) for traffic in traffics]
 
-    def variances(self, days: float) -> Floats:
-        """Of each product's demand in this time."""
-        mean = self.rate * days
-        return self.bunching * mean + self.drift * mean**2
+    def relative_variance(self, days: float) -> float:
+        """Of the number of customers in this time."""
+        shares = self.rate / self.total_rate
+        return self.bunching / (days * self.total_rate) + float(self.drift @ shares**2)
 
     def variance_of_mix(self, usual: _LongRun) -> float:
         """Of the horizon's profit, given the number of customers: from the margins they bring and the visits."""
         earned = self.margin * usual.sales / self.rate
-        variances = self.variances(HORIZON)
-        of_margins = variances @ (earned - np.average(earned, weights=variances)) ** 2
-        in_cycle = self.variances(1 / usual.visits).sum() * (usual.visits / self.rate.sum()) ** 2
-        in_horizon = variances.sum() / (HORIZON * self.rate.sum()) ** 2
-        of_visits = max(usual.unevenness / in_cycle - 1, 0) * in_horizon
+        customers = HORIZON * self.rate
+        variances = self.bunching * customers + self.drift * customers**2
+        of_margins = variances @ (earned - variances @ earned / variances.sum()) ** 2
+        in_cycle = self.relative_variance(1 / usual.visits)
+        of_visits = max(usual.unevenness / in_cycle - 1, 0) * self.relative_variance(HORIZON)
         return float(of_margins + of_visits * (HORIZON * usual.visits * self.visit_cost) ** 2)
 
     def _long_run(self, traffic: float) -> _LongRun:
         rate = traffic * self.rate
         sold, wanted, difference = self.cycle.measure(rate, self.longest)
-        visits = float(rate.sum() / wanted.sum())
+        visits = traffic * self.total_rate / float(wanted.sum())
         sales = rate * np.minimum(ratio(sold, wanted, otherwise=1.0), 1.0)
         return _LongRun(
             visits=visits,
@@ -212,7 +215,7 @@ class _Machine:
 def _drift_of(demand: Demand, names: list[str]) -> Floats:
     """The relative variance of each product's rate to come: the fleet's drift, and the error of its own estimate."""
     place = {name: i for i, name in enumerate(demand.name)}
-    if not all(name in place for name in names):
+    if not place.keys() >= set(names):
         spelt = {spelling(name): i for name, i in place.items()}
         place |= {name: spelt[spelling(name)] for name in names if name not in place and spelling(name) in spelt}
     if missing := [name for name in names if name not in place]:
@@ -228,7 +231,8 @@ def _drift_of(demand: Demand, names: list[str]) -> Floats:
 
 def _weights(slow: float, busy: float, variance: float) -> Floats:
     """Chances for the traffics `slow`, 1 and `busy` that give it a mean of 1 and this variance."""
-    below, above = variance / (busy - slow) / np.array([1 - slow, busy - 1])
+    below = variance / (busy - slow) / (1 - slow)
+    above = variance / (busy - slow) / (busy - 1)
     return np.array([below, 1 - below - above, above])
 
 

@@ -23,7 +23,7 @@ from vmcol.demand.history import DAY, history_of, with_moves
 from vmcol.demand.log import MachineLog, MachineLogs, SalesLog, coded, with_product_names
 from vmcol.demand.restocks import StockRecords, restocking_of
 from vmcol.demand.variability import HORIZON, variability_of
-from vmcol.model.checks import Floats
+from vmcol.model.checks import Floats, Ints
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Note
 from vmcol.model.text import listed
@@ -227,7 +227,7 @@ def _own_prices(rates: MachineRates) -> tuple[Floats, tuple[Note, ...]]:
     items, pooled = rates.items, rates.pooled
     elsewhere = pooled.prices[items.product]
     borrows = np.isnan(items.price) & ~np.isnan(elsewhere)
-    if not borrows.any():
+    if not np.count_nonzero(borrows):
         return items.price, ()
     names = [pooled.names[code] for code in items.product[borrows].tolist()]
     text = f"The log has no price here for {listed(names)}, so other machines' prices stand in."
@@ -255,12 +255,13 @@ def demand_of(rates: MachineRates, untried: Iterable[str] = ()) -> Demand:
         exposure=items.exposure,
         price=prices,
         offered=items.offered,
+        untried=np.zeros(len(names), dtype=bool),
         last_sold=items.last_sold,
         notes=(*rates.notes, *price_notes),
     )
     sold_here = set(names)
     new = [name for name in dict.fromkeys(untried) if name not in sold_here]
-    return joined(own, untried_demand(rates, new)) if new else own
+    return joined(own, _untried_demand(rates, new)) if new else own
 
 
 def products_of(rates: MachineRates) -> list[str]:
@@ -268,10 +269,29 @@ def products_of(rates: MachineRates) -> list[str]:
     return list(map(rates.pooled.names.__getitem__, rates.items.product.tolist()))
 
 
-def untried_demand(rates: MachineRates, names: Sequence[str]) -> Demand:
-    """The rates of products that a machine never sold. One that no machine has sold is taken to be typical."""
-    pooled, count = rates.pooled, len(names)
-    codes = np.array([pooled.codes.get(name, _UNNAMED) for name in names], dtype=np.int64)
+class Untried(NamedTuple):
+    """Products that a machine never sold, with the rates to expect of them, and their prices elsewhere."""
+
+    name: tuple[str, ...]
+    rate: Floats
+    price: Floats
+
+
+def untried_rates(rates: MachineRates, names: Sequence[str]) -> Untried:
+    """A product that no machine has sold is taken to be typical."""
+    pooled, codes = rates.pooled, _codes_of(rates.pooled, names)
+    return Untried(
+        tuple(names), rate=rates.scale * pooled.appeal.mean[codes] * rates.traffic, price=pooled.prices[codes]
+    )
+
+
+def _codes_of(pooled: PooledRates, names: Sequence[str]) -> Ints:
+    return np.array([pooled.codes.get(name, _UNNAMED) for name in names], dtype=np.int64)
+
+
+def _untried_demand(rates: MachineRates, names: Sequence[str]) -> Demand:
+    """The same rates, with their intervals."""
+    pooled, count, codes = rates.pooled, len(names), _codes_of(rates.pooled, names)
     across_fleet = Gamma(pooled.appeal.mean[codes], pooled.appeal.shape[codes])
     return _demand(
         rates,

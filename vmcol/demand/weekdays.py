@@ -15,6 +15,7 @@ def weekday_of(day: np.datetime64) -> int:
 
 def window_variance(weekdays: Sequence[float], days: float) -> float:
     """The variance of the traffic in a window of this many days that starts on any weekday alike, in days squared."""
-    excess = np.cumsum(np.tile(np.subtract(weekdays, 1), 2))  # whole weeks add nothing to it
-    ends = np.interp(np.arange(WEEK) + days % WEEK, np.arange(2 * WEEK), excess)
-    return float(np.mean((ends - excess[:WEEK]) ** 2))
+    excess = [factor - 1 for factor in weekdays] * 2
+    whole, part = int(days % WEEK), days % 1  # whole weeks add nothing to it
+    windows = [sum(excess[day : day + whole]) + part * excess[day + whole] for day in range(WEEK)]
+    return sum(window**2 for window in windows) / WEEK

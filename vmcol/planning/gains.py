@@ -17,12 +17,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vmcol.demand.estimate import Demand, category_codes, drawn_rates, first_choice_shares
+from vmcol.demand.estimate import Demand, drawn_rates, offer_of
 from vmcol.demand.history import DAY
 from vmcol.model.checks import MAX_PRODUCTS, Floats, Ints
 from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout, Periodic, Policy
-from vmcol.model.problem import capacity_of, fresh_limit_of
+from vmcol.model.problem import Problem, capacity_of, fresh_limit_of
 from vmcol.model.setup_rows import policy_in
 from vmcol.planning.outcome import StepGain
 from vmcol.setup.fitting import MachineData
@@ -35,8 +35,9 @@ _QUARTILE = _NORMAL.inv_cdf(0.75)  # in standard deviations
 _MOST_CANCELLING = 20  # machines. Some errors are shared by a whole fleet, and no number of machines cancels those
 # A product that comes back sells less than it did. In the public New Jersey log, it sold 77% to 88% of its forecast.
 _LOSS_ON_RETURN = 0.2  # of its rate, after a long absence
-_ABSENCE = 60  # days, after which half of that is lost
+_ABSENCE = 60 * DAY  # after which half of that is lost
 _STRATA = (np.arange(_SCENARIOS) + 0.5) / _SCENARIOS
+_CHANCES = np.full(_SCENARIOS, 1 / _SCENARIOS)
 
 
 class Terms(NamedTuple):
@@ -64,36 +65,42 @@ def terms_of(data: MachineData) -> Terms:
 
 def step_gains(plan: Plan, observed: Demand, terms: Terms) -> tuple[StepGain, ...]:
     """Each step's part of the cautious gain, and its chance of gaining. `observed` follows the plan's products."""
-    if not plan.changes:
+    if not plan.steps:
         return ()
-    problem = plan.problem
-    market = Market(problem.products.margin, category_codes(observed), problem.visit_cost, terms.policy)
     stocks = _stocks_on_the_way(plan)
-    rates, substitution = _scenarios(observed, terms, is_stocked=stocks[0] > 0)
-    gains = np.diff(market.profit_rates(rates, substitution, stocks), axis=1)
-    means, spreads = gains.mean(axis=0), gains.std(axis=0)
-    whole = gains.sum(axis=1)
-    deductions = np.zeros(len(means))
-    if whole.std() > 0:
-        covariances = (whole - whole.mean()) @ (gains - means) / len(whole)
-        deductions = terms.caution * covariances / whole.std()
-    return tuple(map(StepGain, (means - deductions).tolist(), map(_chance, means.tolist(), spreads.tolist())))
+    profits = _market(plan.problem, observed, terms, is_stocked=stocks[0] > 0).profit_rates(stocks)
+    gains = profits[:, 1:] - profits[:, :-1]
+    means = _CHANCES @ gains
+    deviations = gains - means
+    spreads = np.sqrt(_CHANCES @ deviations**2)
+    covariances = (_CHANCES * deviations.sum(axis=1)) @ deviations  # with the whole gain, so they sum to its variance
+    variance = covariances.sum()
+    cautious = means - terms.caution * covariances / math.sqrt(variance) if variance > 0 else means
+    return tuple(map(StepGain, cautious.tolist(), map(_chance, means.tolist(), spreads.tolist())))
 
 
-def _scenarios(observed: Demand, terms: Terms, is_stocked: NDArray[np.bool_]) -> tuple[Floats, Floats]:
-    """The rates of first choices, and the substitution."""
+def _market(problem: Problem, observed: Demand, terms: Terms, is_stocked: NDArray[np.bool_]) -> Market:
+    """The scenarios, each with its own substitution and its own draw of the rates."""
     least, most = terms.substitution
     substitution = least + (most - least) * _STRATA
     rates = drawn_rates(observed, _latin_hypercube()[: len(observed)].T)
     rates *= np.where(is_stocked, 1.0, _share_kept_on_return(observed))
-    return rates * first_choice_shares(observed, rates, substitution), substitution
+    offer = offer_of(observed)
+    return Market(
+        rates * offer.first_choice_shares(rates, substitution),
+        substitution,
+        margin=problem.products.margin,
+        category=offer.category,
+        visit_cost=problem.visit_cost,
+        policy=terms.policy,
+    )
 
 
 def _share_kept_on_return(observed: Demand) -> Floats:
     """Of each product's rate. One that the machine never sold has been absent for ever."""
     latest = np.fmax.reduce(observed.last_sold)
-    days_absent = np.nan_to_num((latest - observed.last_sold) / DAY, nan=math.inf)
-    kept: Floats = 1 - _LOSS_ON_RETURN * (1 - 0.5 ** (days_absent / _ABSENCE))
+    remembered = np.fmax(np.exp2((observed.last_sold - latest) / _ABSENCE), 0.0)
+    kept: Floats = 1 - _LOSS_ON_RETURN * (1 - remembered)
     return kept
 
 
@@ -114,9 +121,11 @@ def _stocks_on_the_way(plan: Plan) -> Ints:
     added = np.zeros((1 + len(plan.steps), len(product)), dtype=np.int64)
     added[0] = (problem.current * capacity).sum(axis=1)
     for row, step in enumerate(plan.steps, start=1):
-        for name, sign in ((step.before, -1), (step.after, 1)):
-            if name is not None:
-                added[row, product[name]] += sign * capacity[product[name], group[step.column]]
+        g = group[step.column]
+        if step.before is not None:
+            added[row, product[step.before]] = -capacity[product[step.before], g]
+        if step.after is not None:
+            added[row, product[step.after]] = capacity[product[step.after], g]
     return np.asarray(np.minimum(added.cumsum(axis=0), fresh_limit_of(problem)))
 
 

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vmcol.demand.estimate import Demand, category_codes, first_choice_shares, joined
-from vmcol.demand.rates import untried_demand
+from vmcol.demand.estimate import offer_of
+from vmcol.demand.rates import untried_rates
 from vmcol.demand.weekdays import WEEK
+from vmcol.io.readers.unit_costs import or_else
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.notes import Note
 from vmcol.model.plan import Plan
@@ -79,25 +80,28 @@ def _options(
 ) -> list[list[Trial] | str]:
     """For each product, its trials in the columns that are missed least, or else why it has none."""
     names, catalogue = plan.problem.products.name, data.catalogue
-    new = untried_demand(data.rates, untried)
+    new = untried_rates(data.rates, untried)
     margins = margins_in(new, data.setup.row, data.setup.logged_money, catalogue)
-    scorer = _Scorer(plan, joined(built.observed, new), np.nan_to_num(margins), terms)
+    categories = tuple(map(data.rates.pooled.categories.get, untried))
+    market = _market(built, terms, new.rate, or_else(margins, 0.0), categories)
+    stock = np.concatenate([plan.stock, np.zeros(len(untried), dtype=np.int64)])
     openings = _openings(built, plan)
-    least_missed = np.argsort(-scorer.gains([scorer.stock_without(opening) for opening in openings]), kind="stable")
-    openings = [openings[k] for k in least_missed]
+    gains = _gains(market, _stocks_without(openings, stock))
+    openings = [openings[k] for k in np.argsort(-gains, kind="stable").tolist()]  # the least missed first
     places = []
     for k, name in enumerate(untried):
         row = catalogue.row(name)
         fitting = (opening for opening in openings if fits(row, opening.slot))
         places += [(k, opening, room_for(opening.slot.capacity, row)) for opening in islice(fitting, _MOST_TRIALS)]
-    stocks = [scorer.stock_without(opening) for _, opening, _ in places]
-    for stock, (k, _, units) in zip(stocks, places, strict=True):
-        stock[len(names) + k] = units
+    stocks = _stocks_without([opening for _, opening, _ in places], stock)
+    for number, (k, _, units) in enumerate(places, start=1):
+        stocks[number, len(names) + k] = units
+    days = list(map(_days_to_try, new.rate.tolist()))
     trials: list[list[Trial]] = [[] for _ in untried]
-    for (k, opening, _), gain in zip(places, scorer.gains(stocks).tolist(), strict=True):
-        days = _days_to_try(float(new.rate[k]))
-        trials[k].append(Trial(untried[k], opening.slot.slot, names[opening.product], gain, days))
-    return [_worth_trying(own, margin, plan.problem.min_gain) for own, margin in zip(trials, margins, strict=True)]
+    for (k, opening, _), gain in zip(places, _gains(market, stocks).tolist(), strict=True):
+        trials[k].append(Trial(untried[k], opening.slot.slot, names[opening.product], gain, days[k]))
+    min_gain = plan.problem.min_gain
+    return [_worth_trying(own, margin, min_gain) for own, margin in zip(trials, margins.tolist(), strict=True)]
 
 
 def _worth_trying(trials: list[Trial], margin: float, min_gain: float) -> list[Trial] | str:
@@ -113,40 +117,50 @@ def _openings(built: MachineProblem, plan: Plan) -> list[_Opening]:
     problem = plan.problem
     product = {name: i for i, name in enumerate(problem.products.name)}
     group = dict(zip(problem.machine.labels, problem.machine.column_group, strict=True))
-    changed = {change.column for change in plan.changes}
+    changed = {step.column for step in plan.steps}
     columns, least = plan.columns.tolist(), problem.products.min_columns.tolist()
-    room, fresh = (plan.allocation * capacity_of(problem)).sum(axis=1).tolist(), fresh_limit_of(problem).tolist()
-    may_add_product = problem.max_products is None or np.count_nonzero(plan.columns) < problem.max_products
+    capacity = capacity_of(problem)
+    room, fresh = (plan.allocation * capacity).sum(axis=1).tolist(), fresh_limit_of(problem).tolist()
+    may_add_product = problem.max_products is None or np.count_nonzero(columns) < problem.max_products
     openings = {}
     for slot in built.slots:
         if slot.lock or slot.slot in changed or slot.product not in product:
             continue
         i, g = product[slot.product], group[slot.slot]
         if columns[i] > least[i] and (may_add_product or columns[i] == 1):
-            openings[i, g] = _Opening(slot, i, min(room[i] - int(capacity_of(problem)[i, g]), fresh[i]))
+            openings[i, g] = _Opening(slot, i, min(room[i] - capacity.item(i, g), fresh[i]))
     return list(openings.values())
 
 
-class _Scorer:
-    """Scores variants of a plan, among its products and then the untried ones, at the expected rates."""
+def _market(
+    built: MachineProblem, terms: Terms, rates: Floats, margins: Floats, categories: tuple[str | None, ...]
+) -> Market:
+    """One scenario, at the expected rates, of the plan's products and then these untried ones."""
+    offer = offer_of(built.observed, untried=categories)
+    substitution = np.array([sum(terms.substitution) / 2])
+    all_rates = np.concatenate([built.observed.rate, rates])[None]
+    return Market(
+        all_rates * offer.first_choice_shares(all_rates, substitution),
+        substitution,
+        margin=np.concatenate([built.problem.products.margin, margins]),
+        category=offer.category,
+        visit_cost=built.problem.visit_cost,
+        policy=terms.policy,
+    )
 
-    def __init__(self, plan: Plan, observed: Demand, new_margins: Floats, terms: Terms) -> None:
-        margins = np.append(plan.problem.products.margin, new_margins)
-        self.market = Market(margins, category_codes(observed), plan.problem.visit_cost, terms.policy)
-        self.substitution = np.array([sum(terms.substitution) / 2])
-        self.rates = observed.rate * first_choice_shares(observed, observed.rate[None], self.substitution)
-        self.stock = np.append(plan.stock, np.zeros(len(new_margins), dtype=np.int64))
 
-    def stock_without(self, opening: _Opening) -> Ints:
-        stock = self.stock.copy()
-        stock[opening.product] = opening.stock_left
-        return stock
+def _stocks_without(openings: Sequence[_Opening], stock: Ints) -> Ints:
+    """A row with the plan's stock, and then one without each of these columns."""
+    stocks = stock[None].repeat(1 + len(openings), axis=0)
+    for number, opening in enumerate(openings, start=1):
+        stocks[number, opening.product] = opening.stock_left
+    return stocks
 
-    def gains(self, stocks: Sequence[Ints]) -> Floats:
-        """Over the plan, whose schedule a trial does not change."""
-        rows = np.array([self.stock, *stocks])
-        [profits] = self.market.profit_rates(self.rates, self.substitution, rows, one_interval=True)
-        return np.asarray(profits[1:] - profits[0])
+
+def _gains(market: Market, stocks: Ints) -> Floats:
+    """Of each later row over the first, whose schedule a trial does not change."""
+    profits = market.profit_rates(stocks, one_interval=True)
+    return np.asarray(profits[0, 1:] - profits[0, 0])
 
 
 def _days_to_try(rate: float) -> int:

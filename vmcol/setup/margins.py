@@ -10,6 +10,7 @@ import polars as pl
 
 from vmcol.demand.estimate import Demand
 from vmcol.demand.log import SalesLog, coded, costs_of, margins_of
+from vmcol.demand.rates import Untried
 from vmcol.io.readers.products import margins_from
 from vmcol.io.readers.unit_costs import or_else
 from vmcol.model.checks import Floats
@@ -79,25 +80,26 @@ def _usual(log: SalesLog, figures: Floats | None) -> dict[str, Usual]:
     return usual
 
 
-def prices_in(demand: Demand, machine: MachineRow, catalogue: Catalogue) -> Floats:
+def prices_in(products: Demand | Untried, machine: MachineRow, catalogue: Catalogue) -> Floats:
     """Each product's stated price, or else the log's, or else the machine's. NaN is unknown."""
-    stated = _stated(demand.name, "price", catalogue)
-    return or_else(stated, or_else(demand.price, machine.price or math.nan))
+    prices = or_else(products.price, machine.price) if machine.price else products.price
+    if catalogue.with_money.isdisjoint(products.name):
+        return prices
+    return or_else(_stated(products.name, "price", catalogue), prices)
 
 
-def margins_in(demand: Demand, machine: MachineRow, logged: LoggedMoney, catalogue: Catalogue) -> Floats:
-    """Each product's margin. NaN is unknown."""
-    stated = {column: _stated(demand.name, column, catalogue) for column in ("margin", "margin_share", "cost")}
-    prices = prices_in(demand, machine, catalogue)
-    if logged.cost is None and logged.margin is None:
-        return margins_from(stated, prices, machine.margin)
-    unknown = np.full(len(demand), math.nan)
-    in_log = {
-        "margin": unknown if logged.margin is None else logged.margin.of(demand.name),
-        "margin_share": unknown,
-        "cost": unknown if logged.cost is None else logged.cost.of(demand.name),
-    }
-    return or_else(margins_from(stated, prices, None), margins_from(in_log, prices, machine.margin))
+def margins_in(products: Demand | Untried, machine: MachineRow, logged: LoggedMoney, catalogue: Catalogue) -> Floats:
+    """Each product's margin. NaN is unknown. Each source overrides those before it."""
+    prices = prices_in(products, machine, catalogue)
+    margins = prices * (math.nan if machine.margin is None else machine.margin)
+    if logged.cost is not None:
+        margins = or_else(prices - logged.cost.of(products.name), margins)
+    if logged.margin is not None:
+        margins = or_else(logged.margin.of(products.name), margins)
+    if catalogue.with_money.isdisjoint(products.name):
+        return margins
+    stated = {column: _stated(products.name, column, catalogue) for column in ("margin", "margin_share", "cost")}
+    return or_else(margins_from(stated, prices, None), margins)
 
 
 def known_margins(
@@ -106,10 +108,12 @@ def known_margins(
     """Every product's margin, and notes. Where none is known, a product that has sold here is taken to earn nothing."""
     margins = margins_in(demand, machine, logged, catalogue)
     unknown = np.isnan(margins)
-    if unknown.all():
+    if np.count_nonzero(unknown) == len(demand):
         name = demand.name[0]
         raise InputError(f"{name!r} has no margin; {_fix()}", code="no_margin", product=name)
     notes = [sources_note(demand.name, machine, logged, catalogue), *margin_doubts(demand.name, margins, catalogue)]
+    if not np.count_nonzero(unknown):
+        return margins, notes
     for name in compress(demand.name, unknown & demand.untried):
         text = f"Nothing gives {name!r} a margin, so it has the machine's middle one."
         notes.append(warning(text + catalogue.hint_for(name), code="margin_assumed", product=name))
@@ -122,7 +126,7 @@ def left_as_they_are(
 ) -> Assortment:
     """A product that has sold here and has no margin cannot be judged, so it keeps its slots and gets no others."""
     margins = margins_in(demand, machine, logged, catalogue)
-    lacking = set(compress(demand.name, np.isnan(margins) & ~demand.untried))
+    lacking = set(compress(demand.name, (np.isnan(margins) & ~demand.untried).tolist()))
     names = [row.product for row in assortment.products if row.product in lacking and row.status != DISCONTINUED]
     if not names or len(names) == len(assortment.products):
         return assortment
@@ -159,11 +163,10 @@ def sources_note(products: Sequence[str], machine: MachineRow, logged: LoggedMon
 def margin_doubts(products: Sequence[str], margins: Floats, catalogue: Catalogue) -> list[Note]:
     """On the products that a cost file leaves out, since a misspelt name would go unseen, and those that lose money."""
     notes = []
-    unlisted = [name for name in products if name not in catalogue.in_costs]
-    if catalogue.in_costs and unlisted:
+    if catalogue.in_costs and (unlisted := [name for name in products if name not in catalogue.in_costs]):
         text = f"The cost file does not list {counted(len(unlisted), 'product')}: {listed(unlisted, most=_MOST_NAMED)}."
         notes.append(Note(text, code="not_in_cost_file", products=unlisted))
-    if losing := list(compress(products, margins < 0)):
+    if losing := list(compress(products, (margins < 0).tolist())):
         named = listed(losing, most=_MOST_NAMED)
         text = f"The cost is more than the price for {counted(len(losing), 'product')}: {named}."
         notes.append(warning(text, code="negative_margin", products=losing))
@@ -171,6 +174,4 @@ def margin_doubts(products: Sequence[str], margins: Floats, catalogue: Catalogue
 
 
 def _stated(products: Sequence[str], column: str, catalogue: Catalogue) -> Floats:
-    if catalogue.with_money.isdisjoint(products):
-        return np.full(len(products), math.nan)
     return np.array([getattr(catalogue.row(name), column) for name in products], dtype=np.float64)  # None becomes NaN

@@ -9,7 +9,7 @@ import numpy as np
 
 from vmcol._core.base.budget import Budget
 from vmcol.demand.estimate import Demand, selected, with_rates, without_switchers
-from vmcol.demand.rates import demand_of, products_of, untried_demand
+from vmcol.demand.rates import demand_of, products_of, untried_rates
 from vmcol.model.allocation import Layout
 from vmcol.model.checks import MAX_PRODUCTS, Floats
 from vmcol.model.errors import InfeasibleError, InputError
@@ -82,8 +82,8 @@ def other_machines_products(data: MachineData) -> list[str]:
     names = sorted(
         (fitting & data.rates.pooled.sold_lately).difference(products_of(data.rates), catalogue.discontinued)
     )
-    demand = untried_demand(data.rates, names)
-    earnings = demand.rate * margins_in(demand, setup.row, setup.logged_money, catalogue)
+    untried = untried_rates(data.rates, names)
+    earnings = untried.rate * margins_in(untried, setup.row, setup.logged_money, catalogue)
     best_first = np.argsort(-earnings, kind="stable")[: np.count_nonzero(earnings > 0)]
     return [names[i] for i in best_first.tolist()]
 
