@@ -14,6 +14,7 @@ from vmcol.demand.timeline import ratio
 from vmcol.model import checks
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.display import Block, Displayed, Paragraph, TextTable
+from vmcol.model.products import distinct
 from vmcol.model.text import counted, figure
 from vmcol.model.value import Value
 
@@ -175,9 +176,8 @@ class Offer(NamedTuple):
 
 def offer_of(demand: Demand, untried: tuple[str | None, ...] = ()) -> Offer:
     """Of an estimate's products, and then of untried ones in these categories."""
-    labels = demand.category + untried
-    codes = {label: code for code, label in enumerate(dict.fromkeys(labels))}
-    now, usually = np.zeros((2, len(labels)))
+    _, codes = distinct(demand.category + untried)
+    now, usually = np.zeros(len(codes)), np.zeros(len(codes))
     now[: len(demand)] = demand.offered
     usually[: len(demand)] = demand.exposure / (demand.exposure.max() or 1.0)
-    return Offer(np.fromiter(map(codes.__getitem__, labels), np.int64, len(labels)), now, usually)
+    return Offer(codes, now, usually)

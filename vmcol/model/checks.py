@@ -182,7 +182,7 @@ def floats(array: NDArray[Any], blank: float = math.nan) -> Floats:
 
 def require(good: NDArray[np.bool_], given: NDArray[Any], subject: Callable[[int], str], fix: str) -> None:
     """Refuse the first value that is not good. Comparisons with NaN are false, so NaN is never good."""
-    if not good.all():
+    if np.count_nonzero(good) < good.size:  # several times as quick as `all`
         first = int(np.argmin(good))
         raise InputError(
             f"{subject(first)} is {shown(given.flat[first])}; {fix}",

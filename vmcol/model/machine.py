@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Self
 
 from vmcol.model import checks
@@ -154,21 +155,24 @@ class Machine(Value):
             checks.instance("a group", group, ColumnGroup)
         checks.count("the number of columns", sum(group.count for group in groups), most=MAX_COLUMNS)
         _require_unique("group name", [group.name for group in groups])
-        columns: list[tuple[str, int]] = []
+        labels: list[str] = []
+        column_group: list[int] = []
         for g, group in enumerate(groups):
-            numbers = range(len(columns) + 1, len(columns) + group.count + 1)
-            columns += [(str(label), g) for label in group.labels or numbers]
+            labels += group.labels or map(str, range(len(labels) + 1, len(labels) + group.count + 1))
+            column_group += [g] * group.count
+        group_of = dict(zip(labels, column_group, strict=True))
         if any(group.labels for group in groups):
-            _require_unique("column label", [label for label, _ in columns])
-            columns.sort(key=lambda column: label_order(column[0]))
+            _require_unique("column label", labels)
+            labels.sort(key=label_order)
         self._set(
             groups=groups,
             row_width=None if row_width is None else checks.count("row_width", row_width, least=1, most=MAX_COLUMNS),
-            labels=tuple(label for label, _ in columns),
-            column_group=tuple(g for _, g in columns),
+            labels=tuple(labels),
+            column_group=tuple(map(group_of.__getitem__, labels)),
         )
 
 
+@lru_cache(maxsize=4 * MAX_COLUMNS)  # the machines of a fleet share their labels
 def label_order(label: str) -> str:
     """A key that sorts A2 before A10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(_LONGEST_NUMBER), label)
@@ -195,7 +199,7 @@ def _labels(group: str, count: int, labels: object) -> tuple[str, ...]:
             argument="labels",
             value=checks.shown(labels),
         )
-    texts = tuple("" if label is None else str(label).strip() for label in labels)
+    texts = tuple(["" if label is None else str(label).strip() for label in labels])
     if len(texts) != count or not all(texts):
         raise InputError(
             f"group {group!r} has {count} columns but {sum(map(bool, texts))} labels; give one for each",
@@ -207,8 +211,8 @@ def _labels(group: str, count: int, labels: object) -> tuple[str, ...]:
 
 
 def _require_unique(what: str, words: list[str]) -> None:
-    word, times = Counter(words).most_common(1)[0]
-    if times > 1:
+    if len(set(words)) < len(words):
+        word, times = Counter(words).most_common(1)[0]
         raise InputError(
             f"the {what} {word!r} is used {times} times; make each different",
             code="repeated_name",

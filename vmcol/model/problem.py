@@ -12,7 +12,7 @@ from vmcol.model.checks import MAX_STOCK, Floats, Ints
 from vmcol.model.errors import InfeasibleError, InputError
 from vmcol.model.machine import Machine
 from vmcol.model.policy import OnSellout, Periodic, Policy
-from vmcol.model.products import Products
+from vmcol.model.products import Products, distinct
 from vmcol.model.value import Value
 
 _AGELESS = 1e200  # a shelf life that stands for infinity, which times a rate of 0 would be NaN
@@ -136,7 +136,6 @@ class Problem(Value):
         counts = layout = None
         if current is not None:
             counts, layout = read_allocation("current", current, products, machine, capacity)
-        codes: dict[str | None, int] = {}
         self._set(
             products=products,
             machine=machine,
@@ -152,7 +151,7 @@ class Problem(Value):
             _layout=layout,
             _capacity=capacity,
             _fresh=_fresh_units(products, machine, capacity),
-            _category=np.array([codes.setdefault(label, len(codes)) for label in products.category], dtype=np.int64),
+            _category=distinct(products.category)[1],
         )
 
     def replace(self, **changes: Unpack[ProblemArguments]) -> "Problem":
@@ -231,17 +230,16 @@ def charge_for(problem: Problem, allocation: Ints) -> float:
     return problem.min_gain * changes_in(problem, allocation) if problem.min_gain else 0.0
 
 
-def boost(substitution: Floats | float, *, offered: Floats, total: Floats) -> Floats:
-    """The factor on a category's rates, 1 / (1 − δ · share not offered). It is 1 where the category offers nothing."""
+def boosts_of(problem: Problem, offered: Floats) -> Floats:
+    """The factor on each product's rate, where its category offers this much rate: 1 / (1 − δ · share not offered).
+
+    It is 1 where the category offers nothing.
+    """
+    total = _category_totals(problem, problem.products.rate)
     # Written without 1 − share, which cancels when δ = 1 and little is on offer.
-    staying = (1 - substitution) * total + substitution * offered
+    staying = (1 - problem.substitution) * total + problem.substitution * offered
     factor: Floats = np.divide(total, staying, out=np.ones(staying.shape), where=offered > 0)
     return factor
-
-
-def boosts_of(problem: Problem, offered: Floats) -> Floats:
-    """The factor on each product's rate, where its category offers this much rate."""
-    return boost(problem.substitution, offered=offered, total=_category_totals(problem, problem.products.rate))
 
 
 def _category_totals(problem: Problem, rate: Floats) -> Floats:
@@ -258,20 +256,19 @@ def demand_of(problem: Problem, stock: Ints) -> Floats:
 
 
 def _capacities(products: Products, machine: Machine) -> Ints:
-    capacity = np.empty((len(products), len(machine.groups)), dtype=np.int64)
-    for g, group in enumerate(machine.groups):
-        units = group.capacity
-        capacity[:, g] = units if isinstance(units, int) else [units.get(size or "", 0) for size in products.size]
-    unsized = [i for i in np.flatnonzero(~capacity.any(axis=1)) if products.size[i] is None]
-    if unsized:
-        sizes = sorted({size for g in machine.groups if isinstance(g.capacity, dict) for size in g.capacity})
+    sizes, codes = distinct(products.size)
+    given = [group.capacity for group in machine.groups]
+    by_size = [[units if isinstance(units, int) else units.get(size or "", 0) for units in given] for size in sizes]
+    if None in sizes and not any(by_size[sizes.index(None)]):
+        unsized = products.name[products.size.index(None)]
+        known = sorted({size for units in given if isinstance(units, dict) for size in units})
         raise InputError(
-            f"{products.name[unsized[0]]!r} has no size, and the machine needs one; give one of {sizes}",
+            f"{unsized!r} has no size, and the machine needs one; give one of {known}",
             code="no_size",
-            product=products.name[unsized[0]],
-            sizes=sizes,
+            product=unsized,
+            sizes=known,
         )
-    return capacity
+    return np.array(by_size, dtype=np.int64).take(codes, axis=0)
 
 
 def _fresh_units(products: Products, machine: Machine, capacity: Ints) -> Ints:
@@ -280,14 +277,15 @@ def _fresh_units(products: Products, machine: Machine, capacity: Ints) -> Ints:
     sold = products.rate * np.minimum(products.shelf_life, _AGELESS) * _ROUNDED_UP
     fresh = np.where(keeps, math.inf, np.maximum(1, np.floor(sold)))
     room = capacity @ np.array([group.count for group in machine.groups])
-    most = np.minimum(np.minimum(room, fresh), np.minimum(products.max_columns, machine.columns) * capacity.max(axis=1))
-    if most.max() > MAX_STOCK:
-        i = int(np.argmax(most > MAX_STOCK))
-        raise InputError(
-            f"the machine could hold {most[i]:,.0f} units of {products.name[i]!r}, past the limit of {MAX_STOCK:,}; "
-            "lower the capacity or set max_columns",
-            code="too_much_stock",
-            product=products.name[i],
-            units=int(most[i]),
-        )
-    return np.array(np.minimum(fresh, np.maximum(room, 1)), dtype=np.int64)
+    units = np.minimum(fresh, np.maximum(room, 1))
+    for i in (units > MAX_STOCK).nonzero()[0].tolist():
+        most = min(units[i], products.max_columns[i] * capacity[i].max())
+        if most > MAX_STOCK:
+            raise InputError(
+                f"the machine could hold {most:,.0f} units of {products.name[i]!r}, past the limit of {MAX_STOCK:,}; "
+                "lower the capacity or set max_columns",
+                code="too_much_stock",
+                product=products.name[i],
+                units=int(most),
+            )
+    return np.asarray(units, dtype=np.int64)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,6 +19,7 @@ Labels: TypeAlias = ArrayLike | Sequence[str | None] | None
 Limits: TypeAlias = ArrayLike | Sequence[float | None] | None
 
 _TEXT_LIKE = (str, Integral)
+_PLAIN_TEXT = {str, type(None)}
 _SHOWN = 3  # names in a repr
 
 
@@ -111,9 +112,9 @@ class Products(Value):
         require("max_columns", (most >= 0) & (most == np.floor(most)), "give a whole number of 0 or more, or None")
         life = checks.floats(given["shelf_life"], blank=math.inf)
         require("shelf_life", life > 0, "give a time above 0, or None for no limit")
-        if not rates.any():
+        if not np.count_nonzero(rates):
             raise InputError("every rate is 0; at least one product must sell", code="nothing_sells")
-        if (least > most).any():
+        if np.count_nonzero(least > most):
             i = int(np.argmax(least > most))
             raise InfeasibleError(
                 f"{names[i]!r} has min_columns {least[i]:g} above its max_columns {most[i]:g}; change one of them",
@@ -141,6 +142,12 @@ class Products(Value):
         return f"<Products: {', '.join(shown)} ({len(self)} in all)>"
 
 
+def distinct(labels: Sequence[str | None]) -> tuple[list[str | None], Ints]:
+    """The different labels in order of appearance, and each label's place among them."""
+    codes = {label: code for code, label in enumerate(dict.fromkeys(labels))}
+    return list(codes), np.fromiter(map(codes.__getitem__, labels), np.int64, len(labels))
+
+
 def _matched_by_name(fields: dict[str, Any]) -> dict[str, Any]:
     """Each Series that is indexed by names, in the order of the names. Without names, the first such gives them."""
     indexes = {field: labels for field, values in fields.items() if (labels := labelled.labels_of(values))}
@@ -163,25 +170,25 @@ def _matched_by_name(fields: dict[str, Any]) -> dict[str, Any]:
 
 def _labels(field: str, values: NDArray[Any]) -> tuple[str | None, ...]:
     """Text for each value, and None for a blank as Python, pandas or Polars writes it."""
-    labels: list[str | None] = []
-    for i, value in enumerate(values.tolist()):
-        if value is None:
-            labels.append(None)
-        elif isinstance(value, _TEXT_LIKE):
-            text = str(value)
-            labels.append(text if text.strip() else None)
-        elif str(value) in ("nan", "<NA>"):
-            labels.append(None)
-        elif isinstance(value, float) and value.is_integer():
-            labels.append(str(int(value)))
-        else:
-            raise InputError(
-                f"{field} of product {i + 1} is {checks.shown(value)}; give text",
-                code="bad_name",
-                argument=field,
-                value=checks.shown(value),
-            )
-    return tuple(labels)
+    cells = values.tolist()
+    if not _PLAIN_TEXT.issuperset(map(type, cells)):
+        cells = [_text(field, i, value) for i, value in enumerate(cells)]
+    return tuple([text if text and not text.isspace() else None for text in cells])
+
+
+def _text(field: str, i: int, value: object) -> str | None:
+    if isinstance(value, _TEXT_LIKE):
+        return str(value)
+    if value is None or str(value) in ("nan", "<NA>"):
+        return None
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    raise InputError(
+        f"{field} of product {i + 1} is {checks.shown(value)}; give text",
+        code="bad_name",
+        argument=field,
+        value=checks.shown(value),
+    )
 
 
 def _names(values: NDArray[Any]) -> tuple[str, ...]:
@@ -200,4 +207,4 @@ def _names(values: NDArray[Any]) -> tuple[str, ...]:
             argument="name",
             name=name,
         )
-    return tuple(map(str, labels))
+    return cast(tuple[str, ...], labels)

@@ -47,14 +47,19 @@ class Catalogue:
     def fitting(self, slots: Iterable[SlotRow]) -> frozenset[str]:
         """The products that fit any of these slots."""
         different = {(slot.type, slot.capacity): slot for slot in slots}
-        return frozenset().union(*map(self._fitting, different.values()))
+        return _union(map(self._fitting, different.values()))
 
     def _fitting(self, slot: SlotRow) -> frozenset[str]:
-        none = frozenset[str]()
-        of_type = self.by_type.get(slot.type, none) | self.by_type.get(ANY_TYPE, none)
+        of_type = _union([self.by_type.get(slot.type), self.by_type.get(ANY_TYPE)])
         if not isinstance(slot.capacity, tuple):
             return of_type
-        return frozenset(name for name in of_type | self.by_type.get(None, none) if fits(self.rows[name], slot))
+        return frozenset(name for name in _union([of_type, self.by_type.get(None)]) if fits(self.rows[name], slot))
+
+
+def _union(sets: Iterable[frozenset[str] | None]) -> frozenset[str]:
+    """It copies nothing where only one has members."""
+    first, *others = [members for members in sets if members] or [frozenset[str]()]
+    return first.union(*others) if others else first
 
 
 def units_in(capacity: Capacity | None, size: str | None) -> int:

@@ -55,16 +55,20 @@ class _SlotClasses:
         self._slots = slots
         self._products = {row.product: row for row in products}
         self._classes = {slot.slot: self._class_of(slot, start.get(slot.slot)) for slot in slots}
-        for simplify in (self._hold_locked, self._pool_guests, self._hold_rarest):
-            if self._are_too_many():
-                simplify()
         if self._are_too_many():
-            raise InputError(
-                f"its slots' types and capacities make {len(self.members())} classes of slot, past the limit of "
-                f"{MAX_GROUPS}; give more of them the same type and capacity in the setup",
-                code="too_many_slot_classes",
-                classes=len(self.members()),
-            )
+            self._simplify()
+
+    def _simplify(self) -> None:
+        for simplify in (self._hold_locked, self._pool_guests, self._hold_rarest):
+            simplify()
+            if not self._are_too_many():
+                return
+        raise InputError(
+            f"its slots' types and capacities make {len(self.members())} classes of slot, past the limit of "
+            f"{MAX_GROUPS}; give more of them the same type and capacity in the setup",
+            code="too_many_slot_classes",
+            classes=len(self.members()),
+        )
 
     def members(self) -> dict[_SlotClass, list[SlotRow]]:
         """The slots of each class, in their own order."""
