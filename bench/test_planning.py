@@ -15,6 +15,7 @@ import vmcol
 import vmcol.cli.options.fleet
 from vmcol.cli import main
 from vmcol.planning import advice, workflow
+from vmcol.planning import machines as each_machine
 
 MONEY = ["--capacity=10", "--margin=55%", "--visit-cost=15"]
 PAPERS_MODEL = ["--policy=sellout", "--min-gain=0"]
@@ -25,8 +26,8 @@ STAGES = {
     "rates": (workflow, "fit"),
     "problems": (advice, "build_problem"),
     "solving": (advice, "solve"),
-    "steps and cautious gains": (workflow, "step_gains"),
-    "trials": (workflow, "trials_for"),
+    "steps and cautious gains": (each_machine, "step_gains"),
+    "trials": (each_machine, "trials_for"),
     "outlooks and the rest": (vmcol, "plan_sales"),
 }
 # Prints the seconds that a command takes, and the gigabytes that it and its workers need at the most.

@@ -91,6 +91,18 @@ def test_a_task_carries_only_its_own_machine():
         assert [sum(name.encode() in task for name in LOG.machines) for task in tasks[-6:]] == [1] * 6
 
 
+def test_a_worker_starts_without_the_readers():
+    script = "import sys, vmcol.planning.machines; print(sorted({'polars', 'vmcol.io'} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+
+
+def test_a_failure_in_one_stage_passes_through_the_next_and_spares_the_others():
+    inverses = workers.each(lambda x: 1 / x, [2, 0, 4])
+    first, failure, last = workers.each(lambda x, inverse: x + inverse, [2, 0, 4], inverses)
+    assert (first, last) == (2.5, 4.25)
+    assert isinstance(failure, ZeroDivisionError)
+
+
 def test_a_dask_client_with_a_worker_killed_in_mid_run(alone):
     from dask.distributed import Client, LocalCluster
 

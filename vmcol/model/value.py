@@ -11,7 +11,7 @@ class Value:
     def _set(self, **fields: Any) -> None:
         for value in fields.values():
             if isinstance(value, np.ndarray):
-                value.setflags(False)  # `write`, which takes three times as long by name
+                value.setflags(write=False)
         vars(self).update(fields)
 
     def __post_init__(self) -> None:

@@ -11,7 +11,7 @@ from vmcol.model.policy import Periodic
 from vmcol.model.problem import Problem
 from vmcol.model.setup_rows import FIRST_VERSION, FORMAT_VERSION, cells_of, policy_in
 from vmcol.model.text import DAYS_A_YEAR, counted, money
-from vmcol.setup.fitting import MachineData
+from vmcol.setup.machine_data import MachineData
 from vmcol.setup.problems import MachineProblem, build_problem
 from vmcol.solver.options import SearchOptions
 from vmcol.solver.solving import solve
@@ -25,26 +25,29 @@ _LEAST_UNITS = 40
 
 
 class Advice(NamedTuple):
-    """A machine's problem, and what came of it."""
+    """What came of a machine's problem."""
 
-    built: MachineProblem
     plan: Plan | InputError
     days_to_wait: int | None  # until it has sold enough to be judged
     notes: list[Note]
 
 
-def advise(data: MachineData, search: SearchOptions) -> Advice:
-    """Build the problem, with the defaults for plans from a log, and solve it."""
-    built = build_problem(_with_usual_model(data), min_gain=_min_gain_of(data))
+def problem_to_advise_on(data: MachineData) -> MachineProblem:
+    """A machine's problem, with the defaults for plans from a log."""
+    return build_problem(_with_usual_model(data), min_gain=_min_gain_of(data))
+
+
+def advise(data: MachineData, built: MachineProblem, search: SearchOptions) -> Advice:
+    """Solve that problem, unless it is too soon for changes."""
     days = None if built.problem.current is None else _days_to_wait(data)
     notes = [*_about_old_setup(data), *_about_large_charge(data, built.problem)]
     try:
         if days is None:
-            return Advice(built, solve(built.problem, start=built.start, **search), None, notes)
+            return Advice(solve(built.problem, start=built.start, **search), None, notes)
         plan = _with_fewest_changes(built.problem, search)
     except InputError as error:
-        return Advice(built, error, None, notes)
-    return Advice(built, plan, days, [*notes, _about_waiting(data, days, forced=bool(plan.changes))])
+        return Advice(error, None, notes)
+    return Advice(plan, days, [*notes, _about_waiting(data, days, forced=bool(plan.changes))])
 
 
 def _has_old_setup(data: MachineData) -> bool:

@@ -25,7 +25,7 @@ from vmcol.model.policy import OnSellout, Periodic, Policy
 from vmcol.model.problem import Problem, capacity_of, fresh_limit_of
 from vmcol.model.setup_rows import policy_in
 from vmcol.planning.outcome import StepGain
-from vmcol.setup.fitting import MachineData
+from vmcol.setup.machine_data import MachineData
 from vmcol.solver.scenarios import Market
 
 _SCENARIOS = 32

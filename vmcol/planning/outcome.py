@@ -50,7 +50,8 @@ class Outcome:
     cautious_gain: float | None = None
     outlook: Outlook | None = None
     _cautious_terms: tuple[Policy, float] | None = None  # only in results from 0.2.0
-    _last_sold: tuple[LastSold, ...] = ()  # in the order of the plan's products
+    _last_sold: tuple[LastSold, ...] = ()  # only in saved results, in place of the next
+    _last_sold_anywhere: tuple[date | None, ...] = ()  # in the order of the plan's products
     _step_gains: tuple[StepGain, ...] = ()  # in the order of the plan's steps
     _trials: tuple[Trial, ...] = ()
     _prices: tuple[float | None, ...] = ()  # in the order of the plan's products
@@ -63,7 +64,9 @@ AnyOutcome = TypeVar("AnyOutcome", bound=Outcome)
 
 def last_sold_of(outcome: Outcome) -> tuple[LastSold, ...]:
     """When each of the plan's products last sold. It is empty for a plan that was not made from a log."""
-    return outcome._last_sold
+    if outcome.demand is None or not outcome._last_sold_anywhere:
+        return outcome._last_sold
+    return tuple(map(LastSold, outcome.demand.last_sold.tolist(), outcome._last_sold_anywhere))
 
 
 def step_gains_of(outcome: Outcome) -> tuple[StepGain, ...]:

@@ -13,8 +13,8 @@ import numpy as np
 from vmcol.demand.estimate import offer_of
 from vmcol.demand.rates import untried_rates
 from vmcol.demand.weekdays import WEEK
-from vmcol.io.readers.unit_costs import or_else
 from vmcol.model.checks import Floats, Ints
+from vmcol.model.money import or_else
 from vmcol.model.notes import Note
 from vmcol.model.plan import Plan
 from vmcol.model.problem import capacity_of, fresh_limit_of
@@ -23,7 +23,7 @@ from vmcol.model.text import listed
 from vmcol.planning.gains import Terms
 from vmcol.planning.outcome import Trial
 from vmcol.setup.catalogue import fits, room_for
-from vmcol.setup.fitting import MachineData
+from vmcol.setup.machine_data import MachineData
 from vmcol.setup.margins import margins_in
 from vmcol.setup.problems import MachineProblem, other_machines_products
 from vmcol.solver.scenarios import Market

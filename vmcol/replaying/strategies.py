@@ -16,11 +16,11 @@ from vmcol.model.checks import Floats
 from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout, Periodic
 from vmcol.model.timing import Timing
-from vmcol.planning.advice import advise
+from vmcol.planning.advice import advise, problem_to_advise_on
 from vmcol.replaying import rules_of_thumb, table
 from vmcol.replaying.sales import RealSales
 from vmcol.replaying.table import Row
-from vmcol.setup.fitting import MachineData
+from vmcol.setup.machine_data import MachineData
 from vmcol.setup.problems import build_problem
 from vmcol.solver.arrays import visits_of
 from vmcol.solver.evaluation import evaluate
@@ -58,7 +58,7 @@ def play(one: MachineAtDate, cut: np.datetime64, days: int, search: SearchOption
     if problem.visit_cost:  # free visits have no best interval
         rows += player.visits(plan, _best_schedule(plan, search))
     if problem.current is not None:
-        advised = advise(one.data, search).plan
+        advised = advise(one.data, problem_to_advise_on(one.data), search).plan
         if isinstance(advised, Plan):
             rows.append(player.advice(advised))
     return rows

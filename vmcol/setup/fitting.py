@@ -2,17 +2,15 @@
 
 import copy
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import TypeAlias
 
 import numpy as np
 
-from vmcol._progress import Advance
 from vmcol.demand.changes import Moves, moves_of
 from vmcol.demand.estimate import HALF_LIFE, Demand, without_switchers
-from vmcol.demand.rates import MachineRates, demand_of, fit_rates
+from vmcol.demand.rates import demand_of, fit_rates
 from vmcol.demand.restocks import StockRecords
 from vmcol.io.formats.sources import Source
 from vmcol.model import checks
@@ -20,29 +18,12 @@ from vmcol.model.errors import InputError, suggestion
 from vmcol.model.machine import label_key
 from vmcol.model.memo import Memo
 from vmcol.model.setup_rows import EMPTY, NO_HALF_LIFE, MachineRow
-from vmcol.setup.catalogue import Catalogue, room_for
+from vmcol.setup.catalogue import room_for
 from vmcol.setup.inputs import Inputs, LogSource, counts_of, known_before, load
+from vmcol.setup.machine_data import MachineData
 from vmcol.setup.options import FleetOptions
-from vmcol.setup.resolving import FullSetup, MachineSetup, resolve
+from vmcol.setup.resolving import FullSetup, resolve
 from vmcol.solver.workers import Workers
-
-_Result = TypeVar("_Result")
-
-
-class MachineData(NamedTuple):
-    """All that one machine's problem is built from. It holds nothing of any other machine, so it can go to a worker."""
-
-    setup: MachineSetup
-    rates: MachineRates
-    forecast: dict[str, float] | None  # the caller's own rates, if any were given for the fleet
-    catalogue: Catalogue
-    log_has_slots: bool
-    fleet_notes: tuple[str, ...]
-
-    @property
-    def name(self) -> str:
-        return self.rates.name
-
 
 FleetData: TypeAlias = dict[str, MachineData | InputError]
 
@@ -86,15 +67,6 @@ def fit(inputs: Inputs, setup: FullSetup, workers: Workers | None = None) -> Fle
         )
 
     return {name: data_of(name) for name in inputs.machines}
-
-
-def for_each_machine(
-    work: Callable[[MachineData], _Result], fleet: FleetData, workers: Workers, advance: Advance | None = None
-) -> dict[str, _Result | Exception]:
-    """The last stage: each machine's result from the workers, or why it has none."""
-    usable = {name: data for name, data in fleet.items() if isinstance(data, MachineData)}
-    results = dict(zip(usable, workers.map(work, list(usable.values()), advance), strict=True))
-    return {name: data if isinstance(data, InputError) else results[name] for name, data in fleet.items()}
 
 
 def _half_life_of(row: MachineRow) -> float | None:

@@ -33,7 +33,7 @@ from vmcol.model.setup_rows import FORMAT_VERSION, ProductRow, version_of
 from vmcol.model.text import counted, listed, spelling
 from vmcol.setup.aliases import Aliases
 from vmcol.setup.journal import JournaledLog, PendingChange, overridden_cells, with_visits
-from vmcol.setup.margins import usual_prices
+from vmcol.setup.logged_money import usual_prices
 from vmcol.setup.options import FleetOptions, machine_cells
 from vmcol.setup.slot_labels import Contents, OwnLabels, counts_by_code, layouts_by_code, logged_labels, with_cabinets
 

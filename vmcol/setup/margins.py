@@ -6,23 +6,20 @@ from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from vmcol.demand.estimate import Demand
-from vmcol.demand.log import SalesLog, coded, costs_of, margins_of
+from vmcol.demand.log import SalesLog, costs_of, margins_of
 from vmcol.demand.rates import Untried
-from vmcol.io.readers.products import margins_from
-from vmcol.io.readers.unit_costs import or_else
 from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError
+from vmcol.model.money import margins_from, or_else
 from vmcol.model.notes import Note, warning
 from vmcol.model.option_names import option
 from vmcol.model.setup_rows import DISCONTINUED, MUST_STOCK, MachineRow, ProductRow
-from vmcol.model.text import counted, listed, spelling
+from vmcol.model.text import counted, listed
 from vmcol.setup.candidates import Assortment
 from vmcol.setup.catalogue import Catalogue
 
-_RECENT_SALES = 9  # whose median is a product's figure in a log, so that an odd row does not set it
 _MOST_NAMED = 5
 
 
@@ -52,32 +49,6 @@ def has_costs(log: SalesLog) -> bool:
 def has_profit(row: ProductRow) -> bool:
     """Whether a product's own row speaks of its profit."""
     return (row.margin, row.cost, row.margin_share) != (None, None, None)
-
-
-def logged_money(log: SalesLog) -> dict[str, LoggedMoney]:
-    """For each machine."""
-    costs, margins = _usual(log, costs_of(log)), _usual(log, margins_of(log))
-    return {name: LoggedMoney(cost=costs.get(name), margin=margins.get(name)) for name in log.machines}
-
-
-def usual_prices(log: SalesLog) -> dict[str, float]:
-    """Each product's price in the fleet, by the spelling of its name, or NaN."""
-    usual = _usual(log, np.where(log.price > 0, log.price, math.nan))[log.machines[0]]
-    return {spelling(name): usual.in_fleet.get(name, math.nan) for name in coded(log).product.names[1:]}
-
-
-def _usual(log: SalesLog, figures: Floats | None) -> dict[str, Usual]:
-    if figures is None:
-        return {}
-    machines, products = coded(log).machine, coded(log).product
-    sales = pl.DataFrame({"machine": machines.codes, "product": products.codes, "time": log.time, "figure": figures})
-    sales = sales.drop_nans("figure").sort("time", maintain_order=True)
-    recent = pl.col("figure").tail(_RECENT_SALES).quantile(0.5, "higher")
-    in_fleet = {products.names[code]: figure for code, figure in sales.group_by("product").agg(recent).iter_rows()}
-    usual = {name: Usual(here={}, in_fleet=in_fleet) for name in log.machines}
-    for machine, product, figure in sales.group_by("machine", "product").agg(recent).iter_rows():
-        usual[machines.names[machine]].here[products.names[product]] = figure
-    return usual
 
 
 def prices_in(products: Demand | Untried, machine: MachineRow, catalogue: Catalogue) -> Floats:

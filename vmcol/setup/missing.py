@@ -1,18 +1,21 @@
 """The options that a plan cannot do without."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vmcol.model.errors import InputError
 from vmcol.model.option_names import option, worded
 from vmcol.model.setup_rows import MachineRow, SlotRow
-from vmcol.setup.inputs import Inputs
 from vmcol.setup.margins import has_costs, has_profit
-from vmcol.setup.resolving import FullSetup
+
+if TYPE_CHECKING:  # a worker has no need of the readers that these import
+    from vmcol.setup.inputs import Inputs
+    from vmcol.setup.resolving import FullSetup
 
 
-def refuse_missing(inputs: Inputs, setup: FullSetup) -> None:
+def refuse_missing(inputs: "Inputs", setup: "FullSetup") -> None:
     """Name at once all that is missing."""
     if missing := missing_options(inputs, setup):
         place = "; or fill that in the setup" if any(inputs.setup) else ""
@@ -21,7 +24,7 @@ def refuse_missing(inputs: Inputs, setup: FullSetup) -> None:
         )
 
 
-def missing_options(inputs: Inputs, setup: FullSetup) -> dict[str, str]:
+def missing_options(inputs: "Inputs", setup: "FullSetup") -> dict[str, str]:
     """What no option, file or setup supplies: each keyword, and how to ask for it."""
     machines = [setup.machines[name].row for name in inputs.machines if name in setup.machines]
     products = [*inputs.costs, *inputs.setup.products]

@@ -32,8 +32,8 @@ from vmcol.model.setup_rows import (
 from vmcol.model.text import counted, listed
 from vmcol.setup.candidates import Assortment, choose, products_in
 from vmcol.setup.catalogue import Catalogue
-from vmcol.setup.fitting import MachineData
 from vmcol.setup.groups import Grouping, group_slots
+from vmcol.setup.machine_data import MachineData
 from vmcol.setup.margins import known_margins, left_as_they_are, margins_in
 from vmcol.setup.missing import refuse_unknown_slots
 from vmcol.solver.start import starting_point

@@ -15,8 +15,9 @@ from vmcol.model.errors import InputError
 from vmcol.model.notes import Note, about_machine
 from vmcol.model.option_names import option
 from vmcol.model.setup_rows import OPEN_SHELF, UNCLEAR
-from vmcol.setup.fitting import MachineData, fit
+from vmcol.setup.fitting import fit
 from vmcol.setup.inputs import load
+from vmcol.setup.machine_data import MachineData
 from vmcol.setup.margins import has_costs, margin_doubts, margins_in, prices_in, sources_note
 from vmcol.setup.options import FleetOptions
 from vmcol.setup.placements import commonest, slotted

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Unpack
 
 from vmcol._progress import begin_stage
 from vmcol.demand.log import coded, span_of
@@ -18,7 +18,8 @@ from vmcol.model.text import DAYS_A_YEAR, spelling
 from vmcol.setup.catalogue import Catalogue
 from vmcol.setup.inputs import Inputs, LogSource, load
 from vmcol.setup.layouts import layout_in, with_todays_products
-from vmcol.setup.margins import LoggedMoney, logged_money
+from vmcol.setup.logged_money import logged_money
+from vmcol.setup.machine_data import MachineSetup
 from vmcol.setup.options import DEFAULTS, FleetOptions
 from vmcol.setup.placements import commonest
 from vmcol.setup.products import ProductEvidence
@@ -27,19 +28,6 @@ from vmcol.setup.slots import SlotEvidence, resolve_slots, slot_evidence
 
 _NEEDED = ("visit_cost", "margin", "price")  # an empty cell in any other column means no limit, or the default
 _NOT_SHARED = ("machine", "site", "row_width", "open_shelves", "as_of", "format_version", *POLICY_COLUMNS)
-
-
-class MachineSetup(NamedTuple):
-    """One machine's part of the full setup."""
-
-    row: MachineRow  # with None for the options that nobody gave
-    min_gain: float | None  # a day
-    slots: list[SlotRow]  # with today's products
-    start: dict[str, str]  # a layout by label to start the search from, or empty
-    logged_money: LoggedMoney
-    logged_types: int  # how many types of slot the log shows in it
-    notes: tuple[str, ...]  # what was assumed of it and its slots
-    layout_notes: tuple[str, ...]  # where today's products come from
 
 
 @dataclass(frozen=True, kw_only=True)

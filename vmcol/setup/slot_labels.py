@@ -95,11 +95,6 @@ def with_own_labels(slots: list[SlotRow], from_map: Mapping[str, str]) -> tuple[
     return [row._replace(label=read.get(row.slot)) for row in slots], [Note(text, code="labels_from_codes")]
 
 
-def own_labels_in(slots: Sequence[SlotRow]) -> tuple[tuple[str, str], ...]:
-    """Each code with its label, for a result to keep."""
-    return tuple((row.slot, row.label) for row in slots if row.label and row.label != row.slot)
-
-
 def _in_hexadecimal(codes: Sequence[str]) -> dict[str, str]:
     """Codes such as 2560 and 3593 as A00 and E09. Numbers that do not span two trays may be plain labels."""
     written = {code: f"{int(code):X}" for code in codes if re.fullmatch("0*[0-9]{4}", code)}

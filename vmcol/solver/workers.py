@@ -7,6 +7,7 @@ import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from queue import Empty, SimpleQueue
 from threading import Event
 from typing import Any, Self, TypeAlias, TypeVar, cast
@@ -21,6 +22,7 @@ from vmcol.solver.processes import ProcessLostError, WorkerProcess
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _Results: TypeAlias = list[_Result | Exception]
+_Work: TypeAlias = Callable[[Sequence[_Item]], _Results[_Result]]  # on a batch
 
 _LARGEST_BATCH = 32  # items in one task
 _BATCHES_PER_WORKER = 8  # so that all the workers finish at about the same time
@@ -71,6 +73,12 @@ class Workers:
         self, work: Callable[[_Item], _Result], items: Sequence[_Item], advance: Advance | None = None
     ) -> _Results[_Result]:
         """Each item's result in order, or the exception that took its place."""
+        return self.map_batches(partial(each, work), items, advance)
+
+    def map_batches(
+        self, work: _Work[_Item, _Result], items: Sequence[_Item], advance: Advance | None = None
+    ) -> _Results[_Result]:
+        """The same, for work that takes several items at once."""
         size = min(max(len(items) // (_BATCHES_PER_WORKER * self.count), 1), _LARGEST_BATCH)
         batches = [range(first, min(first + size, len(items))) for first in range(0, len(items), size)]
         # `as_completed` would wait for ever on a future that the executor cancelled. A callback hears of those too.
@@ -89,9 +97,7 @@ class Workers:
                     advance(done, len(items))
         return [result for future, count in sizes.items() for result in _results(future, count)]
 
-    def _submit(
-        self, work: Callable[[_Item], _Result], items: Sequence[_Item], batch: range
-    ) -> Future[_Results[_Result]]:
+    def _submit(self, work: _Work[_Item, _Result], items: Sequence[_Item], batch: range) -> Future[_Results[_Result]]:
         if self._is_own:
             return self._executor.submit(self._run_own, work, items, batch, on_command_line())
         try:
@@ -102,7 +108,7 @@ class Workers:
             return refused
 
     def _run_own(
-        self, work: Callable[[_Item], _Result], items: Sequence[_Item], batch: range, names_flags: bool
+        self, work: _Work[_Item, _Result], items: Sequence[_Item], batch: range, names_flags: bool
     ) -> _Results[_Result]:
         """In an idle process if there is one, and else in this thread."""
         own = [items[k] for k in batch]
@@ -117,21 +123,25 @@ class Workers:
         return _run(work, own, names_flags)
 
 
-def _run(
-    work: Callable[[_Item], _Result], batch: Sequence[_Item], names_flags: bool, _token: str = ""
-) -> _Results[_Result]:
-    """Dask merges tasks with equal arguments, and cancels them together. The token keeps each batch apart."""
+def each(work: Callable[..., _Result], *columns: Sequence[Any]) -> _Results[_Result]:
+    """As `map` does, but an exception takes the place of its result, and passes through any later stage."""
     interrupt = INTERRUPT.get()
     results: _Results[_Result] = []
-    with for_command_line(names_flags):
-        for item in batch:
-            if interrupt is not None and interrupt.is_set():
-                raise KeyboardInterrupt
-            try:
-                results.append(work(item))
-            except Exception as error:
-                results.append(error)
+    for arguments in zip(*columns, strict=True):
+        if interrupt is not None and interrupt.is_set():
+            raise KeyboardInterrupt
+        failures = [argument for argument in arguments if isinstance(argument, Exception)]
+        try:
+            results.append(failures[0] if failures else work(*arguments))
+        except Exception as error:
+            results.append(error)
     return results
+
+
+def _run(work: _Work[_Item, _Result], batch: Sequence[_Item], names_flags: bool, _token: str = "") -> _Results[_Result]:
+    """Dask merges tasks with equal arguments, and cancels them together. The token keeps each batch apart."""
+    with for_command_line(names_flags):
+        return work(batch)
 
 
 def _next_in(ended: SimpleQueue[Future[Any]]) -> Future[Any]:

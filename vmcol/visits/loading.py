@@ -23,8 +23,8 @@ from vmcol.model.text import listed, spelling
 from vmcol.planning.outcome import new_price
 from vmcol.setup.aliases import Aliases
 from vmcol.setup.catalogue import Catalogue, room_for
-from vmcol.setup.fitting import MachineData
 from vmcol.setup.journal import PendingChange
+from vmcol.setup.machine_data import MachineData
 from vmcol.setup.margins import prices_in
 from vmcol.setup.problems import MachineProblem
 from vmcol.visits.values import Pick

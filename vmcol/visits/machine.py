@@ -20,9 +20,8 @@ from vmcol.model.policy import longest_interval
 from vmcol.model.problem import demand_of, given_layout_of
 from vmcol.model.text import counted, listed
 from vmcol.model.timing import Timing
-from vmcol.setup.fitting import MachineData
+from vmcol.setup.machine_data import MachineData, own_labels_in
 from vmcol.setup.problems import MachineProblem, build_problem
-from vmcol.setup.slot_labels import own_labels_in
 from vmcol.visits.clock import MISSED_SALES, Clock, Period, Week
 from vmcol.visits.due import DueCheck, StockModel, StockState, Verdict
 from vmcol.visits.loading import Changeover, Loading, assumed_layout, picks_for, run_down, with_prices

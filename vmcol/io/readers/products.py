@@ -11,7 +11,7 @@ import numpy as np
 
 from vmcol.io.formats.table_source import Source, labelled
 from vmcol.io.readers.product_roles import DAILY, PRODUCTS
-from vmcol.io.readers.unit_costs import money_fields, or_else
+from vmcol.io.readers.unit_costs import money_fields
 from vmcol.io.schema import vocabulary
 from vmcol.io.schema.roles import has_word, key
 from vmcol.io.tables.periods import Day, Period, as_period, example_period, period_above
@@ -20,6 +20,7 @@ from vmcol.io.tables.table import Table
 from vmcol.model import checks
 from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError
+from vmcol.model.money import margins_from
 from vmcol.model.notes import Note, Severity, as_note, warning
 from vmcol.model.option_names import option, worded
 from vmcol.model.products import Products
@@ -143,13 +144,6 @@ def _days_covered(table: Table, period: str | tuple[Day, Day] | None) -> tuple[i
     if is_daily:
         return 1, []
     return 1, [warning(f"Took {header!r} as units a day. If {fix}", code="rates_are_daily", column=header)]
-
-
-def margins_from(money: Mapping[str, Floats], price: Floats, share: float | None) -> Floats:
-    """The `margin`, or else the `margin_share` of the price, the price less the `cost`, or `share` of the price."""
-    margin = or_else(money["margin"], price * money["margin_share"])
-    margin = or_else(margin, price - money["cost"])
-    return margin if share is None else or_else(margin, price * share)
 
 
 def with_checked_headers(table: Table) -> Table:

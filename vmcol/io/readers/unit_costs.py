@@ -9,6 +9,7 @@ from vmcol.io.readers.product_roles import units_in
 from vmcol.io.schema.roles import has_word
 from vmcol.io.tables.table import Table, check_margins
 from vmcol.model.checks import Floats
+from vmcol.model.money import or_else
 from vmcol.model.notes import Note, warning
 
 _PER_UNIT = "unit each piece ea 単価 单价 단가 unitario stuck unitaire шт"
@@ -43,11 +44,6 @@ def money_fields(table: Table, logged_price: Floats | float) -> tuple[dict[str, 
     if "margin" in table:
         check_margins(table, margin, selling)
     return {"price": price, "cost": cost, "margin": margin, "margin_share": share, "units_in_case": units}, notes
-
-
-def or_else(first: Floats, second: Floats | float) -> Floats:
-    """The first figure where it is known, and else the second."""
-    return np.where(np.isnan(first), second, first)
 
 
 def _numbers(table: Table, role: str) -> Floats:
