@@ -49,12 +49,13 @@ class _Bar:
         if self._drawn is None:
             return
         stage, done, total = self._state
+        count = "" if total is None else f"{done:,} of {total:,}"
         for task in self._drawn.tasks:
             if (task.description, task.total) == (stage, total):
-                self._drawn.update(task.id, completed=done)
+                self._drawn.update(task.id, completed=done, count=count)
                 return
             self._drawn.remove_task(task.id)
-        self._drawn.add_task(stage, completed=done, total=total)
+        self._drawn.add_task(stage, completed=done, total=total, count=count)
 
 
 _BAR: ContextVar[_Bar | None] = ContextVar("bar", default=None)
@@ -103,11 +104,11 @@ def _update(stage: str, done: int, total: int | None) -> None:
 
 def _rich_bar(*, stays: bool) -> "rich.progress.Progress":
     from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
+    from rich.progress import Progress, TextColumn
 
     return Progress(
         *Progress.get_default_columns(),
-        MofNCompleteColumn(),
+        TextColumn("{task.fields[count]}"),
         console=Console(stderr=True),
         transient=not stays,
         redirect_stdout=False,  # Rich would send what is printed meanwhile to the bar's stream

@@ -13,6 +13,7 @@ from vmcol.cli.parser import parse
 from vmcol.cli.terminal import FAILED, tell, tell_error
 from vmcol.model.errors import InputError
 from vmcol.model.option_names import for_command_line
+from vmcol.solver.processes import seldom_collecting
 
 # The statuses that a shell gives a program stopped by these signals.
 _INTERRUPTED = 130
@@ -25,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A terminal shows what it can. A file or a pipe gets UTF-8, so that no name is lost.
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     try:
-        with _only_our_messages(), for_command_line():
+        with _only_our_messages(), for_command_line(), seldom_collecting():
             options = parse(arguments)
             status: int = options.run(options)
         sys.stdout.flush()

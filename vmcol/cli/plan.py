@@ -30,7 +30,7 @@ def add_options(parser: ArgumentParser) -> None:
     output = add_outputs(parser)
     output.add_argument("--details", action="store_true", help="print every machine in full")
     search = add_search(parser)
-    search.add_argument("--workers", type=int, metavar="N", help="threads (default: one for each processor)")
+    search.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
 
 
 def run(options: Namespace) -> int:

@@ -26,7 +26,7 @@ def add_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("search").add_argument
     add("--seed", type=int, metavar="N", help="the seed of the search and of sales' times of day (default: 0)")
     add("--effort", type=float, metavar="FACTOR", help="multiply the work budget by this (default: 1)")
-    add("--workers", type=int, metavar="N", help="threads (default: one for each processor)")
+    add("--workers", type=int, metavar="N", help="cores to use (default: all)")
 
 
 def run(options: Namespace) -> int:

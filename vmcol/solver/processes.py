@@ -5,13 +5,14 @@ leaves a resource tracker running. This process imports only vmcol, and ends as 
 """
 
 import contextlib
+import gc
 import os
 import pickle
 import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import import_module
 from typing import IO, TypeVar
 
@@ -21,6 +22,7 @@ _ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS", "OMP_
 _LENGTH_BYTES = 8  # in front of each message
 _PIPE_BYTES = 2**20  # the most that Linux allows by default
 _READY = b"ready"
+_OBJECTS_PER_COLLECTION = 50_000
 
 
 class ProcessLostError(Exception):
@@ -91,13 +93,27 @@ def serve(module: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     answers = sys.stdout.buffer
     sys.stdout = sys.stderr
-    import_module(module)
-    answers.write(_READY)
-    answers.flush()
-    with contextlib.suppress(EOFError):
+    with seldom_collecting(), contextlib.suppress(EOFError):
+        import_module(module)
+        answers.write(_READY)
+        answers.flush()
         while True:
             function, arguments = pickle.loads(_receive(sys.stdin.buffer))
             _send(answers, _pickled(function(*arguments)))
+
+
+@contextlib.contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """For a process that is vmcol's own. A fleet has millions of objects and few cycles.
+
+    At its usual pace, Python's garbage collector would spend a tenth of the time looking through them.
+    """
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _widen(pipe: IO[bytes]) -> None:
