@@ -116,7 +116,7 @@ def test_progress(capsys):
     solve_many(PROBLEMS)
     assert capsys.readouterr() == ("", "")
     solve_many(PROBLEMS, progress=True)
-    assert "41/41" in capsys.readouterr().err
+    assert "41 of 41" in capsys.readouterr().err
 
 
 def test_a_misspelt_option_fails_at_once():
