@@ -1,8 +1,8 @@
 """Sales in a given time, and the best time between scheduled visits."""
 
-from libc.math cimport INFINITY, exp, expm1, log
+from libc.math cimport INFINITY, exp, expm1, fabs, log, sqrt
 
-from vmcol._core.base.common cimport BLOCK, fill, square
+from vmcol._core.base.common cimport BLOCK, fill
 from vmcol._core.vector.kernels cimport simd
 from vmcol._core.base.tails cimport empty_from
 
@@ -11,8 +11,13 @@ cdef double PRECISION = 1e-12  # of the best interval's profit, relative to its 
 cdef double NARROWEST = 1e-9  # relative width of a range of intervals that is still worth splitting
 cdef double NEARBY = 1e-4  # relative distance within which an interval is moved to the peak itself
 cdef Int POLISHES = 2
-cdef double SECANT_ERROR = 2  # a secant's root is seldom further off than this times the bracket's squared width
-cdef double NARROW_BRACKET = 1e-7  # relative width in which that root is as good as exact
+cdef double CONVERGED = 1e-8  # a step of Newton's method, in log T, whose square is lost in rounding
+cdef double NARROW_BRACKET = 1e-14  # in log T
+cdef Int SHALLOW = 160  # up to this stock, a sum of Poisson terms is quicker than the kernels
+cdef double LARGE_MEAN = 600  # above this, e^(−x) is close to underflow
+cdef double SMALL_CHANCE = 1e-3  # below this, one less the opposite chance has lost too many digits
+cdef double NEGLIGIBLE = 1e-17  # a term, against its sum
+cdef double TERMS_WORK = 60
 
 
 cdef void units_sold(Int stock, double rate, Row time, Int size, double* sold, double* alive) noexcept nogil:
@@ -33,14 +38,48 @@ cdef void units_sold(Int stock, double rate, Row time, Int size, double* sold, d
             sold[k] = min(x * alive[k] + stock * (1 - sold[k]), x, <double> stock)
 
 
-cdef double sold_by(Int stock, double rate, double time, double* alive) noexcept nogil:
-    cdef double times[BLOCK]
-    cdef double sold[BLOCK]
+cdef struct Chances:
+    # That fewer customers come than there is stock for, just as many, and more.
+    double fewer, equal, more
+
+
+cdef inline Chances chances_of(Int stock, double mean) noexcept nogil:
+    cdef double term, fewer = 0, equal, more
+    cdef Int count
+    if stock > SHALLOW or mean > LARGE_MEAN:
+        fewer = survival_at(stock, mean)
+        more = 1 - survival_at(stock + 1, mean)
+        return Chances(fewer, max(1 - fewer - more, 0.0), more)
+    term = exp(-mean)
+    for count in range(1, stock + 1):
+        fewer += term
+        term *= mean / count
+    equal, more = term, 1 - fewer - term
+    if more < SMALL_CHANCE:
+        more, count = 0, stock
+        while term > NEGLIGIBLE * more:
+            count += 1
+            term *= mean / count
+            more += term
+        fewer = 1 - equal - more
+    return Chances(fewer, equal, more)
+
+
+cdef double survival_at(Int stock, double mean) noexcept nogil:
+    cdef double means[BLOCK]
     cdef double chance[BLOCK]
-    fill(times, BLOCK, time)
-    units_sold(stock, rate, times, BLOCK, sold, chance)
-    alive[0] = chance[0]
-    return sold[0]
+    fill(means, BLOCK, mean)
+    simd.survival(stock, 1, means, BLOCK, chance)
+    return chance[0]
+
+
+cdef double sold_by(Int stock, double rate, double time, double* alive) noexcept nogil:
+    cdef double mean = rate * time
+    cdef Chances chances = chances_of(stock, mean)
+    alive[0] = chances.fewer
+    if chances.fewer < GONE:
+        return stock
+    return min(mean * chances.fewer + stock * chances.more, mean, <double> stock)
 
 
 cdef struct Load:
@@ -103,36 +142,33 @@ cdef int refine(
     return 0
 
 
-cdef inline double rise_at(const Load* load, const Sample* s, Int k) noexcept nogil:
-    # T·H' − H + cost, which has the sign of the profit's slope.
-    return s.time[k] * (s.gaining[k] - s.losing[k]) - (s.gained[k] - s.lost[k]) + load.cost
-
-
-cdef double only_peak(const Load* load, double low, double high, Budget budget) except -1 nogil:
-    # Where no product loses money, H is concave, so the rise falls with T and has one root. It lies from `low` to
-    # `high`. Each sample is laid around the secant's root in the last bracket, and narrows that bracket.
-    cdef Sample s
-    cdef double start = low, end = high, root = high, width, before, after
-    cdef Int k
+cdef double only_peak(const Load* load, double low, double high, double guess, Budget budget) except -1 nogil:
+    # Where no product loses money, H is concave, so the profit has one peak, from `low` to `high`. There
+    # the cost equals H − T·H' = Σ margin·stock·P(N > stock), whose logarithm is nearly straight in log T. So this is
+    # Newton's method in the logarithms, with bisection wherever a step would leave the bracket or fails to shrink.
+    cdef double time = min(max(guess, low), high), last_step = INFINITY, step, excess, slope, mean
+    cdef Chances chances
+    cdef Int i
     while high > low * (1 + NARROW_BRACKET):
-        take_sample(load, start, end, &s)
-        budget.spend(200 * load.count)
-        k = 0
-        while k < BLOCK and rise_at(load, &s, k) > 0:
-            k += 1
-        if k == 0:  # the sample has missed the root, so the next covers all that is left
-            root = high = start
-            start, end = low, high
-        elif k == BLOCK:
-            root = low = end
-            start, end = low, high
+        excess = slope = 0
+        for i in range(load.count):
+            mean = load.rate[i] * time
+            chances = chances_of(load.stock[i], mean)
+            excess += load.margin[i] * load.stock[i] * chances.more
+            slope += load.margin[i] * load.stock[i] * chances.equal * mean
+        budget.spend(TERMS_WORK * load.count)
+        if excess < load.cost:
+            low = time
         else:
-            low, high = s.time[k - 1], s.time[k]
-            before, after = rise_at(load, &s, k - 1), rise_at(load, &s, k)
-            root = low + (high - low) * before / (before - after)
-            width = root * max(SECANT_ERROR * square(high / low - 1), NARROW_BRACKET)
-            start, end = max(root - width, low), min(root + width, high)
-    return root
+            high = time
+        step = log(load.cost / excess) * excess / slope if excess > 0 and slope > 0 else INFINITY
+        if fabs(step) < CONVERGED:
+            return time * exp(step)
+        if fabs(step) < last_step and low < time * exp(step) < high:
+            time, last_step = time * exp(step), fabs(step)
+        else:
+            time, last_step = sqrt(low) * sqrt(high), INFINITY
+    return time
 
 
 cdef double polished(const Load* load, double time) noexcept nogil:
@@ -145,7 +181,7 @@ cdef double polished(const Load* load, double time) noexcept nogil:
     for _polish in range(POLISHES):
         take_sample(load, start, end, &s)
         for k in range(BLOCK):
-            rise[k] = rise_at(load, &s, k)
+            rise[k] = s.time[k] * (s.gaining[k] - s.losing[k]) - (s.gained[k] - s.lost[k]) + load.cost
         for k in range(BLOCK - 1):
             if rise[k] > 0 >= rise[k + 1]:
                 start, end = s.time[k], s.time[k + 1]
@@ -170,7 +206,7 @@ cdef double best_interval(
             revenue += margin[i] * rate[i]
             end = max(end, empty_from(stock[i], rate[i], EMPTY_DEPTH))
     if not any_loses:
-        return only_peak(&load, cost / revenue, end, budget) if full_load > cost else INFINITY
+        return only_peak(&load, cost / revenue, end, full_load / revenue, budget) if full_load > cost else INFINITY
     if revenue * end > cost:  # sooner than cost / revenue no visit pays, and after `end` nothing more is gained
         refine(&load, cost / revenue, end, &time, &profit, budget)
     if time == INFINITY:
