@@ -33,6 +33,7 @@ FULLY_OPTIMISED = {
     "cycle",
     "gains",
     "interval_bound",
+    "lagrangian",
     "periodic",
     "policy_gains",
     "pricing",

@@ -107,7 +107,7 @@ cdef class ChoiceSets(Resources):
     cdef Int* first  # a product's options are first to first + size: the exact ones by rising stock, then the coarse
     cdef Int* size
     cdef Int options  # places in the arrays below
-    cdef double* use  # options × resources, and then SPARE zeros
+    cdef double* use  # options × resources
     cdef Row* value
     cdef Int* stock  # or COARSE
     cdef Span* span

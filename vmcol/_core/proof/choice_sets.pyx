@@ -7,7 +7,6 @@ from libc.string cimport memcpy, memmove
 
 from vmcol._core.base.common cimport fill, sort_by
 from vmcol._core.base.problem_data cimport stock_of
-from vmcol._core.vector.kernels cimport SPARE
 
 cdef double SAFETY = 3  # standard deviations of demand that a product's stock seldom covers more than
 
@@ -115,14 +114,15 @@ cdef inline Int common_divisor(Int a, Int b) noexcept nogil:
 cdef class Resources(Arena):
     def __init__(self, ProblemData data not None):
         cdef Int i, g
-        cdef bint any_idle = False
+        cdef bint any_idle = False, any_shared = False
         self.data = data
         for g in range(data.groups):
             self.add_resource(True, data.count[g], data.count[g])
         for i in range(data.products):
             any_idle |= data.rate[i] == 0
+            any_shared |= fitting_groups(data, i) > 1
         cdef bint products_limited = data.min_products > 1 or data.max_products < min(data.products, data.columns)
-        self.all_columns = self.add_resource(data.groups > 1, data.columns, data.columns)
+        self.all_columns = self.add_resource(any_shared, data.columns, data.columns)
         self.stocked = self.add_resource(products_limited, data.min_products, data.max_products)
         # Every column ends up filled, so the changes are the empty columns plus those taken from their product.
         self.removed = self.add_resource(data.max_changes < data.columns, 0, data.max_changes - data.empty)
@@ -373,7 +373,7 @@ cdef class ChoiceSets(Resources):
         cdef Int i, k, drafted, place = 0, count = self.resources
         cdef Int room = <Int> self.size_after_build()
         self.memory.swap(self.old_memory)
-        cdef double* use = self.memory.floats(room * count + SPARE)
+        cdef double* use = self.memory.floats(room * count)
         cdef Int* stock = <Int*> self.memory.take(room * sizeof(Int))
         cdef Span* span = <Span*> self.memory.take(room * sizeof(Span))
         for i in range(self.data.products):
@@ -386,7 +386,6 @@ cdef class ChoiceSets(Resources):
                 place += 1
             if self.budget.spend((OPTION_WORK + 3 * count) * self.size[i]):
                 return 0
-        fill(use + place * count, SPARE, 0)
         self.use, self.stock, self.span, self.options = use, stock, span, place
         self.old_memory.release()
         self.value = <Row*> self.memory.take(place * sizeof(Row))
@@ -423,7 +422,7 @@ cdef class ChoiceSets(Resources):
     cdef int copy_exact(self, ChoiceSets other) except -1 nogil:
         cdef Int i, first, size, place = 0, room = other.remaining(), count = self.resources
         self.memory.release()
-        self.use = self.memory.floats(room * count + SPARE)
+        self.use = self.memory.floats(room * count)
         self.value = <Row*> self.memory.take(room * sizeof(Row))
         self.stock = <Int*> self.memory.take(room * sizeof(Int))
         self.span = <Span*> self.memory.take(room * sizeof(Span))
@@ -437,7 +436,6 @@ cdef class ChoiceSets(Resources):
             memcpy(self.span + place, other.span + first, size * sizeof(Span))
             self.first[i], self.size[i] = place, size
             place += size
-        fill(self.use + place * count, SPARE, 0)
         self.options = place
         return self.budget.spend(place * (10 + count))
 

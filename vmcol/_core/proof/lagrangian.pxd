@@ -6,29 +6,6 @@ from vmcol._core.base.common cimport Int
 from vmcol._core.proof.choice_sets cimport ChoiceSets
 from vmcol._core.proof.simplex cimport Simplex
 
-# Shor's r-algorithm, which minimises a convex function of a few variables from its slopes alone.
-#
-# It goes on in one direction while the slope is downhill. Then it shrinks space across the ridge just crossed, and
-# turns. The caller evaluates the function at `point_of(run)`, passes the slope there to `subgradient_step`, and keeps
-# the best. A run is a block of `run_size(count)` doubles that the caller owns.
-
-
-cdef enum:
-    MOST_VARIABLES = 64
-
-
-cdef inline Int run_size(Int count) noexcept nogil:
-    # The step, the point, the direction, the slope where that direction began, and the matrix that shapes space.
-    return 1 + count * (3 + count)
-
-
-cdef inline double* point_of(double* run) noexcept nogil:
-    return run + 1
-
-
-cdef void begin_run(double* run, Int count, double step) noexcept nogil  # at the origin; the caller may move the point
-cdef void subgradient_step(double* run, const double* slope, Int count) noexcept nogil  # moves the point
-
 
 @cython.final
 cdef class LagrangianDual(Arena):
@@ -48,9 +25,7 @@ cdef class LagrangianDual(Arena):
     cdef double* runs
     cdef double* trial  # resources × relaxations
     cdef double* trial_sums
-    cdef Int width  # `resources`, rounded up to a multiple of SPARE
-    cdef double* slope  # relaxations × width
-    cdef double* which  # the option that a product takes in each relaxation
+    cdef double* slope  # resources × relaxations
 
     # The products with a single option, added up.
     cdef double* settled_value
@@ -69,8 +44,9 @@ cdef class LagrangianDual(Arena):
     cdef int allocate(self, Int relaxations) except -1 nogil
     cdef void keep_better(self) noexcept nogil  # of the trial multipliers
     cdef void add_up_settled(self) noexcept nogil
-    cdef int evaluate(self, const double* multiplier, double* sums) except -1 nogil
-    cdef void move(self, Int relaxation) noexcept nogil
+    cdef int evaluate(self, const double* multiplier, double* sums, double* slope) except -1 nogil
+    cdef void move(self) noexcept nogil
+    cdef inline void move_runs(self, Int count) noexcept nogil
 
 
 @cython.final

@@ -7,8 +7,14 @@ from libc.string cimport memcpy
 
 from vmcol._core.base.common cimport fill
 from vmcol._core.bounds.bound cimport ruled_out
-from vmcol._core.proof.choice_sets cimport COARSE
-from vmcol._core.vector.kernels cimport SPARE, Row, simd
+from vmcol._core.proof.choice_sets cimport COARSE, UNUSED
+from vmcol._core.vector.kernels cimport FEW_PRICES, Row, simd
+
+# Shor's r-algorithm, which minimises a convex function of up to FEW_PRICES variables from its slopes alone.
+#
+# It goes on in one direction while the slope is downhill. Then it shrinks space across the ridge just crossed, and
+# turns. The caller evaluates the function at `point_of(run)`, passes the slope there to `subgradient_step`, and keeps
+# the best. A run is a block of `run_size(count)` doubles that the caller owns.
 
 cdef double DILATION = 2.5  # by which space shrinks across a ridge
 cdef double BOLD_GROWTH = 1.8  # of the step while the way is downhill, until the first turn,
@@ -16,7 +22,17 @@ cdef double STEP_GROWTH = 1.25  # and after it
 cdef double FLAT = 1e-60  # a squared slope that counts as none
 
 
+cdef inline Int run_size(Int count) noexcept nogil:
+    # The step, the point, the direction, the slope where that direction began, and the matrix that shapes space.
+    return 1 + count * (3 + count)
+
+
+cdef inline double* point_of(double* run) noexcept nogil:
+    return run + 1
+
+
 cdef void begin_run(double* run, Int count, double step) noexcept nogil:
+    # At the origin. The caller may move the point.
     cdef double* shape = point_of(run) + 3 * count
     cdef Int r
     fill(run, run_size(count), 0)
@@ -25,12 +41,12 @@ cdef void begin_run(double* run, Int count, double step) noexcept nogil:
         shape[r * count + r] = 1
 
 
-cdef void subgradient_step(double* run, const double* slope, Int count) noexcept nogil:
+cdef inline void subgradient_step(double* run, const double* slope, Int count) noexcept nogil:
     cdef double* point = point_of(run)
     cdef double* direction = point + count
     cdef double* before = direction + count
     cdef double* shape = before + count
-    cdef double across[MOST_VARIABLES]
+    cdef double across[FEW_PRICES]
     cdef double downhill = 0
     cdef bint moving = False, turned = shape[0] != 1
     cdef Int r
@@ -53,8 +69,8 @@ cdef void subgradient_step(double* run, const double* slope, Int count) noexcept
 
 cdef inline void dilate(double* shape, const double* ridge, Int count) noexcept nogil:
     # Shrinks space in the direction in which the slope changed.
-    cdef double across[MOST_VARIABLES]
-    cdef double image[MOST_VARIABLES]
+    cdef double across[FEW_PRICES]
+    cdef double image[FEW_PRICES]
     cdef double shrinking
     cdef Int r, s
     through(shape, ridge, count, across, image)
@@ -89,15 +105,13 @@ cdef inline void through(
 # The first multiplier of a column and the first step, as shares of what an average product is worth when all is free.
 cdef double FIRST_MULTIPLIER = 0.6
 cdef double FIRST_STEP = 0.25
-cdef Int MANY_RESOURCES = 5  # from which the simplex method is the quicker
 
 
 @cython.final
 cdef class LagrangianDual(Arena):
     def __init__(self, ChoiceSets choices not None):
         self.choices, self.budget, self.resources = choices, choices.budget, choices.resources
-        self.width = (self.resources + SPARE - 1) // SPARE * SPARE
-        self.simplex, self.few_resources = Simplex(choices), self.resources < MANY_RESOURCES
+        self.simplex, self.few_resources = Simplex(choices), self.resources <= FEW_PRICES
 
     cdef int allocate(self, Int relaxations) except -1 nogil:
         self.release()
@@ -105,7 +119,7 @@ cdef class LagrangianDual(Arena):
         self.multiplier = self.floats(self.resources * relaxations)
         self.trial = self.floats(self.resources * relaxations)
         self.sums, self.trial_sums = self.floats(relaxations), self.floats(relaxations)
-        self.slope, self.which = self.floats(self.width * relaxations), self.floats(relaxations)
+        self.slope = self.floats(self.resources * relaxations)
         self.settled_value, self.settled_use = self.floats(relaxations), self.floats(self.resources)
         return 0
 
@@ -115,7 +129,7 @@ cdef class LagrangianDual(Arena):
         cdef double* run
         cdef double worth
         # Half for a group, half for all.
-        cdef double first_multiplier = FIRST_MULTIPLIER if groups == 1 else FIRST_MULTIPLIER / 2
+        cdef double first_multiplier = FIRST_MULTIPLIER if self.choices.all_columns == UNUSED else FIRST_MULTIPLIER / 2
         self.allocate(relaxations)
         fill(self.multiplier, count * relaxations, 0)
         fill(self.trial, count * relaxations, 0)
@@ -165,17 +179,16 @@ cdef class LagrangianDual(Arena):
         self.budget.work += self.relaxations * (0.2 + size * 0.4)
 
     cdef int improve(self, Int iterations, double end) except -1 nogil:
-        cdef Int j, _iteration
+        cdef Int _iteration
         if iterations and not self.few_resources:
             return self.solve_exactly()
         self.add_up_settled()
         for _iteration in range(iterations):
             if self.budget.spend(self.relaxations * (20 + 3 * self.resources * self.resources)):
                 break
-            self.evaluate(self.trial, self.trial_sums)
+            self.evaluate(self.trial, self.trial_sums, self.slope)
             self.keep_better()
-            for j in range(self.relaxations):
-                self.move(j)
+            self.move()
             if self.budget.work > end:
                 break
         return 0
@@ -184,7 +197,7 @@ cdef class LagrangianDual(Arena):
         memcpy(self.trial, self.multiplier, self.resources * self.relaxations * sizeof(double))
         self.simplex.solve(self.trial)
         self.add_up_settled()
-        self.evaluate(self.trial, self.trial_sums)
+        self.evaluate(self.trial, self.trial_sums, NULL)
         self.keep_better()
         return 0
 
@@ -207,39 +220,53 @@ cdef class LagrangianDual(Arena):
                 for r in range(self.resources):
                     self.settled_use[r] += self.choices.use[option * self.resources + r]
 
-    cdef int evaluate(self, const double* multiplier, double* sums) except -1 nogil:
-        # Sets the bounds, and their slopes in the multipliers: what is left of each resource.
+    cdef int evaluate(self, const double* multiplier, double* sums, double* slope) except -1 nogil:
+        # Sets the bounds, and unless it is NULL their slopes in the multipliers: what is left of each resource.
         cdef Int i, j, r, first, size, limit, count = self.resources, relaxations = self.relaxations
         cdef const double* use
         self.set_constant(multiplier, sums)
         simd.add(sums, 1, self.settled_value, relaxations, sums)
-        fill(self.slope, relaxations * self.width, 0)
         for r in range(count):
             simd.add(sums, -self.settled_use[r], multiplier + r * relaxations, relaxations, sums)
-            for j in range(relaxations):
-                limit = self.choices.high[r] if multiplier[r * relaxations + j] >= 0 else self.choices.low[r]
-                self.slope[j * self.width + r] = limit - self.settled_use[r]
+            if slope != NULL:
+                for j in range(r * relaxations, (r + 1) * relaxations):
+                    limit = self.choices.high[r] if multiplier[j] >= 0 else self.choices.low[r]
+                    slope[j] = limit - self.settled_use[r]
         for i in range(self.choices.data.products):
             first, size = self.choices.first[i], self.choices.size[i]
             if size > 1:
                 use = self.choices.use + first * count
-                simd.choose(self.choices.value + first, use, size, multiplier, count, relaxations, sums, self.which)
-                simd.take_chosen(use, count, self.which, relaxations, self.width, self.slope)
-                self.budget.spend(relaxations * (0.5 + 0.25 * self.width + size * 0.5))
+                simd.choose(self.choices.value + first, use, size, multiplier, count, relaxations, sums, slope)
+                self.budget.spend(relaxations * (0.5 + 0.25 * ((count + 3) // 4 * 4) + size * 0.5))
         return 0
 
-    cdef void move(self, Int j) noexcept nogil:
-        # A multiplier that may not be negative is the absolute value of its coordinate.
-        cdef Int r, count = self.resources
-        cdef double* run = self.runs + j * run_size(count)
-        cdef double* point = point_of(run)
-        cdef double* slope = self.slope + j * self.width
-        for r in range(count):
-            if point[r] < 0 and r != self.choices.stocked:
-                slope[r] = -slope[r]
-        subgradient_step(run, slope, count)
-        for r in range(count):
-            self.trial[r * self.relaxations + j] = point[r] if r == self.choices.stocked else fabs(point[r])
+    cdef void move(self) noexcept nogil:
+        if self.resources == 1:
+            self.move_runs(1)
+        elif self.resources == 2:
+            self.move_runs(2)
+        elif self.resources == 3:
+            self.move_runs(3)
+        else:
+            self.move_runs(FEW_PRICES)
+
+    cdef inline void move_runs(self, Int count) noexcept nogil:
+        # Inlined with a constant count, so that the loops unroll. A multiplier that may not be negative is the absolute
+        # value of its coordinate.
+        cdef Int j, r, relaxations = self.relaxations, signed_one = self.choices.stocked
+        cdef double slope[FEW_PRICES]
+        cdef double* run
+        cdef double* point
+        for j in range(relaxations):
+            run = self.runs + j * run_size(count)
+            point = point_of(run)
+            for r in range(count):
+                slope[r] = self.slope[r * relaxations + j]
+                if point[r] < 0 and r != signed_one:
+                    slope[r] = -slope[r]
+            subgradient_step(run, slope, count)
+            for r in range(count):
+                self.trial[r * relaxations + j] = point[r] if r == signed_one else fabs(point[r])
 
 
 cdef double NEAR_SHARE = 0.25  # a lot that passes is split unevenly, since those near the favourite are the likeliest

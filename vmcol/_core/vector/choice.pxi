@@ -13,18 +13,19 @@ cdef struct Choice:
     Int used[MOST_PRICES]
 
 
-cdef inline void choose_paying(const Choice* choice, Int paid, double* best, double* which) noexcept nogil:
-    # Inlined with a constant number of resources to pay for, and with or without `which`, so that the loops unroll.
+cdef inline void choose_paying(const Choice* choice, Int paid, double* best, double* left) noexcept nogil:
+    # Inlined with a constant number of resources to pay for, and with or without `left`, so that the loops unroll.
     cdef vec top[BLOCK]
-    cdef vec chosen[BLOCK]
     cdef vec net[BLOCK]
-    cdef vec number
+    cdef vec taken[FEW_PRICES][BLOCK]  # by the option that leads
     cdef const double* use
-    cdef Int k, option, r, u, v
+    cdef double* row
+    cdef Int k, option, r, u, v, followed = 0 if left == NULL else paid
     for k from 0 <= k < choice.size by BLOCK:
-        number = splat(0)
         for v in range(VECTORS):
-            top[v], chosen[v] = splat(-math.INFINITY), number
+            top[v] = splat(-math.INFINITY)
+            for u in range(followed):
+                taken[u][v] = splat(0)
         for option in range(choice.count):
             use = choice.use + option * choice.resources
             for v in range(VECTORS):
@@ -34,31 +35,32 @@ cdef inline void choose_paying(const Choice* choice, Int paid, double* best, dou
                 for v in range(VECTORS):
                     net[v] -= use[r] * load(choice.price + r * choice.size + k + v * WIDTH)
             for v in range(VECTORS):
-                if which != NULL:  # numbers rise, so the largest that ever led is the one that leads
-                    chosen[v] = larger(chosen[v], if_above(net[v], top[v], number, splat(0)))
+                for u in range(followed):
+                    taken[u][v] = if_above(net[v], top[v], splat(use[choice.used[u]]), taken[u][v])
                 top[v] = larger(net[v], top[v])
-            number += 1.0
         for v in range(VECTORS):
             store(best + k + v * WIDTH, load(best + k + v * WIDTH) + top[v])
-            if which != NULL:
-                store(which + k + v * WIDTH, chosen[v])
+        for u in range(followed):
+            row = left + choice.used[u] * choice.size + k
+            for v in range(VECTORS):
+                store(row + v * WIDTH, load(row + v * WIDTH) - taken[u][v])
 
 
-cdef inline void choose_unrolled(const Choice* choice, Int paid, double* best, double* which) noexcept nogil:
+cdef inline void choose_unrolled(const Choice* choice, Int paid, double* best, double* left) noexcept nogil:
     if paid == 1:
-        choose_paying(choice, 1, best, which)
+        choose_paying(choice, 1, best, left)
     elif paid == 2:
-        choose_paying(choice, 2, best, which)
+        choose_paying(choice, 2, best, left)
     elif paid == 3:
-        choose_paying(choice, 3, best, which)
+        choose_paying(choice, 3, best, left)
     elif paid == 4:
-        choose_paying(choice, 4, best, which)
+        choose_paying(choice, 4, best, left)
     else:
-        choose_paying(choice, paid, best, which)
+        choose_paying(choice, paid, best, NULL)
 
 
 cdef void choose(
-    const Row* value, const double* use, Int count, Row price, Int resources, Int size, double* best, double* which
+    const Row* value, const double* use, Int count, Row price, Int resources, Int size, double* best, double* left
 ) noexcept nogil:
     cdef Choice choice
     cdef Int option, r, paid = 0
@@ -70,14 +72,7 @@ cdef void choose(
                 choice.used[paid] = r
                 paid += 1
                 break
-    if which == NULL:
+    if left == NULL:
         choose_unrolled(&choice, paid, best, NULL)
     else:
-        choose_unrolled(&choice, paid, best, which)
-
-
-cdef void take_chosen(const double* use, Int resources, Row which, Int size, Int width, double* left) noexcept nogil:
-    cdef Int k, r
-    for r from 0 <= r < resources by WIDTH:
-        for k in range(size):
-            store(left + k * width + r, load(left + k * width + r) - load(use + <Int> which[k] * resources + r))
+        choose_unrolled(&choice, paid, best, left)

@@ -6,7 +6,7 @@ from vmcol._core.base.common cimport Int
 ctypedef const double* Row
 
 cdef enum:
-    SPARE = 4  # doubles in the widest vector
+    FEW_PRICES = 4  # up to which `choose` can tell what its choices use
 
 
 cdef struct Kernels:
@@ -40,14 +40,11 @@ cdef struct Kernels:
     # out = the time until the visit is called, the others' earnings, and the last product's selling time.
     void (*complete)(Row joined, Row product, Row weight, Int size, double* out) noexcept nogil
 
-    # Adds to `best` the largest of value[o] − Σ_r use[o, r]·price[r] over `count` options, and stores which it was
-    # unless `which` is NULL. There are at most 64 resources.
+    # Adds to `best` the largest of value[o] − Σ_r use[o, r]·price[r] over `count` options. There are at most 64
+    # resources. With FEW_PRICES or fewer, `left` may have a row for each, from which that option's use is taken.
     void (*choose)(
-        const Row* value, const double* use, Int count, Row price, Int resources, Int size, double* best, double* which
+        const Row* value, const double* use, Int count, Row price, Int resources, Int size, double* best, double* left
     ) noexcept nogil
-    # Takes row which[k] of `use` off row k of `left`, for k below `size`. Rows of `left` have `width` doubles, a
-    # multiple of SPARE. Those past `resources` get junk, for which SPARE doubles past the end of `use` are read.
-    void (*take_chosen)(const double* use, Int resources, Row which, Int size, Int width, double* left) noexcept nogil
     # With u = weight·exp(least over k of lanes[k] − price[k]·revenue) and μ the price that gave it:
     # out = Σu, Σuμ, Σuμ². There are `prices` rows of each.
     void (*envelope)(Row lanes, Row price, Int prices, Row weight, Int size, double revenue, double* out) noexcept nogil

@@ -3,7 +3,7 @@
 from cpython.pycapsule cimport PyCapsule_New
 
 from vmcol._core.base.common cimport BLOCK, Int, fill, square
-from vmcol._core.vector.kernels cimport Kernels, Row
+from vmcol._core.vector.kernels cimport FEW_PRICES, Kernels, Row
 from vmcol._core.vector.vector cimport (
     VECTORS, WIDTH, exp, highest, if_above, larger, load, log, smaller, splat, store, total, vec
 )
@@ -158,7 +158,7 @@ cdef void envelope(Row lanes, Row price, Int prices, Row weight, Int size, doubl
 
 cdef Kernels kernels = Kernels(
     survival, joint_survival, log_row, multiply, divide, add, dots, peaks, max_plus, tally, join, complete, choose,
-    take_chosen, envelope,
+    envelope,
 )
 KERNELS = PyCapsule_New(&kernels, NULL, NULL)
 VECTOR_WIDTH = WIDTH
