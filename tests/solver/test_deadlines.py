@@ -8,11 +8,11 @@ import pytest
 import vmcol
 from vmcol import ColumnGroup, InputError, Machine, OnSellout, Problem, Products
 from vmcol._core.base.budget import Budget
-from vmcol._core.exact.cycle import Cycle
+from vmcol._core.exact.cycle import Cycle, Evaluation
 from vmcol.solver.arrays import data_of, limits_of
 from vmcol.solver.interrupt import INTERRUPT
 from vmcol.solver.start import starting_point
-from vmcol.solver.ties import with_fewer_changes
+from vmcol.solver.ties import ties_for
 
 
 def covering_problem():
@@ -54,19 +54,22 @@ def test_a_worker_thread_is_interrupted_before_the_search():
 
 def test_needless_changes_are_undone_only_while_there_is_time():
     problem, allocation = many_twins()
-    assert (with_fewer_changes(problem, limits_of(problem), allocation, Budget()) == problem.current).all()
     spent = Budget(0)
     spent.charge(1e9)
-    assert (with_fewer_changes(problem, limits_of(problem), allocation, spent) == allocation).all()
+    for budget, expected in ((Budget(), problem.current), (spent, allocation)):
+        tidied = allocation.copy()
+        ties_for(problem, limits_of(problem), budget).undo_needless_changes(tidied)
+        assert (tidied == expected).all()
 
 
 def test_hundreds_of_sellouts_are_evaluated_with_little_work():
     rate = np.random.default_rng(0).lognormal(0, 0.5, 600)
     problem = Problem(Products(rate, 1), Machine(600, 20), 900, policy=OnSellout(sellouts=300, lead_time=1))
     budget = Budget()
-    *_, sold_out, _ = Cycle(data_of(problem), budget).measure(np.ones((600, 1), dtype=np.int64))
+    evaluation = Evaluation(Cycle(data_of(problem), budget), np.ones((600, 1)))
+    evaluation.measure()
     assert budget.work < 5e7
     # Without a lead time, exactly 300 products are sold out at every visit.
     at_once = vmcol.evaluate(problem.replace(policy=OnSellout(sellouts=300)), np.ones(600, dtype=int))
     assert at_once.sellout_chance.sum() == pytest.approx(300, rel=1e-10)
-    assert sold_out.sum() > 300
+    assert evaluation.sellout_chance.sum() > 300

@@ -12,15 +12,14 @@ from tight import tight_problem
 
 import vmcol
 from vmcol import ColumnGroup, Machine, Periodic, Problem, Products
+from vmcol._core.assortments.schedule import ScheduleProof
 from vmcol.model.limits import broken_limits
 from vmcol.model.problem import charge_for
-from vmcol.solver.arrays import limits_of
-from vmcol.solver.schedules import ScheduleProof
 
 
 def prove_from(problem, start, work):
     engine = engine_at(problem, start)
-    proof = ScheduleProof(problem, limits_of(problem), engine, diving=False)
+    proof = ScheduleProof(engine, diving=False)
     proof.advance(work)
     return engine, proof
 

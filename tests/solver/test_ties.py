@@ -9,12 +9,14 @@ from tight import tight_problem
 from vmcol import ColumnGroup, Machine, Problem, Products
 from vmcol._core.base.budget import Budget
 from vmcol.solver.arrays import limits_of
-from vmcol.solver.ties import with_fewer_changes
+from vmcol.solver.ties import ties_for
 
 
 def tidy(problem, allocation):
     limits = limits_of(problem)._replace(max_idle=int(allocation[problem.products.rate == 0].sum()))
-    return with_fewer_changes(problem, limits, allocation, Budget())
+    tidied = allocation.copy()
+    ties_for(problem, limits, Budget()).undo_needless_changes(tidied)
+    return tidied
 
 
 @pytest.mark.parametrize("limit", ["shelf_life", "idle", "max_columns", "min_products"])

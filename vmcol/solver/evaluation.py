@@ -1,14 +1,13 @@
 """What an allocation earns, exactly."""
 
 import math
-from typing import TypedDict, Unpack
+from typing import NamedTuple, TypedDict, Unpack
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from vmcol._core.base.budget import Budget
 from vmcol._core.base.problem_data import ProblemData
-from vmcol._core.exact.cycle import Cycle
+from vmcol._core.exact.cycle import Cycle, Evaluation
 from vmcol._core.exact.quadrature import first_sellout
 from vmcol.model import checks
 from vmcol.model.allocation import AllocationLike, Layout
@@ -100,7 +99,7 @@ def evaluate(problem: Problem, allocation: AllocationLike) -> Plan:
 def evaluate_as(what: str, problem: Problem, allocation: AllocationLike) -> Plan:
     """`evaluate`, whose errors call the allocation `what`."""
     counts, layout = allocation_for(problem, what, allocation)
-    return plan_for(problem, data_of(problem), counts, _layout=layout)
+    return plan_for(problem, measured(problem, data_of(problem), counts), _layout=layout)
 
 
 class PlanOrigin(TypedDict, total=False):
@@ -113,22 +112,44 @@ class PlanOrigin(TypedDict, total=False):
     _layout: Layout | None
 
 
-def plan_for(problem: Problem, data: ProblemData, allocation: Ints, **origin: Unpack[PlanOrigin]) -> Plan:
-    """The plan of a checked allocation, with the profit of the current layout beside it."""
+class Evaluations(NamedTuple):
+    """Of a plan's allocation, and of the current layout if there is one."""
+
+    planned: Evaluation
+    today: Evaluation | None
+
+
+def evaluations_for(problem: Problem, data: ProblemData, allocation: Ints) -> Evaluations:
+    """For a checked allocation. They have yet to be measured."""
     cycle = Cycle(data, Budget(math.inf, None, INTERRUPT.get()))
-    today = None
-    if problem.current is not None:
-        _, _, sales, _, interval = cycle.measure(np.ascontiguousarray(problem.current))
-        today = float(problem.products.margin @ sales) - problem.visit_cost / interval
-    stock, demand, sales, sellout_chance, interval = cycle.measure(np.ascontiguousarray(allocation))
+    today = None if problem.current is None else Evaluation(cycle, problem.current)
+    return Evaluations(Evaluation(cycle, allocation), today)
+
+
+def measured(problem: Problem, data: ProblemData, allocation: Ints) -> Evaluations:
+    """The evaluations of a checked allocation, with their figures."""
+    evaluations = evaluations_for(problem, data, allocation)
+    for evaluation in filter(None, evaluations):
+        evaluation.measure()
+    return evaluations
+
+
+def profit_rate_of(problem: Problem, evaluation: Evaluation) -> float:
+    """To the last digit what a plan with these figures would say."""
+    return float(problem.products.margin @ evaluation.sales) - problem.visit_cost / evaluation.interval
+
+
+def plan_for(problem: Problem, evaluations: Evaluations, **origin: Unpack[PlanOrigin]) -> Plan:
+    """The plan of a measured allocation, with the profit of the current layout beside it."""
+    planned, today = evaluations
     return Plan(
         problem=problem,
-        allocation=allocation,
-        stock=stock,
-        demand=demand,
-        sales=sales,
-        sellout_chance=sellout_chance,
-        interval=interval,
-        current_profit_rate=today,
+        allocation=planned.allocation,
+        stock=planned.stock,
+        demand=planned.demand,
+        sales=planned.sales,
+        sellout_chance=planned.sellout_chance,
+        interval=planned.interval,
+        current_profit_rate=None if today is None else profit_rate_of(problem, today),
         **origin,
     )

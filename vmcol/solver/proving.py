@@ -1,19 +1,18 @@
-"""The driver of every proof: how its rounds alternate with the search, and when it is given up.
+"""What follows where the quick proof fails: a long search, then ever longer rounds of the proof until it is given up.
 
 Work is in the core's units: see budget.pxd.
 """
 
 import math
-from collections.abc import Sequence
-from typing import Protocol
 
 import numpy as np
 
 from vmcol._core.bounds.bound import Bound
+from vmcol._core.proof.driver import Prover
 from vmcol._core.proof.proof import Proof
 from vmcol.solver.arrays import Limits
 from vmcol.solver.searching import search
-from vmcol.solver.task import ENDLESS, Outcome, Task
+from vmcol.solver.task import Outcome, Task
 
 _ENUMERABLE = 4000  # allocations, up to which a problem that no bound settles is proved by trying them all
 _ENUMERATION_SHARE = 10  # of the budget: enough to evaluate them all, unless stocks run to many thousands
@@ -21,45 +20,20 @@ _ENUMERATION_SHARE = 10  # of the budget: enough to evaluate them all, unless st
 _WIDE_GAP = 0.01  # a gap of this share of the profit gets the whole budget, and a narrower one gets its proportion
 _LEAST_SHARE = 0.35  # of the budget, which any gap gets for the sake of a proof
 _FAST_CLOSING = 0.25  # a round that cuts the gap to this share earns the next the whole budget
-_SEARCH_SHARE = 0.5  # of a first round's work, for a short search after it
 _GROWTH = 3  # of each round's work, so that little is lost on rounds that fail
 
 
-class Prover(Protocol):
-    """A proof that can be taken further. Its tolerances are the engine's."""
-
-    @property
-    def upper_bound(self) -> float:
-        """No plan earns more, net of the charge for changes."""
-
-    @property
-    def finished(self) -> bool:
-        """Whether the best plan is proved optimal."""
-
-    def advance(self, work: float) -> None:
-        """Lowers the bound as far as this much work allows. It may find better plans on the way."""
-
-
-def prove(task: Task, proof: Prover | None, first_shares: Sequence[float] = ()) -> Outcome:
-    """Gives the proof a round for each of these shares of the budget. If it is still open, searches, and goes on.
+def search_and_go_on(task: Task, proof: Prover | None, last_round: float = 0) -> Outcome:
+    """Searches, and goes on with a proof whose last round had this much work.
 
     A problem that has no proof is only searched. A small one is enumerated in place of the search.
     """
-    budget = task.engine.budget
-    if proof is not None:
-        for share in first_shares:
-            began = budget.work
-            proof.advance(share * task.work)
-            if proof.finished or budget.stopped:
-                return Outcome(proof.upper_bound, proved=proof.finished)
-            if task.moves is None and share != first_shares[-1]:  # a better plan shrinks the next round
-                task.engine.explore(_SEARCH_SHARE * (budget.work - began), ENDLESS)
     if allocations(task.limits) <= _ENUMERABLE and (enumerated := _enumerate(task)).proved:
         return enumerated
     converged = search(task)
     if proof is None:
         return Outcome(converged=converged)
-    return _go_on(task, proof, first_shares[-1] * task.work)
+    return _go_on(task, proof, last_round)
 
 
 def allocations(limits: Limits) -> int:

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from typing import Literal
 
 from vmcol._core.base.budget import Budget
+from vmcol._core.bounds.bound import revenue_bound
+from vmcol._core.proof.driver import Driver
 from vmcol._core.search.engine import Engine
 from vmcol._core.search.policy_gains import gains_for
 from vmcol.model import checks
@@ -13,14 +15,13 @@ from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem, charge_for
 from vmcol.model.scored import Progress, StopReason, progress
 from vmcol.solver.arrays import data_of
-from vmcol.solver.evaluation import plan_for
+from vmcol.solver.evaluation import evaluations_for, measured, plan_for, profit_rate_of
 from vmcol.solver.interrupt import INTERRUPT
 from vmcol.solver.options import check_search_options
 from vmcol.solver.start import starting_point, with_fewest_changes
 from vmcol.solver.strategy import search_and_prove
 from vmcol.solver.task import NODES, Outcome, Task
-from vmcol.solver.ties import with_fewer_changes
-from vmcol.solver.upper_bounds import revenue_bound
+from vmcol.solver.ties import ties_for
 
 _TABU_ITERATIONS = 1000
 
@@ -121,25 +122,28 @@ def solve(
     if limits.max_idle == problem.machine.columns:  # nothing that sells can be stocked, so all plans earn the same
         if data.min_gain:
             allocation = with_fewest_changes(problem, limits, allocation, before_search)
-        profit = plan_for(problem, data, allocation).profit_rate
-        return plan_for(problem, data, allocation, upper_bound=profit, optimal=True, stop_reason="proved")
+        evaluations = measured(problem, data, allocation)
+        profit = profit_rate_of(problem, evaluations.planned)
+        return plan_for(problem, evaluations, upper_bound=profit, optimal=True, stop_reason="proved")
     engine = Engine(gains_for(data, budget, NODES), tenure, method == "auto", seed)
+    evaluations = evaluations_for(problem, data, allocation)
+    driver = Driver(engine, ties_for(problem, limits, after_search), *evaluations)
     outcome = Outcome()
     if method == "tabu":
         engine.run_tabu(allocation, start is not None, _TABU_ITERATIONS if iterations is None else iterations)
     else:
         keep = start is not None or problem.current is not None
-        outcome = search_and_prove(Task(problem, limits, engine, seed, effort, iterations), allocation, keep)
+        outcome = search_and_prove(Task(problem, limits, engine, seed, effort, iterations), driver, allocation, keep)
+    driver.conclude()
     upper_bound = outcome.upper_bound
     if upper_bound == math.inf:  # stopped before the proof had a bound
-        upper_bound = revenue_bound(problem, limits)
+        upper_bound = revenue_bound(data)
     reason = _stop_reason(budget, outcome, counted=method == "tabu" or iterations is not None)
-    allocation = with_fewer_changes(problem, limits, engine.best(), after_search)
-    charge = charge_for(problem, allocation)  # the core's figures are net of it, and a plan's are not
+    # The core's figures are net of the charge, and a plan's are not.
+    charge = charge_for(problem, evaluations.planned.allocation)
     return plan_for(
         problem,
-        data,
-        allocation,
+        evaluations,
         upper_bound=None if upper_bound is None else upper_bound + charge,
         optimal=reason == "proved",
         stop_reason=reason,

@@ -34,8 +34,5 @@ class Surrogates:
         surrogate = Surrogate(
             self._formulation, self._gains, stretched, boosts, self._engine.best(), self._engine.scale
         )
-        tree = Tree(surrogate)
-        tree.prepare(1, _WORK)
-        tree.add_root(1, 1, math.inf)
-        tree.advance(_WORK)
+        Tree(surrogate).solve(1, _WORK)
         return surrogate.best()

@@ -14,10 +14,10 @@ from tight import tight_problem
 from vmcol import ColumnGroup, Machine, Periodic, Problem, Products
 from vmcol._core.assortments.formulation import Formulation
 from vmcol._core.assortments.inspector import Inspector
+from vmcol._core.assortments.schedule import ScheduleProof
 from vmcol._core.assortments.tangents import Tangents
 from vmcol.model.problem import category_codes_of
 from vmcol.solver.arrays import limits_of
-from vmcol.solver.upper_bounds import intervals_that_pay
 
 INTERVAL, BOOST, LEVEL, COLUMNS = range(1, 5)  # what a branch divides
 
@@ -160,9 +160,10 @@ def test_every_plan_that_beats_a_profit_has_an_interval_that_pays():
     for case in cases(90):
         problem, plans = case.problem, case.plans
         if problem.policy.interval is None:
+            proof = ScheduleProof(engine_at(problem, plans.allocation[0]))
             for row in np.flatnonzero(plans.profit > 0)[::20]:
                 for share in (0, 1 - 1e-9):
-                    shortest, longest = intervals_that_pay(problem, limits_of(problem), share * plans.profit[row])
+                    shortest, longest = proof.intervals_that_pay(share * plans.profit[row])
                     assert shortest <= 1 / plans.visits[row] <= longest, case.seed
 
 

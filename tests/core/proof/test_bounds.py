@@ -8,9 +8,9 @@ from proofs import REFINEMENTS, SCALE, steps
 from scipy.special import gammainc, gammaln, xlogy
 
 import vmcol
+from vmcol._core.bounds.bound import revenue_bound
 from vmcol._core.proof.probe import lattice
-from vmcol.solver.arrays import limits_of
-from vmcol.solver.upper_bounds import revenue_bound
+from vmcol.solver.arrays import data_of
 
 # The number of problems for each policy.
 POLICIES = {"first sell-out": 50, "switching": 50, "lead time": 15}
@@ -121,5 +121,5 @@ def test_the_revenue_bound_holds_under_every_policy():
         problem = small_problem(seed, machines=True, policies=True)
         plans = every_plan(problem)
         if plans.size and plans.profit[0] > 0:
-            closest = min(closest, revenue_bound(problem, limits_of(problem)) / plans.profit[0])
+            closest = min(closest, revenue_bound(data_of(problem)) / plans.profit[0])
     assert 1 <= closest < 1 + 1e-9

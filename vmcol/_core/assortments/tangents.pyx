@@ -8,11 +8,10 @@ that loses money needs a line under its sales instead, which is the chord.
 cimport cython
 from libc.math cimport INFINITY, exp, expm1, sqrt
 
-from vmcol._core.assortments.earnings cimport Box, Earnings, Line
 from vmcol._core.assortments.formulation cimport Formulation
-from vmcol._core.base.common cimport Int, fill
+from vmcol._core.base.common cimport fill
 from vmcol._core.exact.poisson cimport Window, sales_chances
-from vmcol._core.search.engine cimport Engine, Incumbent
+from vmcol._core.search.engine cimport Engine
 
 # A stock of m + DEVIATIONS·√m + SPARE_UNITS serves all but 1e-12 of the customers, whatever their mean m is.
 cdef double DEVIATIONS = 7.5, SPARE_UNITS = 8
@@ -23,13 +22,7 @@ cdef double TABLE_WORK = 100, UNIT_WORK = 5
 
 @cython.final
 cdef class Tangents(Earnings):
-    cdef Incumbent incumbent
-    cdef double revenue
-    cdef double* chance  # of each number of customers
-    cdef Line* far_lines
-
     def __init__(self, Formulation form not None, Engine engine not None, double revenue):
-        """`revenue` stands for the scale while the best allocation sells nothing, or is never visited."""
         cdef Int i, most_stock = 0
         super().__init__(form, engine.budget)
         self.incumbent, self.revenue = engine.incumbent, revenue
@@ -39,11 +32,11 @@ cdef class Tangents(Earnings):
         self.far_lines = <Line*> self.take((form.highest_level + 1) * sizeof(Line))
         self.catch_up()
 
-    def catch_up(self):
-        """Takes note of the engine's best allocation, which a search may have changed."""
+    cdef int catch_up(self) except -1 nogil:
         if self.incumbent.target > self.target:
             self.incumbent.evaluate(self.incumbent.allocation)
             self.note_best()
+        return 0
 
     cdef int submit(self, const Int* allocation) except -1 nogil:
         if not self.incumbent.submit(allocation):

@@ -9,15 +9,8 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
-from vmcol._core.assortments.branching cimport NOTHING, Branch, Branching
-from vmcol._core.assortments.earnings cimport Earnings
-from vmcol._core.assortments.formulation cimport Formulation, Node, Range, ends_of
-from vmcol._core.assortments.heuristics cimport Heuristics
-from vmcol._core.assortments.nodes cimport Nodes
-from vmcol._core.assortments.probing cimport Probing
-from vmcol._core.assortments.relaxation cimport Relaxation, Solution
-from vmcol._core.base.arena cimport Arena
-from vmcol._core.base.budget cimport Budget
+from vmcol._core.assortments.branching cimport NOTHING
+from vmcol._core.assortments.formulation cimport ends_of
 from vmcol._core.base.common cimport Int, fill
 
 cdef double COLUMN_SHARE = 0.3  # of what a column earns: the first guess at its multiplier
@@ -39,19 +32,6 @@ cdef double NODE_WORK = 2000
 
 @cython.final
 cdef class Tree(Arena):
-    cdef Formulation form
-    cdef Earnings earnings
-    cdef Budget budget
-    cdef Nodes nodes
-    cdef Relaxation relaxation
-    cdef Probing probing
-    cdef Branching branching
-    cdef Heuristics heuristics
-    cdef Solution solution
-    cdef double* multipliers  # that suit the best allocation
-    cdef double diving_credit  # the work that dives may still take
-    cdef bint diving
-
     def __init__(self, Earnings earnings not None, bint diving=True):
         cdef Formulation form = earnings.form
         self.form, self.earnings, self.budget, self.diving = form, earnings, earnings.budget, diving
@@ -59,9 +39,15 @@ cdef class Tree(Arena):
         self.probing, self.branching = Probing(earnings, self.relaxation.knapsack), Branching(earnings)
         self.heuristics = Heuristics(self.nodes, self.relaxation, self.probing)
         self.multipliers = self.floats(form.rows + 1)
-        self.guess_multipliers()
 
-    cdef void guess_multipliers(self) noexcept:
+    def solve(self, double interval, double work):
+        """For one interval: this much work for a first allocation, and as much again for the optimum."""
+        with nogil:
+            self.prepare(interval, work)
+            self.add_root(Range(interval, interval), INFINITY)
+            self.advance(work)
+
+    cdef void guess_multipliers(self) noexcept nogil:
         # A column is worth a share of what it earns, which is about in proportion to what it holds.
         cdef Int g, i
         cdef double units = 0
@@ -73,49 +59,43 @@ cdef class Tree(Arena):
         for g in range(self.form.data.groups):
             self.multipliers[g] *= COLUMN_SHARE * self.earnings.scale / units
 
-    @property
-    def bound(self):
-        """No allocation under the roots earns more than this or the target, whichever is higher."""
-        return self.nodes.highest_bound()
-
-    def prepare(self, double interval, double work):
-        """Finds multipliers and a good allocation, for visits at about this interval."""
+    cdef int prepare(self, double interval, double work) except -1 nogil:
         cdef Node* node
         cdef double before, reach = FIRST_REACH
         cdef Int _dive
+        self.guess_multipliers()
         self.relaxation.last_work = self.budget.work + work
-        with nogil:
-            for _dive in range(FIRST_DIVES):
-                before = self.earnings.target
-                node = self.root(Range(interval, interval), INFINITY)
-                if self.form.narrow_boosts(node):
-                    self.heuristics.borrow_multipliers(node, 0, reach)
-                    memcpy(self.multipliers, node.multipliers, self.form.rows * sizeof(double))
-                    if self.diving:
-                        self.heuristics.dive(node)
-                self.nodes.discard(node)
-                if self.earnings.target - before < LARGE_GAIN * self.earnings.scale:
-                    break
-                if self.earnings.interval == INFINITY or self.relaxation.out_of_work():
-                    break
-                interval, reach = self.earnings.interval, REACH
+        for _dive in range(FIRST_DIVES):
+            before = self.earnings.target
+            node = self.root(Range(interval, interval), INFINITY)
+            if self.form.narrow_boosts(node):
+                self.heuristics.borrow_multipliers(node, 0, reach)
+                memcpy(self.multipliers, node.multipliers, self.form.rows * sizeof(double))
+                if self.diving:
+                    self.heuristics.dive(node)
+            self.nodes.discard(node)
+            if self.earnings.target - before < LARGE_GAIN * self.earnings.scale:
+                break
+            if self.earnings.interval == INFINITY or self.relaxation.out_of_work():
+                break
+            interval, reach = self.earnings.interval, REACH
+        return 0
 
-    def add_root(self, double shortest, double longest, double bound):
-        """Adds every allocation, with an interval in this range. It is known that none earns more than `bound`."""
-        self.nodes.push(self.root(Range(shortest, longest), bound))
+    cdef int add_root(self, Range interval, double bound) except -1 nogil:
+        self.nodes.push(self.root(interval, bound))
+        return 0
 
-    def advance(self, double work):
-        """Lowers the bound as far as this much work allows."""
+    cdef int advance(self, double work) except -1 nogil:
         cdef double began
         self.relaxation.last_work = self.budget.work + work
-        with nogil:
-            while self.nodes.highest_bound() > self.earnings.target and self.nodes.open < self.nodes.room:
-                if self.relaxation.out_of_work():
-                    break
-                began = self.budget.work
-                self.explore(self.nodes.pop())
-                self.diving_credit += DIVING_SHARE * (self.budget.work - began)
-                self.earnings.note_bound(self.nodes.highest_bound())
+        while self.nodes.highest_bound() > self.earnings.target and self.nodes.open < self.nodes.room:
+            if self.relaxation.out_of_work():
+                break
+            began = self.budget.work
+            self.explore(self.nodes.pop())
+            self.diving_credit += DIVING_SHARE * (self.budget.work - began)
+            self.earnings.note_bound(self.nodes.highest_bound())
+        return 0
 
     cdef Node* root(self, Range interval, double bound) except NULL nogil:
         cdef Node* node = self.nodes.root(interval, bound)

@@ -38,6 +38,10 @@ cdef class Bound(Arena):
     cdef double take_work(self) noexcept nogil
 
 
+# What the best earners would make if visits were free and each drew all the customers that it can. It needs no proof.
+cpdef double revenue_bound(ProblemData data) except -1
+
+
 cdef inline bint ruled_out(double promise) noexcept nogil:
     # Only −∞ rules anything out, so that an overflow to NaN can cost time but never a better allocation.
     return promise == -INFINITY

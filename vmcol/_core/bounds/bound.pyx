@@ -2,7 +2,8 @@
 
 from libc.math cimport INFINITY
 
-from vmcol._core.base.common cimport BLOCK, fill
+from vmcol._core.base.common cimport BLOCK, fill, sort_by
+from vmcol._core.base.problem_data cimport boost
 
 # The search for an upper bound: a first step above the target, relative to the scale, that grows until it is ruled out.
 cdef double FIRST_STEP = 1e-3
@@ -10,6 +11,28 @@ cdef double LEAST_STEP = 1e-100
 cdef double LARGEST_STEP = 1e200
 cdef double GROWTH = 8
 cdef Int BISECTIONS = 8
+
+cdef double ROUNDING = 1e-12  # relative
+
+
+cpdef double revenue_bound(ProblemData data) except -1:
+    cdef Arena arena = Arena()
+    cdef double* total = arena.floats(data.categories)
+    cdef double* revenue = arena.floats(data.products)
+    cdef Int* order = arena.ints(data.products)
+    cdef double bound = 0
+    cdef Int i
+    fill(total, data.categories, 0)
+    for i in range(data.products):
+        total[data.category[i]] += data.rate[i]
+    for i in range(data.products):
+        order[i], revenue[i] = i, 0
+        if data.rate[i] and data.margin[i] > 0:
+            revenue[i] = data.rate[i] * boost(data, data.rate[i], total[data.category[i]]) * data.margin[i]
+    sort_by(order, data.products, revenue)
+    for i in range(data.products - data.max_products, data.products):
+        bound += revenue[order[i]]
+    return bound * (1 + ROUNDING)
 
 
 cdef class Bound(Arena):

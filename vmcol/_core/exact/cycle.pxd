@@ -38,3 +38,18 @@ cdef class Cycle(Arena):
     cdef double add_block(self, Row time, Row weight, Int sellouts, bint in_detail) noexcept nogil
     cdef bint surely_waiting(self, Int sellouts) noexcept nogil
     cdef void add_sales(self, Int entry, Row time, Row weight, bint in_detail) noexcept nogil
+
+
+@cython.final
+cdef class Evaluation(Arena):
+    # An allocation and its figures, in NumPy arrays that are made beforehand, so that `run` needs no GIL.
+    cdef readonly object allocation, stock, demand, sales, sellout_chance
+    cdef readonly double interval
+
+    cdef Cycle cycle
+    cdef Int[:, ::1] cells  # the memory of `allocation`,
+    cdef Int[::1] loaded  # of `stock`,
+    cdef double[:, ::1] figure  # and of the other three
+    cdef Int* selling
+
+    cdef int run(self) except -1 nogil  # sets the figures of what is in `cells`

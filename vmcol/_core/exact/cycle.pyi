@@ -13,4 +13,14 @@ _Ints = NDArray[np.int64]
 @final
 class Cycle(Arena):
     def __init__(self, data: ProblemData, budget: Budget) -> None: ...
-    def measure(self, allocation: _Ints) -> tuple[_Ints, _Floats, _Floats, _Floats, float]: ...
+
+@final
+class Evaluation(Arena):
+    allocation: _Ints
+    stock: _Ints
+    demand: _Floats
+    sales: _Floats
+    sellout_chance: _Floats
+    interval: float
+    def __init__(self, cycle: Cycle, allocation: _Ints) -> None: ...
+    def measure(self) -> None: ...

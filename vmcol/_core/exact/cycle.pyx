@@ -21,8 +21,6 @@ from vmcol._core.base.tails cimport empty_from, full_until
 
 import numpy as np
 
-cdef object zeros = np.zeros, INTS = np.dtype(np.int64)
-
 cdef double NOTHING = 1e-14  # relative: what is left of an integral when it ends early
 cdef double GONE = 1e-18  # a chance of being in stock that counts as none
 cdef double FLUSH = 1e-130  # adding and removing this stops denormal numbers
@@ -39,27 +37,6 @@ cdef class Cycle(Arena):
         self.offered, self.total = self.floats(data.categories), self.floats(data.categories)
         self.alive = self.floats(most * BLOCK)
         self.after = self.floats((most + 2) * data.sellouts * BLOCK)
-
-    def measure(self, const Int[:, ::1] allocation):
-        """Each product's stock, demand, sales and chance of being sold out at a visit; and the interval."""
-        cdef Int i, k, g, n = self.data.products
-        cdef Int* selling = self.ints(n)
-        stocks, figures = zeros(n, INTS), zeros((3, n))
-        cdef Int[::1] stock = stocks
-        cdef double[:, ::1] figure = figures
-        with nogil:
-            for i in range(n):  # a product that never sells is loaded all the same
-                for g in range(self.data.groups):
-                    stock[i] += allocation[i, g] * self.data.capacity[i, g]
-                stock[i] = min(stock[i], self.data.fresh[i])
-            self.data.set_stock(&allocation[0, 0], selling)
-            self.evaluate(selling, True)
-            for k in range(self.count):
-                i = self.product[k]
-                figure[0, i] = self.rate[k]
-                figure[1, i] = self.rate[k] * min(self.sold[k] / (self.rate[k] * self.interval), 1.0)
-                figure[2, i] = min(max(self.sold_out[k], 0.0), 1.0)
-        return stocks, figures[0], figures[1], figures[2], self.interval
 
     cdef void gather(self, const Int* stock) noexcept nogil:
         cdef Int i, c
@@ -211,6 +188,40 @@ cdef class Cycle(Arena):
                 simd.add(selling, -1, last_unit, BLOCK, last_unit)
                 selling = last_unit
             self.sold_out[entry] += rate * dot(weight, selling)
+
+
+@cython.final
+cdef class Evaluation(Arena):
+    def __init__(self, Cycle cycle not None, allocation):
+        cdef Int n = cycle.data.products
+        figures = np.zeros((3, n))
+        self.allocation, self.stock = np.array(allocation, dtype=np.int64, order="C"), np.zeros(n, dtype=np.int64)
+        self.demand, self.sales, self.sellout_chance = figures[0], figures[1], figures[2]
+        self.cells, self.loaded, self.figure = self.allocation, self.stock, figures
+        self.cycle, self.selling = cycle, self.ints(n)
+
+    def measure(self):
+        """Sets each product's stock, demand, sales and chance of being sold out at a visit; and the interval."""
+        with nogil:
+            self.run()
+
+    cdef int run(self) except -1 nogil:
+        cdef Int i, k, g, units
+        for i in range(self.cycle.data.products):  # a product that never sells is loaded all the same
+            units = 0
+            for g in range(self.cycle.data.groups):
+                units += self.cells[i, g] * self.cycle.data.capacity[i, g]
+            self.loaded[i] = min(units, self.cycle.data.fresh[i])
+        self.cycle.data.set_stock(&self.cells[0, 0], self.selling)
+        self.cycle.evaluate(self.selling, True)
+        self.interval = self.cycle.interval
+        cdef const double* rate = self.cycle.rate
+        for k in range(self.cycle.count):
+            i = self.cycle.product[k]
+            self.figure[0, i] = rate[k]
+            self.figure[1, i] = rate[k] * min(self.cycle.sold[k] / (rate[k] * self.interval), 1.0)
+            self.figure[2, i] = min(max(self.cycle.sold_out[k], 0.0), 1.0)
+        return 0
 
 
 cdef inline double dot(Row a, Row b) noexcept nogil:

@@ -3,17 +3,16 @@
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from vmcol._core.base.arena cimport Arena
-from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport Int
 from vmcol._core.bounds.bound cimport Bound
 from vmcol._core.bounds.lattice cimport refinement_at
 from vmcol._core.proof.branch_and_bound cimport Tree
 from vmcol._core.proof.choice_sets cimport ChoiceSets
+from vmcol._core.proof.driver cimport Prover
 from vmcol._core.proof.knapsack cimport Knapsack
 from vmcol._core.proof.lagrangian cimport LagrangianDual, ReducedCostFixing
 from vmcol._core.proof.stock_branching cimport StockNode
-from vmcol._core.search.engine cimport Engine, Incumbent
+from vmcol._core.search.engine cimport Engine
 
 cdef Int SAMPLES = 40  # relaxations whose best allocations are tried as starts
 cdef Int SPREAD = 7919  # a prime, which spreads the samples over the relaxations
@@ -83,9 +82,7 @@ cdef double GOOD_GAP = 0.01  # as a share of the profit
 
 
 @cython.final
-cdef class Proof(Arena):
-    cdef Budget budget
-    cdef Incumbent incumbent
+cdef class Proof(Prover):
     cdef Bound bound
     cdef ChoiceSets choices
     cdef LagrangianDual dual
@@ -104,8 +101,8 @@ cdef class Proof(Arena):
 
     def __init__(self, Engine engine not None, Bound bound not None, *, bint search=True):
         """Without `search`, only the tree's leaves improve on the engine's incumbent."""
-        self.budget, self.incumbent, self.bound = engine.budget, engine.incumbent, bound
-        self.dual_bound, self.dived_from = INFINITY, -INFINITY
+        super().__init__(engine)
+        self.bound, self.dual_bound, self.dived_from = bound, INFINITY, -INFINITY
         self.choices = ChoiceSets(bound, self.budget)
         self.dual = LagrangianDual(self.choices)
         self.fixing = ReducedCostFixing(self.dual)
@@ -114,59 +111,60 @@ cdef class Proof(Arena):
         self.diving = DivingHeuristic(engine) if search else None
         self.likely_stock = self.ints(bound.data.products)
 
-    @property
-    def upper_bound(self):
-        return self.incumbent.with_rounding(self.dual_bound)
+    cdef double proved_bound(self) noexcept nogil:
+        return self.dual_bound
 
-    @property
-    def finished(self):
-        return self.incumbent.proved_by(self.upper_bound)
-
-    def advance(self, double work):
-        """Makes an attempt, with a finer bound than the last where that may help, and more while that surely does."""
+    cdef int run(self, double work) except -1 nogil:
+        # Makes an attempt, with a finer bound than the last where that may help, and more while that surely does.
         cdef double end = self.budget.work + work
+        cdef bint last, held_back_by_bound
         while not self.given_up:
             last = self.refinement == FINEST
-            held_back_by_bound = self.attempt(self.refinement, end - self.budget.work, last)
+            held_back_by_bound = self.try_to_prove(self.refinement, end - self.budget.work, last)
             if last or not held_back_by_bound:
                 break
             self.refinement += 1
             if not (self.open() and self.within_error(self.refinement - 1) and self.budget.work < end):
                 break
+        return 0
 
     def attempt(self, Int refinement, double work, bint last):
         """Tries for a proof with a bound of this refinement, and lowers the upper bound as far as the work allows.
 
-        Unless this is the last try, the tree gets only a few times the work that its bound took. Returns whether the
-        bound, and not a lack of work to make it, held the proof back, so that a higher refinement may help.
+        Unless this is the last try, the tree gets only a few times the work that its bound took.
         """
+        with nogil:
+            self.try_to_prove(refinement, work, last)
+
+    cdef int try_to_prove(self, Int refinement, double work, bint last) except -1 nogil:
+        # Returns whether the bound, and not a lack of work to make it, held the proof back, so that a higher refinement
+        # may help.
         cdef double end = self.budget.work + work, target, began, cost
         cdef bint prepared
-        with nogil:
-            while True:
-                began = self.budget.work
-                prepared = self.prepare(refinement, end)
-                cost = self.budget.work - began
-                target = self.incumbent.target
-                if not prepared or self.search(target, min(GLANCE * cost, end - self.budget.work)):
+        while True:
+            began = self.budget.work
+            prepared = self.prepare(refinement, end)
+            cost = self.budget.work - began
+            target = self.incumbent.target
+            if not prepared or self.search(target, min(GLANCE * cost, end - self.budget.work)):
+                break
+            self.tighten(self.bound.upper_bound(self.tree.root(), target, self.incumbent.scale))
+            if self.diving is not None:
+                self.diving.follow_relaxations(self.tree)
+            if not self.outdated(target):
+                if not last and self.within_error(refinement):
                     break
-                self.tighten(self.bound.upper_bound(self.tree.root(), target, self.incumbent.scale))
-                if self.diving is not None:
-                    self.diving.follow_relaxations(self.tree)
-                if not self.outdated(target):
-                    if not last and self.within_error(refinement):
-                        break
-                    if self.is_hopeless(refinement):
-                        self.given_up = True
-                        break
-                    if last or self.placing_is_costly():
-                        self.narrow(end)
-                    else:
-                        self.narrow(min(end, self.budget.work + SECOND_LOOK * cost))
-                    if not (self.bound.anchored and self.outdated(target)):
-                        break
-                if self.budget.work > end:
+                if self.is_hopeless(refinement):
+                    self.given_up = True
                     break
+                if last or self.placing_is_costly():
+                    self.narrow(end)
+                else:
+                    self.narrow(min(end, self.budget.work + SECOND_LOOK * cost))
+                if not (self.bound.anchored and self.outdated(target)):
+                    break
+            if self.budget.work > end:
+                break
         return prepared or (self.affordable and self.budget.work < end)
 
     cdef bint within_error(self, Int refinement) noexcept nogil:

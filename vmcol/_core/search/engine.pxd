@@ -21,8 +21,8 @@ cdef class Incumbent(Arena):
 
     cdef int submit(self, const Int* allocation) except -1 nogil  # keeps it if it is better, and returns whether
     cdef int evaluate(self, const Int* allocation) except -1 nogil  # leaves the result in `cycle`
-    cdef double with_rounding(self, double bound) noexcept nogil  # see Engine for these two
-    cdef bint proved_by(self, double upper_bound) noexcept nogil
+    cdef double with_rounding(self, double bound) noexcept nogil  # only a bound that is raised so is reported
+    cdef bint proved_by(self, double upper_bound) noexcept nogil  # whether this reported bound shows it to be optimal
 
 
 cdef enum:
@@ -82,3 +82,6 @@ cdef class Engine:
     cdef Tabu tabu
     cdef Search search
     cdef Incumbent incumbent
+
+    cdef int find_start(self, const Int* start, bint given) except -1 nogil  # a good one, no worse than a given one
+    cdef int search_on(self, double work, Int iterations) except -1 nogil  # from the best allocation

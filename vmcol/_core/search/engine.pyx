@@ -297,41 +297,12 @@ cdef class Engine:
     def scale(self):
         return self.incumbent.scale
 
-    @property
-    def target(self):
-        return self.incumbent.target
-
-    @property
-    def interval(self):
-        """The mean time between visits under the best allocation."""
-        self.incumbent.evaluate(self.incumbent.allocation)
-        return self.incumbent.cycle.interval
-
     def stock(self):
         """Each product's stock under the best allocation."""
         stock = np.empty(self.data.products, dtype=np.int64)
         cdef Int[::1] cells = stock
         self.data.set_stock(self.incumbent.allocation, &cells[0])
         return stock
-
-    def submit(self, const Int[:, ::1] allocation):
-        """Keeps an allocation within the limits, if it is the best so far."""
-        with nogil:
-            self.incumbent.submit(&allocation[0, 0])
-
-    def with_rounding(self, double bound):
-        """A computed bound, raised to allow for rounding. Only such a one is reported."""
-        return self.incumbent.with_rounding(bound)
-
-    def proved_by(self, double upper_bound):
-        """Whether this reported bound shows the best allocation to be optimal."""
-        return self.incumbent.proved_by(upper_bound)
-
-    def note_bound(self, double bound):
-        """Adds an upper bound that was found outside the core to the history, and tells the callback."""
-        self.budget.steps += 1
-        self.budget.record(self.incumbent.profit, bound)
-        self.budget.report()
 
     def best(self):
         """The best allocation so far."""
@@ -350,12 +321,14 @@ cdef class Engine:
             self.incumbent.submit(self.tabu.best)
 
     def start(self, const Int[:, ::1] start, bint given):
-        """Finds a good first allocation, no worse than a given start."""
-        with nogil:
-            if given:
-                self.incumbent.submit(&start[0, 0])
-            self.search.start_well(&start[0, 0])
-            self.incumbent.submit(self.tabu.best)
+        """`find_start` by itself, for tests."""
+        self.find_start(&start[0, 0], given)
+
+    cdef int find_start(self, const Int* start, bint given) except -1 nogil:
+        if given:
+            self.incumbent.submit(start)
+        self.search.start_well(start)
+        return self.incumbent.submit(self.tabu.best)
 
     def try_from(self, const Int[:, ::1] allocation, double work=0):
         """Climbs from an allocation within the limits, and searches on with this much work. Returns the best profit."""
@@ -370,9 +343,12 @@ cdef class Engine:
     def explore(self, double work, Int iterations):
         """Searches on from the best allocation."""
         with nogil:
-            memcpy(self.search.peak, self.incumbent.allocation, self.data.products * self.data.groups * sizeof(Int))
-            self.search.explore(work, iterations)
-            self.incumbent.submit(self.tabu.best)
+            self.search_on(work, iterations)
+
+    cdef int search_on(self, double work, Int iterations) except -1 nogil:
+        memcpy(self.search.peak, self.incumbent.allocation, self.data.products * self.data.groups * sizeof(Int))
+        self.search.explore(work, iterations)
+        return self.incumbent.submit(self.tabu.best)
 
 
 cdef array_of(ProblemData data, const Int* allocation):

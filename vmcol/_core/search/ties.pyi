@@ -9,10 +9,7 @@ from vmcol._core.base.problem_data import ProblemData
 
 _Ints = NDArray[np.int64]
 
-def undo_needless_changes(
-    data: ProblemData, allocation: _Ints, product_key: _Ints, group_key: _Ints, budget: Budget
-) -> None: ...
-
 @final
 class Ties(Arena):
     def __init__(self, data: ProblemData, product_key: _Ints, group_key: _Ints, budget: Budget) -> None: ...
+    def undo_needless_changes(self, allocation: _Ints) -> None: ...

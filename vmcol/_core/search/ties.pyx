@@ -2,51 +2,33 @@
 
 cimport cython
 from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
 
-from vmcol._core.base.arena cimport Arena
-from vmcol._core.base.budget cimport Budget
-from vmcol._core.base.common cimport Int, random_below
-from vmcol._core.base.problem_data cimport ProblemData, stock_of
-from vmcol._core.search.tabu cimport NONE, Move, Walk
-
-cdef enum:
-    MOST_GROUPS = 32
+from vmcol._core.base.common cimport random_below
+from vmcol._core.base.problem_data cimport stock_of
+from vmcol._core.search.tabu cimport NONE, Move
 
 cdef Int PREFERENCES = 1 << 20  # a new column costs from 0 to this, by the names of its product and its group,
 cdef Int CHANGE = 4 * MOST_GROUPS * PREFERENCES  # and this for being a change, which no cycle's preferences outweigh
 cdef double GRACE = 5e7  # work, about 50 ms, so that an ordinary machine gets a tidy plan even with a time limit of 0
 
 
-def undo_needless_changes(
-    ProblemData data not None, Int[:, ::1] allocation, const Int[::1] product_key, const Int[::1] group_key,
-    Budget budget not None,
-):
-    """Alters the allocation, which is within the limits and stays so. The keys are hashes of the names."""
-    cdef Ties ties = Ties(data, product_key, group_key, budget)
-    cdef Int k
-    cdef Int* cells = &allocation[0, 0]
-    with nogil:
-        ties.walk.place(cells)
-        while ties.give_back() + ties.cancel_cycles():
-            pass
-        for k in range(data.products * data.groups):
-            cells[k] = ties.walk.allocation[k]
-
-
 @cython.final
 cdef class Ties(Arena):
-    cdef ProblemData data
-    cdef Budget budget
-    cdef Walk walk
-    cdef const Int[::1] product_key, group_key
-
-    # The cheapest way for a product to give up a column of one group and take as deep a one of another.
-    cdef Int cost[MOST_GROUPS][MOST_GROUPS]
-    cdef Int mover[MOST_GROUPS][MOST_GROUPS]  # or NONE
-
     def __init__(self, ProblemData data not None, product_key, group_key, Budget budget not None):
         self.data, self.budget, self.walk = data, budget, Walk(data)
         self.product_key, self.group_key = product_key, group_key
+
+    def undo_needless_changes(self, Int[:, ::1] allocation):
+        """`settle` by itself, for tests."""
+        self.settle(&allocation[0, 0])
+
+    cdef int settle(self, Int* allocation) except -1 nogil:
+        self.walk.place(allocation)
+        while self.give_back() + self.cancel_cycles():
+            pass
+        memcpy(allocation, self.walk.allocation, self.data.products * self.data.groups * sizeof(Int))
+        return 0
 
     cdef int out_of_time(self, double work) except -1 nogil:
         self.budget.spend(work)
