@@ -30,14 +30,20 @@ STAGES = {
     "trials": (each_machine, "trials_for"),
     "outlooks and the rest": (vmcol, "plan_sales"),
 }
-# Prints the seconds that a command takes, and the gigabytes that it and its workers need at the most.
+# Prints the seconds that a command takes, the gigabytes that it and its workers need at the most, and the longest time
+# for which it would not have heard Ctrl-C.
 MEASURE = """
-import resource, sys, time
+import resource, signal, sys, time
+import numpy as np
 from vmcol.cli import main
-began = time.perf_counter()
+heard = [time.perf_counter()]
+signal.signal(signal.SIGALRM, lambda *_: heard.append(time.perf_counter()))
+signal.setitimer(signal.ITIMER_REAL, 0.05, 0.05)
 assert main(sys.argv[1:]) == 0
+signal.setitimer(signal.ITIMER_REAL, 0)
+heard.append(time.perf_counter())
 memory = sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-print(time.perf_counter() - began, memory / 1e6)
+print(heard[-1] - heard[0], memory / 1e6, np.diff(heard).max())
 """
 
 
@@ -94,7 +100,8 @@ def test_ten_thousand_machines(benchmark, hold, timed, tmp_path):
         return map(float, subprocess.check_output(command, text=True).splitlines()[-1].split())
 
     machines = 1000 if timed else 1
-    seconds, _ = measure(machines)
-    more_seconds, gigabytes = benchmark.pedantic(measure, (10 * machines,))
+    seconds, *_ = measure(machines)
+    more_seconds, gigabytes, deaf = benchmark.pedantic(measure, (10 * machines,))
     hold(f"10,000 machines ({more_seconds:.0f} s), against eleven times 1,000", 11 * seconds / more_seconds, 1)
     hold(f"    3 GB over their memory ({gigabytes:.1f} GB)", 3 / gigabytes, 1)
+    hold(f"    a second over the longest wait for Ctrl-C ({deaf:.1f} s)", 1 / deaf, 1)

@@ -20,6 +20,7 @@ from vmcol import (
     outlook,
 )
 from vmcol.demand.estimate import selected
+from vmcol.demand.weekdays import window_variance
 
 RATES = np.array([4, 2.5, 2, 1.5, 1, 0.6, 0.3])
 MARGINS = np.array([1, 2, 0.5, 1.5, 1, 3, 1])
@@ -208,3 +209,11 @@ def test_a_short_log_says_that_variability_is_assumed():
 def test_a_lone_product_has_no_share_to_drift():
     demand = estimate_demand(table_of(*customers(np.random.default_rng(0), [5], np.ones(300))))
     assert (demand.drift, demand.notes) == (0, ())
+
+
+@pytest.mark.parametrize("hours", [0, 5, 24, 60, 7 * 24, 400])
+def test_the_variance_of_a_windows_traffic_is_that_of_its_hours(hours):
+    weekdays = (1.5, 1.4, 1.3, 1.2, 1.1, 0.3, 0.2)
+    hourly = np.tile(np.repeat(weekdays, 24), 4) / 24
+    windows = [hourly[24 * day : 24 * day + hours].sum() for day in range(7)]
+    assert window_variance(weekdays, hours / 24) == pytest.approx(np.var(windows), abs=1e-12)

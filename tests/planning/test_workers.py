@@ -5,6 +5,7 @@ import pickle
 import signal
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -154,6 +155,23 @@ def test_a_script_without_a_guard_runs_once_and_leaves_no_process(ending, file):
         time.sleep(0.05)
 
 
+STAGES = ["Reading", "Inferring slots", "Estimating demand", "Planning"]
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_ctrl_c_in_any_stage_leaves_no_process_or_thread(stage, calls, monkeypatch):
+    def interrupt(name, done, total):
+        if name == stage:
+            raise KeyboardInterrupt
+
+    threads, children = set(threading.enumerate()), set(psutil.Process().children())
+    monkeypatch.setattr("vmcol._progress._update", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        WORKFLOWS["plan"](workers=2)
+    assert set(threading.enumerate()) <= threads
+    assert set(psutil.Process().children()) <= children
+
+
 def test_one_bar_names_every_stage(monkeypatch):
 
     stages, bars = [], set()
@@ -164,5 +182,5 @@ def test_one_bar_names_every_stage(monkeypatch):
 
     monkeypatch.setattr("vmcol._progress._Bar.update", record)
     WORKFLOWS["plan"](progress=True)
-    assert list(dict.fromkeys(stages)) == ["Reading", "Inferring slots", "Estimating demand", "Planning"]
+    assert list(dict.fromkeys(stages)) == STAGES
     assert len(bars) == 1

@@ -130,4 +130,4 @@ def test_lines_printed_under_a_progress_bar_reach_a_pipe():
     environment = os.environ | {"FORCE_COLOR": "1", "TTY_COMPATIBLE": "1", "TERM": "xterm"}  # as on a terminal
     run = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
     assert run.stdout == "a result\n"
-    assert "1/2" in run.stderr
+    assert "1 of 2" in run.stderr
