@@ -73,6 +73,7 @@ def test_frames_parquet_and_workbooks(tmp_path):
 
 def test_blocks_split_anywhere(file, monkeypatch):
     path = file(table([*ROWS, ["two\nlines", "1", "1"], [], ["bad", "x", "1"]]))
+    monkeypatch.setattr(delimited, "_FIRST_BLOCKS", 1)
     for size in range(1, 70, 3):
         monkeypatch.setattr(delimited, "_BLOCK", size)
         assert read_products(file(table(), "clean.csv")) == PRODUCTS

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol._core.forecast.grouping import counts_of, sorted_rows
 from vmcol.model import checks
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.display import Block, Displayed, Paragraph, TextTable
@@ -36,12 +37,12 @@ class Labels(NamedTuple):
 
     def in_use(self) -> tuple[str, ...]:
         """The names that some row has."""
-        return tuple(compress(self.names, np.bincount(self.codes)))
+        return tuple(compress(self.names, counts_of(self.codes, len(self.names))))
 
     def at(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> "Labels":
         """Some of the rows, without the names that only the others have."""
         codes = self.codes[rows]
-        kept = np.bincount(codes, minlength=len(self.names)) > 0
+        kept = counts_of(codes, len(self.names)) > 0
         kept[0] = True
         new_code = (np.cumsum(kept) - 1).astype(np.uint32)
         return Labels(new_code[codes], tuple(compress(self.names, kept)))
@@ -228,14 +229,15 @@ def with_set_aside(log: SalesLog, reason: str, out: NDArray[np.bool_]) -> SalesL
 
 def span_of(log: SalesLog) -> tuple[np.datetime64, np.datetime64]:
     """The times of the first sale and the last."""
-    return log.time.min(), log.time.max()
+    ticks = log.time.view(np.int64)  # whose extremes NumPy finds far sooner, as they cannot be NaT
+    return log.time[ticks.argmin()], log.time[ticks.argmax()]
 
 
 def rows_by_machine(log: SalesLog) -> dict[str, NDArray[np.intp]]:
     """Each machine's rows, in the order of the file."""
     codes, names = log._machine
-    order = np.argsort(codes.astype(np.min_scalar_type(len(names))), kind="stable")
-    parts = np.split(order, np.cumsum(np.bincount(codes, minlength=len(names)))[:-1])
+    order, ends = sorted_rows(codes, len(names))
+    parts = np.split(order, ends[:-1])
     return {name: rows for name, rows in zip(names, parts, strict=True) if len(rows)}
 
 
@@ -372,7 +374,7 @@ def _totals(log: SalesLog) -> str:
     first, last = span_of(log)
     if log._covered_days is not None:
         last = (log.time + (np.ceil(log._covered_days) - 1).astype("timedelta64[D]")).max()
-    products = int(np.count_nonzero(np.bincount(log._product.codes)))
+    products = len(log._product.in_use())
     counts = {"row": len(log), "unit": int(log.quantity.sum()), "product": products, "machine": len(log.machines)}
     sizes = ", ".join(counted(count, noun) for noun, count in counts.items())
     return f"{sizes}, {first.astype('datetime64[D]')} to {last.astype('datetime64[D]')}"

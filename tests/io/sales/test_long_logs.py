@@ -25,6 +25,7 @@ LOGS = {
 def test_blocks_and_slices_change_nothing(name, monkeypatch):
     whole = read(LOGS[name])
     monkeypatch.setattr(delimited, "_BLOCK", 400)
+    monkeypatch.setattr(delimited, "_FIRST_BLOCKS", 1)
     monkeypatch.setattr(times, "_SLICE", 7)
     monkeypatch.setattr(times, "_MOSTLY_REPEATS", 0.005)
     monkeypatch.setattr(values, "_VALUES_SAMPLE", 3)
@@ -37,3 +38,11 @@ def test_encoded_blocks_keep_their_text():
     codes, texts = values.distinct(column)
     assert [texts[code] for code in codes] == column.to_list() == [text for block in blocks for text in block]
     assert texts[:3] == ["b", None, "a"]
+
+
+def test_values_that_a_sample_misses_are_encoded_too(monkeypatch):
+    monkeypatch.setattr(values, "_VALUES_SAMPLE", 2)
+    texts = {"rare": ["a", None, "", *map(str, range(300)), "a"], "late": [None] * 303 + ["z"], "same": ["x"] * 304}
+    frame = values.with_encoded(pl.DataFrame(texts), texts)
+    assert frame.to_dict(as_series=False) == texts
+    assert all(dtype == pl.Enum for dtype in frame.dtypes)

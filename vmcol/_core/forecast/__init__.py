@@ -1,1 +1,1 @@
-"""Loops for forecasts: fading sums over days, and a cycle of visits when demand varies more than Poisson's."""
+"""Loops for forecasts: over a log's rows and days, and over a cycle whose demand varies more than Poisson's."""

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import NamedTuple, NoReturn, TypeAlias
@@ -213,10 +213,11 @@ def read_times(column: pl.Series, order: DayOrder, refuse: Refuse) -> Times:
     return _parse(pl.Series(values, dtype=dtype), order, _at_first(codes, refuse))[codes]
 
 
-def compact_times(column: pl.Series) -> pl.Series:
-    """A block of a column of times in as little memory as can be, without knowing the order of day and month."""
-    column = _parsed_if_iso(column)
-    return cells.encoded(column) if _mostly_repeats(column) else column
+def compacted(block: pl.DataFrame, of_times: Collection[str]) -> pl.DataFrame:
+    """A block in as little memory as can be, without knowing the order of day and month in its columns of times."""
+    times = [_parsed_if_iso(column) for column in block if column.name in of_times]
+    varied = [column.name for column in times if not _mostly_repeats(column)]
+    return cells.with_encoded(block.with_columns(times), (name for name in block.columns if name not in varied))
 
 
 def _mostly_repeats(column: pl.Series) -> bool:

@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from vmcol._core.forecast.grouping import factorized
 from vmcol.model.checks import Floats
 
 _CURRENCIES = r"usd|eur|gbp|jpy|cny|rmb|chf|cad|aud|uah|brl|mxn|krw|rub|uzs|yen|kr\.?|zł|руб\.?|р\.?|сум|грн"
@@ -26,7 +27,7 @@ _POINT_CURRENCIES = "$£¥\\円元₩원"  # whose users write a decimal point
 _BLANKS = ("", "-", "n/a", "na", "none", "null")
 _ERROR_VALUE = re.compile(r"#(?:N/A|NV|Н/Д|DIV/0!|[^\W\d]{3,}[!?]|[¡¿]\w+[!?]|#{2,})")
 _SAMPLE = 40  # cells that tell what a column holds
-_VALUES_SAMPLE = 30_000  # cells
+_VALUES_SAMPLE = 5000  # cells
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula that was saved without its value
 # Text that a spreadsheet would run, and the same behind quote marks, which must be kept apart from our protecting one.
 FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
@@ -43,16 +44,28 @@ def is_text(column: pl.Series) -> bool:
 
 def encoded(column: pl.Series) -> pl.Series:
     """Text as indices into its distinct values, which take a byte or two where a string takes sixteen or more."""
-    if column.dtype != pl.String:
-        return column
-    # A sample mostly has all the values, which saves a pass over the column.
-    sample = column.gather_every(len(column) // _VALUES_SAMPLE + 1)
-    values = sample.drop_nulls().unique(maintain_order=True)
-    result = column.cast(pl.Enum(values), strict=False)
-    if result.null_count() == column.null_count():
-        return result
-    missed = column.filter(result.is_null()).drop_nulls().unique(maintain_order=True)
-    return column.cast(pl.Enum(pl.concat([values, missed])))
+    return with_encoded(column.to_frame(), [column.name]).to_series() if column.dtype == pl.String else column
+
+
+def with_encoded(frame: pl.DataFrame, names: Iterable[str]) -> pl.DataFrame:
+    """The frame with those of these columns that are text `encoded`, on all cores."""
+    texts = pl.DataFrame([frame[name] for name in names if frame[name].dtype == pl.String])
+    # The values of a sample are those of nearly all cells, so only the other cells take a second pass.
+    sample = texts.gather_every(len(texts) // _VALUES_SAMPLE + 1)
+    dtypes = {column.name: pl.Enum(column.unique(maintain_order=True).drop_nulls()) for column in sample}
+    return frame.with_columns(map(_completed, texts.cast(dtypes, strict=False), texts))
+
+
+def _completed(partly: pl.Series, column: pl.Series) -> pl.Series:
+    """An encoded column, from one that has nulls for the values that it lacks."""
+    if partly.null_count() == column.null_count():
+        return partly
+    rows = (partly.is_null() & column.is_not_null()).arg_true()
+    missed = column.gather(rows)
+    values = pl.concat([texts_in(partly), missed.unique(maintain_order=True)]).alias(column.name)
+    dtype = pl.Enum(values)
+    indices = partly.to_physical().cast(pl.UInt32).scatter(rows, missed.cast(dtype).to_physical())
+    return values.cast(dtype).gather(indices)
 
 
 def stacked(blocks: Sequence[pl.Series]) -> pl.Series:
@@ -74,7 +87,10 @@ def texts_in(column: pl.Series) -> pl.Series:
 def mapped(column: pl.Series, function: Callable[[pl.Series], pl.Series]) -> pl.Series:
     """The result for each cell of a function of strings, which sees each value of an `encoded` column once."""
     results = function(texts_in(column)).alias(column.name)
-    return results.gather(column.to_physical()) if column.dtype == pl.Enum else results
+    if column.dtype != pl.Enum:
+        return results
+    are_all_alike = results.n_unique() == 1 and not column.has_nulls()  # as when a search finds nothing
+    return results.new_from_index(0, len(column)) if are_all_alike else results.gather(column.to_physical())
 
 
 def distinct(column: pl.Series) -> tuple[NDArray[np.uint32], list[Any]]:
@@ -84,14 +100,9 @@ def distinct(column: pl.Series) -> tuple[NDArray[np.uint32], list[Any]]:
         values = column.unique(maintain_order=True)
         codes = column.replace_strict(values, pl.int_range(len(values), dtype=pl.UInt32, eager=True))
         return codes.to_numpy().astype(np.uint32), values.to_list()
-    texts = [*texts_in(column), None]
-    indices = column.to_physical()
-    if column.has_nulls():
-        indices = indices.cast(pl.UInt32).fill_null(len(texts) - 1)
-    present = indices.unique(maintain_order=True).to_numpy()
-    places = np.zeros(len(texts), dtype=np.uint32)
-    places[present] = np.arange(len(present))
-    return places[indices.to_numpy()], [texts[index] for index in present.tolist()]
+    indices = column.to_physical().cast(pl.UInt32).fill_null(len(texts_in(column)))
+    codes, first_rows = factorized(indices.to_numpy())
+    return codes, column.gather(first_rows).to_list()
 
 
 def most(column: pl.Series, test: Callable[[Any], object]) -> bool:

@@ -15,7 +15,8 @@ from vmcol.io.formats.sheet import Sheet
 from vmcol.io.schema.roles import Roles
 from vmcol.model.errors import InputError
 
-_BLOCK = 1 << 25  # bytes
+_BLOCK = 1 << 23  # bytes: few enough for each block to reuse the memory of the one before
+_FIRST_BLOCKS = 4  # are read as one, since the columns' roles are inferred from a sample of the first frame
 _FIRST_LINE = 1 << 16  # bytes in which a file shows how its lines end, and whether they are padded
 _TOP_LINES = 200  # enough for the top rows, of which some may hold line breaks
 _LONGEST_CELL = 1000  # lines
@@ -68,13 +69,14 @@ def _read_top(lines: list[str], separator: str, roles: Roles) -> _Top | None:
 
 def _frames(file: BinaryIO, name: str, top: _Top) -> Iterator[pl.DataFrame]:
     separator, width, row = top.separator, len(top.heading.headers), top.heading.rows + 1
-    while block := _next_block(file):
+    for block in _blocks(file):
         if separator.encode() * _PADDING in block[:_FIRST_LINE]:
             block = b"\n".join(line.rstrip(separator.encode() + b"\r") for line in block.split(b"\n"))
         frame = _read_quickly(block, separator, width)
         if frame is None:
             frame = _read_leniently(block, name, separator, width, row)
-        too_long = (frame[:, width].str.strip_chars() != "").arg_true()
+        spare = frame[:, width]
+        too_long = (spare.str.strip_chars() != "").arg_true() if spare.count() else ()
         if len(too_long) and not top.is_cut:
             raise InputError(
                 f"{name}, row {row + too_long[0]}: there are more cells than the {width} headers; "
@@ -98,15 +100,18 @@ def _read_quickly(block: bytes, separator: str, width: int) -> pl.DataFrame | No
         return None
 
 
-def _next_block(file: BinaryIO) -> bytes:
+def _blocks(file: BinaryIO) -> Iterator[bytes]:
     """Whole lines, and where possible whole quoted cells."""
-    parts = [file.read(_BLOCK), file.readline()]
-    quotes = sum(part.count(b'"') for part in parts if b'"' in part)
-    while quotes % 2 and parts[-1] and len(parts) < _LONGEST_CELL:
-        parts.append(file.readline())
-        quotes += parts[-1].count(b'"')
-    block = b"".join(parts)
-    return block if not block or block.endswith(b"\n") else block + b"\n"
+    size = _FIRST_BLOCKS * _BLOCK
+    while block := file.read(size):
+        ends = [file.readline()]
+        quotes = sum(part.count(b'"') for part in (block, *ends) if b'"' in part)
+        while quotes % 2 and ends[-1] and len(ends) + 1 < _LONGEST_CELL:
+            ends.append(file.readline())
+            quotes += ends[-1].count(b'"')
+        block = b"".join([block, *ends])
+        yield block if block.endswith(b"\n") else block + b"\n"
+        size = _BLOCK
 
 
 def _is_regular(block: bytes, separator: str) -> bool:

@@ -21,7 +21,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _HEAD = 4096  # bytes
-_BLOCK = 1 << 20
+_BLOCK = 1 << 16
 _SAMPLE_LINES = 600
 # What charset-normalizer must find, and in how many bytes beyond ASCII, to be believed.
 _MOST_CHAOS = 0.1

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import polars as pl
 
+from vmcol._core.forecast.grouping import counts_of
 from vmcol.io.cells import values as cells
 from vmcol.io.schema.exports import EXPORTS
 from vmcol.io.schema.roles import key
@@ -176,6 +177,8 @@ def _with_counts_marked(table: Table) -> Table:
     """A name may start with a number too, so "2 Cola, 1 Bar" has counts only if every cell starts with one."""
     if "product" not in table or not cells.is_text(table.frame["product"]):
         return table
+    if not cells.texts_in(table.frame["product"]).str.contains(f"[,;] {_COUNT}").any():  # which is quick to see
+        return table
     names = table.frame["product"].drop_nulls().unique(maintain_order=True).cast(pl.String)
     if not names.head(100).str.contains(f"^{_COUNT}").all() or not names.str.contains(f"[,;] {_COUNT}").any():
         return table
@@ -187,7 +190,8 @@ def _with_counts_marked(table: Table) -> Table:
 def _for_lists(table: Table, is_said: bool) -> Split | None:
     if "product" not in table or not cells.is_text(table.frame["product"]):
         return None
-    rows = dict(table.frame["product"].drop_nulls().value_counts().iter_rows())
+    codes, values = cells.distinct(table.frame["product"].drop_nulls())
+    rows = dict(zip(values, counts_of(codes, len(values)).tolist(), strict=True))
     possible = [table.export.basket_separator] if table.export.basket_separator else _SEPARATORS
     cells_with = Counter(separator for cell in rows for separator in possible if separator in cell.strip())
     separators = [separator for separator, _ in cells_with.most_common()]

@@ -87,7 +87,8 @@ class _Rows:
         several = np.flatnonzero(usable & (self.quantity > 1))[:_SAMPLE]
         if not len(several):
             return None
-        own = np.union1d(pl.Series(usable).arg_true().head(_SAMPLE).to_numpy(), several)
+        first = pl.Series(usable).arg_true().head(_SAMPLE).to_numpy()
+        own = np.append(first, several[several > first[-1]])
         rows = pl.DataFrame({"product": self.product[own], "units": self.quantity[own], "sum": sums[own]})
         usual = rows.group_by("product", "units").agg(pl.col("sum").median()).sort("units")
         growth = usual.select(pl.col(name) / pl.col(name).first().over("product") for name in ("units", "sum"))

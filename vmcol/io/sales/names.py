@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from vmcol._core.forecast.grouping import counts_of, factorized
 from vmcol.demand.log import Alias, Labels
 from vmcol.io.cells import privacy
 from vmcol.io.cells import values as cells
@@ -36,7 +37,6 @@ _SHARE_OF_ROWS = 0.25
 _MANY_PRICES = 3
 _PRICE_SPREAD = 1.5  # the dearest slot's price over the cheapest's
 _OTHER_PRICE = 1.2  # the same, where the machine has no other name
-_SLICE = 2_000_000  # rows that are counted at a time, so that Ctrl-C is heard
 _MANY_NAMELESS = 0.1  # the share of a machine's rows, from which a layout is asked for
 
 
@@ -59,12 +59,15 @@ def labels_of(table: Table, role: str, blanks: Collection[str] = ()) -> Labels:
 
 def _paired(a: Labels, b: Labels) -> tuple[np.ndarray, list[tuple[str, str]]]:
     """Each row's index into the pairs of names that occur."""
-    codes, pairs = cells.distinct(pl.Series(a.codes.astype(np.int64) * len(b.names) + b.codes))
-    return codes, [(a.names[pair // len(b.names)], b.names[pair % len(b.names)]) for pair in pairs]
+    codes, first_rows = factorized(a.codes, b.codes)
+    pairs = zip(a.codes[first_rows].tolist(), b.codes[first_rows].tolist(), strict=True)
+    return codes, [(a.names[of_a], b.names[of_b]) for of_a, of_b in pairs]
 
 
 def _from_names(codes: np.ndarray, names: Sequence[str]) -> Labels:
     """The labels of rows that index these names, of which any may be blank."""
+    if all(names):
+        return Labels(codes + np.uint32(1), ("", *names))
     new_code = np.array([k if name else 0 for k, name in enumerate(names, 1)], dtype=np.uint32)
     return Labels(new_code[codes], ("", *names))
 
@@ -128,37 +131,32 @@ def _placeholders(
     table: Table, products: Labels, machines: Labels, slots: Labels, layout: Layout | None
 ) -> tuple[list[str], NDArray[np.bool_]]:
     """The names that stand for several products in some machine, and their rows there."""
-    key_type = pl.UInt32 if len(machines.names) * len(products.names) < 2**32 else pl.UInt64
-    keys = pl.Series("key", machines.codes).cast(key_type) * len(products.names) + pl.Series(products.codes)
-    by_slice = [keys.slice(start, _SLICE).value_counts() for start in range(0, len(keys), _SLICE)]
-    counts = pl.concat(by_slice).group_by("key").sum().with_columns(machine=pl.col("key") // len(products.names))
-    counts = counts.with_columns(share=pl.col("count") / pl.col("count").sum().over("machine"))
-    counts = counts.filter(pl.col("share") >= _SHARE_OF_ROWS, pl.col("key") % len(products.names) != 0)
-    common = {key: share == 1 for key, share in counts.select("key", "share").iter_rows()}  # whether it is the only one
-    if not common:
-        return [], np.zeros(len(keys), dtype=bool)
-    found = []
-    for key, held, lowest, highest in _prices_by_slot(table, keys, slots, list(common)).iter_rows():
-        machine, product = divmod(key, len(products.names))
-        if _stands_for_several(lowest, highest, is_only_name=common[key]):
-            found.append(key)
-        elif common[key] and layout is not None:
-            planned = _layout_if_any(layout, machines.names[machine])
+    pairs, first_rows = factorized(machines.codes, products.codes)
+    machine, product = machines.codes[first_rows], products.codes[first_rows]
+    rows = counts_of(pairs, len(first_rows))
+    share = rows / np.bincount(machine, rows)[machine]
+    is_common = (share >= _SHARE_OF_ROWS) & (product != 0)
+    if not is_common.any():
+        return [], np.zeros(len(pairs), dtype=bool)
+    found = np.zeros(len(rows), dtype=bool)
+    for pair, held, lowest, highest in _prices_by_slot(table, pairs, slots, is_common[pairs]).iter_rows():
+        is_only_name = share[pair] == 1
+        found[pair] = _stands_for_several(lowest, highest, is_only_name=is_only_name)
+        if not found[pair] and is_only_name and layout is not None:
+            planned = _layout_if_any(layout, machines.names[machine[pair]])
             others = {spelling(planned[label]) for slot in held if (label := label_key(slots.names[slot])) in planned}
-            if len(others) > 1 and spelling(products.names[product]) not in map(spelling, planned.values()):
-                found.append(key)
-    names = sorted({products.names[key % len(products.names)] for key in found})
-    return names, keys.is_in(found).to_numpy()
+            is_planned = spelling(products.names[product[pair]]) in map(spelling, planned.values())
+            found[pair] = len(others) > 1 and not is_planned
+    return sorted({products.names[code] for code in product[found]}), found[pairs]
 
 
-def _prices_by_slot(table: Table, keys: pl.Series, slots: Labels, wanted: list[int]) -> pl.DataFrame:
-    """For each of some keys, lists of its slots and of the lowest and the highest price in each."""
-    rows = keys.is_in(wanted)
-    frame, role = table.frame.filter(rows), table.first_of("price", "total", "net")
+def _prices_by_slot(table: Table, keys: np.ndarray, slots: Labels, rows: NDArray[np.bool_]) -> pl.DataFrame:
+    """For each key in some rows, lists of its slots and of the lowest and the highest price in each."""
+    frame, role = table.where(rows).frame, table.first_of("price", "total", "net")
     price = np.full(len(frame), np.nan) if role is None else cells.figures(frame[role])
     if role != "price" and "quantity" in table:
         price = price / np.fmax(cells.figures(frame["quantity"]), 1)
-    sales = pl.DataFrame({"key": keys.filter(rows), "slot": pl.Series(slots.codes).filter(rows), "price": price})
+    sales = pl.DataFrame({"key": keys[rows], "slot": slots.codes[rows], "price": price})
     paid = pl.col("price").fill_nan(0)
     paid = paid.filter(paid > 0)
     by_slot = sales.filter(pl.col("slot") != 0).group_by("key", "slot").agg(lowest=paid.min(), highest=paid.max())
@@ -299,7 +297,7 @@ def merged(parts: Sequence[Labels]) -> tuple[Labels, list[Note]]:
     """Columns one below another, with the spellings of each name merged under the commonest, and notes on that."""
     rows: dict[str, int] = {}
     for codes, names in parts:
-        for name, count in zip(names, np.bincount(codes, minlength=len(names)).tolist(), strict=True):
+        for name, count in zip(names, counts_of(codes, len(names)).tolist(), strict=True):
             rows[name] = rows.get(name, 0) + count
     commonest, notes = {"": ""}, []
     for name in sorted(filter(rows.__getitem__, rows), key=lambda name: -rows[name]):

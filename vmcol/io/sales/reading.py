@@ -254,11 +254,12 @@ def _in_machines(rows: _Rows) -> _Rows:
 def _log_of(rows: _Rows, options: _Options, telling: list[str]) -> SalesLog:
     """`telling` has the roles whose columns marked rows that are not sales."""
     table = rows.table
-    quantity = np.ones(len(table.frame))
     if "quantity" in table:
         quantity = table.numbers("quantity", 1 if table.export.blank_is_one else None)
         whole = (quantity == np.floor(quantity)) & (quantity <= _MOST_UNITS)
         table.require("quantity", whole, "is not a whole number of units; correct it, or delete the row")
+    else:
+        quantity = np.ones(len(table.frame))
     money = money_in(table, quantity, rows.labels["product"].codes)
     when = timing.timing_of(table, options.period) if len(quantity) else timing.RowTimes(np.empty(0, "datetime64[us]"))
     used = {*_ALWAYS_USED, *money.roles, *telling, *(["clock"] if when.used_clock else [])}

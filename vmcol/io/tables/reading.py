@@ -11,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from vmcol.io.cells import values as cells
-from vmcol.io.cells.times import are_dates, compact_times, could_be_dates
+from vmcol.io.cells.times import are_dates, compacted, could_be_dates
 from vmcol.io.formats.header_rows import named_in
 from vmcol.io.formats.sheet import Sheet
 from vmcol.io.formats.size_limits import check_size, text_in
@@ -121,10 +121,11 @@ def table_of(
     suspects: dict[int, bool] = {}
     for block in chain([first], blocks):
         parts.append(block.select("row", **{name: pl.nth(place + 1) for name, place in kept.items()}))
-        rows, text = rows + len(block), text + text_in(parts[-1])
+        rows += len(block)
+        text += int(parts[-1].estimated_size()) if sheet.separator else text_in(parts[-1])  # no CSV cells share text
         check_size(sheet.name, rows=rows, text=text)
         if compact:
-            parts[-1] = pl.DataFrame(list(map(_compacted, parts[-1])))
+            parts[-1] = compacted(parts[-1], of_times=("time", "spare_time"))
         suspects |= _possible_totals(block, parts[-1])
     frame = pl.DataFrame([cells.stacked([part[name] for part in parts]) for name in parts[0].columns])
     headers = {name: schema.sample.label(place) for name, place in places.items()}
@@ -134,10 +135,6 @@ def table_of(
     table = Table(sheet._replace(frames=()), schema, frame, headers, notes=(*sheet.notes, *schema.notes))
     table = _without_footer(_without_repeated_headers(table))
     return _in_whole_money(_without_totals(table, suspects))
-
-
-def _compacted(column: pl.Series) -> pl.Series:
-    return compact_times(column) if column.name in ("time", "spare_time") else cells.encoded(column)
 
 
 def _in_whole_money(table: Table) -> Table:
@@ -185,7 +182,9 @@ def without_blanks(frame: pl.DataFrame) -> pl.DataFrame:
     """The rows that hold anything. Most are cleared by their first cell, so the others are seldom looked at."""
     blank = frame
     for column in frame.columns[1:]:
-        blank = blank.filter(pl.col(column).cast(pl.String).str.strip_chars().fill_null("") == "")
+        text = pl.col(column).cast(pl.String)
+        starts_visibly = text.is_between(pl.lit("!"), pl.lit("~")).fill_null(False)  # which is quick to see
+        blank = blank.filter(~starts_visibly).filter(text.str.strip_chars().fill_null("") == "")
         if blank.is_empty():
             return frame
     return frame.filter(~pl.col("row").is_in(blank["row"].to_list()))
@@ -205,7 +204,7 @@ def _possible_totals(frame: pl.DataFrame, by_role: pl.DataFrame) -> dict[int, bo
         if "product" in by_role:
             odd |= cells.mapped(by_role["product"], lambda texts: texts.str.contains(_EXACTLY))
         frame = frame.filter(odd.fill_null(True))
-    if pl.String not in frame.dtypes:
+    if frame.is_empty() or pl.String not in frame.dtypes:
         return {}
     exactly, loosely = (pl.any_horizontal(pl.col(pl.String).str.contains(words)) for words in (_EXACTLY, _LOOSELY))
     found = frame.filter(exactly | loosely).select("row", exactly.fill_null(False).alias("exactly"))

@@ -1,0 +1,73 @@
+"""Grouping a log's rows by their codes, in one pass. NumPy would first copy the codes to 64 bits, or sort them."""
+
+import numpy as np
+
+cimport cython
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+
+from vmcol._core.base.common cimport Int
+
+cdef enum:
+    FIRST_BITS = 12  # a hash table starts with 2¹² places, and doubles whenever it is a quarter full
+    EMPTY = -1
+
+
+@cython.boundscheck(True)
+def counts_of(const uint32_t[:] codes, Int size):
+    """How many rows have each code below `size`."""
+    result = np.zeros(size, dtype=np.int64)
+    cdef Int[::1] counts = result
+    cdef Int row
+    for row in range(codes.shape[0]):
+        counts[codes[row]] += 1
+    return result
+
+
+def sorted_rows(const uint32_t[:] codes, Int size):
+    """The rows in order of their codes, by a stable counting sort, and where those of each code below `size` end."""
+    counts = counts_of(codes, size)
+    result, ends = np.empty(len(codes), dtype=np.int64), np.cumsum(counts)
+    cdef Int[::1] order = result, next_place = ends - counts
+    cdef Int row
+    for row in range(codes.shape[0]):
+        order[next_place[codes[row]]] = row
+        next_place[codes[row]] += 1
+    return result, ends
+
+
+def factorized(const uint32_t[:] keys, const uint32_t[:] second_keys=None):
+    """Each row's index into the distinct keys, or pairs of keys, as they first appear. Also the first row of each."""
+    if second_keys is None:
+        second_keys = keys
+    if len(second_keys) != len(keys):
+        raise ValueError("the two columns of keys differ in length")
+    all_codes, all_first_rows = np.empty(len(keys), dtype=np.uint32), np.empty(len(keys), dtype=np.int64)
+    cdef uint32_t[::1] codes = all_codes
+    cdef Int[::1] first_rows = all_first_rows
+    cdef uint64_t[::1] known = np.empty(len(keys), dtype=np.uint64)  # by code
+    cdef int bits = FIRST_BITS
+    cdef int32_t[::1] table = np.full(1 << bits, EMPTY, dtype=np.int32)  # of codes
+    cdef Int count = 0, row, place, code
+    cdef uint64_t key
+    for row in range(keys.shape[0]):
+        if 4 * count > table.shape[0]:
+            bits += 1
+            table = np.full(<Int> 1 << bits, EMPTY, dtype=np.int32)
+            for code in range(count):
+                table[place_of(known[code], &table[0], bits, &known[0])] = <int32_t> code
+        key = <uint64_t> keys[row] << 32 | second_keys[row]
+        place = place_of(key, &table[0], bits, &known[0])
+        if table[place] == EMPTY:
+            table[place] = <int32_t> count
+            known[count], first_rows[count] = key, row
+            count += 1
+        codes[row] = table[place]
+    return all_codes, all_first_rows[:count].copy()
+
+
+cdef inline Int place_of(uint64_t key, const int32_t* table, int bits, const uint64_t* known) noexcept nogil:
+    # Where a key's code is in the table, or else where it belongs, by Fibonacci hashing with linear probing.
+    cdef Int place = (key * 0x9E3779B97F4A7C15ULL) >> (64 - bits)
+    while table[place] != EMPTY and known[table[place]] != key:
+        place = (place + 1) & ((<Int> 1 << bits) - 1)
+    return place
