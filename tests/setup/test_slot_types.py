@@ -1,6 +1,6 @@
 """Which slots are alike, and what goes in them."""
 
-from datetime import date
+from itertools import count
 from itertools import product as every
 
 import numpy as np
@@ -10,7 +10,7 @@ from fleets import ANYTHING, DAYS, FIRST_DAY, ROWS, STYLES, rows_where, sales_of
 
 from vmcol import Machine, OnSellout, Setup, infer_setup, plan_sales, plan_visits
 from vmcol.model.machine import label_order
-from vmcol.setup.placements import Placement
+from vmcol.setup.placements import Placements
 from vmcol.setup.slot_types import slot_types_of
 from vmcol.setup.slot_types.labels import rows_in
 from vmcol.setup.slot_types.segmentation import _forward_backward
@@ -336,18 +336,25 @@ def test_every_slot_gets_a_type_whatever_its_label(seed):
     ]
     for _ in range(30):
         products = [f"p;{k}" for k in range(rng.integers(1, 30))]
+        numbers = count()
         fleet = {
             f"M{k}": {
-                label: [
-                    Placement(name, int(rng.integers(1, 5)), date.min, False)
-                    for name in np.unique(rng.choice(products, 2))
-                ]
-                for label in sorted(set(rng.choice(labels, rng.integers(50))), key=label_order)
+                label: next(numbers) for label in sorted(set(rng.choice(labels, rng.integers(50))), key=label_order)
             }
             for k in range(rng.integers(1, 5))
         }
+        sold = [(slot, code) for slot in range(next(numbers)) for code in np.unique(rng.choice(len(products), 2))]
+        slot, product = np.array(sold, dtype=np.int64).reshape(-1, 2).T
+        placements = Placements(
+            slot=slot,
+            product=product,
+            sales=rng.integers(1, 5, len(sold)),
+            last_day=np.zeros(len(sold), dtype="datetime64[D]"),
+            is_stray=np.zeros(len(sold), dtype=bool),
+            names=tuple(products),
+        )
         categories = {name: str(rng.choice(["any", "unclear", "x"])) for name in products if rng.random() < seed / 2}
-        found = slot_types_of(fleet, categories, {"M1": False})
+        found = slot_types_of(fleet, placements, categories, {"M1": False})
         assert {name: list(types) for name, types in found.types.items()} == {name: list(fleet[name]) for name in fleet}
         assert not any(";" in name or name == "any" for types in found.types.values() for name in types.values())
 

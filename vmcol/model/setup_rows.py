@@ -61,6 +61,14 @@ class SlotRow(NamedTuple):
     label: str | None = None  # what the machine shows, where `slot` is a code
 
 
+def with_cells(rows: Sequence[SlotRow], **columns: Sequence[object]) -> list[SlotRow]:
+    """Slots with some columns replaced, which is several times quicker than `_replace` on each."""
+    if not rows:
+        return []
+    cells = dict(zip(SlotRow._fields, zip(*rows, strict=True), strict=True)) | columns
+    return list(map(SlotRow._make, zip(*cells.values(), strict=True)))
+
+
 class ProductRow(NamedTuple):
     product: str
     status: str | None = None

@@ -3,11 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 
-import polars as pl
-
 from vmcol.demand.log import SalesLog, coded
 from vmcol.model.setup_rows import OPEN_SHELF, UNCLEAR
-from vmcol.setup.placements import Placements, commonest
+from vmcol.setup.placements import LoggedSlots, Placements
+from vmcol.setup.tallies import commonest, numbered, pair_sums
 
 _WITNESSES = 3  # other products of a category, all of them elsewhere, that it takes to call one misfiled
 
@@ -17,24 +16,33 @@ def logged_categories(log: SalesLog) -> dict[str, str]:
     product, category = coded(log).product, coded(log).category
     if len(category.names) == 1:
         return {}
-    rows = pl.DataFrame({"product": product.codes, "category": category.codes, "units": log.quantity}).with_row_index()
-    totals = rows.filter(pl.col("category") > 0).group_by("product", "category").agg(pl.sum("units"), pl.min("index"))
-    usual = totals.sort("product", -pl.col("units"), "index").unique("product", keep="first", maintain_order=True)
-    return {product.names[code]: category.names[filed] for code, filed, *_ in usual.iter_rows()}
+    units: dict[str, dict[str, int]] = defaultdict(dict)  # by product and category
+    for code, filed, count in pair_sums(product.codes, category.codes, log.quantity):
+        if filed:
+            units[product.names[code]][category.names[filed]] = count
+    return {name: commonest(counts) for name, counts in units.items()}
 
 
 def mended_categories(
-    logged: Mapping[str, str], fleet: Mapping[str, Placements], types: Mapping[str, Mapping[str, str]]
+    logged: Mapping[str, str],
+    fleet: Mapping[str, LoggedSlots],
+    placements: Placements,
+    types: Mapping[str, Mapping[str, str]],
 ) -> dict[str, str]:
     """A product takes the usual category of its type of slot if it has none, or if its own is a stranger there."""
     if not logged:
         return {}
-    sales: dict[str, Counter[str]] = defaultdict(Counter)  # by product and type
-    for machine, own in types.items():
-        for label, slot_type in own.items():
-            if slot_type not in (OPEN_SHELF, UNCLEAR):
-                for placement in fleet[machine][label]:
-                    sales[placement.product][slot_type] += placement.sales
+    typed = {
+        fleet[machine][label]: slot_type
+        for machine, own in types.items()
+        for label, slot_type in own.items()
+        if slot_type not in (OPEN_SHELF, UNCLEAR)
+    }
+    placed = placements.of_slots(list(typed))
+    type_number, type_names = numbered(list(typed.values()))
+    sales: dict[str, dict[str, int]] = defaultdict(dict)  # by product and type
+    for code, number, count in pair_sums(placed.product, type_number[placed.slot], placed.sales):
+        sales[placed.names[code]][type_names[number]] = count
     home = {product: commonest(counts) for product, counts in sales.items()}
     held: dict[str, Counter[str]] = defaultdict(Counter)  # products, by type and category
     for product, slot_type in home.items():

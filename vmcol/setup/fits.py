@@ -1,21 +1,32 @@
 """The types of slot that each product fits: what the setup says, and where the product has sold."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from operator import attrgetter
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from numpy.typing import NDArray
 
 from vmcol.model.machine import label_key
 from vmcol.model.setup_rows import ANY_TYPE, OPEN_SHELF, UNCLEAR, SlotRow
 from vmcol.model.text import spelling
 from vmcol.setup.inputs import Inputs
-from vmcol.setup.placements import NO_SLOT, Placement
+from vmcol.setup.placements import NO_SLOT, Placements
 from vmcol.setup.slots import MachineSlots, SlotEvidence
+from vmcol.setup.tallies import NONE, first_largest, grouped, numbered, pair_sums
 
 _SIZEABLE = 0.25  # of a product's sales. That many from one type are no strays, however they are spread
 
 
 class FitEvidence:
-    """All that can tell what fits where. `name_of` gives the log's spelling of a product's name."""
+    """All that can tell what fits where. `name_of` gives the log's spelling of a product's name.
+
+    Attributes
+    ----------
+    rows, placed
+        The slots that have sold, and their placements. In a machine of one type, a sale need not name the slot.
+    is_credible
+        By placement, whether its sales show that the product was in the slot.
+    """
 
     def __init__(
         self,
@@ -33,9 +44,11 @@ class FitEvidence:
         self._has_open_shelves = any(machine.is_open for machine in slots.values())
         stated = [row.fits for row in inputs.setup.products if row.fits]
         self._mentioned = {spelling(name) for types in stated for name in types}
-        logged = {one.product for own in evidence.placements.values() for sold in own.values() for one in sold}
-        self._is_sheet_full = len(stated) > len(logged) / 2
-        self._categories_held = self._find_categories_held()
+        logged = np.count_nonzero(np.bincount(evidence.placements.product))
+        self._is_sheet_full = len(stated) > logged / 2
+        self.rows, self.placed = self._find_placed()
+        self._type_number, self._type_names = numbered([row.type for row in self.rows])
+        self.is_credible = self._find_credible()
         self._sold_from = self._find_sold_from()
         self._tried_since_setup = self._find_tried_since_setup()
         self._withdrawn = self._find_withdrawn()
@@ -64,45 +77,43 @@ class FitEvidence:
         tried = [name for name in sold_from if (product, name) in self._tried_since_setup]
         return [*types, *new, *tried]
 
-    def is_credible(self, row: SlotRow, placement: Placement) -> bool:
-        """Whether sales show that a product was in a slot. Strays do not, nor does a category new to the type."""
-        if placement.stray:
-            return False
-        category = self._evidence.categories.get(placement.product)
-        return category is None or row.slot == NO_SLOT or (row.type, category) in self._categories_held
-
-    def placed(self) -> Iterator[tuple[SlotRow, Placement]]:
-        """Every placement with its slot. In a machine of one type, a sale need not name the slot."""
+    def _find_placed(self) -> tuple[list[SlotRow], Placements]:
+        rows, numbers = [], []
         for name, machine in self._slots.items():
-            for row in machine.rows:
-                for placement in machine.sold.get(row.slot, ()):
-                    yield row, placement
+            own = [row for row in machine.rows if row.slot in machine.sold]
+            rows += own
+            numbers += [machine.sold[row.slot] for row in own]
             if len({row.type for row in machine.rows}) == 1:
-                any_slot = machine.rows[0]._replace(slot=NO_SLOT)
-                for label, placed in self._evidence.placements[name].items():
-                    if label == NO_SLOT or not machine.sold:
-                        yield from ((any_slot, one._replace(stray=False)) for one in placed)
+                logged = self._evidence.slots[name]
+                unmatched = [number for label, number in logged.items() if label == NO_SLOT or not machine.sold]
+                rows += [machine.rows[0]._replace(slot=NO_SLOT)] * len(unmatched)
+                numbers += unmatched
+        return rows, self._evidence.placements.of_slots(numbers)
 
-    def _find_categories_held(self) -> set[tuple[str | None, str | None]]:
-        """Each type, with the category of the best seller of each of its slots."""
-        categories = self._evidence.categories
-        return {
-            (row.type, categories.get(max(machine.sold[row.slot], key=attrgetter("sales")).product))
-            for machine in (self._slots.values() if categories else ())
-            for row in machine.rows
-            if row.slot in machine.sold
-        }
+    def _find_credible(self) -> NDArray[np.bool_]:
+        """Strays are not, nor is a category that is not that of the best seller in any slot of the type."""
+        placed = self.placed
+        names_slot = np.array([row.slot != NO_SLOT for row in self.rows], dtype=np.bool_)[placed.slot]
+        category = numbered([self._evidence.categories.get(name) for name in placed.names])[0][placed.product]
+        pair = grouped(self._type_number[placed.slot], category).number
+        best_sellers = first_largest(placed.sales, placed.slot)
+        is_held = np.isin(pair, pair[best_sellers[names_slot[best_sellers]]])
+        is_credible: NDArray[np.bool_] = ~names_slot | (~placed.is_stray & (is_held | (category == NONE)))
+        return is_credible
 
     def _find_sold_from(self) -> dict[str, list[str]]:
         """The types that each product has sold from, anywhere in the fleet, with most sales first."""
         sales: dict[str, Counter[str]] = defaultdict(Counter)
         shown: set[tuple[str, str]] = set()
         silent = {UNCLEAR, OPEN_SHELF} if self._has_open_shelves else {UNCLEAR}
-        for row, placement in self.placed():
-            if row.type is not None and row.type not in silent:
-                sales[placement.product][row.type] += placement.sales
-                if self.is_credible(row, placement):
-                    shown.add((placement.product, row.type))
+        type_number = self._type_number[self.placed.slot]
+        sums = pair_sums(self.placed.product, type_number, self.placed.sales, self.is_credible)
+        for code, number, count, credible in sums:
+            product, name = self.placed.names[code], self._type_names[number]
+            if name not in silent:
+                sales[product][name] = count
+                if credible:
+                    shown.add((product, name))
         in_use = {name for _, name in shown}  # any other type has only strays to go by
         like = {} if self._inputs.setup.slots else self._evidence.types.like
         sold_from = {}
@@ -122,21 +133,23 @@ class FitEvidence:
         latest = max(filter(None, days.values()), default=None)  # which serves the machines that are new
         if latest is None:
             return tried
-        for row, placement in self.placed():
-            as_of = days.get(spelling(row.machine), latest)
-            is_later = as_of is not None and placement.last_day > as_of
-            if is_later and self._name_of(row.product or "") != placement.product and self.is_credible(row, placement):
-                tried.add((placement.product, row.type))
+        as_of = [days.get(spelling(row.machine), latest) for row in self.rows]
+        placed = self.placed.at(self.is_credible & self.placed.are_later(as_of))
+        for slot, code in zip(placed.slot.tolist(), placed.product.tolist(), strict=True):
+            row, product = self.rows[slot], placed.names[code]
+            if self._name_of(row.product or "") != product:
+                tried.add((product, row.type))
         return tried
 
     def _find_withdrawn(self) -> set[tuple[str, str]]:
         """The fits that only a machine shows which has since been marked as open shelves, by product and spelling."""
         opened = {spelling(name): machine.sold for name, machine in self._slots.items() if machine.is_open}
-        by_key = {(name, label_key(label)): placed for name, sold in opened.items() for label, placed in sold.items()}
+        by_key = {(name, label_key(label)): slot for name, sold in opened.items() for label, slot in sold.items()}
         withdrawn = set()
         for row in self._inputs.setup.slots if opened else ():
-            if row.type and row.type != OPEN_SHELF:
-                for placement in by_key.get((spelling(row.machine), label_key(row.slot)), ()):
+            slot = by_key.get((spelling(row.machine), label_key(row.slot)))
+            if slot is not None and row.type and row.type != OPEN_SHELF:
+                for placement in self._evidence.placements.in_slot(slot):
                     if row.type not in self._sold_from.get(placement.product, ()):
                         withdrawn.add((placement.product, spelling(row.type)))
         return withdrawn

@@ -1,7 +1,7 @@
 """What is in each slot today."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import numpy as np
@@ -11,12 +11,13 @@ from vmcol.demand.restocks import Count
 from vmcol.io.readers.layout import Layouts
 from vmcol.model.machine import ColumnGroup, Machine, label_key
 from vmcol.model.notes import Note, warning
-from vmcol.model.setup_rows import EMPTY, SlotRow
+from vmcol.model.setup_rows import EMPTY, SlotRow, with_cells
 from vmcol.model.text import listed
 from vmcol.setup.catalogue import Catalogue, fits, takes_size
 from vmcol.setup.inputs import counts_of
 from vmcol.setup.placements import Placement, slotted
 from vmcol.setup.products import ProductEvidence
+from vmcol.setup.tallies import first_largest, grouped, numbered
 
 
 def layout_in(layouts: Layouts, name: str, slots: Sequence[SlotRow], catalogue: Catalogue) -> dict[str, str]:
@@ -30,8 +31,39 @@ def layout_in(layouts: Layouts, name: str, slots: Sequence[SlotRow], catalogue: 
     }
 
 
+def latest_placements(
+    products: ProductEvidence, catalogue: Catalogue, as_of: Mapping[str, date | None]
+) -> dict[str, dict[str, Placement]]:
+    """Each slot's latest product, by machine and label.
+
+    A sale that looks misfiled is passed over only where the slot shows something else. A sale since the machine's
+    `as_of` is believed, for it may be a product's first.
+    """
+    rows, placed = products.fit_evidence.rows, products.fit_evidence.placed
+    is_believed = products.fit_evidence.is_credible | placed.are_later([as_of[row.machine] for row in rows])
+    sort, _ = numbered([(row.type, row.capacity) for row in rows])
+    cases = grouped(sort[placed.slot], placed.product, is_believed.astype(np.int64))
+
+    def is_plausible(example: int) -> bool:
+        slot, product = rows[placed.slot[example]], catalogue.row(placed.names[placed.product[example]])
+        return fits(product, slot) or (is_believed[example] and takes_size(slot, product))
+
+    plausible = np.array([is_plausible(example) for example in cases.first.tolist()], dtype=np.int64)[cases.number]
+    preference = np.arange(len(plausible)) + len(plausible) * plausible
+    latest: dict[str, dict[str, Placement]] = {name: {} for name in as_of}
+    for row, placement in zip(rows, placed.at(first_largest(preference, placed.slot)).rows(), strict=True):
+        latest[row.machine][row.slot] = placement
+    return latest
+
+
 def with_todays_products(
-    name: str, products: ProductEvidence, catalogue: Catalogue, as_of: date | None, *, trust_setup: bool
+    name: str,
+    products: ProductEvidence,
+    catalogue: Catalogue,
+    last_sold: Mapping[str, Placement],
+    as_of: date | None,
+    *,
+    trust_setup: bool,
 ) -> tuple[list[SlotRow], list[str]]:
     """A machine's slots with their products, and notes on where those come from.
 
@@ -42,22 +74,23 @@ def with_todays_products(
     slots, sold = products.slots[name].rows, products.slots[name].sold
     if inputs.current is not None and slots:
         layout = layout_in(inputs.current, name, slots, catalogue)
-        return [row._replace(product=layout[row.slot]) for row in slots], []
+        return with_cells(slots, product=[layout[row.slot] for row in slots]), []
     counted = {label_key(count.slot): count for count in counts_of(inputs, name) if count.slot and count.product}
     changes = defaultdict(list)
     for change in inputs.changes.get(name, ()):
         changes[label_key(change.slot)].append(change)
-    rows: list[SlotRow] = []
+    held = []
     sources: dict[str, list[str]] = defaultdict(list)
     for row in slots:
-        latest = _latest(row, sold.get(row.slot, ()), products, catalogue, as_of)
+        latest = last_sold.get(row.slot)
         stated = catalogue.name_of(row.product) if row.product and trust_setup else None
         count = counted.get(label_key(row.slot)) if counted else None
         product: str | None
         made = changes.get(label_key(row.slot)) if changes else None
         if made and _is_latest_word(made[-1], count, as_of if stated else None):
-            source, product = _since_change(made[-1], sold.get(row.slot, ()), catalogue)
-            if stated and stated not in _products_named(made, sold.get(row.slot, ())):
+            placed = products.evidence.placements.in_slot(sold[row.slot]) if row.slot in sold else []
+            source, product = _since_change(made[-1], placed, catalogue)
+            if stated and stated not in _products_named(made, placed):
                 sources["overruled"].append(row.slot)
         elif count and not _has_sold_since(latest, _day_of(count)):
             source, product = "count", catalogue.name_of(str(count.product))
@@ -68,10 +101,11 @@ def with_todays_products(
         else:
             source, product = "setup", stated
         sources["nothing" if product is None else source].append(row.slot)
-        rows.append(row._replace(product=product))
+        held.append(product)
+    rows = with_cells(slots, product=held)
     if len(sources["nothing"]) < len(rows):
         return rows, _notes(sources)
-    if slotted(products.evidence.placements[name]):
+    if slotted(products.evidence.slots[name]):
         text = "The machine's labels are not the log's slots, so the current layout is unknown."
         return rows, [Note(text, code="labels_not_in_log")]
     return rows, []
@@ -107,21 +141,6 @@ def _has_sold_since(latest: Placement | None, day: date | None) -> bool:
 
 def _day_of(count: Count) -> date | None:
     return None if count.time is None else count.time.astype("datetime64[D]").item()
-
-
-def _latest(
-    slot: SlotRow, placed: Sequence[Placement], products: ProductEvidence, catalogue: Catalogue, as_of: date | None
-) -> Placement | None:
-    """A slot's latest product. A sale that looks misfiled is passed over only where the slot shows something else.
-
-    A sale since the setup is believed, for it may be a product's first.
-    """
-    for placement in reversed(placed):
-        product = catalogue.row(placement.product)
-        is_believed = _has_sold_since(placement, as_of) or products.fit_evidence.is_credible(slot, placement)
-        if fits(product, slot) or (is_believed and takes_size(slot, product)):
-            return placement
-    return placed[-1] if placed else None
 
 
 def _notes(sources: dict[str, list[str]]) -> list[str]:

@@ -3,12 +3,13 @@
 import math
 
 import numpy as np
-import polars as pl
 
+from vmcol._core.inference.grouping import latest_figures
 from vmcol.demand.log import SalesLog, coded, costs_of, margins_of
-from vmcol.model.checks import Floats
+from vmcol.model.checks import Floats, Ints
 from vmcol.model.text import spelling
 from vmcol.setup.margins import LoggedMoney, Usual
+from vmcol.setup.tallies import Groups, grouped
 
 _RECENT_SALES = 9  # whose median is a product's figure in a log, so that an odd row does not set it
 
@@ -21,19 +22,34 @@ def logged_money(log: SalesLog) -> dict[str, LoggedMoney]:
 
 def usual_prices(log: SalesLog) -> dict[str, float]:
     """Each product's price in the fleet, by the spelling of its name, or NaN."""
-    usual = _usual(log, np.where(log.price > 0, log.price, math.nan))[log.machines[0]]
-    return {spelling(name): usual.in_fleet.get(name, math.nan) for name in coded(log).product.names[1:]}
+    in_fleet = _usual_in_fleet(log, np.where(log.price > 0, log.price, math.nan))
+    return {spelling(name): in_fleet.get(name, math.nan) for name in coded(log).product.names[1:]}
 
 
 def _usual(log: SalesLog, figures: Floats | None) -> dict[str, Usual]:
     if figures is None:
         return {}
     machines, products = coded(log).machine, coded(log).product
-    sales = pl.DataFrame({"machine": machines.codes, "product": products.codes, "time": log.time, "figure": figures})
-    sales = sales.drop_nans("figure").sort("time", maintain_order=True)
-    recent = pl.col("figure").tail(_RECENT_SALES).quantile(0.5, "higher")
-    in_fleet = {products.names[code]: figure for code, figure in sales.group_by("product").agg(recent).iter_rows()}
+    in_fleet = _usual_in_fleet(log, figures)
     usual = {name: Usual(here={}, in_fleet=in_fleet) for name in log.machines}
-    for machine, product, figure in sales.group_by("machine", "product").agg(recent).iter_rows():
-        usual[machines.names[machine]].here[products.names[product]] = figure
+    rows, medians = _recent_medians(log, figures, grouped(machines.codes, products.codes))
+    for machine, product, median in zip(
+        machines.codes[rows].tolist(), products.codes[rows].tolist(), medians, strict=True
+    ):
+        usual[machines.names[machine]].here[products.names[product]] = median
     return usual
+
+
+def _usual_in_fleet(log: SalesLog, figures: Floats) -> dict[str, float]:
+    codes, names = coded(log).product
+    rows, medians = _recent_medians(log, figures, grouped(codes))
+    return {names[code]: median for code, median in zip(codes[rows].tolist(), medians, strict=True)}
+
+
+def _recent_medians(log: SalesLog, figures: Floats, groups: Groups) -> tuple[Ints, list[float]]:
+    """A row of each group that has figures, and the median of its recent ones. Of two middle ones it is the higher."""
+    recent = latest_figures(figures, log.time.view(np.int64), groups.number, len(groups.first), _RECENT_SALES)
+    recent.sort(axis=1)  # which puts NaN last
+    counts = np.count_nonzero(~np.isnan(recent), axis=1)
+    known = np.flatnonzero(counts)
+    return groups.first[known], recent[known, counts[known] // 2].tolist()

@@ -1,24 +1,26 @@
 """What each slot of a fleet has sold."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
-import polars as pl
+from numpy.typing import NDArray
 
-from vmcol.demand.log import SalesLog, coded, covered_days_of, rows_by_machine
+from vmcol.demand.log import SalesLog, coded, covered_days_of
 from vmcol.demand.timeline import run_starts
 from vmcol.model.checks import Ints
 from vmcol.model.machine import label_order
-
-_Key = TypeVar("_Key")
+from vmcol.setup.tallies import Groups, grouped, numbered
 
 NO_SLOT = ""  # the label of the sales that name none
 
 # A sale is now and then filed under the wrong slot or product. These tell it from a product that was really there:
 _LONE_SALE_AMONG = 3  # one sale is a stray if the product has this many in all,
 _TWO_SALES_AMONG = 50  # and so are two, if it has this many
+
+LoggedSlots: TypeAlias = dict[str, int]  # the numbers that a machine's slots have in the fleet, by label and in order
 
 
 class Placement(NamedTuple):
@@ -27,61 +29,95 @@ class Placement(NamedTuple):
     product: str
     sales: int
     last_day: date
-    stray: bool  # too few, for a product that sells elsewhere, to outweigh what else the slot has sold
 
 
-Placements: TypeAlias = dict[str, list[Placement]]  # by slot, in the order of the labels; the latest product is last
+@dataclass(frozen=True, kw_only=True)
+class Placements:
+    """A table with a row for each placement, in the order of the slots. A slot's latest product is its last."""
+
+    slot: Ints
+    product: Ints
+    sales: Ints
+    last_day: NDArray[np.datetime64]
+    is_stray: NDArray[np.bool_]  # too few, for a product that sells elsewhere, to outweigh what else the slot has sold
+    names: tuple[str, ...]  # of the products
+
+    def at(self, rows: Ints | NDArray[np.bool_] | slice) -> Self:
+        """Some of the rows."""
+        return replace(
+            self,
+            slot=self.slot[rows],
+            product=self.product[rows],
+            sales=self.sales[rows],
+            last_day=self.last_day[rows],
+            is_stray=self.is_stray[rows],
+        )
+
+    def of_slots(self, slots: Sequence[int] | Ints) -> Self:
+        """The rows of some slots, which are numbered anew by their places in `slots`."""
+        slots = np.asarray(slots, dtype=np.int64)
+        starts = np.searchsorted(self.slot, slots)
+        counts = np.searchsorted(self.slot, slots, side="right") - starts
+        place = np.repeat(np.arange(len(slots), dtype=np.int64), counts)
+        shifts = starts - (np.cumsum(counts) - counts)
+        return replace(self.at(np.arange(len(place), dtype=np.int64) + shifts[place]), slot=place)
+
+    def are_later(self, days: Sequence[date | None]) -> NDArray[np.bool_]:
+        """The rows with a sale after their slot's day. None is never passed."""
+        number, different = numbered([day or date.max for day in days])
+        return self.last_day > np.array(different, dtype="datetime64[D]")[number[self.slot]]
+
+    def in_slot(self, slot: int) -> list[Placement]:
+        """One slot's rows."""
+        return self.at(slice(*np.searchsorted(self.slot, [slot, slot + 1]))).rows()
+
+    def rows(self) -> list[Placement]:
+        """Every row."""
+        products = map(self.names.__getitem__, self.product.tolist())
+        return list(map(Placement, products, self.sales.tolist(), self.last_day.tolist()))
 
 
-def placements_of(log: SalesLog) -> dict[str, Placements]:
-    """Each machine's placements. Sales that name no slot stand under `NO_SLOT`."""
-    labels = coded(log)
+def placements_of(log: SalesLog) -> tuple[dict[str, LoggedSlots], Placements]:
+    """Each machine's slots, and what they have sold. Sales that name no slot stand under `NO_SLOT`."""
+    machines, labels, products = coded(log).machine, coded(log).slot, coded(log).product
+    groups = grouped(machines.codes, labels.codes, products.codes)
+    machine, label, product = (column.codes[groups.first].astype(np.int64) for column in (machines, labels, products))
     is_totals = covered_days_of(log) is not None
-    rows = pl.DataFrame(
-        {
-            "machine": labels.machine.codes,
-            "slot": labels.slot.codes,
-            "product": labels.product.codes,
-            "sales": log.quantity if is_totals else np.minimum(log.quantity, 1),
-            "time": log.time.astype("datetime64[us]"),
-            "turn": _turns(log),
-        }
-    )
-    totals = rows.group_by("machine", "slot", "product").agg(pl.sum("sales"), pl.max("time"), pl.max("turn"))
-    in_slots = (pl.col("sales") * (pl.col("slot") > 0)).sum().over("product")
-    lone = (pl.col("sales") <= 1) & (in_slots >= _LONE_SALE_AMONG)
-    pair = (pl.col("sales") == 2) & (in_slots >= _TWO_SALES_AMONG)
-    ranks = np.argsort(np.argsort([label_order(label) for label in labels.slot.names], kind="stable"))
-    totals = totals.with_columns(stray=lone | pair, rank=pl.Series(ranks[totals["slot"].to_numpy()]))
-    totals = totals.sort("machine", "rank", "time", "turn")
-    fleet: dict[str, Placements] = {name: {} for name in log.machines}
-    products = map(labels.product.names.__getitem__, totals["product"].to_list())
-    last_days = totals["time"].to_numpy().astype("datetime64[D]").tolist()
-    placed = list(map(Placement, products, totals["sales"].to_list(), last_days, totals["stray"].to_list()))
-    machines, slots = totals["machine"].to_numpy(), totals["slot"].to_numpy()
-    starts = np.flatnonzero(run_starts(machines, slots))
-    ends = [*starts[1:].tolist(), len(placed)]
-    for machine, slot, start, end in zip(
-        machines[starts].tolist(), slots[starts].tolist(), starts.tolist(), ends, strict=True
+    sales = groups.sums(log.quantity if is_totals else np.minimum(log.quantity, 1))
+    last_time = log.time[groups.first]
+    np.maximum.at(last_time.view(np.int64), groups.number, log.time.view(np.int64))
+    in_slots = np.bincount(product, sales * (label > 0))[product]
+    is_stray = ((sales <= 1) & (in_slots >= _LONE_SALE_AMONG)) | ((sales == 2) & (in_slots >= _TWO_SALES_AMONG))
+
+    ranks = np.argsort(np.argsort([label_order(name) for name in labels.names], kind="stable"))
+    order = np.lexsort((_turns(log, groups, machine), last_time, machine * len(ranks) + ranks[label]))
+    is_new_slot = run_starts(machine[order], label[order])
+    firsts = order[is_new_slot]
+    slots: dict[str, LoggedSlots] = {name: {} for name in log.machines}
+    for number, (own_machine, own_label) in enumerate(
+        zip(machine[firsts].tolist(), label[firsts].tolist(), strict=True)
     ):
-        fleet[labels.machine.names[machine]][labels.slot.names[slot]] = placed[start:end]
-    return fleet
+        slots[machines.names[own_machine]][labels.names[own_label]] = number
+    return slots, Placements(
+        slot=np.cumsum(is_new_slot, dtype=np.int64) - 1,
+        product=product[order],
+        sales=sales[order],
+        last_day=last_time[order].astype("datetime64[D]"),
+        is_stray=is_stray[order],
+        names=products.names,
+    )
 
 
-def _turns(log: SalesLog) -> Ints:
-    """Numbers that order a machine's sales where their times are the same. A file may list the newest first."""
-    turns = np.arange(len(log))
-    for rows in rows_by_machine(log).values():
-        if log.time[rows[0]] > log.time[rows[-1]]:
-            turns[rows] *= -1
-    return turns
+def _turns(log: SalesLog, placements: Groups, machine: Ints) -> Ints:
+    """Numbers that order a machine's placements where their last times are the same. It may list the newest first."""
+    machines = grouped(machine)
+    first_row = placements.first[machines.first]
+    last_row = first_row.copy()
+    np.maximum.at(last_row, machines.number, placements.last)
+    is_newest_first = log.time[first_row] > log.time[last_row]
+    return np.where(is_newest_first[machines.number], -placements.first, placements.last)
 
 
-def slotted(placements: Placements) -> Placements:
+def slotted(slots: Mapping[str, int]) -> LoggedSlots:
     """Without the sales that name no slot."""
-    return {label: sold for label, sold in placements.items() if label != NO_SLOT}
-
-
-def commonest(counts: Mapping[_Key, int]) -> _Key:
-    """The first of those that are counted most."""
-    return max(counts, key=counts.__getitem__)
+    return {label: number for label, number in slots.items() if label != NO_SLOT}

@@ -15,6 +15,7 @@ from vmcol.setup.journal import columns_replaced_by
 from vmcol.setup.margins import has_profit
 from vmcol.setup.placements import NO_SLOT
 from vmcol.setup.slots import MachineSlots, SlotEvidence
+from vmcol.setup.tallies import NONE, numbered, pair_sums
 
 
 class ProductEvidence:
@@ -30,7 +31,6 @@ class ProductEvidence:
             self.spellings.setdefault(spelling(name), name)
         self.in_setup = {self._name_of(row.product): row for row in inputs.setup.products}
         self.in_costs = {self._name_of(row.product): row for row in inputs.costs}
-        self.all_slots = [row for machine in slots.values() for row in machine.rows]
         self.fit_evidence = FitEvidence(inputs, evidence, slots, self._name_of)
         self._sizes = self._find_sizes()
         self._sales_by_capacity = self._find_sales_by_capacity() if len(self._sizes) > 1 else {}
@@ -111,14 +111,16 @@ class ProductEvidence:
 
     def _find_sizes(self) -> Counter[str]:
         """The sizes that capacities list, and in how many sorts of slot."""
-        sorts = dict.fromkeys((row.type, row.capacity) for row in self.all_slots)
+        sorts = dict.fromkeys((row.type, row.capacity) for machine in self.slots.values() for row in machine.rows)
         return Counter(size for _, capacity in sorts if isinstance(capacity, tuple) for size, _ in capacity)
 
     def _find_sales_by_capacity(self) -> dict[str, Counter[Capacity | None]]:
         sales: dict[str, Counter[Capacity | None]] = defaultdict(Counter)
-        for row, placement in self.fit_evidence.placed():
-            if row.slot != NO_SLOT:
-                sales[placement.product][row.capacity] += placement.sales
+        rows, placed = self.fit_evidence.rows, self.fit_evidence.placed
+        capacity, capacities = numbered([None if row.slot == NO_SLOT else row.capacity or 0 for row in rows])
+        for code, number, count in pair_sums(placed.product, capacity[placed.slot], placed.sales):
+            if number != NONE:
+                sales[placed.names[code]][capacities[number]] = count
         return sales
 
 

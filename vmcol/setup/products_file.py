@@ -20,9 +20,10 @@ from vmcol.setup.inputs import load
 from vmcol.setup.machine_data import MachineData
 from vmcol.setup.margins import has_costs, margin_doubts, margins_in, prices_in, sources_note
 from vmcol.setup.options import FleetOptions
-from vmcol.setup.placements import commonest, slotted
+from vmcol.setup.placements import slotted
 from vmcol.setup.resolving import FullSetup, resolve
 from vmcol.setup.slots import SlotEvidence
+from vmcol.setup.tallies import commonest
 
 _ALWAYS = ("name", "rate", "margin")  # the other columns are left out where they are empty
 
@@ -96,7 +97,7 @@ def _rounded(cell: object) -> object:
 
 def sizes_in(evidence: SlotEvidence, machine: str, products: Sequence[str]) -> list[str | None]:
     """Each product's size: the categories in the type of slot that it mostly sold from, or else that type's name."""
-    sold = slotted(evidence.placements[machine])
+    sold = {label: evidence.placements.in_slot(slot) for label, slot in slotted(evidence.slots[machine]).items()}
     if not sold:
         return [None] * len(products)
     types = evidence.types.types[machine]

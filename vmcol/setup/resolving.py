@@ -17,14 +17,14 @@ from vmcol.model.setup_rows import ANY_TYPE, POLICY_COLUMNS, MachineRow, Product
 from vmcol.model.text import DAYS_A_YEAR, spelling
 from vmcol.setup.catalogue import Catalogue
 from vmcol.setup.inputs import Inputs, LogSource, load
-from vmcol.setup.layouts import layout_in, with_todays_products
+from vmcol.setup.layouts import latest_placements, layout_in, with_todays_products
 from vmcol.setup.logged_money import logged_money
 from vmcol.setup.machine_data import MachineSetup
 from vmcol.setup.options import DEFAULTS, FleetOptions
-from vmcol.setup.placements import commonest
 from vmcol.setup.products import ProductEvidence
 from vmcol.setup.slot_labels import with_own_labels
 from vmcol.setup.slots import SlotEvidence, resolve_slots, slot_evidence
+from vmcol.setup.tallies import commonest
 
 _NEEDED = ("visit_cost", "margin", "price")  # an empty cell in any other column means no limit, or the default
 _NOT_SHARED = ("machine", "site", "row_width", "open_shelves", "as_of", "format_version", *POLICY_COLUMNS)
@@ -52,15 +52,19 @@ def resolve(inputs: Inputs) -> FullSetup:
     products = ProductEvidence(inputs, evidence, slots)
     catalogue = products.catalogue()
     money = logged_money(log)
-    rows = _MachineRows(inputs)
+    sources = _MachineRows(inputs)
+    rows = {name: sources.row(name) for name in slots}
+    latest = latest_placements(products, catalogue, {name: row.as_of for name, row in rows.items()})
     last_day: date = span_of(log)[1].astype("datetime64[D]").item()
 
     def resolve_machine(name: str) -> MachineSetup:
-        row = rows.row(name)
+        row = rows[name]
         if slots[name].is_open:
             row = row._replace(open_shelves=True)
         is_from_later = inputs.until is not None and row.as_of is not None and row.as_of > last_day
-        own, sources = with_todays_products(name, products, catalogue, row.as_of, trust_setup=not is_from_later)
+        own, on_layout = with_todays_products(
+            name, products, catalogue, latest[name], row.as_of, trust_setup=not is_from_later
+        )
         own, on_labels = with_own_labels(own, inputs.own_labels.get(name, {}))
         return MachineSetup(
             row=row,
@@ -69,8 +73,8 @@ def resolve(inputs: Inputs) -> FullSetup:
             start={} if inputs.start is None or not own else layout_in(inputs.start, name, own, catalogue),
             logged_money=money[name],
             logged_types=len(set(evidence.types.types[name].values())),
-            notes=(*rows.notes(name), *slots[name].notes, *on_labels),
-            layout_notes=tuple(sources),
+            notes=(*sources.notes(name), *slots[name].notes, *on_labels),
+            layout_notes=tuple(on_layout),
         )
 
     machines, failures = {}, {name: _no_sales(name, inputs) for name in inputs.machines if name not in slots}
@@ -156,7 +160,7 @@ def as_setup(inputs: Inputs, full: FullSetup) -> Setup:
         if name in full.machines:
             machines.append(full.machines[name].row._replace(as_of=full.last_day))
             slots += [slot._replace(lock=bool(slot.lock)) for slot in full.machines[name].slots]
-        elif name in full.evidence.placements:
+        elif name in full.evidence.slots:
             raise full.failures[name]
     done = {spelling(row.machine) for row in machines}
     machines += [row for row in inputs.setup.machines if spelling(row.machine) not in done]

@@ -7,6 +7,7 @@ cabinets apart where the log does not.
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -17,8 +18,9 @@ from vmcol.demand.restocks import UNNAMED, Count
 from vmcol.io.readers.layout import Layouts
 from vmcol.model.machine import label_key
 from vmcol.model.notes import Note
-from vmcol.model.setup_rows import SlotRow
+from vmcol.model.setup_rows import SlotRow, with_cells
 from vmcol.model.text import counted, listed, spelling
+from vmcol.setup.tallies import grouped
 
 Contents: TypeAlias = Sequence[tuple[str, str | None]]  # a machine's labels, each with its product
 OwnLabels: TypeAlias = dict[str, dict[str, str]]  # by machine, and by the `label_key` of a code
@@ -31,7 +33,8 @@ def logged_labels(log: SalesLog) -> dict[str, set[str]]:
     """Each machine's slots that have sold, by `label_key`."""
     machines, slots = coded(log).machine, coded(log).slot
     labels: dict[str, set[str]] = defaultdict(set)
-    for machine, slot in pl.DataFrame({"machine": machines.codes, "slot": slots.codes}).unique().iter_rows():
+    rows = grouped(machines.codes, slots.codes).first
+    for machine, slot in zip(machines.codes[rows].tolist(), slots.codes[rows].tolist(), strict=True):
         if slot:
             labels[machines.names[machine]].add(label_key(slots.names[slot]))
     return labels
@@ -81,10 +84,10 @@ def counts_by_code(
 def with_own_labels(slots: list[SlotRow], from_map: Mapping[str, str]) -> tuple[list[SlotRow], list[Note]]:
     """A machine's slots with the labels that it shows: from a product map, or else the setup, or else the codes."""
     if from_map:
-        return [row._replace(label=from_map.get(label_key(row.slot), row.label)) for row in slots], []
+        return with_cells(slots, label=[from_map.get(label_key(row.slot), row.label) for row in slots]), []
     if any(row.label for row in slots):
         return slots, []
-    read = _in_hexadecimal([row.slot for row in slots])
+    read = _in_hexadecimal(tuple([row.slot for row in slots]))
     if not read:
         return slots, []
     code, label = next(iter(read.items()))
@@ -92,10 +95,11 @@ def with_own_labels(slots: list[SlotRow], from_map: Mapping[str, str]) -> tuple[
         f"The slots' codes spell trays and columns in hexadecimal, so {code} is shown as {label}. Check that against "
         "the machine. A Nayax product map, or the setup's 'label', gives the labels for sure."
     )
-    return [row._replace(label=read.get(row.slot)) for row in slots], [Note(text, code="labels_from_codes")]
+    return with_cells(slots, label=[read.get(row.slot) for row in slots]), [Note(text, code="labels_from_codes")]
 
 
-def _in_hexadecimal(codes: Sequence[str]) -> dict[str, str]:
+@lru_cache(maxsize=1024)  # a fleet has few models of machine
+def _in_hexadecimal(codes: tuple[str, ...]) -> Mapping[str, str]:
     """Codes such as 2560 and 3593 as A00 and E09. Numbers that do not span two trays may be plain labels."""
     written = {code: f"{int(code):X}" for code in codes if re.fullmatch("0*[0-9]{4}", code)}
     labels = {code: label for code, label in written.items() if _TRAY_AND_COLUMN.fullmatch(label)}
@@ -113,15 +117,19 @@ def with_cabinets(log: SalesLog, contents: Mapping[str, Contents]) -> tuple[Sale
     if not cabinets:
         return log, []
     machines, slots, products = coded(log).machine, coded(log).slot, coded(log).product
-    sales = np.stack([machines.codes, slots.codes, products.codes], axis=1)
-    distinct, place_of_sale, times = np.unique(sales, axis=0, return_inverse=True, return_counts=True)
-    labels = [slots.names[slot] for slot in distinct[:, 1].tolist()]
+    placements = grouped(machines.codes, slots.codes, products.codes)
+    times = np.bincount(placements.number)
+    labels = [slots.names[code] for code in slots.codes[placements.first].tolist()]
+    sold = [products.names[code] for code in products.codes[placements.first].tolist()]
+    places_in = defaultdict(list)
+    for place, code in enumerate(machines.codes[placements.first].tolist()):
+        places_in[machines.names[code]].append(place)
     changed, unclear = [], 0
-    for code, machine in enumerate(machines.names):
+    for machine in machines.names:
         if machine not in cabinets:
             continue
-        places = [k for k in np.flatnonzero(distinct[:, 0] == code).tolist() if cabinets[machine].splits(labels[k])]
-        found = [cabinets[machine].slot_of(labels[k], products.names[distinct[k, 2]]) for k in places]
+        places = [k for k in places_in[machine] if cabinets[machine].splits(labels[k])]
+        found = [cabinets[machine].slot_of(labels[k], sold[k]) for k in places]
         lost = sum(int(times[k]) for k, label in zip(places, found, strict=True) if not label)
         if 2 * lost >= times[places].sum():  # the labels are alike only by chance
             continue
@@ -131,8 +139,8 @@ def with_cabinets(log: SalesLog, contents: Mapping[str, Contents]) -> tuple[Sale
         unclear += lost
     if not changed:
         return log, []
-    codes = {label: code for code, label in enumerate(dict.fromkeys(["", *labels]))}
-    new_codes = np.array([codes[label] for label in labels], dtype=np.uint32)[place_of_sale.ravel()]
+    codes = {label: code for code, label in enumerate(sorted({"", *labels}))}
+    new_codes = np.array([codes[label] for label in labels], dtype=np.uint32)[placements.number]
     text = f"The log does not tell the cabinets of {listed(changed)} apart, so each sale is put where its product is."
     if unclear:
         text += f" That leaves {counted(unclear, 'sale')} without a slot."

@@ -3,19 +3,23 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from datetime import date
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, TypeVar
 
 from vmcol.model.machine import Machine, label_key, label_order
 from vmcol.model.notes import Note, warning
 from vmcol.model.option_names import option
 from vmcol.model.setup_cells import Capacity
-from vmcol.model.setup_rows import OPEN_SHELF, UNCLEAR, SlotRow
+from vmcol.model.setup_rows import OPEN_SHELF, UNCLEAR, SlotRow, with_cells
 from vmcol.model.text import counted, listed, spelling
 from vmcol.setup.categories import logged_categories, mended_categories
 from vmcol.setup.inputs import Inputs, counts_of
-from vmcol.setup.placements import Placements, commonest, placements_of, slotted
+from vmcol.setup.placements import LoggedSlots, Placements, placements_of, slotted
 from vmcol.setup.slot_types import SlotTypes, slot_types_of
 from vmcol.setup.slot_types.labels import rows_in
+from vmcol.setup.tallies import commonest
+
+_Value = TypeVar("_Value")
 
 # The share of labels that must be in common for a machine's slots to be the log's. Counting from 1 proves less.
 _MOST, _NEARLY_ALL = 0.5, 0.9
@@ -24,7 +28,8 @@ _MOST, _NEARLY_ALL = 0.5, 0.9
 class SlotEvidence(NamedTuple):
     """What the log shows of a fleet's slots."""
 
-    placements: dict[str, Placements]  # by machine
+    slots: dict[str, LoggedSlots]  # by machine
+    placements: Placements
     categories: dict[str, str]  # by product, with slips mended
     types: SlotTypes
 
@@ -33,17 +38,17 @@ class MachineSlots(NamedTuple):
     """One machine's slots."""
 
     rows: list[SlotRow]  # products and locks are still the setup's, and a capacity is None if nothing tells it
-    sold: Placements  # under these slots' own labels; empty if those are not the log's
+    sold: LoggedSlots  # under these slots' own labels; empty if those are not the log's
     is_open: bool  # it is a cooler or open shelves
     notes: list[str]
 
 
 def slot_evidence(inputs: Inputs) -> SlotEvidence:
     """Of the setup, only the cells that say which machines have open shelves play a part."""
-    placements = placements_of(inputs.log)
+    slots, placements = placements_of(inputs.log)
     logged = logged_categories(inputs.log)
-    types = slot_types_of(placements, logged, _stated_open_shelves(inputs))
-    return SlotEvidence(placements, mended_categories(logged, placements, types.types), types)
+    types = slot_types_of(slots, placements, logged, _stated_open_shelves(inputs))
+    return SlotEvidence(slots, placements, mended_categories(logged, slots, placements, types.types), types)
 
 
 def _stated_open_shelves(inputs: Inputs) -> dict[str, bool]:
@@ -56,7 +61,7 @@ def _stated_open_shelves(inputs: Inputs) -> dict[str, bool]:
 def resolve_slots(inputs: Inputs, evidence: SlotEvidence) -> dict[str, MachineSlots]:
     """For each machine that has sold: the slots of a given machine, or else the setup's, or else the log's."""
     sources = _SlotSources(inputs, evidence)
-    return {name: sources.slots_of(name) for name in evidence.placements}
+    return {name: sources.slots_of(name) for name in evidence.slots}
 
 
 class _SlotSources:
@@ -71,12 +76,11 @@ class _SlotSources:
         self.open_shelves = _stated_open_shelves(inputs)
         self.as_of = {spelling(row.machine): row.as_of for row in inputs.setup.machines}
         self.capacities = _capacities_by_type(inputs.setup.slots)
-        self.words = self._setups_words()
         self.models = Counter(tuple((row.slot, row.type, row.capacity) for row in own) for own in self.listed.values())
 
     def slots_of(self, name: str) -> MachineSlots:
         notes: list[str] = []
-        in_log = slotted(self.evidence.placements[name])
+        in_log = slotted(self.evidence.slots[name])
         stated = self.open_shelves.get(name)
         if self.inputs.machine is None:
             rows = _with_stated_shelves(self._of_setup_or_log(name, in_log, notes), is_open=stated)
@@ -86,7 +90,7 @@ class _SlotSources:
         if self.inputs.machine is not None:
             notes += _notes_on_given(self.inputs.machine, in_log, kept=len(sold))
         is_inferred = not any(row.type for row in rows)
-        rows = self._with_types(name, rows, sold, notes)
+        rows = self._with_types(name, rows, notes)
         is_open = {row.type for row in rows} == {OPEN_SHELF} and (is_inferred or stated is True)
         return MachineSlots(rows=self._with_capacities(name, rows, notes), sold=sold, is_open=is_open, notes=notes)
 
@@ -97,12 +101,15 @@ class _SlotSources:
             capacity = group.capacity if isinstance(group.capacity, int) else tuple(group.capacity.items())
             numbers = range(len(rows) + 1, len(rows) + group.count + 1)
             for label in map(str, group.labels or numbers):
-                row = own.get(label_key(label), SlotRow(name, label))
-                rows.append(row._replace(machine=name, slot=label, type=group.name, capacity=capacity))
+                row = SlotRow(name, label, group.name, capacity)
+                if stated := own.get(label_key(label)):
+                    row = row._replace(product=stated.product, lock=stated.lock, label=stated.label)
+                rows.append(row)
         return rows
 
-    def _of_setup_or_log(self, name: str, sold: Placements, notes: list[str]) -> list[SlotRow]:
-        rows = [row._replace(machine=name) for row in self.listed.get(spelling(name), ())]
+    def _of_setup_or_log(self, name: str, sold: LoggedSlots, notes: list[str]) -> list[SlotRow]:
+        rows = self.listed.get(spelling(name), [])
+        rows = with_cells(rows, machine=[name] * len(rows))
         if not rows and not sold and self.listed:
             text = "Neither the setup nor the log gives slots, so they are as in most others."
             notes.append(Note(text, code="slots_borrowed"))
@@ -114,7 +121,8 @@ class _SlotSources:
         if _matched(labels, sold):
             # A slot that the setup leaves out was deleted from it, unless it has sold since.
             known, as_of = set(map(label_key, labels)), self.as_of.get(spelling(name)) or date.min
-            new = [label for label in sold if label_key(label) not in known and sold[label][-1].last_day > as_of]
+            left_out = [label for label in sold if label_key(label) not in known]
+            new = [label for label in left_out if self.evidence.placements.in_slot(sold[label])[-1].last_day > as_of]
             if new:
                 text = f"The setup lacks slots that have sold, which were added: {listed(new)}."
                 notes.append(Note(text, code="slots_not_in_setup", slots=new))
@@ -127,6 +135,8 @@ class _SlotSources:
             shown = self.inputs.current.labels(name)
         else:
             shown = [count.slot for count in counts_of(self.inputs, name) if count.slot]
+        if not shown:
+            return []
         known = set(map(label_key, labels))
         new = list({label_key(label): label for label in shown if label_key(label) not in known}.values())
         has_other_labels = bool(labels) and len(new) > _MOST * len(set(shown))
@@ -136,36 +146,33 @@ class _SlotSources:
         notes.append(Note(text, code="slots_not_in_log", slots=new))
         return [SlotRow(name, label) for label in new]
 
-    def _with_types(self, name: str, rows: list[SlotRow], sold: Placements, notes: list[str]) -> list[SlotRow]:
-        inferred = self._inferred(name) if sold and not all(row.type for row in rows) else {}
-        types = {row.slot: row.type or self._in_users_words(name, row.slot, inferred) for row in rows}
+    def _with_types(self, name: str, rows: list[SlotRow], notes: list[str]) -> list[SlotRow]:
+        inferred = _matched([row.slot for row in rows], self.evidence.types.types[name])
+        types = {row.slot: row.type or self._in_users_words(name, row.slot, inferred.get(row.slot)) for row in rows}
         if inferred and not any(row.type for row in rows):
             notes += self.evidence.types.notes.get(name, ())
         if unclear := [label for label, known in types.items() if known == UNCLEAR]:
             notes.append(_note_on_unclear(unclear))
         if None in types.values():
             types = _with_guessed_types(types, notes)
-        return [row if row.type else row._replace(type=types[row.slot]) for row in rows]
+        return with_cells(rows, type=[row.type or types[row.slot] for row in rows])
 
-    def _inferred(self, name: str) -> dict[str, str]:
-        return {label_key(label): known for label, known in self.evidence.types.types[name].items()}
-
-    def _in_users_words(self, name: str, label: str, inferred: dict[str, str]) -> str | None:
+    def _in_users_words(self, name: str, label: str, inferred: str | None) -> str | None:
         """A slot's inferred type, under the name that the setup gives to the nearest slots like it."""
-        key = label_key(label)
-        if key not in inferred or not self.listed:
-            return inferred.get(key)
-        for clue in _clues(inferred[key], name, key):
-            if clue in self.words:
-                return commonest(self.words[clue])
-        is_taken = spelling(inferred[key]) in self.capacities and inferred[key] not in (OPEN_SHELF, UNCLEAR)
-        return f"{inferred[key]} (new)" if is_taken else inferred[key]
+        if inferred is None or not self.listed:
+            return inferred
+        for clue in _clues(inferred, name, label_key(label)):
+            if clue in self._words:
+                return commonest(self._words[clue])
+        is_taken = spelling(inferred) in self.capacities and inferred not in (OPEN_SHELF, UNCLEAR)
+        return f"{inferred} (new)" if is_taken else inferred
 
-    def _setups_words(self) -> dict[Hashable, Counter[str]]:
+    @cached_property
+    def _words(self) -> dict[Hashable, Counter[str]]:
         """The names that the setup gives to the slots of each inferred type, by `_clues`."""
         words: dict[Hashable, Counter[str]] = defaultdict(Counter)
-        for name in self.evidence.placements if self.listed else ():
-            inferred = self._inferred(name)
+        for name, types in self.evidence.types.types.items():
+            inferred = {label_key(label): known for label, known in types.items()}
             for row in self.listed.get(spelling(name), ()):
                 key = label_key(row.slot)
                 is_revoked = row.type == OPEN_SHELF and self.open_shelves.get(name) is False
@@ -181,18 +188,18 @@ class _SlotSources:
             text = "A slot's capacity is its load in the count of stock, where that has one."
             notes.append(Note(text, code="capacity_from_count"))
         planned = self._planogram_capacities(name, rows, notes)
-        filled, borrowed = [], []
+        capacities, borrowed = [], []
         for row in rows:
             load = loads.get(label_key(row.slot)) if loads else None
             capacity = load or self.inputs.capacity or planned.get(row.slot) or row.capacity
             if capacity is None and (usual := self._usual_capacity(row.type, [*loads.values(), *planned.values()])):
                 capacity = usual
                 borrowed.append(row.slot)
-            filled.append(row if capacity == row.capacity else row._replace(capacity=capacity))
+            capacities.append(capacity)
         if borrowed:
             text = f"Slots {listed(borrowed)} have no capacity, so they hold what most like them do."
             notes.append(Note(text, code="capacity_borrowed", slots=borrowed))
-        return filled
+        return with_cells(rows, capacity=capacities)
 
     def _planogram_capacities(self, name: str, rows: list[SlotRow], notes: list[str]) -> dict[str, int]:
         """By label. An option comes before them, and a setup comes before those of a loading sheet."""
@@ -219,11 +226,11 @@ def _with_stated_shelves(rows: list[SlotRow], *, is_open: bool | None) -> list[S
     if is_open is None:
         return rows
     if is_open:
-        return [row._replace(type=OPEN_SHELF) for row in rows]
+        return with_cells(rows, type=[OPEN_SHELF] * len(rows))
     return [row._replace(type=None) if row.type == OPEN_SHELF else row for row in rows]
 
 
-def _notes_on_given(machine: Machine, in_log: Placements, kept: int) -> list[str]:
+def _notes_on_given(machine: Machine, in_log: LoggedSlots, kept: int) -> list[str]:
     """A warning where a given machine does not have the slots that the log shows. It has `kept` of them."""
     has_labels = any(group.labels for group in machine.groups)  # which may name slots that have never sold
     if not in_log or (kept == len(in_log) and (has_labels or kept == machine.columns)):
@@ -259,9 +266,9 @@ def _with_guessed_types(known: dict[str, str | None], notes: list[str]) -> dict[
 def _capacities_by_type(slots: Sequence[SlotRow]) -> dict[str | None, Counter[Capacity]]:
     """Those in a setup, for each of its types, and under None for all."""
     counts: dict[str | None, Counter[Capacity]] = {None: Counter()}
-    for row in slots:
-        for key in {None, row.type and spelling(row.type)}:
-            counts.setdefault(key, Counter()).update([row.capacity] if row.capacity else [])
+    for (slot_type, capacity), count in Counter((row.type, row.capacity) for row in slots).items():
+        for key in {None, slot_type and spelling(slot_type)}:
+            counts.setdefault(key, Counter()).update({capacity: count} if capacity else {})
     return counts
 
 
@@ -274,12 +281,12 @@ def _clues(inferred: str, machine: str, label: str) -> tuple[Hashable, ...]:
     return (inferred, "machine", machine), (inferred, "label", label), inferred
 
 
-def _matched(labels: Sequence[str], sold: Placements) -> Placements:
+def _matched(labels: Sequence[str], sold: dict[str, _Value]) -> dict[str, _Value]:
     """What has sold, under these labels. It is nothing if too few of them are the log's for them to mean the same."""
     if list(sold) == labels:
         return sold
-    by_key = {label_key(label): placed for label, placed in sold.items()}
-    found = {label: sold.get(label) or by_key[label_key(label)] for label in labels if label_key(label) in by_key}
+    by_key = {label_key(label): value for label, value in sold.items()}
+    found = {label: sold.get(label, by_key[label_key(label)]) for label in labels if label_key(label) in by_key}
     counts_from_one = set(labels) == {str(number + 1) for number in range(len(labels))}
     needed = _NEARLY_ALL * len(sold) if counts_from_one else _MOST * min(len(sold), len(labels))
     return found if len(found) >= needed else {}

@@ -16,12 +16,13 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol._core.inference.chain import forward_backward
+from vmcol.demand.timeline import run_starts
 from vmcol.model.checks import Floats, Ints
 from vmcol.setup.slot_types.clustering import Linkage, Segments, clusters_of
+from vmcol.setup.tallies import NONE, first_largest, grouped
 
 _Flags: TypeAlias = NDArray[np.bool_]
-
-NONE = -1  # as a row, a category, a hint or a cluster
 
 # Two clusters of one size have a ratio of about 1, and two of different sizes under 0.15. The states are kept finer
 # than the types, since coolers that have not yet been found out blur the sizes. At first they would blur them into one.
@@ -101,15 +102,9 @@ def segmentation_of(chains: Chains) -> Segmentation:
     return Segmentation(verdict.astype(np.int64), _with_gaps_filled(chains, cluster))
 
 
-def _starts(values: NDArray[np.integer]) -> _Flags:
-    """Where a run of equal values starts."""
-    starts: _Flags = np.diff(values, prepend=NONE - 1) != 0
-    return starts
-
-
 def _ends_of_rows(chains: Chains) -> _Flags:
     """The cuts that the labels show."""
-    return _starts(chains.machine) | _starts(chains.row)
+    return run_starts(chains.machine, chains.row)
 
 
 def _by_machine(chains: Chains, by_slot: _Flags | Floats) -> Floats:
@@ -122,12 +117,12 @@ def _windows(chains: Chains, is_cut: _Flags) -> _Flags:
     length = np.bincount(segment)[segment]
     place = np.arange(len(segment)) - np.flatnonzero(is_cut)[segment]
     window = place * np.maximum(length // _WINDOW, 1) // length
-    windows: _Flags = is_cut | (_starts(window) & (chains.row == NONE))
+    windows: _Flags = is_cut | (run_starts(window) & (chains.row == NONE))
     return windows
 
 
 def _is_in_cut_row(chains: Chains, is_cut: _Flags) -> _Flags:
-    is_within_row = (chains.row != NONE) & ~_starts(chains.row)
+    is_within_row = (chains.row != NONE) & ~run_starts(chains.row)
     return np.isin(chains.row, chains.row[is_cut & is_within_row])
 
 
@@ -136,7 +131,7 @@ def _clustered(chains: Chains, is_cut: _Flags, is_used: _Flags, linkage: Linkage
     cluster = np.full(len(is_used), NONE, dtype=np.int64)
     if not is_used.any():
         return cluster
-    is_first = _starts(np.cumsum(is_cut, dtype=np.int64)[is_used])
+    is_first = run_starts(np.cumsum(is_cut, dtype=np.int64)[is_used])
     segment = cluster.copy()
     segment[is_used] = np.cumsum(is_first) - 1
     placed = is_used[chains.slot]
@@ -165,21 +160,22 @@ class _Emissions:
             cells = key[is_counted] * states + state[is_counted]
             return np.bincount(cells, minlength=(key.max() + 1) * states).reshape(-1, states).astype(np.int64)
 
-        self.category = chains.category[chains.product]
         self.by_product = counts_by(chains.product)
         self.by_copy = counts_by(chains.copy)
-        self.by_category = counts_by(self.category - NONE)
+        self.by_category = counts_by(chains.category[chains.product] - NONE)
         self.share: Floats = self.by_product.sum(axis=0) / is_counted.sum()
 
     def logs(self, slots: slice) -> Floats:
         """Summed for each slot. By Bayes' rule, the ratio is a state's chance given the product, over its share."""
         placed = slice(*np.searchsorted(self.chains.slot, [slots.start, slots.stop]))
-        copies, category = self.by_copy[self.chains.copy[placed]], self.category[placed]
+        different = grouped(self.chains.copy[placed])  # copies have the same ratios
+        product = self.chains.product[placed][different.first]
+        copies, category = self.by_copy[self.chains.copy[placed][different.first]], self.chains.category[product]
         of_category = (self.by_category[category - NONE] - copies) * (category[:, None] != NONE)
-        of_product = self.by_product[self.chains.product[placed]] - copies
+        of_product = self.by_product[product] - copies
         chance = _shrunk(of_product, _shrunk(of_category, self.share, _FLEET_IN_CATEGORY), _CATEGORY_IN_PRODUCT)
         ratio = (1 - _MISFILED) * chance / self.share + _MISFILED
-        return np.add.reduceat(np.log(ratio), np.flatnonzero(_starts(self.chains.slot[placed])))
+        return np.add.reduceat(np.log(ratio)[different.number], np.flatnonzero(run_starts(self.chains.slot[placed])))
 
 
 def _shrunk(counts: Ints, prior: Floats, weight: float) -> Floats:
@@ -196,13 +192,13 @@ def _read(chains: Chains, cluster: Ints) -> _Reading:
     if states < 2:
         return _Reading(chains.prior, is_cut, is_clear)
     emissions = _Emissions(chains, cluster, states)
-    is_first = _starts(chains.machine)
+    is_first = run_starts(chains.machine)
     change = np.select([is_first, is_cut, chains.row == NONE], [1.0, _AT_NEW_ROW, _WITHOUT_ROWS], _WITHIN_ROW)
     evidence = np.zeros(len(cluster))
     for start, stop in pairwise([*np.flatnonzero(is_first)[::_MACHINES_AT_ONCE], len(cluster)]):
         slots = slice(start, stop)
         posterior, evidence[slots] = _forward_backward(emissions.logs(slots), change[slots], emissions.share)
-        is_cut[slots] |= _starts(posterior.argmax(axis=1))
+        is_cut[slots] |= run_starts(posterior.argmax(axis=1))
         is_clear[slots] = _doubts(posterior, is_cut[slots]) < _DOUBT
     is_in_whole_row = (chains.row != NONE) & ~_is_in_cut_row(chains, is_cut)
     odds = chains.prior + _by_machine(chains, evidence).round(_DIGITS)
@@ -210,34 +206,16 @@ def _read(chains: Chains, cluster: Ints) -> _Reading:
 
 
 def _forward_backward(log_emission: Floats, change: Floats, share: Floats) -> tuple[Floats, Floats]:
-    """Each slot's posterior over the states, and its part of its chain's log likelihood.
-
-    A chain starts wherever a change is certain. All the chains take each step together.
-    """
+    """Each slot's posterior over the states, and its part of its chain's log likelihood."""
     peak = log_emission.max(axis=1)
-    emission = np.exp(log_emission - peak[:, None])
-    starts = np.flatnonzero(change == 1)
-    lengths = np.diff(starts, append=len(change))
-    steps = [starts[lengths > step] + step for step in range(lengths.max())]
-    forward, scale = np.zeros_like(emission), np.ones(len(change))
-    for slots in steps:
-        fresh = change[slots, None]
-        joint = ((1 - fresh) * forward[slots - 1] + fresh * share) * emission[slots]
-        scale[slots] = joint.sum(axis=1)
-        forward[slots] = joint / scale[slots, None]
-    backward = np.ones_like(emission)
-    for slots in reversed(steps[1:]):
-        fresh = change[slots, None]
-        ahead = backward[slots] * emission[slots] / scale[slots, None]
-        backward[slots - 1] = (1 - fresh) * ahead + fresh * (ahead @ share)[:, None]
-    return (forward * backward).round(_DIGITS), np.log(scale) + peak
+    posterior, likelihood = forward_backward(np.exp(log_emission - peak[:, None]), change, share)
+    return posterior.round(_DIGITS), np.log(likelihood) + peak
 
 
 def _doubts(posterior: Floats, is_cut: _Flags) -> Floats:
     """The total variation distance of each slot's posterior from that of the surest slot of its segment."""
-    segment = np.cumsum(is_cut) - 1
-    surest_first = np.lexsort((-posterior.max(axis=1), segment))
-    surest = surest_first[np.flatnonzero(is_cut)]
+    segment = np.cumsum(is_cut, dtype=np.int64) - 1
+    surest = first_largest(posterior.max(axis=1), segment)
     doubts: Floats = np.abs(posterior - posterior[surest[segment]]).sum(axis=1) / 2
     return doubts
 

@@ -1,0 +1,1 @@
+"""The loops that infer a fleet's setup from its log."""
