@@ -7,8 +7,8 @@ import pytest
 from logs import by_number, customers, day, log_of, stacked, table_of
 
 from vmcol import estimate_demand, read_sales
+from vmcol._core.forecast.timeline import coverage
 from vmcol.demand.availability import Periods, union, without
-from vmcol.demand.timeline import coverage
 
 
 def daily(days, slots=False, machine="m"):
@@ -168,3 +168,12 @@ def test_days_between_exports_are_no_time_on_offer():
 
     demand = estimate_demand([export("2025-03-01", "2025-03-19"), export("2025-03-21", "2025-04-02")])
     assert (demand.exposure[0], demand.rate[0]) == pytest.approx((30, 3), rel=0.01)
+
+
+@pytest.mark.parametrize("stray_day", [101, 120])
+def test_a_machine_whose_only_sales_have_a_stray_date_between_exports(stray_day):
+    """Its one day is open, whether or not that is the first of the gap, and the other machine does not suffer."""
+    first = stacked(daily(range(30)), table_of([stray_day] * 12, [0] * 12, "stray", quantity=[1] * 12))
+    log = read_sales([first, daily(range(30, 101)), daily(range(150, 300))])
+    assert estimate_demand(log, machine="stray").exposure.tolist() == [1]
+    assert estimate_demand(log, machine="m").rate == pytest.approx([6, 3], rel=0.02)

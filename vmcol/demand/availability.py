@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol._core.forecast.grouping import factorized
 from vmcol.demand.history import UNLIKELY
 from vmcol.demand.timeline import Timeline, order_of, run_ends, run_starts
 from vmcol.model.checks import Floats, Ints
@@ -50,8 +51,7 @@ def _from_sales(timeline: Timeline) -> Periods:
     """The periods come from slots, or else from silences."""
     if timeline.period_end is not None:
         periods = union(Periods(timeline.item, timeline.time, timeline.period_end))
-        units = timeline.per_item(timeline.item, timeline.quantity)
-        return _across_silences(timeline, periods, units, shortest=0)
+        return _across_silences(timeline, periods, timeline.units, shortest=0)
     rows = np.bincount(timeline.item)
     in_slots, slotted = _in_slots(timeline)
     by_slot = slotted >= _MOSTLY * rows
@@ -79,7 +79,8 @@ def _in_slots(timeline: Timeline) -> tuple[Periods, Floats]:
     end = np.where(run_ends(new_slot), timeline.end[machine], np.roll(change, -1))
 
     place = np.cumsum(new_slot, dtype=np.int64) - 1
-    products = np.bincount(np.unique(place * timeline.items + item) // timeline.items)
+    _, arrivals = factorized(place.astype(np.uint32), item.astype(np.uint32))  # each product's first run in a slot
+    products = np.bincount(place[arrivals])
     returns = np.bincount(place) - products
     shared = returns >= np.maximum(_MANY_RETURNS, _RETURNS_A_ROW * np.bincount(place, length))
     kept = ~shared[place]
@@ -128,7 +129,8 @@ def _together(*parts: Periods) -> Periods:
 def _where_positive(periods: Periods, vote: Ints) -> Periods:
     """Where the votes of an item's periods add up to more than 0. At one moment, starts are counted before ends."""
     item, time = np.tile(periods.item, 2), np.concatenate([periods.start, periods.end])
-    order = np.lexsort((time, item))
+    by_time = np.argsort(time, kind="stable")
+    order = by_time[order_of(item[by_time])]
     positive = np.cumsum(np.concatenate([vote, -vote])[order]) > 0
     turns = order[np.diff(positive, prepend=False)]
     return Periods(item[turns[::2]], time[turns[::2]], time[turns[1::2]])

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol._core.forecast.timeline import latest_priced
 from vmcol.demand.availability import Periods, availability_of
 from vmcol.demand.history import History
 from vmcol.demand.restocks import Restocking
 from vmcol.demand.sellouts import in_stock
-from vmcol.demand.timeline import Timeline, ratio
+from vmcol.demand.timeline import Timeline, order_of, ratio
 from vmcol.demand.traffic import day_of, forecast_of, met
 from vmcol.demand.variability import Sums, sums_of
 from vmcol.model.checks import Floats, Ints
@@ -65,11 +66,11 @@ def evidence_of(histories: Sequence[History], keep: float, restocking: Sequence[
     at_the_end = offered.end >= timeline.end[timeline.machine_of_item[offered.item]] - _A_MOMENT
     items = Items(
         product=np.concatenate([history.products for history in histories]),
-        units=timeline.per_item(timeline.item, timeline.quantity).astype(np.int64),
+        units=timeline.units.astype(np.int64),
         exposure=exposure,
         sold_out=timeline.per_item(offered.item, offered.end - offered.start) - exposure,
         offered=timeline.per_item(offered.item, at_the_end) > 0,
-        last_sold=np.concatenate([_last_sold(history) for history in histories]),
+        last_sold=_last_sold(timeline),
         price=_usual_prices(timeline),
         recent_units=recent_units,
         recent_traffic=recent_traffic,
@@ -112,31 +113,28 @@ def _weighted_by_age(timeline: Timeline, available: Periods, daily: Floats, keep
         periods = Periods(timeline.item, timeline.time, timeline.period_end)
         day = day_of(timeline, periods.item, periods.end)
         units = units * ratio(met(timeline, daily, periods, keep), met(timeline, daily, periods))
-    weights = keep ** np.arange(np.diff(timeline.edges).max())
-    units = timeline.per_item(timeline.item, units * weights[(latest[timeline.item] - day).clip(0)])
+    weights = keep ** np.arange(timeline.day_counts.max())
+    units = timeline.per_item(timeline.item, units * weights.take(latest.take(timeline.item) - day, mode="clip"))
     scale = ratio(once, twice, otherwise=1.0)
     a_day = np.minimum(timeline.end - timeline.start, 1.0)[timeline.machine_of_item]
     return units * scale, np.maximum(once * scale, a_day)  # a sale in a product's first minute is no rate
 
 
-def _last_sold(history: History) -> NDArray[np.datetime64]:
+def _last_sold(timeline: Timeline) -> NDArray[np.datetime64]:
     """A total's units count as sold on the last day of its period."""
-    time = history.time if history.covered is None else np.ceil(history.time + history.covered) - 1
-    latest = np.full(len(history.products), -1.0)
-    np.maximum.at(latest, history.product, np.where(history.quantity > 0, time, -1.0))
-    return np.where(latest < 0, np.datetime64("NaT", "D"), history.first_day + latest.astype(np.int64))
+    times = [own.time if own.covered is None else np.ceil(own.time + own.covered) - 1 for own in timeline.histories]
+    latest = np.full(timeline.items, -1.0)
+    np.maximum.at(latest, timeline.item, np.where(timeline.quantity > 0, np.concatenate(times), -1.0))
+    dates = timeline.first_day[timeline.machine_of_item] + latest.astype(np.int64)
+    return np.where(latest < 0, np.datetime64("NaT", "D"), dates)
 
 
 def _usual_prices(timeline: Timeline) -> Floats:
     """The median price of each item's latest sales, or NaN. Of two middle prices it is the lower, not their mean."""
-    rows = timeline.by_item[(timeline.price > 0)[timeline.by_item]]
-    item, time = timeline.item[rows], timeline.time[rows]
-    counts = np.bincount(item, minlength=timeline.items)
-    last = np.repeat(np.cumsum(counts) - 1, counts)
-    recent = time > time[last] - _PRICE_DAYS
-    if timeline.period_end is None:  # one total already stands for many sales
-        recent |= last - np.arange(len(rows)) < _PRICE_SALES
-    return medians(item[recent], timeline.price[rows[recent]], timeline.items)
+    least = _PRICE_SALES if timeline.period_end is None else 0  # one total already stands for many sales
+    is_latest = latest_priced(timeline.item, timeline.time, timeline.price, timeline.items, _PRICE_DAYS, least)
+    rows = np.flatnonzero(is_latest)
+    return medians(timeline.item[rows], timeline.price[rows], timeline.items)
 
 
 def medians(group: Ints, values: Floats, count: int) -> Floats:
@@ -144,5 +142,7 @@ def medians(group: Ints, values: Floats, count: int) -> Floats:
     sizes = np.bincount(group, minlength=count)
     middle = np.cumsum(sizes) - sizes + (sizes - 1) // 2
     result = np.full(count, np.nan)
-    result[sizes > 0] = values[np.lexsort((values, group))][middle[sizes > 0]]
+    by_value = np.argsort(values)
+    order = by_value[order_of(group[by_value])]
+    result[sizes > 0] = values[order[middle[sizes > 0]]]
     return result

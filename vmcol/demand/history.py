@@ -1,11 +1,13 @@
 """One machine's sales in order of time, and when it was closed."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol._core.forecast.grouping import counts_of
 from vmcol.demand.changes import Moves, Stretch, stretches_of
 from vmcol.demand.log import Gap, MachineLog
 from vmcol.demand.weekdays import WEEK
@@ -15,6 +17,7 @@ from vmcol.model.option_names import worded
 
 DAY = np.timedelta64(1, "D")
 UNLIKELY = 8  # sales that would have come in a silence, for it to be no accident
+_TICKS_A_DAY = 86_400 * 10**6  # a log's times are in microseconds
 _MIDDAY = 0.5
 _BREAKDOWN_DAYS = 3  # silent days that are usually busy, which make a closure of less than a week …
 _BREAKDOWN_SALES = 20  # … if they would have had this many sales
@@ -34,7 +37,7 @@ class History(NamedTuple):
     time: Floats
     covered: Floats | None  # in a log of totals, the days from `time` that each row covers
     product: Ints  # into `products`
-    slot: Ints  # codes in the log; 0 where there is none
+    slot: NDArray[np.uint32]  # codes in the log; 0 where there is none
     quantity: Ints
     price: Floats
     product_names: tuple[str, ...]  # by the log's codes
@@ -44,21 +47,29 @@ class History(NamedTuple):
 
 def history_of(log: MachineLog, until: np.datetime64 | None = None) -> History:
     """A machine's sales. If the log was cut at `until`, the machine was watched no longer than that."""
-    rows = _in_order_of_time(log.time)
-    times, codes, quantity = log.time[rows], log.product.codes[rows], log.quantity[rows]
-    present = np.bincount(codes) > 0
-    _check_size(log.name, products=int(present.sum()), units=int(quantity.sum()))
+    ticks = log.time.view(np.int64)  # on which NumPy is several times as quick as on times
+    rows = _in_order_of_time(ticks)
+    ticks, codes, quantity = ticks[rows], log.product.codes[rows], log.quantity[rows]
+    products = counts_of(codes, len(log.product.names)).nonzero()[0]
+    sales = int(np.count_nonzero(quantity))
+    _check_size(log.name, products=len(products), sales=sales)
+    place = np.empty(len(log.product.names), dtype=np.int64)
+    place[products] = np.arange(len(products))
 
-    first_day = times[0].astype("datetime64[D]")
-    time = (times - first_day) / DAY
+    day_number = int(ticks[0]) // _TICKS_A_DAY
+    first_day = np.datetime64(day_number, "D")
+    time = (ticks - day_number * _TICKS_A_DAY) / _TICKS_A_DAY
     covered = log.covered_days
     dated = covered is None and bool((time == np.floor(time)).all())
     if covered is None:
-        end = log.log_end.astype("datetime64[D]") + DAY
-        days = float(((end if until is None else min(end, until)) - first_day) / DAY)
+        days = float(log.log_end.view(np.int64) // _TICKS_A_DAY + 1 - day_number)
+        if until is not None:
+            days = min(days, float((until - first_day) / DAY))
         if dated:  # the log has all of a day's sales or none
-            days = float(np.ceil(days))
-        closures = _with_gaps(_long_silences(time[quantity > 0], days), log.gaps, first_day, days)
+            days = float(math.ceil(days))
+        selling = np.bincount(time.astype(np.int64), quantity).nonzero()[0]
+        closures = _long_silences(selling, sales=sales, days=days)
+        closures = _with_gaps(closures, log.gaps, selling, first_day, days)
     else:
         covered = covered[rows]
         days = float((time + covered).max())
@@ -69,11 +80,11 @@ def history_of(log: MachineLog, until: np.datetime64 | None = None) -> History:
         days=days,
         closures=closures,
         dated=dated,
-        products=np.flatnonzero(present),
+        products=products,
         time=time + _MIDDAY if dated else time,
         covered=covered,
-        product=(np.cumsum(present, dtype=np.int64) - 1)[codes],
-        slot=log.slot.codes[rows].astype(np.int64),
+        product=place.take(codes),
+        slot=log.slot.codes[rows],
         quantity=quantity,
         price=log.price[rows],
         product_names=log.product.names,
@@ -115,16 +126,15 @@ def _with_row_of_no_units(history: History, stretch: Stretch) -> History:
     )
 
 
-def _in_order_of_time(time: NDArray[np.datetime64]) -> NDArray[np.intp]:
-    rows = np.arange(len(time))
-    if time[0] > time[-1]:  # newest first, so the sales within a day are reversed too
-        rows, time = rows[::-1], time[::-1]
+def _in_order_of_time(time: Ints) -> NDArray[np.intp] | slice:
+    rows = slice(None, None, -1 if time[0] > time[-1] else 1)  # if newest is first, a day's sales are reversed too
+    time = time[rows]
     if (time[1:] < time[:-1]).any():
-        rows = rows[np.argsort(time, kind="stable")]
+        return np.arange(len(time))[rows][np.argsort(time, kind="stable")]
     return rows
 
 
-def _check_size(name: str, *, products: int, units: int) -> None:
+def _check_size(name: str, *, products: int, sales: int) -> None:
     if products > MAX_PRODUCTS:
         fix = worded(python="columns={'product': HEADER}", command_line="--columns product=HEADER")
         raise InputError(
@@ -134,44 +144,48 @@ def _check_size(name: str, *, products: int, units: int) -> None:
             machine=name,
             products=products,
         )
-    if not units:
+    if not sales:
         raise InputError(f"{name!r} has no sales, only rows of 0 units", code="no_units", machine=name)
 
 
-def _long_silences(time: Floats, days: float) -> Ints:
-    """The runs of days without a sale that are too long to be chance or habit, those at either end included."""
-    day = time.astype(np.int64)
-    selling = day[np.append(True, day[1:] != day[:-1])]
-    start, end = np.append(0, selling + 1), np.append(selling, int(np.ceil(days)))
-    silent = end - start
-    if silent.max() < _BREAKDOWN_DAYS:
+def _long_silences(selling: Ints, *, sales: int, days: float) -> Ints:
+    """The runs of days between those `selling` that are too long to be chance or habit, and those at either end."""
+    bounds = np.concatenate([[-1], selling, [math.ceil(days)]])
+    [before] = (bounds[1:] - bounds[:-1] > _BREAKDOWN_DAYS).nonzero()
+    if not len(before):
         return np.zeros((0, 2), dtype=np.int64)
-    closed = np.zeros(len(silent), dtype=bool)
-    for _ in range(2):  # the second pass leaves the closures that the first found out of the machine's usual pace
-        rest = np.maximum(days - silent[closed].sum() - silent, 1)
+    silences = [range(bounds[k] + 1, bounds[k + 1]) for k in before.tolist()]
+
+    def surprise(silence: range, watched: float) -> float:
         # The log of the odds against all the sales missing the silence, but for the one that started the watch. With
         # many sales that is the number expected in it. With few it is less, since they say little of the pace.
-        surprise = (len(time) - 1) * np.log1p(silent / rest)
-        unusual = silent * max(len(selling) - 1, 1) >= _LONGER_THAN_USUAL * rest
-        closed |= (silent >= WEEK) & (surprise >= UNLIKELY) & unusual
-    short = (silent >= _BREAKDOWN_DAYS) & (silent < WEEK) & (surprise >= _BREAKDOWN_SALES)
-    if short.any():  # a silence of less than a week may be part of every week
-        open_weeks = (days - silent[closed].sum()) / WEEK
-        is_busy = np.bincount(selling % WEEK, minlength=WEEK) >= _USUALLY * open_weeks
-        busy_before = np.append(0, np.cumsum(np.resize(is_busy, end[-1])))
-        closed |= short & (busy_before[end] - busy_before[start] >= _BREAKDOWN_DAYS)
-    return np.column_stack([start[closed], end[closed]])
+        return (sales - 1) * math.log1p(len(silence) / max(watched - len(silence), 1))
+
+    def is_closure(silence: range, watched: float) -> bool:
+        is_unusual = len(silence) * max(len(selling) - 1, 1) >= _LONGER_THAN_USUAL * max(watched - len(silence), 1)
+        return len(silence) >= WEEK and is_unusual and surprise(silence, watched) >= UNLIKELY
+
+    # The second pass leaves the closures that the first found out of the machine's usual pace.
+    watched = days - sum(len(silence) for silence in silences if is_closure(silence, days))
+    closed = [silence for silence in silences if is_closure(silence, watched)]
+    short = [silence for silence in silences if len(silence) < WEEK and surprise(silence, watched) >= _BREAKDOWN_SALES]
+    if short:  # a silence of less than a week may be part of every week
+        open_weeks = (days - sum(map(len, closed))) / WEEK
+        is_busy = (np.bincount(selling % WEEK, minlength=WEEK) >= _USUALLY * open_weeks).tolist()
+        closed += [silence for silence in short if sum(is_busy[day % WEEK] for day in silence) >= _BREAKDOWN_DAYS]
+    return np.array(sorted((silence.start, silence.stop) for silence in closed), dtype=np.int64).reshape(-1, 2)
 
 
-def _with_gaps(closures: Ints, gaps: Sequence[Gap], first_day: np.datetime64, days: float) -> Ints:
-    """Days that no export covers count as closed, however few they are."""
+def _with_gaps(closures: Ints, gaps: Sequence[Gap], selling: Ints, first_day: np.datetime64, days: float) -> Ints:
+    """Days that no export covers count as closed, however few they are, unless a sale with a stray date is on them."""
     if not gaps:
         return closures
     is_closed = np.zeros(int(np.ceil(days)), dtype=bool)
     missing = [(int((gap.first - first_day) / DAY), int((gap.last - first_day) / DAY) + 1) for gap in gaps]
     for start, end in [*closures.tolist(), *missing]:
         if end > 0:
-            is_closed[start:end] = True
+            is_closed[max(start, 0) : end] = True
+    is_closed[selling] = False
     return np.flatnonzero(np.diff(is_closed, prepend=False, append=False)).reshape(-1, 2).astype(np.int64)
 
 
@@ -203,7 +217,7 @@ def open_time(history: History, time: Floats) -> Floats:
 
 def open_days(history: History) -> Ints:
     """The days on which the machine was not closed."""
-    is_open = np.ones(int(np.ceil(history.days)), dtype=bool)
-    for start, end in history.closures:
+    is_open = np.ones(math.ceil(history.days), dtype=bool)
+    for start, end in history.closures.tolist():
         is_open[start:end] = False
-    return np.flatnonzero(is_open)
+    return is_open.nonzero()[0]

@@ -273,7 +273,9 @@ class MachineLogs(Mapping[str, MachineLog]):
         return len(self._rows[name])
 
     def __getitem__(self, name: str) -> MachineLog:
-        log, rows = self._log, self._rows[name]
+        log, own = self._log, self._rows[name]
+        are_together = own[-1] - own[0] < len(own)  # as in a file of one machine, and then they need no copy
+        rows = slice(own[0], own[-1] + 1) if are_together else own
         return MachineLog(
             name=name,
             time=log.time[rows],

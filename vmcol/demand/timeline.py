@@ -1,17 +1,17 @@
 """Several machines' histories laid end to end, so that one pass of array arithmetic serves them all."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vmcol._core.forecast.fading import faded
+from vmcol._core.forecast.grouping import sorted_rows
+from vmcol._core.forecast.timeline import faded
 from vmcol.demand.history import History, open_days, open_time
-from vmcol.demand.weekdays import WEEK, weekday_of
+from vmcol.demand.weekdays import WEEK, weekdays_of
 from vmcol.model.checks import Floats, Ints
-
-_ROUNDING = 1e-12  # what a running sum may keep of the amounts that it has added and taken away again
 
 
 class Timeline:
@@ -25,16 +25,18 @@ class Timeline:
         Where each machine's days and items start, and last of all where they stop.
     start, end
         The time at which each machine was first and last watched.
-    machine_of_day, weekday
+    first_day, day_counts
+        Each machine's first date, and its number of open days.
+    machine_of_day
         For each day.
-    machine_of_item
+    machine_weekday
+        For each day, its place in a flattened table with a row for each machine and a column for each weekday.
+    machine_of_item, units
         For each item.
     time, day, item, slot, quantity, price
         For each row, in order of time.
     period_end
         For each row of a log of totals, and None in a log of sales.
-    by_item
-        The rows in order of item, and then of time.
     """
 
     def __init__(self, histories: Sequence[History]) -> None:
@@ -43,9 +45,11 @@ class Timeline:
         days = [open_days(history) for history in histories]
         self.edges: Ints = np.cumsum([0, *map(len, days)], dtype=np.int64)
         self.days = int(self.edges[-1])
-        self.machine_of_day: Ints = np.repeat(np.arange(self.machines, dtype=np.int64), np.diff(self.edges))
-        first_weekday = np.array([weekday_of(history.first_day) for history in histories])
-        self.weekday: Ints = (np.concatenate(days) + first_weekday[self.machine_of_day]) % WEEK
+        self.day_counts: Ints = np.diff(self.edges)
+        self.machine_of_day: Ints = np.repeat(np.arange(self.machines, dtype=np.int64), self.day_counts)
+        self.first_day: NDArray[np.datetime64] = np.array([history.first_day for history in histories])
+        weekday = (weekdays_of(self.first_day)[self.machine_of_day] + np.concatenate(days)) % WEEK
+        self.machine_weekday: Ints = self.machine_of_day * WEEK + weekday
 
         items = [len(history.products) for history in histories]
         self.first_item: Ints = np.cumsum([0, *items], dtype=np.int64)
@@ -58,12 +62,17 @@ class Timeline:
         periods = [history.time + history.covered for history in histories if history.covered is not None]
         self.period_end = self.placed(periods) if periods else None
         self.item: Ints = np.concatenate([history.product + self.first_item[m] for m, history in enumerate(histories)])
-        self.slot: Ints = np.concatenate([history.slot for history in histories])
+        self.slot: NDArray[np.uint32] = np.concatenate([history.slot for history in histories])
         self.quantity: Floats = np.concatenate([history.quantity for history in histories], dtype=np.float64)
         self.price: Floats = np.concatenate([history.price for history in histories])
-        self.by_item = order_of(self.item)
+        self.units = self.per_item(self.item, self.quantity)
         last_day = np.repeat(self.edges[1:] - 1, [len(history.time) for history in histories])
         self.day: Ints = np.minimum(self.time.astype(np.int64), last_day)
+
+    @cached_property
+    def by_item(self) -> Ints:
+        """The rows in order of item, and then of time."""
+        return order_of(self.item)
 
     def placed(self, times: Sequence[Floats]) -> Floats:
         """Some times of each machine's own history, on the common axis."""
@@ -73,9 +82,13 @@ class Timeline:
         """The sum of the amounts for each item."""
         return totals(items, amounts, self.items)
 
-    def per_machine(self, daily: ArrayLike) -> Floats:
-        """The sum over each machine's days."""
-        return totals(self.machine_of_day, daily, self.machines)
+    def per_machine(self, daily: Floats) -> Floats:
+        """The sum over each machine's days, of which it has at least one."""
+        return np.add.reduceat(daily, self.edges[:-1])
+
+    def per_weekday(self, daily: Floats) -> Floats:
+        """A row for each machine, of the sums over its days of each weekday."""
+        return totals(self.machine_weekday, daily, self.machines * WEEK).reshape(-1, WEEK)
 
     def so_far(self, daily: Floats, keep: float) -> Floats:
         """For each day, the sum over it and its machine's earlier days, each weighing `keep` times the next."""
@@ -97,9 +110,9 @@ def ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
     return result
 
 
-def order_of(keys: Ints) -> Ints:
-    """A stable sorting order. NumPy finds it in linear time for keys of 16 bits."""
-    return np.argsort(keys.astype(np.min_scalar_type(keys.max(initial=0))), kind="stable")
+def order_of(keys: Ints | NDArray[np.uint32]) -> Ints:
+    """A stable sorting order of small whole numbers, in linear time."""
+    return sorted_rows(keys.astype(np.uint32, copy=False), int(keys.max(initial=0)) + 1)[0]
 
 
 def run_starts(*keys: NDArray[Any]) -> NDArray[np.bool_]:
@@ -114,14 +127,3 @@ def run_starts(*keys: NDArray[Any]) -> NDArray[np.bool_]:
 def run_ends(starts: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Where the runs with these starts have their last entries."""
     return np.roll(starts, -1)
-
-
-def coverage(start: Floats, end: Floats, height: ArrayLike, count: int) -> Floats:
-    """For each unit interval from 0 to `count`, the area over it of boxes with these starts, ends and heights."""
-    edge = np.concatenate([start, end])
-    rise = np.broadcast_to(height, start.shape)
-    step = np.concatenate([rise, -rise])
-    whole = edge.astype(np.int64)
-    late = totals(whole, step * (edge - whole), count + 1)
-    area = np.cumsum(totals(whole, step, count + 1)) - late
-    return np.where(area > _ROUNDING * area.max(), area, 0.0)[:count]

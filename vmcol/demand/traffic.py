@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vmcol._core.forecast.timeline import coverage, faded_within
 from vmcol.demand.availability import Periods
-from vmcol.demand.timeline import Timeline, coverage, ratio, totals
+from vmcol.demand.timeline import Timeline, ratio, totals
 from vmcol.demand.weekdays import WEEK
 from vmcol.model.checks import Floats, Ints
 
@@ -46,29 +47,25 @@ class Forecast(NamedTuple):
 def traffic_of(timeline: Timeline, available: Periods) -> Traffic:
     """Fit traffic and appeal to the sales, given when each item was on offer."""
     sold = _sold_by_day(timeline)
-    units = timeline.per_item(timeline.item, timeline.quantity)
     smooth_sold = timeline.around(sold, _SMOOTHING)
     level = daily = np.ones(timeline.days)
-    appeal = _appeal(timeline, available, units, daily)
+    appeal = _appeal(timeline, available, daily)
     for _ in range(_ROUNDS):
         on_offer = coverage(available.start, available.end, appeal[available.item], timeline.days)
         weekdays, noise = _weekdays(timeline, sold, level * on_offer)
-        factor = weekdays[timeline.machine_of_day, timeline.weekday]
+        factor = weekdays.take(timeline.machine_weekday)
         level = (smooth_sold + _STEADY) / (timeline.around(on_offer * factor, _SMOOTHING) + _STEADY)
-        level /= (timeline.per_machine(level) / np.diff(timeline.edges))[timeline.machine_of_day]
+        level /= np.repeat(timeline.per_machine(level) / timeline.day_counts, timeline.day_counts)
         daily = level * factor
-        appeal = _appeal(timeline, available, units, daily)
+        appeal = _appeal(timeline, available, daily)
     usual = factor * coverage(available.start, available.end, appeal[available.item], timeline.days)
     return Traffic(daily=daily, appeal=appeal, sold=sold, usual=usual, weekdays=weekdays, noise=noise)
 
 
 def met(timeline: Timeline, daily: Floats, available: Periods, keep: float = 1.0) -> Floats:
     """The traffic in each period. Its last day counts in full, and each earlier day `keep` times the next."""
-    so_far = timeline.so_far(daily, keep)
-    first, last = day_of(timeline, available.item, available.start), day_of(timeline, available.item, available.end)
-    by_start = so_far[first] - daily[first] * (first + 1 - available.start)
-    by_end = so_far[last] - daily[last] * (last + 1 - available.end)
-    return np.maximum(by_end - by_start * keep ** (last - first), 0.0)
+    machine = timeline.machine_of_item[available.item]
+    return faded_within(daily, timeline.edges, keep, machine, available.start, available.end)
 
 
 def day_of(timeline: Timeline, item: Ints, time: Floats) -> Ints:
@@ -108,23 +105,21 @@ def _sold_by_day(timeline: Timeline) -> Floats:
     return coverage(timeline.time, timeline.period_end, pace, timeline.days)
 
 
-def _appeal(timeline: Timeline, available: Periods, units: Floats, daily: Floats) -> Floats:
+def _appeal(timeline: Timeline, available: Periods, daily: Floats) -> Floats:
     exposure = timeline.per_item(available.item, met(timeline, daily, available))
-    machine = timeline.machine_of_item
+    machine, units = timeline.machine_of_item, timeline.units
     typical = ratio(totals(machine, units), totals(machine, exposure), otherwise=1.0)[machine]
     return (units + _TYPICAL) / (exposure + _TYPICAL / typical)
 
 
 def _weekdays(timeline: Timeline, sold: Floats, expected: Floats) -> tuple[Floats, Floats]:
     """Each machine's weekday factors, which are all 1 unless the pattern is clear, and the noise that they leave."""
-    cell, shape = timeline.machine_of_day * WEEK + timeline.weekday, (timeline.machines, WEEK)
-    seen = totals(cell, sold, timeline.machines * WEEK).reshape(shape)
-    due = totals(cell, expected, timeline.machines * WEEK).reshape(shape)
+    seen, due = timeline.per_weekday(sold), timeline.per_weekday(expected)
     due *= ratio(seen.sum(axis=1), due.sum(axis=1))[:, None]
     raw = ratio(seen, due, otherwise=1.0)
 
-    fitted = expected * raw.ravel()[cell]
-    days = np.diff(timeline.edges)
+    fitted = expected * raw.take(timeline.machine_weekday)
+    days = timeline.day_counts
     noise = ratio(timeline.per_machine((sold - fitted) ** 2), timeline.per_machine(fitted), otherwise=1.0)
     noise = np.maximum(noise * days / np.maximum(days - WEEK, 1), 1.0)
 

@@ -8,9 +8,11 @@ whole machine's traffic wanders off its own. Each machine gives sums, and the fi
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from vmcol._core.forecast.timeline import coverage, daily_squares
 from vmcol.demand.availability import Periods
-from vmcol.demand.timeline import Timeline, coverage, ratio, run_starts, totals
+from vmcol.demand.timeline import Timeline, ratio, totals
 from vmcol.demand.traffic import Traffic
 from vmcol.demand.weekdays import WEEK
 from vmcol.model.checks import Floats, Ints
@@ -114,31 +116,42 @@ class Weeks(NamedTuple):
     sold: Floats
     present: Floats  # the share of the week for which the item was on offer
     traffic: Floats  # that the item met
-    cell: Ints  # for each row of the timeline, its place in the flattened tables, or −1
+    whole: NDArray[np.bool_]  # whether it was on offer throughout
+    in_whole: NDArray[np.bool_]  # for each row of the timeline, whether it is in such a week of the tables
 
 
 def _weeks_of(timeline: Timeline, available: Periods, traffic: Traffic) -> Weeks:
     """Weeks are counted back from each machine's last day."""
-    origin = timeline.edges[1:] - WEEK * _WEEKS  # of each machine's weeks
-    week_of_day = (np.arange(timeline.days) - origin[timeline.machine_of_day]) // WEEK
-    week = week_of_day[timeline.day]
-    late = week >= 0
-    measured = timeline.per_item(timeline.item, timeline.quantity * late) >= _ENOUGH_UNITS
-    first_cell = _WEEKS * (np.cumsum(measured, dtype=np.int64) - 1)
-    size = _WEEKS * int(measured.sum())
-    cell = np.where(late & measured[timeline.item], first_cell[timeline.item] + week, -1)
-    sold = totals(cell + 1, timeline.quantity, size + 1)[1:]
+    cell = timeline.item * (1 + _WEEKS) + _column_of_day(timeline).take(timeline.day)
+    sold = totals(cell, timeline.quantity, timeline.items * (1 + _WEEKS)).reshape(-1, 1 + _WEEKS)[:, 1:]
+    measured = sold.sum(axis=1) >= _ENOUGH_UNITS
+    machine = timeline.machine_of_item[measured]
 
     item, start, end = available.where(measured[available.item])
-    own_origin = origin[timeline.machine_of_item[item]]
-    start, end = np.maximum(start - own_origin, 0) / WEEK, np.maximum(end - own_origin, 0) / WEEK
-    present = coverage(first_cell[item] + start, first_cell[item] + end, 1.0, size).reshape(-1, _WEEKS)
+    origin = timeline.edges[timeline.machine_of_item[item] + 1] - WEEK * _WEEKS
+    first_cell = _WEEKS * (np.cumsum(measured, dtype=np.int64) - 1)[item]
+    start, end = (first_cell + np.maximum(time - origin, 0) / WEEK for time in (start, end))
+    present = coverage(start, end, np.ones(len(item)), _WEEKS * len(machine)).reshape(-1, _WEEKS)
 
-    days = week_of_day >= 0
-    machine_week = (timeline.machine_of_day * _WEEKS + week_of_day)[days]
-    weekly = totals(machine_week, traffic.daily[days], timeline.machines * _WEEKS).reshape(-1, _WEEKS)
-    machine = timeline.machine_of_item[measured]
-    return Weeks(machine, sold.reshape(-1, _WEEKS), present, present * weekly[machine], cell)
+    whole = present > _WHOLE
+    is_whole_cell = np.zeros((timeline.items, 1 + _WEEKS), dtype=bool)
+    is_whole_cell[measured, 1:] = whole
+    met = present * _weekly(timeline, traffic.daily)[machine]
+    return Weeks(machine, sold[measured], present, met, whole, in_whole=is_whole_cell.take(cell))
+
+
+def _column_of_day(timeline: Timeline) -> Ints:
+    """Each day's week, from 1 to `_WEEKS`, or 0 if it is earlier."""
+    days_left = timeline.edges[1:].repeat(timeline.day_counts) - 1 - np.arange(timeline.days)
+    return np.maximum(_WEEKS - days_left // WEEK, 0)
+
+
+def _weekly(timeline: Timeline, daily: Floats) -> Floats:
+    """A row for each machine, of the sums over each of its weeks."""
+    day = timeline.edges[1:, None] + np.arange(-WEEK * _WEEKS, 0)
+    own = np.where(day >= timeline.edges[:-1, None], daily.take(day, mode="clip"), 0.0)
+    sums: Floats = own.reshape(-1, _WEEKS, WEEK).sum(axis=2)
+    return sums
 
 
 def _within_weeks(timeline: Timeline, weeks: Weeks) -> tuple[Floats, Floats]:
@@ -147,20 +160,16 @@ def _within_weeks(timeline: Timeline, weeks: Weeks) -> tuple[Floats, Floats]:
     Over D days, Σ y²/p − n² has the mean φ·n·(D − 1), less the item's own part in the shares. This gives each
     machine's totals of the first and of the second without its φ.
     """
-    whole = np.append(weeks.present.ravel() > _WHOLE, False)
-    rows = timeline.by_item[(whole[weeks.cell] & (timeline.quantity > 0))[timeline.by_item]]
-    cell, day = weeks.cell[rows], timeline.day[rows]
-    first = np.flatnonzero(run_starts(cell, day))
-    cell, day, units = cell[first], day[first], np.add.reduceat(timeline.quantity[rows], first)
+    units = timeline.quantity * weeks.in_whole
+    day_total = totals(timeline.day, units, timeline.days)
+    squares = daily_squares(timeline.day, timeline.item, units, timeline.days, timeline.items)
+    week_total, selling_days = _weekly(timeline, day_total), _weekly(timeline, np.sign(day_total))
+    over_shares = (week_total * _weekly(timeline, ratio(squares, day_total))).sum(axis=1)
 
-    machine = timeline.machine_of_day[day]
-    week = machine * _WEEKS + cell % _WEEKS
-    day_total, week_total = totals(day, units)[day], totals(week, units)[week]
-    selling_days = totals(week, units / day_total)[week]
-    item_total = weeks.sold.ravel()[cell]
-    excess = units * (units * week_total / day_total - item_total)
-    poisson = units * (selling_days - 1) * ratio(week_total - item_total, week_total - 1)
-    return totals(machine, excess, timeline.machines), totals(machine, poisson, timeline.machines)
+    machine, sold = weeks.machine, weeks.sold * weeks.whole
+    excess = over_shares - totals(machine, (sold**2).sum(axis=1), timeline.machines)
+    poisson = sold * (week_total[machine] - sold) * ratio(selling_days - 1, week_total - 1)[machine]
+    return excess, totals(machine, poisson.sum(axis=1), timeline.machines)
 
 
 def _between_weeks(timeline: Timeline, weeks: Weeks, keep: float) -> tuple[Floats, Floats, Floats, Floats]:
@@ -173,7 +182,7 @@ def _between_weeks(timeline: Timeline, weeks: Weeks, keep: float) -> tuple[Float
     age = np.arange(_WEEKS) - np.arange(_WEEKS)[:, None] - _AHEAD  # of each row's week, in the forecast for a column's
     weight = np.where(age >= 0, keep ** age.clip(0), 0.0)
     exposure = weeks.traffic @ weight
-    scored = (weeks.present > _WHOLE) & (weeks.present @ (age >= 0) > _LEAST_PAST * _WHOLE) & (exposure > 0)
+    scored = weeks.whole & (weeks.present @ (age >= 0) > _LEAST_PAST * _WHOLE) & (exposure > 0)
     reach = ratio(weeks.traffic, exposure)[scored]
     forecast = reach * (weeks.sold @ weight)[scored]
     mean = (weeks.traffic * ratio(weeks.sold.sum(axis=1), weeks.traffic.sum(axis=1))[:, None])[scored]

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 WEEK = 7
 _THURSDAY = 3  # the weekday of NumPy's day 0, counting from Monday
 
 
-def weekday_of(day: np.datetime64) -> int:
+def weekdays_of(days: NDArray[np.datetime64]) -> NDArray[np.int64]:
     """0 for a Monday, to 6 for a Sunday."""
-    return (int(day.astype("datetime64[D]").astype(np.int64)) + _THURSDAY) % WEEK
+    return (days.astype("datetime64[D]").astype(np.int64) + _THURSDAY) % WEEK
 
 
 def window_variance(weekdays: Sequence[float], days: float) -> float:

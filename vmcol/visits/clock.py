@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vmcol._core.forecast.timeline import coverage
 from vmcol.demand.history import DAY, UNLIKELY
 from vmcol.demand.log import SalesLog, before, covered_days_of, gaps_of, span_of
-from vmcol.demand.timeline import coverage
 from vmcol.demand.weekdays import WEEK
 from vmcol.model import checks
 from vmcol.model.errors import InputError
@@ -67,7 +67,7 @@ def silent_gaps(log: SalesLog, end: np.datetime64) -> tuple[Period, ...]:
         sales = np.bincount(time.astype(np.int64), minlength=days)
         runs = _unexplained_silences(sales)
     else:
-        runs = _runs(coverage(time, time + covered, 1.0, days) == 0)
+        runs = _runs(coverage(time, time + covered, np.ones(len(time)), days) == 0)
     return tuple(Period(first_day + start * DAY, first_day + stop * DAY) for start, stop in runs)
 
 
