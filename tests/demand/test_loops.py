@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from vmcol._core.forecast.grouping import counts_of, factorized, sorted_rows
+from vmcol._core.forecast.grouping import counts_of, factorized, renumbered, sorted_rows
 from vmcol._core.forecast.timeline import coverage, daily_squares, faded_within, latest_priced
 
 
@@ -14,6 +14,9 @@ def test_grouping(rows, size):
     assert order.tolist() == sorted(range(rows), key=a.__getitem__)
     assert ends.tolist() == [(a <= code).sum() for code in range(size)]
     assert counts_of(a, size).tolist() == np.bincount(a, minlength=size).tolist()
+    codes, old_codes = renumbered(a, size)
+    assert old_codes == list(dict.fromkeys(a.tolist()))
+    assert [old_codes[code] for code in codes] == a.tolist()
     for columns in ([a], [a, b], [~a, ~b]):
         keys, first_row = list(zip(*columns, strict=True)), {}
         for row, key in enumerate(keys):

@@ -142,7 +142,7 @@ def _weeks_of(timeline: Timeline, available: Periods, traffic: Traffic) -> Weeks
 
 def _column_of_day(timeline: Timeline) -> Ints:
     """Each day's week, from 1 to `_WEEKS`, or 0 if it is earlier."""
-    days_left = timeline.edges[1:].repeat(timeline.day_counts) - 1 - np.arange(timeline.days)
+    days_left: Ints = timeline.edges[1:].repeat(timeline.day_counts) - 1 - np.arange(timeline.days)
     return np.maximum(_WEEKS - days_left // WEEK, 0)
 
 

@@ -23,6 +23,22 @@ def counts_of(const uint32_t[:] codes, Int size):
     return result
 
 
+@cython.boundscheck(True)
+def renumbered(const uint32_t[:] codes, Int size):
+    """Codes below `size`, given out anew as they first occur, and the old code of each new one."""
+    result = np.empty(len(codes), dtype=np.uint32)
+    cdef uint32_t[::1] new_codes = result
+    cdef Int[::1] new_code = np.full(size, -1, dtype=np.int64)
+    cdef Int row
+    old_codes = []
+    for row in range(codes.shape[0]):
+        if new_code[codes[row]] < 0:
+            new_code[codes[row]] = len(old_codes)
+            old_codes.append(codes[row])
+        new_codes[row] = <uint32_t> new_code[codes[row]]
+    return result, old_codes
+
+
 def sorted_rows(const uint32_t[:] codes, Int size):
     """The rows in order of their codes, by a stable counting sort, and where those of each code below `size` end."""
     counts = counts_of(codes, size)

@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from vmcol._core.forecast.grouping import factorized
+from vmcol._core.forecast.grouping import renumbered
 from vmcol.model.checks import Floats
 
 _CURRENCIES = r"usd|eur|gbp|jpy|cny|rmb|chf|cad|aud|uah|brl|mxn|krw|rub|uzs|yen|kr\.?|zł|руб\.?|р\.?|сум|грн"
@@ -52,7 +52,7 @@ def with_encoded(frame: pl.DataFrame, names: Iterable[str]) -> pl.DataFrame:
     texts = pl.DataFrame([frame[name] for name in names if frame[name].dtype == pl.String])
     # The values of a sample are those of nearly all cells, so only the other cells take a second pass.
     sample = texts.gather_every(len(texts) // _VALUES_SAMPLE + 1)
-    dtypes = {column.name: pl.Enum(column.unique(maintain_order=True).drop_nulls()) for column in sample}
+    dtypes = pl.Schema({column.name: pl.Enum(column.unique(maintain_order=True).drop_nulls()) for column in sample})
     return frame.with_columns(map(_completed, texts.cast(dtypes, strict=False), texts))
 
 
@@ -98,11 +98,12 @@ def distinct(column: pl.Series) -> tuple[NDArray[np.uint32], list[Any]]:
     column = encoded(column)
     if column.dtype != pl.Enum:
         values = column.unique(maintain_order=True)
-        codes = column.replace_strict(values, pl.int_range(len(values), dtype=pl.UInt32, eager=True))
-        return codes.to_numpy().astype(np.uint32), values.to_list()
-    indices = column.to_physical().cast(pl.UInt32).fill_null(len(texts_in(column)))
-    codes, first_rows = factorized(indices.to_numpy())
-    return codes, column.gather(first_rows).to_list()
+        indices = column.replace_strict(values, pl.int_range(len(values), dtype=pl.UInt32, eager=True))
+        return indices.to_numpy().astype(np.uint32), values.to_list()
+    texts = [*texts_in(column), None]
+    indices = column.to_physical().cast(pl.UInt32).fill_null(len(texts) - 1)
+    codes, present = renumbered(indices.to_numpy(), len(texts))
+    return codes, [texts[index] for index in present]
 
 
 def most(column: pl.Series, test: Callable[[Any], object]) -> bool:

@@ -75,17 +75,18 @@ def _frames(file: BinaryIO, name: str, top: _Top) -> Iterator[pl.DataFrame]:
         frame = _read_quickly(block, separator, width)
         if frame is None:
             frame = _read_leniently(block, name, separator, width, row)
-        spare = frame[:, width]
-        too_long = (spare.str.strip_chars() != "").arg_true() if spare.count() else ()
+        frame = frame.with_row_index("row", row)
+        spare = pl.nth(width + 1)
+        too_long = frame.filter(spare.is_not_null()).filter(spare.str.strip_chars() != "")["row"]
         if len(too_long) and not top.is_cut:
             raise InputError(
-                f"{name}, row {row + too_long[0]}: there are more cells than the {width} headers; "
+                f"{name}, row {too_long[0]}: there are more cells than the {width} headers; "
                 f"put quotes around a value that contains {separator!r}",
                 code="too_many_cells",
                 file=name,
-                row=row + too_long[0],
+                row=too_long[0],
             )
-        yield frame[:, :width].with_row_index("row", row)
+        yield frame[:, : width + 1]
         row += len(frame)
 
 
