@@ -3,9 +3,10 @@
 import math
 import re
 import zlib
-from collections import Counter
 from collections.abc import Iterable
 from itertools import groupby, pairwise
+from operator import itemgetter
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,11 +15,14 @@ from vmcol.model.checks import Ints
 from vmcol.model.machine import Machine
 from vmcol.model.problem import Problem, capacity_of, given_layout_of
 
+_Placings: TypeAlias = list[tuple[int, str | None]]  # columns, each with its product
+
 _TRAY_WIDTHS = range(3, 17)  # labels that suggest other rows than these are not taken for trays
 _USUAL_WIDTH = 10
 _FEW = 3  # newcomers in a group. Ranking more made the New Jersey advice less steady, and its first steps no better.
 _CLEAR_LEAD = 0.1  # a share of earnings by which a week's more sales seldom move them
 _MIXER = 0x9E3779B97F4A7C15  # 2⁶⁴ over the golden ratio, for Fibonacci hashing
+_WORD = 2**64 - 1
 
 
 def current_layout(problem: Problem) -> Layout | None:
@@ -33,8 +37,8 @@ def arrange(problem: Problem, allocation: Ints, before: Layout | None) -> Layout
     column_group, names = problem.machine.column_group, problem.products.name
     layout: list[str | None] = [None] * len(column_group)
     had: dict[tuple[str | None, int], list[int]] = {}
-    for c, old in enumerate(before or ()):
-        had.setdefault((old, column_group[c]), []).append(c)
+    for c, held in enumerate(zip(before or (), column_group, strict=False)):
+        had.setdefault(held, []).append(c)
     missing: list[tuple[int, int, str]] = []
     groups, products = np.nonzero(allocation.T)
     for g, i, count in zip(groups.tolist(), products.tolist(), allocation[products, groups].tolist(), strict=True):
@@ -46,10 +50,15 @@ def arrange(problem: Problem, allocation: Ints, before: Layout | None) -> Layout
             layout[c] = names[i]
         if len(kept) < count:
             missing.append((count - len(kept), g, names[i]))
+    free: dict[int, list[int]] = {}
+    for c, name in enumerate(layout):
+        if name is None:
+            free.setdefault(column_group[c], []).append(c)
     # Products that are in place grow sideways first. The rest go widest first, while long gaps remain.
-    missing = [(_grow(layout, column_group, g, name, count), g, name) for count, g, name in missing]
-    for count, g, name in sorted(missing, key=lambda entry: -entry[0]):
-        _fill_gaps(layout, column_group, g, name, count)
+    missing = [(_grow(layout, free[g], name, count), g, name) for count, g, name in missing]
+    gaps = {g: _runs([c for c in columns if layout[c] is None]) for g, columns in free.items()}
+    for count, g, name in sorted(missing, key=itemgetter(0), reverse=True):
+        _fill_gaps(layout, gaps[g], name, count)
     return tuple(layout)
 
 
@@ -60,55 +69,66 @@ def place_newcomers(problem: Problem, layout: Layout, before: Layout) -> Layout:
     up, so that the first change brings most. A longer or closer ranking would shift with every week's sales, so there
     the names decide. Only a newcomer that stands alone moves, so that a product's columns stay side by side.
     """
-    earnings = dict(zip(problem.products.name, (problem.products.margin * problem.products.rate).tolist(), strict=True))
-    staying = set(layout)  # whose customers are still served when they give up a column
-    given_up = _by_column(earnings, tuple(None if name in staying else name for name in before))
-    will_earn = _by_column(earnings, layout)
-    alone: dict[int, list[int]] = {}
+    column_group, labels = problem.machine.column_group, problem.machine.labels
+    beside = (None, *layout, None)
+    alone: dict[int, dict[int, str]] = {}
     for c, name in enumerate(layout):
-        if name is not None and name != before[c] and name not in layout[max(c - 1, 0) : c] + layout[c + 1 : c + 2]:
-            alone.setdefault(problem.machine.column_group[c], []).append(c)
+        if name is not None and name not in (before[c], beside[c], beside[c + 2]):
+            alone.setdefault(column_group[c], {})[c] = name
     placed = list(layout)
-    for columns in alone.values():
-        worst_first = sorted(columns, key=given_up.__getitem__)
-        best_first = sorted(columns, key=will_earn.__getitem__, reverse=True)
-        newcomers = [str(layout[c]) for c in best_first]
-        if not (_clearly_ranked(given_up, columns) and _clearly_ranked(will_earn, columns)):
-            newcomers = _matched_by_name([problem.machine.labels[c] for c in worst_first], newcomers)
-        for place, name in zip(worst_first, newcomers, strict=True):
-            placed[place] = name
+    for newcomers in alone.values():
+        if len(newcomers) > 1:
+            by_worth = _matched_by_worth(problem, layout, before, list(newcomers))
+            for place, name in by_worth or _matched_by_name(labels, newcomers):
+                placed[place] = name
     return tuple(placed)
 
 
-def _clearly_ranked(worth: list[float], columns: list[int]) -> bool:
+def _matched_by_worth(problem: Problem, layout: Layout, before: Layout, columns: list[int]) -> _Placings | None:
+    """The best newcomer in the column that costs least to give up, and so on, if a few are clearly ranked both ways."""
     if len(columns) > _FEW:
-        return False
-    rising = sorted(worth[c] for c in columns)
-    return all(high - low > _CLEAR_LEAD * abs(high) for low, high in pairwise(rising))
+        return None
+    # A product that stays still serves its customers when it gives up a column.
+    given_up = [0.0 if before[c] in layout else _column_worth(problem, before, c) for c in columns]
+    will_earn = [_column_worth(problem, layout, c) for c in columns]
+    if not (_clearly_ranked(given_up) and _clearly_ranked(will_earn)):
+        return None
+    worst_first = sorted(zip(given_up, columns, strict=True))
+    best_first = sorted(zip(will_earn, columns, strict=True), reverse=True)
+    return [(place, layout[c]) for (_, place), (_, c) in zip(worst_first, best_first, strict=True)]
 
 
-def _matched_by_name(labels: list[str], names: list[str]) -> list[str]:
-    """A name for each label, by rendezvous hashing: each name in turn takes the free label that scores best with it.
+def _column_worth(problem: Problem, layout: Layout, column: int) -> float:
+    """The column's share of what its product earns."""
+    products, name = problem.products, layout[column]
+    if name is None:
+        return 0.0
+    i = products.name.index(name)
+    return float(products.margin[i] * products.rate[i]) / layout.count(name)
+
+
+def _clearly_ranked(worth: list[float]) -> bool:
+    return all(high - low > _CLEAR_LEAD * abs(high) for low, high in pairwise(sorted(worth)))
+
+
+def _matched_by_name(labels: tuple[str, ...], newcomers: dict[int, str]) -> _Placings:
+    """The newcomers' columns, by rendezvous hashing: each name in turn takes the free label that scores best with it.
 
     One more or one fewer of either then leaves most of the other pairs as they are.
     """
-    free = dict(enumerate(name_keys(labels)))
-    matched = list(names)
-    for key, name in sorted(zip(name_keys(names), names, strict=True)):
-        _, place = max((_score(label_key ^ key), place) for place, label_key in free.items())
-        matched[place] = name
+    free = dict(zip(newcomers, name_keys([labels[c] for c in newcomers]), strict=True))
+    matched: _Placings = []
+    for key, name in sorted(zip(name_keys(newcomers.values()), newcomers.values(), strict=True)):
+        # A score looks random. Squaring keeps like keys from having like scores.
+        _, place = max([((label ^ key) * (label ^ key) * _MIXER & _WORD, c) for c, label in free.items()])
+        matched.append((place, name))
         del free[place]
     return matched
 
 
-def _score(key: int) -> int:
-    """A number that looks random. Squaring keeps like keys from having like scores."""
-    return key * key * _MIXER % 2**64
-
-
 def name_keys(names: Iterable[str]) -> list[int]:
     """A number for each name, the same in every run. Ties that are broken by these stay broken the same way."""
-    return [zlib.crc32(name.encode(errors="surrogatepass")) for name in names]
+    return [zlib.crc32(name.encode("utf-8", "surrogatepass")) for name in names]
 
 
 def fill_levels(problem: Problem, layout: Layout, stock: Ints) -> tuple[list[int], list[int]]:
@@ -149,35 +169,26 @@ def _even_width(columns: int) -> int:
     return math.ceil(columns / rows)
 
 
-def _by_column(earnings: dict[str, float], layout: Layout) -> list[float]:
-    """Each column's share of what its product earns."""
-    columns = Counter(layout)
-    return [0.0 if name is None else earnings[name] / columns[name] for name in layout]
-
-
-def _grow(layout: list[str | None], column_group: tuple[int, ...], g: int, name: str, count: int) -> int:
-    """Give the product up to `count` free columns next to its own. Returns how many it still needs."""
+def _grow(layout: list[str | None], columns: list[int], name: str, count: int) -> int:
+    """Give the product up to `count` of these columns that are free and next to its own. Returns how many it lacks."""
     if name not in layout:
         return count
-    rightwards = [(c, c - 1) for c in range(1, len(layout))]
-    leftwards = [(c, c + 1) for c in reversed(range(len(layout) - 1))]
-    for c, neighbour in rightwards + leftwards:
-        if count and layout[c] is None and column_group[c] == g and layout[neighbour] == name:
-            layout[c] = name
-            count -= 1
+    for side, in_turn in ((-1, columns), (1, columns[::-1])):
+        for c in in_turn:
+            if count and layout[c] is None and 0 <= c + side < len(layout) and layout[c + side] == name:
+                layout[c] = name
+                count -= 1
     return count
 
 
-def _fill_gaps(layout: list[str | None], column_group: tuple[int, ...], g: int, name: str, count: int) -> None:
-    """Give the product `count` free columns: the tightest gap that holds them all, or else the widest gaps."""
+def _fill_gaps(layout: list[str | None], gaps: list[list[int]], name: str, count: int) -> None:
+    """Give the product `count` columns out of the gaps: the tightest that holds them all, or else the widest."""
     while count:
-        gaps = _runs([c for c, group in enumerate(column_group) if group == g and layout[c] is None])
         wide_enough = [gap for gap in gaps if len(gap) >= count]
         gap = min(wide_enough, key=len) if wide_enough else max(gaps, key=len)
-        taken = gap[:count]
-        for c in taken:
-            layout[c] = name
-        count -= len(taken)
+        while gap and count:
+            layout[gap.pop(0)] = name
+            count -= 1
 
 
 def _runs(columns: list[int]) -> list[list[int]]:

@@ -10,11 +10,12 @@ from vmcol._core.exact.cycle cimport Cycle
 from vmcol._core.search.gains cimport Gains
 
 cdef Int EMPTY = -1  # the product in an empty column
+cdef Int NONE = -1
 
 
 cdef struct Change:
     Int giver, taker, group
-    Int times  # that it is still to be made
+    Int waiting  # the place, in the plan's list, of the first like it that is still to be made, or NONE
 
 
 @cython.final
@@ -27,38 +28,51 @@ cdef class StepOrder(Arena):
     cdef Int* stock
     cdef Int stocked
 
-    cdef Int changes
+    cdef Int steps, changes  # those that are alike gain the same, and count as one change
     cdef Change* change
+    cdef Int* next_alike  # by place in the plan's list, or NONE
     cdef Int* allowed  # the changes that may be the next step
     cdef double* key  # by change
 
-    def __init__(self, Gains gains not None, const Int[:, ::1] current, const Int[:, ::1] changes):
-        """Each row of `changes` has a giver, a taker, a group and a number of columns. −1 is an empty column."""
-        cdef Int product, group, n = gains.data.products
+    def __init__(self, Gains gains not None, const Int[:, ::1] current, list moves):
+        """Each move is a giver, a taker and the group of the column. The product −1 is an empty column."""
+        cdef Int k, product, group, n = gains.data.products
         self.data, self.gains, self.cycle = gains.data, gains, Cycle(gains.data, gains.budget)
         self.columns, self.units, self.stock = self.ints(n), self.ints(n), self.ints(n)
         for product in range(n):
             for group in range(self.data.groups):
                 self.add(product, group, current[product, group])
-        self.changes = changes.shape[0]
-        self.change = <Change*> self.copy(&changes[0, 0], self.changes * sizeof(Change))
-        self.allowed, self.key = self.ints(self.changes), self.floats(self.changes)
+        self.steps = len(moves)
+        self.change = <Change*> self.take(self.steps * sizeof(Change))
+        self.next_alike, self.allowed, self.key = self.ints(self.steps), self.ints(self.steps), self.floats(self.steps)
+        last_alike = {}
+        for k, move in enumerate(moves):
+            if move in last_alike:
+                self.next_alike[<Int> last_alike[move]] = k
+            else:
+                self.change[self.changes] = Change(move[0], move[1], move[2], k)
+                self.changes += 1
+            last_alike[move], self.next_alike[k] = k, NONE
 
-    def walk(self, Int shortlist, Int[::1] order, double[::1] profit):
-        """Sets each step's row of the changes, and the exact profit rate after it.
+    def walk(self, Int shortlist):
+        """Each step's place in the moves, and the exact profit rate after it.
 
         Of the changes that the limits allow, only the `shortlist` with the best estimates are evaluated exactly.
         """
+        cdef Int* order = self.ints(self.steps)
+        cdef double* profit = self.floats(self.steps)
         cdef Int step, count
+        cdef Change* best
         with nogil:
-            for step in range(order.shape[0]):
+            for step in range(self.steps):
                 count = self.list_allowed()
                 if count > shortlist and self.stocked_that_sell() >= 2:  # the move gains need two
                     self.sort_by_estimate(count)
                     count = shortlist
-                order[step] = self.best_of(count, &profit[step])
-                self.make(self.change[order[step]], 1)
-                self.change[order[step]].times -= 1
+                best = self.change + self.best_of(count, &profit[step])
+                self.make(best[0], 1)
+                order[step], best.waiting = best.waiting, self.next_alike[best.waiting]
+        return [order[step] for step in range(self.steps)], [profit[step] for step in range(self.steps)]
 
     cdef Int list_allowed(self) noexcept nogil:
         # The changes that go no further outside the limits, or where all do, those that go least far.
@@ -67,14 +81,14 @@ cdef class StepOrder(Arena):
         cdef Change change
         for k in range(self.changes):
             change = self.change[k]
-            if change.times:
+            if change.waiting != NONE:
                 self.key[k] = -self.excess(change)
                 self.make(change, 1)
                 self.key[k] += self.excess(change)
                 self.make(change, -1)
                 least = min(least, self.key[k])
         for k in range(self.changes):
-            if self.change[k].times and self.key[k] <= max(least, 0.0):
+            if self.change[k].waiting != NONE and self.key[k] <= max(least, 0.0):
                 self.allowed[count] = k
                 count += 1
         return count
