@@ -62,7 +62,8 @@ cdef class Search(Arena):
     cdef Starts starts
     cdef Perturbation perturbation
     cdef uint64_t state
-    cdef Int* home  # the allocation that `explore` leaves from
+    cdef Int* home  # the best start so far, or the allocation that `explore` leaves from
+    cdef double start_profit  # of the best start, roughly
     cdef Int* peak  # the best on the last run of the loop
 
     cdef int start_from_top_sellers(self, const Int* feasible) except -1 nogil  # one column each, limits allowing
@@ -72,6 +73,7 @@ cdef class Search(Arena):
     # Searches on from `peak` until the work or the iterations are used up. Returns the best profit on the way.
     cdef double explore(self, double work, Int iterations) except? -1 nogil
 
+    cdef int build_start(self, double cover, double safety) except -1 nogil  # on the walk; returns whether it is legal
     cdef int try_start(self, double cover, double safety) except -1 nogil  # returns whether it is the best so far
 
 

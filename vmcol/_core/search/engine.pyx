@@ -200,21 +200,26 @@ cdef class Search(Arena):
         self.starts, self.perturbation = Starts(self.data), Perturbation(tabu, ~seed)
         self.home, self.peak = self.ints(cells), self.ints(cells)
 
-    cdef int try_start(self, double cover, double safety) except -1 nogil:
-        cdef double before = self.tabu.best_profit
+    cdef int build_start(self, double cover, double safety) except -1 nogil:
         if self.budget.stopped:
             return False
-        if self.tabu.extended:  # the plain loop's steps are its iterations alone
-            self.budget.steps += 1
         self.budget.spend(self.starts.build(cover, safety))
         self.walk.place(self.starts.allocation)
-        if self.walk.legal():
-            self.tabu.arrive()
-        return self.tabu.best_profit > before
+        return self.walk.legal()
+
+    cdef int try_start(self, double cover, double safety) except -1 nogil:
+        self.budget.steps += not self.budget.stopped
+        if not self.build_start(cover, safety):
+            return False
+        cdef double profit = self.tabu.gains.estimate(self.walk.stock) - self.data.min_gain * self.walk.changes
+        if not profit > self.start_profit:
+            return False
+        self.start_profit = profit
+        memcpy(self.home, self.walk.allocation, self.data.products * self.data.groups * sizeof(Int))
+        return True
 
     cdef int start_from_top_sellers(self, const Int* feasible) except -1 nogil:
-        self.try_start(0, 0)
-        if self.walk.legal():
+        if self.build_start(0, 0):
             feasible = self.starts.allocation
         return self.tabu.restart(feasible)
 
@@ -222,6 +227,8 @@ cdef class Search(Arena):
         cdef Int i, rung, best_rung = 0
         cdef double units = 0, rate = 0, centre, best, safety
         self.tabu.restart(feasible)
+        self.start_profit = self.tabu.best_profit
+        memcpy(self.home, self.tabu.best, self.data.products * self.data.groups * sizeof(Int))
         self.try_start(0, 0)
         for i in range(self.data.products):
             if self.starts.units[i]:
@@ -242,8 +249,7 @@ cdef class Search(Arena):
         for rung in range(-1, 2):
             for safety in SAFETIES[:2]:
                 self.try_start(best * pow(FINE_RUNG, rung), safety)
-        if not self.budget.stopped:
-            self.climb(self.tabu.best, 1)
+        self.climb(self.home, 1)
         if self.data.min_gain and not self.budget.stopped:  # the best plan is then often near today's layout
             self.climb(feasible, 1)
         return 0

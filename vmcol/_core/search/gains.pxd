@@ -48,6 +48,8 @@ cdef class Gains(Arena):
     cdef int score_alone(self, Int count, const Int* product, const Int* stock, double* profit) except -1 nogil
     # The profit of a stock near the state's, on the state's grid. Nothing else can be scored until the next `reset`.
     cdef double glance(self, const Int* stock) except? -1 nogil
+    # Roughly the profit of any stock. Nothing else can be scored until the next `reset`.
+    cdef double estimate(self, const Int* stock) except? -1 nogil
     # What one more product, with this rate, margin and stock, would add to the state's profit.
     cdef double gain_of_extra(self, double rate, double margin, Int stock) noexcept nogil
 

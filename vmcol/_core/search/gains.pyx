@@ -53,7 +53,7 @@ cdef double HARMLESS = 5  # a product calls no visits if it outlasts the grid bu
 cdef double TINY = 1e-7  # a curve has vanished where it is below this
 cdef double NUDGE = 0.02  # the change of rates by which sensitivity is measured
 cdef double ALL_GONE = 1e-12  # a category is empty when this share of its offered rate is left, which is rounding
-cdef Int ROWS_PER_CELL = 8  # in the tables, for each product and group
+cdef Int ROWS_PER_PAIR = 8  # in the tables, for each product and each group that it fits
 cdef Int MOST_ROWS = 20_000
 cdef Int MEASUREMENTS = 12  # of sensitivity, at most
 cdef Int CUTS = 10  # of a new grid's end, at most
@@ -64,9 +64,12 @@ cdef enum:
 
 cdef class Gains(Arena):
     cdef int allocate(self, ProblemData data, Budget budget, Int nodes, double reach, Int width) except -1:
-        cdef Int n = data.products, most = min(n, data.columns)
+        cdef Int i, g, pairs = 0, n = data.products, most = min(n, data.columns)
+        for i in range(n):
+            for g in range(data.groups):
+                pairs += data.capacity[i, g] > 0
         self.data, self.budget, self.nodes, self.reach = data, budget, nodes, reach
-        self.tables = Tables(min(n * data.groups * ROWS_PER_CELL, MOST_ROWS) + 2 * n + 64, width)
+        self.tables = Tables(min(pairs * ROWS_PER_PAIR, MOST_ROWS) + 2 * n + 64, width)
         self.curve, self.rate, self.held_rate = self.floats(nodes), self.floats(n), self.floats(most)
         self.stock, self.place = self.ints(n), self.ints(n)
         self.holder, self.held_stock, self.held_rows = self.ints(most), self.ints(most), self.floats(most * width)
@@ -95,6 +98,11 @@ cdef class Gains(Arena):
         if not self.held:
             return -INFINITY
         self.fetch()
+        return self.profit
+
+    cdef double estimate(self, const Int* stock) except? -1 nogil:
+        self.take_state(stock)
+        self.follow_state()
         return self.profit
 
     cdef int take_state(self, const Int* stock) except -1 nogil:

@@ -7,11 +7,13 @@ from libc.string cimport memcpy
 from vmcol._core.base.budget cimport Budget
 from vmcol._core.base.common cimport BLOCK, Int, fill
 from vmcol._core.base.problem_data cimport ProblemData, never_short
-from vmcol._core.base.tails cimport empty_from
+from vmcol._core.base.tails cimport empty_from, full_until
 from vmcol._core.exact.periodic cimport best_interval, sold_by, units_sold
-from vmcol._core.exact.quadrature cimport MAX_ORDER
+from vmcol._core.exact.quadrature cimport MAX_ORDER, Panel, all_over, set_panel
 from vmcol._core.search.gains cimport Gains, entering, profit_rate
 from vmcol._core.vector.kernels cimport Row, simd
+
+cdef double ROUGH_DEPTH = 9  # an estimate neglects chances of e^(−this)
 
 
 @cython.final
@@ -31,6 +33,26 @@ cdef class FirstSellout(Gains):
 
     cdef void tabulate(self, double rate, Int stock, double* row) noexcept nogil:
         simd.survival(stock, rate, self.grid.time, self.nodes, row)
+
+    cdef double estimate(self, const Int* stock) except? -1 nogil:
+        # On a grid of its own, with no rows for the products.
+        cdef double start = INFINITY, revenue = 0, interval
+        cdef Row curve = self.curve
+        cdef Panel grid
+        cdef Int k
+        self.take_state(stock)
+        if not self.held:
+            return -INFINITY
+        for k in range(self.held):
+            start = min(start, full_until(self.held_stock[k], self.held_rate[k], ROUGH_DEPTH))
+            revenue += self.held_rate[k] * self.data.margin[self.holder[k]]
+        cdef double end = min(all_over(self.held_stock, self.held_rate, self.held, 1, ROUGH_DEPTH), self.data.longest)
+        start = min(start, end)
+        set_panel(&grid, start, end, BLOCK)
+        simd.joint_survival(self.held_stock, self.held_rate, self.held, grid.time, BLOCK, self.curve)
+        simd.dots(grid.weight, &curve, 1, BLOCK, &interval)
+        self.budget.spend(80 * self.held)
+        return revenue + profit_rate(0, self.data.visit_cost, start + interval)
 
     cdef double load(self) noexcept nogil:
         cdef Int k

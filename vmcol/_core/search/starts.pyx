@@ -35,10 +35,10 @@ cdef class Starts(Arena):
         for i in self.order[:n]:
             if self.data.least[i]:
                 self.admit(i, True)
-            elif self.key[i] < 0 and self.welcome(i):
+            elif self.spare and self.key[i] < 0 and self.welcome(i):
                 self.admit(i, False)
         for i in self.order[:n]:
-            if self.called_for(i):
+            if self.spare and self.called_for(i):
                 self.admit(i, True)
         spare = self.spare
         self.share_out()
@@ -103,10 +103,10 @@ cdef class Starts(Arena):
         cdef bint stays = self.columns[product] and (in_part or self.units[product] >= self.need[product])
         self.chosen += stays
         for g in range(self.data.groups):
-            if not stays:
-                self.give(product, g, -self.allocation[product * self.data.groups + g])
-            elif self.data.capacity[product, g]:
+            if stays and self.data.capacity[product, g]:
                 self.served[g] = True
+            elif not stays and self.columns[product]:
+                self.give(product, g, -self.allocation[product * self.data.groups + g])
 
     cdef void share_out(self) noexcept nogil:
         # Each spare column goes to whatever would run out first.
