@@ -38,6 +38,7 @@ FULLY_OPTIMISED = {
     "policy_gains",
     "pricing",
     "scenarios",
+    "relaxation",
     "simplex",
     "simulator",
     "starts",

@@ -53,6 +53,8 @@ cdef class Knapsack(Arena):
     cdef void set_columns(self, Int label, Int* columns) noexcept nogil  # for each of the product's pairs
 
     cdef void add_item(self, Int pair, Int count, double cost) noexcept nogil
+    cdef void try_each_count(self, Label label) noexcept nogil
+    cdef inline void note_winner(self, const Label* label) noexcept nogil
     cdef void set_prospects(self, double cost_per_level) noexcept nogil
     cdef Int extend(self, Int parent, Int item, bint pruning) noexcept nogil
     cdef void keep(self, const Label* label) noexcept nogil

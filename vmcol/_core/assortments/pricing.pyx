@@ -3,7 +3,7 @@
 What a product earns depends only on its level, so of two choices with the same level only the cheaper matters. Where
 its number of columns is limited, they must agree in that too. Items are taken in order of their cost per level. No
 later level is then cheaper than the present item's, which bounds what a label can still become. Most products are
-settled after an item or two.
+settled after an item or two, and one that fits a single group needs no labels at all.
 """
 
 cimport cython
@@ -80,6 +80,9 @@ cdef class Knapsack(Arena):
         if first.columns > self.most_columns or (first.level > last and not self.open_ended):
             return
         first.level = min(first.level, last)
+        if self.form.first_pair[self.product + 1] == self.form.first_pair[self.product] + 1:
+            self.try_each_count(first)
+            return
         self.keep(&first)
 
         for k in range(self.items):
@@ -98,6 +101,36 @@ cdef class Knapsack(Arena):
             if steps == before:  # no label has any prospect
                 break
         self.budget.work += CALL_WORK + STEP_WORK * steps + LEVEL_WORK * last
+
+    cdef void try_each_count(self, Label label) noexcept nogil:
+        # A product that fits one group has one way to each level, so only the winners need labels.
+        cdef const Item* item
+        cdef Int k, _copy
+        label.parent = label.item = 0
+        self.note_winner(&label)
+        for k in range(self.items):
+            item = &self.item[k]
+            for _copy in range(item.count):
+                if label.level == self.last and label.columns == self.column_ceiling and item.cost >= 0:
+                    break
+                if label.level + item.size > self.last and not self.open_ended:
+                    break
+                label.copies += 1
+                label.cost += item.cost
+                label.level = min(label.level + item.size, self.last)
+                label.columns = min(label.columns + 1, self.column_ceiling)
+                self.note_winner(&label)
+        self.budget.work += CALL_WORK + LEVEL_WORK * (self.last + label.copies)
+
+    cdef inline void note_winner(self, const Label* label) noexcept nogil:
+        # Label 0 stands for the required columns, and the next two for the winners.
+        cdef Int end
+        if label.level < self.lowest_level or not self.fewest_columns <= label.columns <= self.most_columns:
+            return
+        for end in range(self.ends):
+            if self.value[end][label.level] - label.cost > self.best[end]:
+                self.best[end], self.winner[end] = self.value[end][label.level] - label.cost, 1 + end
+                self.label[1 + end] = label[0]
 
     cdef void set_prospects(self, double cost_per_level) noexcept nogil:
         cdef double prospect = -INFINITY, surplus

@@ -17,6 +17,7 @@ cdef class Tangents(Earnings):
 
     cdef void note_best(self) noexcept nogil
     cdef bint earns_nothing(self, Int product, const Box* box) noexcept nogil
+    cdef inline Int stock_at(self, Int product, Int level) noexcept nogil
     cdef void set_tangents(self, Int product, double mean, Int last, Line* lines) noexcept nogil
     cdef void set_chords(self, Int product, double least, double most, Int last, Line* lines) noexcept nogil
     cdef double set_chances(self, double mean, Int most) noexcept nogil

@@ -10,6 +10,7 @@ from libc.math cimport INFINITY, exp, expm1, sqrt
 
 from vmcol._core.assortments.formulation cimport Formulation
 from vmcol._core.base.common cimport fill
+from vmcol._core.base.problem_data cimport stock_of
 from vmcol._core.exact.poisson cimport Window, sales_chances
 from vmcol._core.search.engine cimport Engine
 
@@ -65,7 +66,7 @@ cdef class Tangents(Earnings):
         else:
             mean *= box.boost.high * box.interval.high
         cdef double ample = mean + DEVIATIONS * sqrt(mean) + SPARE_UNITS
-        if ample >= self.form.stock_at(product, self.form.full[product]):
+        if ample >= self.stock_at(product, self.form.full[product]):
             return self.form.full[product] + 1
         return <Int> (ample / self.form.step[product]) + 1
 
@@ -91,17 +92,21 @@ cdef class Tangents(Earnings):
             lines[level].intercept *= margin
             lines[level].slope *= margin * rate
 
+    cdef inline Int stock_at(self, Int product, Int level) noexcept nogil:
+        return stock_of(self.form.data, product, level * self.form.step[product])
+
     cdef void set_tangents(self, Int product, double mean, Int last, Line* lines) noexcept nogil:
         # In units sold, against the mean number of customers.
-        cdef Int level, stock = 0, wanted
-        cdef double fewer = 0, more = self.set_chances(mean, self.form.stock_at(product, last))
+        cdef Int level, stock = 0, wanted, step = self.form.step[product], most = self.stock_at(product, last)
+        cdef double fewer = 0, more = self.set_chances(mean, most)
+        cdef const double* chance = self.chance
         lines[0] = Line(0, 0)
         for level in range(1, last + 1):
-            wanted = self.form.stock_at(product, level)
+            wanted = min(level * step, most)
             while stock < wanted:
-                fewer += self.chance[stock]
+                fewer += chance[stock]
                 stock += 1
-                more -= self.chance[stock]
+                more -= chance[stock]
             lines[level] = Line(stock * max(more, 0.0), fewer)
         self.budget.work += TABLE_WORK + UNIT_WORK * stock
 
