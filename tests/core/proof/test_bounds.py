@@ -86,6 +86,25 @@ def test_the_sums_of_a_set_never_rule_out_a_rival_in_it(policy):
                 assert not step.probe.rules_out(together, plans.just_below(row)), step.seed
 
 
+@pytest.mark.parametrize("policy", ["first sell-out", "switching"])
+def test_confining_the_revenues_keeps_every_rival_and_rules_out_more(policy):
+    """The sums of the rivals alone confine as tightly as any may. Later steps ask about any higher target."""
+    newly_ruled_out = 0
+    for step in steps(POLICIES[policy], policies=(policy,)):
+        if not len(step.rivals):
+            continue
+        plans, sums, probe = step.plans, step.sums(), step.probe
+        sets = [sums[step.rng.integers(plans.size, size=3)].max(axis=0) for _ in range(20)]
+        newly_ruled_out -= sum(probe.rules_out(together, probe.target) for together in sets)
+        for with_others in (sums, sums[step.rivals]):
+            probe.confine(with_others.max(axis=0))
+            for row in step.rivals[-40:]:
+                for target in (probe.target, plans.just_below(row)):
+                    assert not probe.rules_out(sums[row], target), step.seed
+        newly_ruled_out += sum(probe.rules_out(together, probe.target) for together in sets)
+    assert newly_ruled_out > 0
+
+
 @pytest.mark.parametrize("policy", POLICIES)
 def test_the_relaxations_rule_out_a_plan_that_is_clearly_worse(policy):
     """Or the tests above would pass for a bound that says nothing."""

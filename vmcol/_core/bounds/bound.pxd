@@ -31,6 +31,9 @@ cdef class Bound(Arena):
     cdef void take_charge(self, double charge, double* values) noexcept nogil
     # −∞ if no allocation with sums up to these earns more than the target. Otherwise a score, higher where likelier.
     cdef double promise(self, Row sums, double target) noexcept nogil
+    # Takes note that every allocation that beats the target has sums up to these, which may speed `promise` up. Until
+    # the next `fit`, that may then be asked only about this target or a higher one.
+    cdef void confine(self, Row sums, double target) noexcept nogil
     cdef double revenue(self, Int product) noexcept nogil  # as the exchange arguments compare it
 
     # A profit rate from `target` up that no allocation with sums up to these passes; infinity if there is none.

@@ -51,6 +51,9 @@ cdef class Bound(Arena):
     cdef double promise(self, Row sums, double target) noexcept nogil:
         return sums[0]
 
+    cdef void confine(self, Row sums, double target) noexcept nogil:
+        pass
+
     cdef double revenue(self, Int product) noexcept nogil:
         return self.data.rate[product] * self.data.margin[product]
 

@@ -47,6 +47,7 @@ cdef class IntervalBound(Bound):
     cdef double usual  # c/E of the best allocation
     cdef double anchor, total_rate, least_rate
     cdef double least_staying  # 1 − δa of any rival
+    cdef double least_revenue  # R of any rival
 
     cdef double revenue(self, Int product) noexcept nogil:
         cdef double shift = self.anchor * self.data.substitution / self.total_rate
@@ -64,6 +65,7 @@ cdef class IntervalBound(Bound):
             chosen.near = 1
         self.release()
         self.anchor, self.total_rate, self.least_rate = target, 0, INFINITY
+        self.least_revenue = -INFINITY
         self.exchanges, self.anchored = True, self.data.substitution > 0
         for i in range(self.data.products):
             if self.data.rate[i]:
@@ -170,29 +172,38 @@ cdef class IntervalBound(Bound):
             return -INFINITY
         if not cost:
             return most
+        least = max(least, self.least_revenue - threshold)
+        if least > most or self.sweep(sums, threshold, least, most) == INFINITY:
+            return -INFINITY
         cdef double likeliest = min(max(self.usual, least), most)
-        cdef double score = likeliest - cost / self.envelope(sums, threshold + likeliest).interval
-        if score > 0 or not self.sweep(sums, threshold, least, most):
-            return score
-        return -INFINITY
+        return likeliest - cost / self.envelope(sums, threshold + likeliest).interval
 
-    cdef bint sweep(self, Row sums, double threshold, double y, double most) noexcept nogil:
-        # Whether y·Ē ≤ c all the way from this y to `most`.
+    cdef void confine(self, Row sums, double target) noexcept nogil:
+        # No rival has a revenue that this sweep passes, so later sweeps can start where it ends. It starts from y = 0,
+        # whatever the sums say of the least revenue, since a coarse option overstates its own by the charge it omits.
+        cdef double threshold = self.threshold(target)
+        cdef double least = max(self.least_revenue - threshold, 0.0)
+        cdef double most = sums[self.multipliers * self.rule.nodes] - threshold
+        if self.data.visit_cost and least < most:
+            self.least_revenue = threshold + min(self.sweep(sums, threshold, least, most), most)
+
+    cdef double sweep(self, Row sums, double threshold, double y, double most) noexcept nogil:
+        # From this y, y·Ē ≤ c holds until just before the one that is returned, or all the way to `most` if that is ∞.
         cdef Envelope here
         cdef double room, step
         cdef Int _step
         for _step in range(SWEEP_STEPS):
             here = self.envelope(sums, threshold + y)
             room = self.data.visit_cost - y * here.interval
-            if room < 0:
-                return False
+            if not room >= 0:
+                break
             step = safe_step(here, y, room)
             if y + step >= most:
-                return True
-            if step < STALLED * min(y, most - y):
-                return False
+                return INFINITY
+            if not step >= STALLED * min(y, most - y):
+                break
             y += step
-        return False
+        return y
 
     cdef inline Envelope envelope(self, Row sums, double revenue) noexcept nogil:
         cdef double moment[3]

@@ -71,7 +71,7 @@ cdef double RATIO = 1.6
 cdef double FINE_RATIO = 1.08
 cdef double FINE_REACH = 1.5
 cdef Int MANY_GROUPS = 3
-cdef double GROWTH = 3  # later ranges are less and less likely to matter
+cdef double GROWTH = 40  # later ranges are less and less likely to matter
 
 
 cdef Ladder ladder_for(ProblemData data, Int product, Int columns, Span span, double ease) noexcept nogil:

@@ -20,8 +20,9 @@ cdef class LagrangianDual(Arena):
 
     # The search for better multipliers. With few resources, each relaxation has a run of Shor's method, and the
     # kernels evaluate them all at once. With many, that needs too many steps, and the simplex method takes over.
+    # Where no option uses two resources, their multipliers are independent, and each has a run of its own.
     cdef Simplex simplex
-    cdef bint few_resources
+    cdef Int dimension, run_count  # the variables of a run: those of run j are at j, j + run_count and so on
     cdef double* runs
     cdef double* trial  # resources × relaxations
     cdef double* trial_sums

@@ -111,7 +111,8 @@ cdef double FIRST_STEP = 0.25
 cdef class LagrangianDual(Arena):
     def __init__(self, ChoiceSets choices not None):
         self.choices, self.budget, self.resources = choices, choices.budget, choices.resources
-        self.simplex, self.few_resources = Simplex(choices), self.resources <= FEW_PRICES
+        self.simplex = Simplex(choices)
+        self.dimension = 1 if self.resources == choices.data.groups else self.resources
 
     cdef int allocate(self, Int relaxations) except -1 nogil:
         self.release()
@@ -124,7 +125,7 @@ cdef class LagrangianDual(Arena):
         return 0
 
     cdef int begin(self) except -1 nogil:
-        cdef Int j, r, relaxations = self.choices.bound.relaxations
+        cdef Int j, k, r, place, relaxations = self.choices.bound.relaxations
         cdef Int count = self.resources, groups = self.choices.data.groups
         cdef double* run
         cdef double worth
@@ -134,16 +135,19 @@ cdef class LagrangianDual(Arena):
         fill(self.multiplier, count * relaxations, 0)
         fill(self.trial, count * relaxations, 0)
         self.refresh()
-        if not self.few_resources:
+        if self.dimension > FEW_PRICES:
             return 0
-        self.runs = self.floats(run_size(count) * relaxations)
-        for j in range(relaxations):
-            run = self.runs + j * run_size(count)
-            worth = fabs(self.sums[j]) / self.choices.data.products
-            begin_run(run, count, FIRST_STEP * worth)
-            for r in range(count):
+        self.run_count = count * relaxations // self.dimension
+        self.runs = self.floats(run_size(self.dimension) * self.run_count)
+        for j in range(self.run_count):
+            run = self.runs + j * run_size(self.dimension)
+            worth = fabs(self.sums[j % relaxations]) / self.choices.data.products
+            begin_run(run, self.dimension, FIRST_STEP * worth)
+            for k in range(self.dimension):
+                place = j + k * self.run_count
+                r = place // relaxations
                 if r < groups or r == self.choices.all_columns:
-                    point_of(run)[r] = self.trial[r * relaxations + j] = first_multiplier * worth
+                    point_of(run)[k] = self.trial[place] = first_multiplier * worth
         return 0
 
     cdef int refresh(self) except -1 nogil:
@@ -180,11 +184,11 @@ cdef class LagrangianDual(Arena):
 
     cdef int improve(self, Int iterations, double end) except -1 nogil:
         cdef Int _iteration
-        if iterations and not self.few_resources:
+        if iterations and self.dimension > FEW_PRICES:
             return self.solve_exactly()
         self.add_up_settled()
         for _iteration in range(iterations):
-            if self.budget.spend(self.relaxations * (20 + 3 * self.resources * self.resources)):
+            if self.budget.spend(self.run_count * (20 + 3 * self.dimension * self.dimension)):
                 break
             self.evaluate(self.trial, self.trial_sums, self.slope)
             self.keep_better()
@@ -237,15 +241,15 @@ cdef class LagrangianDual(Arena):
             if size > 1:
                 use = self.choices.use + first * count
                 simd.choose(self.choices.value + first, use, size, multiplier, count, relaxations, sums, slope)
-                self.budget.spend(relaxations * (0.5 + 0.25 * ((count + 3) // 4 * 4) + size * 0.5))
+                self.budget.spend(relaxations * (1.5 + size * 0.5))
         return 0
 
     cdef void move(self) noexcept nogil:
-        if self.resources == 1:
+        if self.dimension == 1:
             self.move_runs(1)
-        elif self.resources == 2:
+        elif self.dimension == 2:
             self.move_runs(2)
-        elif self.resources == 3:
+        elif self.dimension == 3:
             self.move_runs(3)
         else:
             self.move_runs(FEW_PRICES)
@@ -253,20 +257,20 @@ cdef class LagrangianDual(Arena):
     cdef inline void move_runs(self, Int count) noexcept nogil:
         # Inlined with a constant count, so that the loops unroll. A multiplier that may not be negative is the absolute
         # value of its coordinate.
-        cdef Int j, r, relaxations = self.relaxations, signed_one = self.choices.stocked
+        cdef Int j, r, run_count = self.run_count, signed_one = self.choices.stocked
         cdef double slope[FEW_PRICES]
         cdef double* run
         cdef double* point
-        for j in range(relaxations):
+        for j in range(run_count):
             run = self.runs + j * run_size(count)
             point = point_of(run)
             for r in range(count):
-                slope[r] = self.slope[r * relaxations + j]
+                slope[r] = self.slope[r * run_count + j]
                 if point[r] < 0 and r != signed_one:
                     slope[r] = -slope[r]
             subgradient_step(run, slope, count)
             for r in range(count):
-                self.trial[r * relaxations + j] = point[r] if r == signed_one else fabs(point[r])
+                self.trial[r * run_count + j] = point[r] if r == signed_one else fabs(point[r])
 
 
 cdef double NEAR_SHARE = 0.25  # a lot that passes is split unevenly, since those near the favourite are the likeliest

@@ -60,6 +60,9 @@ cdef class Probe:
     def rules_out(self, const double[::1] sums, double target):
         return ruled_out(self.bound.promise(&sums[0], target))
 
+    def confine(self, const double[::1] sums):
+        self.bound.confine(&sums[0], self.incumbent.target)
+
     def upper_bound(self, const double[::1] sums):
         return self.bound.upper_bound(&sums[0], self.incumbent.target, self.incumbent.scale)
 

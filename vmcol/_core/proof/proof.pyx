@@ -66,6 +66,7 @@ cdef double SLACK_STEP = 0.5  # and more of it at each refinement
 cdef double LEAST_OPTIONS = 4  # for each product, however little the work
 cdef double MOST_OVERRUN = 6  # by which coarse options, which cannot be left out, may pass what an attempt can afford
 cdef double ALWAYS_AFFORDABLE = 2000  # options
+cdef Int FIRST_STEPS = 3, STEPS_EACH = 2  # in a turn of the subgradient method, and more for each variable of a run
 cdef double FEW_OPTIONS = 2.5  # for each product, at which better multipliers are not worth finding
 cdef double MANY_OPTIONS = 4  # for each product, at which a better incumbent is worth looking for
 cdef double PROGRESS = 0.9  # a turn of dualizing must cut the gap or the options to this share, to earn another
@@ -292,7 +293,8 @@ cdef class Proof(Prover):
         for turn in range(2 + 2 * self.choices.resources):
             gap_before, left_before, began = dual_bound - target, left, self.budget.work
             if turn or not dualized:
-                self.dual.improve(3 + 2 * self.choices.resources, end)
+                self.dual.improve(FIRST_STEPS + STEPS_EACH * self.dual.dimension, end)
+                self.bound.confine(self.dual.sums, target)
             left = self.fixing.eliminate(target, self.likely_stock)
             if not left:
                 return self.tighten(target)

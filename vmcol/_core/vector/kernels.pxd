@@ -41,7 +41,8 @@ cdef struct Kernels:
     void (*complete)(Row joined, Row product, Row weight, Int size, double* out) noexcept nogil
 
     # Adds to `best` the largest of value[o] − Σ_r use[o, r]·price[r] over `count` options. There are at most 64
-    # resources. With FEW_PRICES or fewer, `left` may have a row for each, from which that option's use is taken.
+    # resources. Unless it is NULL, `left` has a row for each, from which that option's use is taken. Then the options
+    # must not use more than FEW_PRICES of them.
     void (*choose)(
         const Row* value, const double* use, Int count, Row price, Int resources, Int size, double* best, double* left
     ) noexcept nogil
