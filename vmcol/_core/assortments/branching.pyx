@@ -10,7 +10,7 @@ from vmcol._core.base.common cimport fill
 
 # Shares of the gap. Branching on a range whose width causes little of it makes both children repeat the same branching
 # on products. But the intervals must be divided in the end anyway, and sooner is cheaper.
-cdef double LARGE_ERROR = 0.5
+cdef double LARGE_ERROR = 0.8
 cdef double NOTABLE_ERROR = 0.07
 cdef double NEAR_CUT = 0.4  # of the way from the best interval to a range's far end, in logarithms
 cdef double LEAST_PART = 0.25  # of a range of boosts, that each child gets

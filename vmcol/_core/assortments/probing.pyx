@@ -14,7 +14,7 @@ from vmcol._core.assortments.formulation cimport Range, end_of, ends_of, with_al
 # The width of a piece, in the logarithm of the boost. The tangents' error grows with its square, and should be well
 # under the gap.
 cdef double WIDTH = 1.5  # times the root of the gap, as a share of the scale
-cdef double NARROWEST = 1e-6, WIDEST = 0.12
+cdef double NARROWEST = 1e-6, WIDEST = 0.25
 cdef double FIRST_STEP = 0.1  # of a piece's multiplier, as a share of what a category earns
 cdef double PRECISION = 0.05  # to which a piece's bound is minimised, as a share of the gap for each category
 

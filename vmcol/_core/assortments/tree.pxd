@@ -39,6 +39,7 @@ cdef class Tree(Arena):
     cdef int explore(self, Node* node) except -1 nogil
     cdef bint reaches_far(self, const Node* node) noexcept nogil
     cdef bint has_wide_boosts(self, const Node* node) noexcept nogil
+    cdef bint has_wide_intervals(self, const Node* node) noexcept nogil
     cdef int tighten(self, Node* node) except -1 nogil
     cdef int submit_leaf(self, const Node* node) except -1 nogil
     cdef int probe(self, Node* node) except -1 nogil

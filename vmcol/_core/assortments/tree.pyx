@@ -1,8 +1,8 @@
 """Branch and price. The node with the highest bound is explored, until none is above the target.
 
-Exploring a node has up to four steps, each with its file. The relaxation finds multipliers and a bound. Probing
-tightens the bound at those multipliers, and narrows the node. The heuristics look for a better allocation in it.
-Branching divides what is left in two.
+Exploring a node has up to four steps, each with its file. Probing bounds the node at the multipliers that it has, and
+narrows it. The relaxation finds better multipliers, at which it is probed again. The heuristics look for a better
+allocation in it. Branching divides what is left in two.
 """
 
 cimport cython
@@ -16,12 +16,13 @@ from vmcol._core.base.common cimport Int, fill
 cdef double COLUMN_SHARE = 0.3  # of what a column earns: the first guess at its multiplier
 # How far the multipliers may move at first, as a share of what a column earns.
 cdef double FIRST_REACH = 0.15
-cdef double REACH = 0.05
+cdef double REACH = 0.12
 
 # Ranges, as factors, on which the linear program is too loose to be worth solving.
 cdef double FAR_INTERVAL = 1.3  # from the best interval to an end of a range that holds it
 cdef double WIDE_BOOSTS = 2.1  # just more than a substitution of 0.5 can give
-cdef double WIDE_INTERVALS = 1.15  # together with wide boosts
+cdef double WIDE_INTERVALS = 1.3  # together with any range of boosts,
+cdef double NARROW_INTERVALS = 1.15  # and with wide ones
 
 cdef double NARROWING = 0.6  # a node is relaxed again if probing leaves under this share of its boosts' width
 cdef double DIVING_SHARE = 0.1  # of the tree's work
@@ -117,8 +118,9 @@ cdef class Tree(Arena):
         if promising and self.has_wide_boosts(node):
             for end in range(ends_of(node.interval)):
                 self.heuristics.borrow_multipliers(node, end, REACH)
+        if promising and self.form.boost_width(node) > 0:  # the multipliers that it inherits often suffice
             promising = self.probe(node)
-            if promising and self.has_wide_boosts(node) and node.interval.high > WIDE_INTERVALS * node.interval.low:
+            if promising and self.has_wide_intervals(node):
                 return self.divide(node, self.branching.on_interval(node))
         if promising and self.tighten(node):
             if self.relaxation.out_of_work():  # so there may be no solution to branch on
@@ -148,6 +150,10 @@ cdef class Tree(Arena):
             if node.boost[c].high > WIDE_BOOSTS * node.boost[c].low:
                 return True
         return False
+
+    cdef bint has_wide_intervals(self, const Node* node) noexcept nogil:
+        cdef double widest = NARROW_INTERVALS if self.has_wide_boosts(node) else WIDE_INTERVALS
+        return node.interval.high > widest * node.interval.low
 
     cdef int tighten(self, Node* node) except -1 nogil:
         # Relaxes and probes the node for as long as that pays. Returns whether it may hold a better allocation.
