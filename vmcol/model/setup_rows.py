@@ -66,7 +66,7 @@ def with_cells(rows: Sequence[SlotRow], **columns: Sequence[object]) -> list[Slo
     if not rows:
         return []
     cells = dict(zip(SlotRow._fields, zip(*rows, strict=True), strict=True)) | columns
-    return list(map(SlotRow._make, zip(*cells.values(), strict=True)))
+    return [tuple.__new__(SlotRow, row) for row in zip(*cells.values(), strict=True)]
 
 
 class ProductRow(NamedTuple):

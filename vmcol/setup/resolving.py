@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any, Unpack
 
 from vmcol._progress import begin_stage
-from vmcol.demand.log import coded, span_of
+from vmcol.demand.log import coded
 from vmcol.model.errors import InputError
 from vmcol.model.notes import Note
 from vmcol.model.option_names import option
@@ -55,7 +55,7 @@ def resolve(inputs: Inputs) -> FullSetup:
     sources = _MachineRows(inputs)
     rows = {name: sources.row(name) for name in slots}
     latest = latest_placements(products, catalogue, {name: row.as_of for name, row in rows.items()})
-    last_day: date = span_of(log)[1].astype("datetime64[D]").item()
+    last_day: date = evidence.placements.last_day.max().item()
 
     def resolve_machine(name: str) -> MachineSetup:
         row = rows[name]

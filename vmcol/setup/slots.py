@@ -75,7 +75,7 @@ class _SlotSources:
             self.listed.setdefault(spelling(row.machine), []).append(row)
         self.open_shelves = _stated_open_shelves(inputs)
         self.as_of = {spelling(row.machine): row.as_of for row in inputs.setup.machines}
-        self.capacities = _capacities_by_type(inputs.setup.slots)
+        self.usual_capacities = _capacities_by_type(inputs.setup.slots)
         self.models = Counter(tuple((row.slot, row.type, row.capacity) for row in own) for own in self.listed.values())
 
     def slots_of(self, name: str) -> MachineSlots:
@@ -90,9 +90,10 @@ class _SlotSources:
         if self.inputs.machine is not None:
             notes += _notes_on_given(self.inputs.machine, in_log, kept=len(sold))
         is_inferred = not any(row.type for row in rows)
-        rows = self._with_types(name, rows, notes)
-        is_open = {row.type for row in rows} == {OPEN_SHELF} and (is_inferred or stated is True)
-        return MachineSlots(rows=self._with_capacities(name, rows, notes), sold=sold, is_open=is_open, notes=notes)
+        types = self._types(name, rows, notes)
+        is_open = set(types) == {OPEN_SHELF} and (is_inferred or stated is True)
+        rows = with_cells(rows, type=types, capacity=self._capacities(name, rows, types, notes))
+        return MachineSlots(rows=rows, sold=sold, is_open=is_open, notes=notes)
 
     def _of_machine(self, name: str, machine: Machine) -> list[SlotRow]:
         own = {label_key(row.slot): row for row in self.listed.get(spelling(name), ())}
@@ -146,7 +147,7 @@ class _SlotSources:
         notes.append(Note(text, code="slots_not_in_log", slots=new))
         return [SlotRow(name, label) for label in new]
 
-    def _with_types(self, name: str, rows: list[SlotRow], notes: list[str]) -> list[SlotRow]:
+    def _types(self, name: str, rows: list[SlotRow], notes: list[str]) -> list[str | None]:
         inferred = _matched([row.slot for row in rows], self.evidence.types.types[name])
         types = {row.slot: row.type or self._in_users_words(name, row.slot, inferred.get(row.slot)) for row in rows}
         if inferred and not any(row.type for row in rows):
@@ -155,7 +156,7 @@ class _SlotSources:
             notes.append(_note_on_unclear(unclear))
         if None in types.values():
             types = _with_guessed_types(types, notes)
-        return with_cells(rows, type=[row.type or types[row.slot] for row in rows])
+        return [row.type or types[row.slot] for row in rows]
 
     def _in_users_words(self, name: str, label: str, inferred: str | None) -> str | None:
         """A slot's inferred type, under the name that the setup gives to the nearest slots like it."""
@@ -164,7 +165,7 @@ class _SlotSources:
         for clue in _clues(inferred, name, label_key(label)):
             if clue in self._words:
                 return commonest(self._words[clue])
-        is_taken = spelling(inferred) in self.capacities and inferred not in (OPEN_SHELF, UNCLEAR)
+        is_taken = spelling(inferred) in self.usual_capacities and inferred not in (OPEN_SHELF, UNCLEAR)
         return f"{inferred} (new)" if is_taken else inferred
 
     @cached_property
@@ -181,7 +182,9 @@ class _SlotSources:
                         words[clue][row.type] += 1
         return words
 
-    def _with_capacities(self, name: str, rows: list[SlotRow], notes: list[str]) -> list[SlotRow]:
+    def _capacities(
+        self, name: str, rows: list[SlotRow], types: Sequence[str | None], notes: list[str]
+    ) -> list[Capacity | None]:
         counts = () if self.inputs.machine else counts_of(self.inputs, name)
         loads = {label_key(count.slot): count.load for count in counts if count.slot and count.load}
         if loads:
@@ -189,17 +192,17 @@ class _SlotSources:
             notes.append(Note(text, code="capacity_from_count"))
         planned = self._planogram_capacities(name, rows, notes)
         capacities, borrowed = [], []
-        for row in rows:
+        for row, slot_type in zip(rows, types, strict=True):
             load = loads.get(label_key(row.slot)) if loads else None
             capacity = load or self.inputs.capacity or planned.get(row.slot) or row.capacity
-            if capacity is None and (usual := self._usual_capacity(row.type, [*loads.values(), *planned.values()])):
+            if capacity is None and (usual := self._usual_capacity(slot_type, [*loads.values(), *planned.values()])):
                 capacity = usual
                 borrowed.append(row.slot)
             capacities.append(capacity)
         if borrowed:
             text = f"Slots {listed(borrowed)} have no capacity, so they hold what most like them do."
             notes.append(Note(text, code="capacity_borrowed", slots=borrowed))
-        return with_cells(rows, capacity=capacities)
+        return capacities
 
     def _planogram_capacities(self, name: str, rows: list[SlotRow], notes: list[str]) -> dict[str, int]:
         """By label. An option comes before them, and a setup comes before those of a loading sheet."""
@@ -217,7 +220,7 @@ class _SlotSources:
         return planned
 
     def _usual_capacity(self, slot_type: str | None, loads: Iterable[int]) -> Capacity | None:
-        counts = self.capacities.get(spelling(slot_type or "")) or self.capacities[None] or Counter(loads)
+        counts = self.usual_capacities.get(spelling(slot_type or "")) or self.usual_capacities[None] or Counter(loads)
         return commonest(counts) if counts else None
 
 

@@ -5,6 +5,18 @@ import numpy as np
 from vmcol._core.base.common cimport Int, fill
 
 
+def log_emissions(const double[:, ::1] log_ratio, const Int[::1] symbol, const Int[::1] step):
+    """By step and state. Each `symbol` is emitted at its `step`, and has a row of `log_ratio`."""
+    result = np.zeros((np.max(step) + 1, log_ratio.shape[1]))
+    cdef double[:, ::1] sums = result
+    cdef Int k, state
+    with nogil:
+        for k in range(symbol.shape[0]):
+            for state in range(log_ratio.shape[1]):
+                sums[step[k], state] += log_ratio[symbol[k], state]
+    return result
+
+
 def forward_backward(const double[:, ::1] emission, const double[::1] change, const double[::1] share):
     """Each step's posterior over the states, and the likelihood of its emission given those before it.
 

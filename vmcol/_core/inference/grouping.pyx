@@ -10,7 +10,7 @@ from vmcol._core.base.common cimport Int, random_bits
 
 cdef enum:
     ROWS_AT_ONCE = 1 << 20  # between two looks for Ctrl-C
-    FIRST_BUCKETS = 1 << 12
+    FIRST_BUCKETS = 1 << 12  # a power of two
     # The columns of a hash table, and the number in a bucket that is free.
     KEY = 0
     NUMBER = 1

@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from vmcol._core.inference.chain import forward_backward
+from vmcol._core.inference.chain import forward_backward, log_emissions
 from vmcol.demand.timeline import run_starts
 from vmcol.model.checks import Floats, Ints
 from vmcol.setup.slot_types.clustering import Linkage, Segments, clusters_of
@@ -175,7 +175,7 @@ class _Emissions:
         of_product = self.by_product[product] - copies
         chance = _shrunk(of_product, _shrunk(of_category, self.share, _FLEET_IN_CATEGORY), _CATEGORY_IN_PRODUCT)
         ratio = (1 - _MISFILED) * chance / self.share + _MISFILED
-        return np.add.reduceat(np.log(ratio)[different.number], np.flatnonzero(run_starts(self.chains.slot[placed])))
+        return log_emissions(np.log(ratio), different.number, self.chains.slot[placed] - slots.start)
 
 
 def _shrunk(counts: Ints, prior: Floats, weight: float) -> Floats:
