@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from vmcol._core.forecast.grouping import counts_of, factorized, renumbered, sorted_rows
+from vmcol._core.forecast.grouping import counts_of, factorized, latest_figures, renumbered, sorted_rows
 from vmcol._core.forecast.timeline import coverage, daily_squares, faded_within, latest_priced
 
 
@@ -84,3 +84,12 @@ def test_latest_priced(least):
         if time[own[-1]] - time[row] < 10 or (own > row).sum() < least:
             expected.append(row)
     assert np.flatnonzero(latest_priced(item, time, price, 6, 10, least)).tolist() == expected
+
+
+def test_the_latest_figures_go_by_time_and_then_by_row():
+    rng = np.random.default_rng(0)
+    time, group = rng.integers(-3, 3, 200, dtype=np.int64), rng.integers(30, size=200, dtype=np.int64)
+    figure = np.where(rng.random(200) < 0.3, np.nan, rng.random(200))
+    for own, found in enumerate(latest_figures(figure, time, group, 31, 4)):
+        rows = sorted(np.flatnonzero((group == own) & ~np.isnan(figure)), key=lambda row: (time[row], row))
+        np.testing.assert_array_equal(found, [*figure[rows[::-1]], *[np.nan] * 4][:4])

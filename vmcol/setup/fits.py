@@ -91,7 +91,7 @@ class FitEvidence:
         return rows, self._evidence.placements.of_slots(numbers)
 
     def _find_credible(self) -> NDArray[np.bool_]:
-        """Strays are not, nor is a category that is not that of the best seller in any slot of the type."""
+        """A stray is not credible. Nor is a product whose category has no best seller in any slot of the type."""
         placed = self.placed
         names_slot = np.array([row.slot != NO_SLOT for row in self.rows], dtype=np.bool_)[placed.slot]
         category = numbered([self._evidence.categories.get(name) for name in placed.names])[0][placed.product]

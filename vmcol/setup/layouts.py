@@ -41,15 +41,15 @@ def latest_placements(
     """
     rows, placed = products.fit_evidence.rows, products.fit_evidence.placed
     is_believed = products.fit_evidence.is_credible | placed.are_later([as_of[row.machine] for row in rows])
-    sort, _ = numbered([(row.type, row.capacity) for row in rows])
-    cases = grouped(sort[placed.slot], placed.product, is_believed.astype(np.int64))
+    slot_class, _ = numbered([(row.type, row.capacity) for row in rows])
+    cases = grouped(slot_class[placed.slot], placed.product, is_believed)  # one example decides for each
 
     def is_plausible(example: int) -> bool:
         slot, product = rows[placed.slot[example]], catalogue.row(placed.names[placed.product[example]])
         return fits(product, slot) or (is_believed[example] and takes_size(slot, product))
 
     plausible = np.array([is_plausible(example) for example in cases.first.tolist()], dtype=np.int64)[cases.number]
-    preference = np.arange(len(plausible)) + len(plausible) * plausible
+    preference = len(plausible) * plausible + np.arange(len(plausible))  # a plausible one, and then a later one
     latest: dict[str, dict[str, Placement]] = {name: {} for name in as_of}
     for row, placement in zip(rows, placed.at(first_largest(preference, placed.slot)).rows(), strict=True):
         latest[row.machine][row.slot] = placement

@@ -84,21 +84,15 @@ def placements_of(log: SalesLog) -> tuple[dict[str, LoggedSlots], Placements]:
     machine, label, product = (column.codes[groups.first].astype(np.int64) for column in (machines, labels, products))
     is_totals = covered_days_of(log) is not None
     sales = groups.sums(log.quantity if is_totals else np.minimum(log.quantity, 1))
-    last_time = log.time[groups.first]
-    np.maximum.at(last_time.view(np.int64), groups.number, log.time.view(np.int64))
+    last_time = groups.maxima(log.time.view(np.int64)).view(log.time.dtype)
     in_slots = np.bincount(product, sales * (label > 0))[product]
     is_stray = ((sales <= 1) & (in_slots >= _LONE_SALE_AMONG)) | ((sales == 2) & (in_slots >= _TWO_SALES_AMONG))
 
     ranks = np.argsort(np.argsort([label_order(name) for name in labels.names], kind="stable"))
     order = np.lexsort((_turns(log, groups, machine), last_time, machine * len(ranks) + ranks[label]))
     is_new_slot = run_starts(machine[order], label[order])
-    firsts = order[is_new_slot]
-    slots: dict[str, LoggedSlots] = {name: {} for name in log.machines}
-    for number, (own_machine, own_label) in enumerate(
-        zip(machine[firsts].tolist(), label[firsts].tolist(), strict=True)
-    ):
-        slots[machines.names[own_machine]][labels.names[own_label]] = number
-    return slots, Placements(
+    firsts = groups.first[order[is_new_slot]]
+    return _logged_slots(log, firsts), Placements(
         slot=np.cumsum(is_new_slot, dtype=np.int64) - 1,
         product=product[order],
         sales=sales[order],
@@ -110,12 +104,20 @@ def placements_of(log: SalesLog) -> tuple[dict[str, LoggedSlots], Placements]:
 
 def _turns(log: SalesLog, placements: Groups, machine: Ints) -> Ints:
     """Numbers that order a machine's placements where their last times are the same. It may list the newest first."""
+    last_row = placements.maxima(np.arange(len(log), dtype=np.int64))
     machines = grouped(machine)
-    first_row = placements.first[machines.first]
-    last_row = first_row.copy()
-    np.maximum.at(last_row, machines.number, placements.last)
-    is_newest_first = log.time[first_row] > log.time[last_row]
-    return np.where(is_newest_first[machines.number], -placements.first, placements.last)
+    is_newest_first = log.time[placements.first[machines.first]] > log.time[machines.maxima(last_row)]
+    return np.where(is_newest_first[machines.number], -placements.first, last_row)
+
+
+def _logged_slots(log: SalesLog, rows: Ints) -> dict[str, LoggedSlots]:
+    """From one of the log's rows for each slot."""
+    machines, labels = coded(log).machine, coded(log).slot
+    slots: dict[str, LoggedSlots] = {name: {} for name in log.machines}
+    pairs = zip(machines.codes[rows].tolist(), labels.codes[rows].tolist(), strict=True)
+    for number, (machine, label) in enumerate(pairs):
+        slots[machines.names[machine]][labels.names[label]] = number
+    return slots
 
 
 def slotted(slots: Mapping[str, int]) -> LoggedSlots:

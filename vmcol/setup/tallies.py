@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from vmcol._core.inference.grouping import factorize
+from vmcol._core.forecast.grouping import factorized
 from vmcol.demand.timeline import run_starts
 from vmcol.model.checks import Ints
 
@@ -20,8 +20,7 @@ class Groups(NamedTuple):
     """Rows that are equal in some columns."""
 
     number: Ints  # by row: its group
-    first: Ints  # by group: its first row,
-    last: Ints  # and its last
+    first: Ints  # by group: its first row
 
     def sums(self, values: NDArray[Any]) -> Ints:
         """Of a column of whole numbers, for each group."""
@@ -29,15 +28,20 @@ class Groups(NamedTuple):
         np.add.at(sums, self.number, values.astype(np.int64, copy=False))
         return sums
 
+    def maxima(self, values: Ints) -> Ints:
+        """Of a column, for each group."""
+        maxima = values[self.first]
+        np.maximum.at(maxima, self.number, values)
+        return maxima
 
-def grouped(*columns: NDArray[np.integer]) -> Groups:
-    """The columns hold numbers from `NONE` up."""
-    keys = columns[0].astype(np.int64)
-    for column in columns[1:]:
-        keys *= int(column.max(initial=0)) + 1 - NONE
-        keys += column
-    first, last = factorize(keys)
-    return Groups(keys, first, last)
+
+def grouped(*columns: NDArray[np.integer] | NDArray[np.bool_]) -> Groups:
+    """By columns whose values fit in 32 bits."""
+    keys = [column.astype(np.uint32, copy=False) for column in columns]
+    number, first = factorized(*keys[-2:])
+    for key in keys[:-2]:
+        number, first = factorized(key, number)
+    return Groups(number.astype(np.int64), first)
 
 
 def numbered(names: Sequence[_Name | None]) -> tuple[Ints, list[_Name]]:

@@ -7,3 +7,6 @@ def sorted_rows(codes: NDArray[np.uint32], size: int) -> tuple[NDArray[np.int64]
 def factorized(
     keys: NDArray[np.uint32], second_keys: NDArray[np.uint32] | None = None
 ) -> tuple[NDArray[np.uint32], NDArray[np.int64]]: ...
+def latest_figures(
+    figure: NDArray[np.float64], time: NDArray[np.int64], group: NDArray[np.int64], groups: int, most: int
+) -> NDArray[np.float64]: ...

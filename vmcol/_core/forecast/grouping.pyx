@@ -3,13 +3,16 @@
 import numpy as np
 
 cimport cython
-from libc.stdint cimport int32_t, uint32_t, uint64_t
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport isnan
+from libc.stdint cimport INT64_MIN, int32_t, uint32_t, uint64_t
 
 from vmcol._core.base.common cimport Int
 
 cdef enum:
     FIRST_BITS = 12  # a hash table starts with 2¹² places, and doubles whenever it is a quarter full
     EMPTY = -1
+    ROWS_AT_ONCE = 1 << 20  # between two looks for Ctrl-C
 
 
 @cython.boundscheck(True)
@@ -66,6 +69,8 @@ def factorized(const uint32_t[:] keys, const uint32_t[:] second_keys=None):
     cdef Int count = 0, row, place, code
     cdef uint64_t key
     for row in range(keys.shape[0]):
+        if row % ROWS_AT_ONCE == 0:
+            PyErr_CheckSignals()
         if 4 * count > table.shape[0]:
             bits += 1
             table = np.full(<Int> 1 << bits, EMPTY, dtype=np.int32)
@@ -87,3 +92,25 @@ cdef inline Int place_of(uint64_t key, const int32_t* table, int bits, const uin
     while table[place] != EMPTY and known[table[place]] != key:
         place = (place + 1) & ((<Int> 1 << bits) - 1)
     return place
+
+
+def latest_figures(const double[:] figure, const Int[:] time, const Int[::1] group, Int groups, Int most):
+    """A row for each group, of its `most` latest figures that are not NaN, and NaN where it has fewer.
+
+    Of two figures with one time, that of the later row is the later.
+    """
+    result = np.full((groups, most), np.nan)
+    cdef double[:, ::1] figures = result
+    cdef Int[:, ::1] times = np.full((groups, most), INT64_MIN, dtype=np.int64)  # from the latest down
+    cdef Int row, own, place
+    for row in reversed(range(group.shape[0])):  # most logs run forward, and then few rows need be inserted
+        if row % ROWS_AT_ONCE == 0:
+            PyErr_CheckSignals()
+        own, place = group[row], most - 1
+        if isnan(figure[row]) or time[row] <= times[own, place]:
+            continue
+        while place > 0 and time[row] > times[own, place - 1]:
+            times[own, place], figures[own, place] = times[own, place - 1], figures[own, place - 1]
+            place -= 1
+        times[own, place], figures[own, place] = time[row], figure[row]
+    return result

@@ -1,1 +1,1 @@
-"""The loops that infer a fleet's setup from its log."""
+"""Loops for slot types: hidden Markov chains, and agglomerative clustering."""

@@ -137,7 +137,7 @@ def _types(chains: Chains, cluster: Ints, bases: Ints) -> tuple[Ints, list[_Type
     is_unclear = np.where(is_by_category, _is_amid_others(category, chains.machine), _is_unclear(cluster, chains.width))
     basis[is_unclear & ~is_open] = _Basis.NOTHING
     group = np.select([is_open | is_unclear, is_by_category], [NONE, category], default=cluster)
-    number, first, _ = grouped(basis, group)
+    number, first = grouped(basis, group)
     return number, list(map(_Type, map(_Basis, basis[first].tolist()), group[first].tolist()))
 
 
