@@ -69,7 +69,8 @@ def _read_top(lines: list[str], separator: str, roles: Roles) -> _Top | None:
 
 def _frames(file: BinaryIO, name: str, top: _Top) -> Iterator[pl.DataFrame]:
     separator, width, row = top.separator, len(top.heading.headers), top.heading.rows + 1
-    for block in _blocks(file):
+    size = _FIRST_BLOCKS * _BLOCK
+    while block := _next_block(file, size):
         if separator.encode() * _PADDING in block[:_FIRST_LINE]:
             block = b"\n".join(line.rstrip(separator.encode() + b"\r") for line in block.split(b"\n"))
         frame = _read_quickly(block, separator, width)
@@ -87,7 +88,7 @@ def _frames(file: BinaryIO, name: str, top: _Top) -> Iterator[pl.DataFrame]:
                 row=too_long[0],
             )
         yield frame[:, : width + 1]
-        row += len(frame)
+        row, size = row + len(frame), _BLOCK
 
 
 def _read_quickly(block: bytes, separator: str, width: int) -> pl.DataFrame | None:
@@ -101,18 +102,19 @@ def _read_quickly(block: bytes, separator: str, width: int) -> pl.DataFrame | No
         return None
 
 
-def _blocks(file: BinaryIO) -> Iterator[bytes]:
-    """Whole lines, and where possible whole quoted cells."""
-    size = _FIRST_BLOCKS * _BLOCK
-    while block := file.read(size):
-        ends = [file.readline()]
-        quotes = sum(part.count(b'"') for part in (block, *ends) if b'"' in part)
-        while quotes % 2 and ends[-1] and len(ends) + 1 < _LONGEST_CELL:
-            ends.append(file.readline())
-            quotes += ends[-1].count(b'"')
-        block = b"".join([block, *ends])
-        yield block if block.endswith(b"\n") else block + b"\n"
-        size = _BLOCK
+def _next_block(file: BinaryIO, size: int) -> bytes:
+    """Whole lines of at least this many bytes, and where possible whole quoted cells."""
+    start = file.tell()
+    file.seek(start + size)  # to find the line's end first, which spares a copy of the block
+    size += len(file.readline())
+    file.seek(start)
+    parts = [file.read(size)]
+    quotes = parts[0].count(b'"') if b'"' in parts[0] else 0
+    while quotes % 2 and parts[-1] and len(parts) < _LONGEST_CELL:
+        parts.append(file.readline())
+        quotes += parts[-1].count(b'"')
+    block = b"".join(parts)
+    return block if not block or block.endswith(b"\n") else block + b"\n"
 
 
 def _is_regular(block: bytes, separator: str) -> bool:
