@@ -6,7 +6,7 @@ import shlex
 
 import pytest
 
-from vmcol import InputError, Machine, TableSource, read_layout, read_products
+from vmcol import InputError, Machine, TableSource, read_layout, read_products, read_sales
 
 LOG = "date,product,price\n" + "".join(f"2025-03-{day},Cola,2\n2025-03-{day},Bar,1.5\n" for day in (13, 14, 15))
 WEEKS = "date,product,sold\n" + "".join(f"2025-03-{day:02},Cola,14\n" for day in (1, 8, 15, 22))
@@ -227,3 +227,8 @@ def test_a_layout_is_the_loading_sheet_of_its_workbook(workbook):
     path = workbook({"Steps": steps, "Loading sheet": [["column", "product"], [1, "Cola"]]})
     assert read_layout(path, Machine(1, 10)) == ["Cola"]
     assert read_layout(TableSource(path, sheet="steps"), Machine(1, 10)) == ["Tea"]
+
+
+def test_a_table_with_no_time_product_or_slot_is_refused():
+    with pytest.raises(InputError, match="no time column"):
+        read_sales({"expected": ["same", "other"] * 30})

@@ -434,8 +434,8 @@ def _are_shown_to_be_machines(schema: Schema, place: int) -> bool:
     column = schema.sample.cells[place]
     if _name_places(column):
         return True
-    rows = pl.DataFrame({role: schema.cells_of(role) for role in ("time", "slot", "product") if role in schema.places})
-    rows = rows.with_columns(machine=column)
+    known = {role: schema.cells_of(role) for role in ("time", "slot", "product") if role in schema.places}
+    rows = pl.DataFrame(known | {"machine": column})
     if "slot" in rows and "product" in rows and _settles_the_product(rows):
         return True
     has_totals = "quantity" in schema.places and "clock" not in schema.places
