@@ -230,5 +230,6 @@ def test_a_layout_is_the_loading_sheet_of_its_workbook(workbook):
 
 
 def test_a_table_with_no_time_product_or_slot_is_refused():
-    with pytest.raises(InputError, match="no time column"):
-        read_sales({"expected": ["same", "other"] * 30})
+    """Its second column could hold machines, and there is nothing to compare it with."""
+    with pytest.raises(InputError, match="no product column"):
+        read_sales({"file": [f"f{k}.csv" for k in range(60)], "colour": ["red", "blue"] * 30})
