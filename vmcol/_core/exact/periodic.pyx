@@ -11,7 +11,8 @@ cdef double PRECISION = 1e-12  # of the best interval's profit, relative to its 
 cdef double NARROWEST = 1e-9  # relative width of a range of intervals that is still worth splitting
 cdef double NEARBY = 1e-4  # relative distance within which an interval is moved to the peak itself
 cdef Int POLISHES = 2
-cdef double CONVERGED = 1e-8  # a step of Newton's method, in log T, whose square is lost in rounding
+cdef double CONVERGED = 2e-6  # a step of Halley's method, in log T, whose cube is lost in rounding
+cdef double MOST_BENDING = 2  # the factor by which such a step may differ from Newton's
 cdef double NARROW_BRACKET = 1e-14  # in log T
 cdef Int SHALLOW = 160  # up to this stock, a sum of Poisson terms is quicker than the kernels
 cdef double LARGE_MEAN = 600  # above this, e^(−x) is close to underflow
@@ -145,23 +146,28 @@ cdef int refine(
 cdef double only_peak(const Load* load, double low, double high, double guess, Budget budget) except -1 nogil:
     # Where no product loses money, H is concave, so the profit has one peak, from `low` to `high`. There
     # the cost equals H − T·H' = Σ margin·stock·P(N > stock), whose logarithm is nearly straight in log T. So this is
-    # Newton's method in the logarithms, with bisection wherever a step would leave the bracket or fails to shrink.
-    cdef double time = min(max(guess, low), high), last_step = INFINITY, step, excess, slope, mean
+    # Halley's method in the logarithms, with bisection wherever a step would leave the bracket or fails to shrink.
+    cdef double time = min(max(guess, low), high), last_step = INFINITY, step, excess, slope, bend, mean, part
     cdef Chances chances
     cdef Int i
     while high > low * (1 + NARROW_BRACKET):
-        excess = slope = 0
+        excess = slope = bend = 0
         for i in range(load.count):
             mean = load.rate[i] * time
             chances = chances_of(load.stock[i], mean)
+            part = load.margin[i] * load.stock[i] * chances.equal * mean
             excess += load.margin[i] * load.stock[i] * chances.more
-            slope += load.margin[i] * load.stock[i] * chances.equal * mean
+            slope += part
+            bend += part * (load.stock[i] + 1 - mean)
         budget.spend(TERMS_WORK * load.count)
         if excess < load.cost:
             low = time
         else:
             high = time
-        step = log(load.cost / excess) * excess / slope if excess > 0 and slope > 0 else INFINITY
+        step = INFINITY
+        if excess > 0 and slope > 0:
+            step = log(load.cost / excess) * excess / slope
+            step /= min(max(1 + step * (bend / slope - slope / excess) / 2, 1 / MOST_BENDING), MOST_BENDING)
         if fabs(step) < CONVERGED:
             return time * exp(step)
         if fabs(step) < last_step and low < time * exp(step) < high:
