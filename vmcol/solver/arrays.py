@@ -26,8 +26,8 @@ class Limits(NamedTuple):
     max_idle: int  # columns for products that never sell
 
 
-def limits_of(problem: Problem) -> Limits:
-    """The problem's limits."""
+def limits_of(problem: Problem, *, max_idle: int | None = None) -> Limits:
+    """The problem's limits, and perhaps one on the columns of products that never sell."""
     products, total = problem.products, problem.machine.columns
     changes = total if problem.max_changes is None else min(problem.max_changes, total)
     current = problem.current if changes < total or problem.min_gain else None
@@ -40,7 +40,7 @@ def limits_of(problem: Problem) -> Limits:
         min_products=problem.min_products or 0,
         max_products=min(problem.max_products or total, total, len(products)),
         max_changes=changes,
-        max_idle=total,
+        max_idle=total if max_idle is None else max_idle,
     )
 
 

@@ -14,7 +14,6 @@ from vmcol.model.allocation import AllocationLike
 from vmcol.model.plan import Plan
 from vmcol.model.problem import Problem, charge_for
 from vmcol.model.scored import Progress, StopReason, progress
-from vmcol.solver.arrays import data_of
 from vmcol.solver.evaluation import evaluations_for, measured, plan_for, profit_rate_of
 from vmcol.solver.interrupt import INTERRUPT
 from vmcol.solver.options import check_search_options
@@ -117,8 +116,7 @@ def solve(
     budget = _budget(time_limit, callback)
     before_search, after_search = budget.aside(), budget.aside()
 
-    limits, allocation = starting_point(problem, start, before_search)
-    data = data_of(problem, limits)
+    limits, data, allocation = starting_point(problem, start, before_search)
     if limits.max_idle == problem.machine.columns:  # nothing that sells can be stocked, so all plans earn the same
         if data.min_gain:
             allocation = with_fewest_changes(problem, limits, allocation, before_search)

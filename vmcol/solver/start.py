@@ -1,35 +1,50 @@
 """The allocation that a search starts from."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from vmcol._core.base.budget import Budget
+from vmcol._core.base.problem_data import ProblemData
+from vmcol._core.search.tabu import is_legal
 from vmcol.model.allocation import AllocationLike
 from vmcol.model.checks import Ints
 from vmcol.model.errors import InfeasibleError, InputError
 from vmcol.model.limits import broken_limits
 from vmcol.model.problem import Problem, allocation_for, changes_in
-from vmcol.solver.arrays import Limits, limits_of
+from vmcol.solver.arrays import Limits, data_of, limits_of
 from vmcol.solver.conflicts import conflict
 from vmcol.solver.feasibility import UndecidedError, first_allocation
 
 
-def starting_point(problem: Problem, start: AllocationLike | None, budget: Budget) -> tuple[Limits, Ints]:
+class Start(NamedTuple):
     """The limits, with as few columns as possible for products that never sell, and an allocation within them."""
-    limits = limits_of(problem)
+
+    limits: Limits
+    data: ProblemData  # with those limits
+    allocation: Ints
+
+
+def starting_point(problem: Problem, start: AllocationLike | None, budget: Budget) -> Start:
+    """The caller's start, or else today's layout, so that it stays unless it is beaten; or else any that is allowed."""
+    given = problem.current if start is None else _checked(problem, start)
+    limits = limits_of(problem, max_idle=0)
+    data = data_of(problem, limits)
+    if given is not None and is_legal(data, np.ascontiguousarray(given)):
+        return Start(limits, data, given)
     idle = problem.products.rate == 0
-    given = _given(problem, start)
-    if given is not None and not np.count_nonzero(given[idle]):
-        return limits._replace(max_idle=0), given
     try:
         found = first_allocation(limits, idle, budget)
     except UndecidedError:
         raise _undecided(limits, budget) from None
     if found is None:
         raise InfeasibleError(conflict(problem, limits, budget), code="infeasible")
-    fewest = int(found[idle].sum()) if np.count_nonzero(idle) else 0
-    if given is not None and given[idle].sum() == fewest:
-        found = given
-    return limits._replace(max_idle=fewest), found
+    if np.count_nonzero(idle):
+        limits = limits._replace(max_idle=int(found[idle].sum()))
+        data = data_of(problem, limits)
+        if given is not None and is_legal(data, np.ascontiguousarray(given)):
+            found = given
+    return Start(limits, data, found)
 
 
 def with_fewest_changes(problem: Problem, limits: Limits, allocation: Ints, budget: Budget) -> Ints:
@@ -56,17 +71,12 @@ def _undecided(limits: Limits, budget: Budget) -> InputError:
     )
 
 
-def _given(problem: Problem, start: AllocationLike | None) -> Ints | None:
-    """The caller's start, or else today's layout if it is within the limits, so that it stays unless it is beaten."""
-    if start is not None:
-        allocation, _ = allocation_for(problem, "start", start)
-        if broken := broken_limits(problem, allocation):
-            raise InputError(
-                f"start has {'; '.join(broken)}; give an allocation within the limits, or none",
-                code="start_outside_limits",
-                broken=broken,
-            )
-        return allocation
-    if problem.current is None or broken_limits(problem, problem.current):
-        return None
-    return problem.current
+def _checked(problem: Problem, start: AllocationLike) -> Ints:
+    allocation, _ = allocation_for(problem, "start", start)
+    if broken := broken_limits(problem, allocation):
+        raise InputError(
+            f"start has {'; '.join(broken)}; give an allocation within the limits, or none",
+            code="start_outside_limits",
+            broken=broken,
+        )
+    return allocation

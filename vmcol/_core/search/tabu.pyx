@@ -104,6 +104,13 @@ cdef class Walk(Arena):
         self.stock[product] = stock_of(self.data, product, self.units[product])
 
 
+def is_legal(ProblemData data not None, const Int[:, ::1] allocation):
+    """Whether an allocation, whose products fit their columns, fills every column within the limits."""
+    cdef Walk walk = Walk(data)
+    walk.place(&allocation[0, 0])
+    return walk.legal()
+
+
 @cython.final
 cdef class CandidateList(Arena):
     def __init__(self, Gains gains not None, Walk walk not None):
