@@ -30,6 +30,7 @@ FULLY_OPTIMISED = {
     *KERNELS,
     "branch_and_bound",
     "counts",
+    "choice_sets",
     "cycle",
     "gains",
     "interval_bound",

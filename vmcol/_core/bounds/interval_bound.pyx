@@ -16,7 +16,7 @@ from vmcol._core.base.common cimport BLOCK, Int, fill, square
 from vmcol._core.base.problem_data cimport boost
 from vmcol._core.bounds.bound cimport Bound
 from vmcol._core.bounds.lattice cimport MOST_NODES, Guide, Lattice, lay
-from vmcol._core.bounds.lattice cimport Refinement, refinement_at, log_survival, most_units
+from vmcol._core.bounds.lattice cimport Refinement, refinement_at, log_survival, log_survival_bound, most_units
 from vmcol._core.exact.cycle cimport Cycle
 from vmcol._core.vector.kernels cimport Row, simd
 
@@ -27,6 +27,7 @@ cdef double STALLED = 1e-4
 # These only tune how tight the bound is.
 cdef double LEAST_EASE = 0.2
 cdef double EARLY_SHARE = 0.8  # of the shortest interval that a rival can have, where the nodes begin
+cdef double WIDE_RANGE = 2  # of stocks, as a factor: the range itself is then far looser than Chernoff's bound
 cdef double VANISHED = 1e-50  # the guide's curve has no useful slope below this,
 cdef double FALLING = 0.3  # and its typical slope is the steepest above this
 cdef double STEEPEST = 2  # near multipliers match up to this many times the typical slope,
@@ -146,13 +147,18 @@ cdef class IntervalBound(Bound):
         if not high:
             fill(out, self.relaxations, 0)
             return
-        log_survival(high, self.data.rate[product], self.rule.time, nodes, row)
+        if high > WIDE_RANGE * low:
+            log_survival_bound(high, self.data.rate[product], self.rule.time, nodes, row)
+            self.work += nodes
+        else:
+            log_survival(high, self.data.rate[product], self.rule.time, nodes, row)
+            self.work += nodes * (3 + 0.03 * min(high, 200))
         for p in range(self.multipliers):
             simd.add(row, revenue, self.multiplier + p * nodes, nodes, out + p * nodes)
         out += self.multipliers * nodes
         fill(out, BLOCK, 0)
         out[0], out[1] = revenue, -revenue
-        self.work += nodes * (3 + 0.03 * min(high, 200)) + 0.5 * self.relaxations
+        self.work += 0.5 * self.relaxations
 
     cdef void take_charge(self, double charge, double* values) noexcept nogil:
         cdef double revenue = -charge * self.least_staying

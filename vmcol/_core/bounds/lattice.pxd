@@ -51,3 +51,5 @@ cdef double most_units(ProblemData data) noexcept nogil  # no allocation stocks 
 
 # At least log G(t), but for rounding, at rising times. It goes on falling where G itself would underflow.
 cdef void log_survival(Int stock, double rate, Row time, Int size, double* out) noexcept nogil
+# The same by Chernoff's bound alone, which is looser and far quicker.
+cdef void log_survival_bound(Int stock, double rate, Row time, Int size, double* out) noexcept nogil

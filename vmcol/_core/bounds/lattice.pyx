@@ -129,10 +129,21 @@ cdef double most_units(ProblemData data) noexcept nogil:
 
 
 cdef void log_survival(Int stock, double rate, Row time, Int size, double* out) noexcept nogil:
-    # Past the kernel's floor, Chernoff's bound G ≤ e^(−(√x − √q)²) takes over.
+    # Past the kernel's floor, Chernoff's bound takes over.
     cdef Int k = size - 1
     simd.survival(stock, rate, time, size, out)
     simd.log(out, size, out)
     while k >= 0 and out[k] < NEAR_FLOOR:
-        out[k] = min(out[k], -square(sqrt(rate * time[k]) - sqrt(stock)))
+        out[k] = min(out[k], chernoff(stock, rate * time[k]))
         k -= 1
+
+
+cdef void log_survival_bound(Int stock, double rate, Row time, Int size, double* out) noexcept nogil:
+    cdef Int k
+    for k in range(size):
+        out[k] = chernoff(stock, rate * time[k])
+
+
+cdef inline double chernoff(Int stock, double mean) noexcept nogil:
+    # G ≤ e^(−(√x − √q)²) where x > q.
+    return -square(sqrt(mean) - sqrt(stock)) if mean > stock else 0.0

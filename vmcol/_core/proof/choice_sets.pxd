@@ -114,6 +114,7 @@ cdef class ChoiceSets(Resources):
 
     cdef Int* built  # `listed` as it was at the last build, or UNBUILT
     cdef Int* wish  # scratch for choosing `listed`
+    cdef Int* room  # for each product's options, as `size_after_build` last found
     cdef OptionBuilder builder
     cdef Arena memory, old_memory
 

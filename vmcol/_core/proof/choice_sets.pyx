@@ -235,7 +235,7 @@ cdef class ChoiceSets(Resources):
         self.bound, self.budget, self.builder = bound, budget, OptionBuilder(bound.data)
         self.memory, self.old_memory = Arena(), Arena()
         self.listed, self.built, self.wish = self.ints(n), self.ints(n), self.ints(n)
-        self.first, self.size = self.ints(n), self.ints(n)
+        self.first, self.size, self.room = self.ints(n), self.ints(n), self.ints(n)
         self.reset()
 
     cdef void reset(self) noexcept nogil:
@@ -351,7 +351,7 @@ cdef class ChoiceSets(Resources):
     cdef int draft(self, Int product) except -1 nogil:
         cdef Int option, first = self.first[product]
         cdef bint grows = self.grows(product)
-        self.builder.begin(product, self.room_for(product))
+        self.builder.begin(product, self.room[product])
         for option in range(first, first + self.size[product]):
             if self.stock[option] != COARSE or not grows:
                 self.builder.add(self.use + option * self.resources, self.stock[option], self.span[option])
@@ -365,7 +365,8 @@ cdef class ChoiceSets(Resources):
         cdef Int i
         cdef double room = 0
         for i in range(self.data.products):
-            room += self.room_for(i)
+            self.room[i] = self.room_for(i)
+            room += self.room[i]
         return room
 
     cdef int build(self) except -1 nogil:

@@ -72,6 +72,7 @@ cdef double MANY_OPTIONS = 4  # for each product, at which a better incumbent is
 cdef double PROGRESS = 0.9  # a turn of dualizing must cut the gap or the options to this share, to earn another
 cdef double DIVE_SHARE = 0.3  # of the work on the choice sets so far
 cdef double LARGE_GAIN = 0.3  # of the gap: a better incumbent by this much is worth a new bound
+cdef double EXACT_TABLE = 2.5  # times all the work so far, at most, for a table that counts every resource
 cdef double PARTIAL_TABLE = 0.2  # of the work that a bound took, for a table that cannot count every resource
 cdef double GLANCE = 0.4  # of the work that a bound took, for a first look at its tree,
 cdef double SECOND_LOOK = 3  # and for the rest of it, unless the attempt is the last
@@ -201,7 +202,7 @@ cdef class Proof(Prover):
         if not self.reduce_choices(refinement, end):
             return False
         cdef double target = self.incumbent.target, cost = self.budget.work - began
-        cdef double work = min((end - self.budget.work) / 2, self.budget.work)  # at most as much again as so far
+        cdef double work = min((end - self.budget.work) / 2, EXACT_TABLE * self.budget.work)
         if not self.knapsack.exact_within(TABLE_MEMORY, work):
             work = PARTIAL_TABLE * cost
         if not self.knapsack.build(TABLE_MEMORY, work):

@@ -248,7 +248,8 @@ cdef class Search(Arena):
         best = centre * pow(COARSE_RUNG, best_rung)
         for rung in range(-1, 2):
             for safety in SAFETIES[:2]:
-                self.try_start(best * pow(FINE_RUNG, rung), safety)
+                if rung or safety != SAFETIES[best_rung & 1]:  # or else the coarse ladder has tried it
+                    self.try_start(best * pow(FINE_RUNG, rung), safety)
         self.climb(self.home, 1)
         if self.data.min_gain and not self.budget.stopped:  # the best plan is then often near today's layout
             self.climb(feasible, 1)
