@@ -31,7 +31,8 @@ class UndecidedError(Exception):
 
 def first_allocation(limits: Limits, idle: Mask, budget: Budget) -> Ints | None:
     """An allocation that gives the `idle` products, which never sell, as few columns as the limits allow."""
-    best = _all_to_one(limits, int(idle.argmin()))
+    flags = idle.tolist()  # `argmin` would release the GIL
+    best = _all_to_one(limits, flags.index(min(flags)))
     if best is not None:
         return best
     low = int(limits.least[idle].sum())

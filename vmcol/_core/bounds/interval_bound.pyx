@@ -12,13 +12,13 @@ A charge for changes raises θ, and so counts as lost revenue, times 1 − δa. 
 cimport cython
 from libc.math cimport INFINITY, isfinite, log, pow, sqrt
 
-from vmcol._core.base.common cimport BLOCK, Int, fill, square
+from vmcol._core.base.common cimport Int, fill, padded, square
 from vmcol._core.base.problem_data cimport boost
 from vmcol._core.bounds.bound cimport Bound
 from vmcol._core.bounds.lattice cimport MOST_NODES, Guide, Lattice, lay
 from vmcol._core.bounds.lattice cimport Refinement, refinement_at, log_survival, log_survival_bound, most_units
 from vmcol._core.exact.cycle cimport Cycle
-from vmcol._core.vector.kernels cimport Row, simd
+from vmcol._core.vector.kernels cimport VECTOR, Row, simd
 
 cdef double SOLD_OUT = 7  # after (√Q + 7)² customers are due, Q have come but for a chance of e^(−49)
 cdef Int SWEEP_STEPS = 60  # after which, or after a step this small a share of the range, a sweep gives up
@@ -41,9 +41,9 @@ cdef struct Envelope:
 
 @cython.final
 cdef class IntervalBound(Bound):
-    # Relaxations: `multipliers` rows of `rule.nodes`, then the revenue and its negative.
+    # Relaxations: `multipliers` rows of `nodes`, then the revenue and its negative, and then padding.
     cdef Lattice rule
-    cdef Int multipliers
+    cdef Int multipliers, nodes  # the rule's, with less of its padding
     cdef double* multiplier
     cdef double usual  # c/E of the best allocation
     cdef double anchor, total_rate, least_rate
@@ -84,9 +84,10 @@ cdef class IntervalBound(Bound):
         cdef double slowest = self.slowest_rival(), sold_out_by = square(sqrt(units) + SOLD_OUT) / slowest
         self.least_staying = 1 / boost(self.data, min(slowest, self.total_rate), self.total_rate)
         lay(&self.rule, &guide, chosen.spacing, units, EARLY_SHARE * self.shortest(), sold_out_by)
+        self.nodes = (self.rule.used + VECTOR - 1) // VECTOR * VECTOR
         self.set_multipliers(&guide, chosen)
-        self.relaxations = self.multipliers * self.rule.nodes + BLOCK
-        self.work += 8 * best.count * self.rule.nodes
+        self.relaxations = padded(self.multipliers * self.nodes + 2)
+        self.work += 8 * best.count * self.nodes
         return 0
 
     cdef double shortest(self) noexcept nogil:
@@ -117,11 +118,11 @@ cdef class IntervalBound(Bound):
         cdef double typical = 1, multiplier, per_cost = 1 / self.data.visit_cost if self.data.visit_cost else 0.0
         cdef double lowest_near = pow(refinement.near_ratio, (1 - refinement.near) / 2.0)
         cdef double lowest_far = pow(refinement.far_ratio, (1 - refinement.far) / 2.0)
-        cdef Int k, p, before, after, nodes = self.rule.nodes
+        cdef Int k, p, before, after, nodes = self.nodes
         cdef Row time = self.rule.time
         self.multipliers = refinement.near + refinement.far
         self.multiplier = self.floats(self.multipliers * nodes)
-        simd.joint_survival(guide.stock, guide.rate, guide.count, time, nodes, curve)
+        simd.joint_survival(guide.stock, guide.rate, guide.count, time, self.rule.nodes, curve)
         for k in range(nodes):
             before, after = max(k - 1, 0), min(k + 1, nodes - 1)
             slope[k] = INFINITY
@@ -143,7 +144,7 @@ cdef class IntervalBound(Bound):
     cdef void set_values(self, Int product, Int low, Int high, double* out) noexcept nogil:
         cdef double row[MOST_NODES]
         cdef double revenue = self.revenue(product)
-        cdef Int p, nodes = self.rule.nodes
+        cdef Int p, nodes = self.nodes, timed = self.multipliers * self.nodes
         if not high:
             fill(out, self.relaxations, 0)
             return
@@ -151,18 +152,17 @@ cdef class IntervalBound(Bound):
             log_survival_bound(high, self.data.rate[product], self.rule.time, nodes, row)
             self.work += nodes
         else:
-            log_survival(high, self.data.rate[product], self.rule.time, nodes, row)
+            log_survival(high, self.data.rate[product], self.rule.time, self.rule.nodes, row)
             self.work += nodes * (3 + 0.03 * min(high, 200))
         for p in range(self.multipliers):
             simd.add(row, revenue, self.multiplier + p * nodes, nodes, out + p * nodes)
-        out += self.multipliers * nodes
-        fill(out, BLOCK, 0)
-        out[0], out[1] = revenue, -revenue
+        fill(out + timed, self.relaxations - timed, 0)
+        out[timed], out[timed + 1] = revenue, -revenue
         self.work += 0.5 * self.relaxations
 
     cdef void take_charge(self, double charge, double* values) noexcept nogil:
         cdef double revenue = -charge * self.least_staying
-        cdef Int timed = self.multipliers * self.rule.nodes
+        cdef Int timed = self.multipliers * self.nodes
         simd.add(values, revenue, self.multiplier, timed, values)
         values[timed] += revenue
         values[timed + 1] -= revenue
@@ -170,7 +170,7 @@ cdef class IntervalBound(Bound):
 
     cdef double promise(self, Row sums, double target) noexcept nogil:
         # With y = R − threshold, an allocation beats the target only if y·Ē(R) > c.
-        cdef Row revenues = sums + self.multipliers * self.rule.nodes
+        cdef Row revenues = sums + self.multipliers * self.nodes
         cdef double threshold = self.threshold(target), cost = self.data.visit_cost
         cdef double most = revenues[0] - threshold
         cdef double least = min(max(-revenues[1] - threshold, 0.0), most)
@@ -189,7 +189,7 @@ cdef class IntervalBound(Bound):
         # whatever the sums say of the least revenue, since a coarse option overstates its own by the charge it omits.
         cdef double threshold = self.threshold(target)
         cdef double least = max(self.least_revenue - threshold, 0.0)
-        cdef double most = sums[self.multipliers * self.rule.nodes] - threshold
+        cdef double most = sums[self.multipliers * self.nodes] - threshold
         if self.data.visit_cost and least < most:
             self.least_revenue = threshold + min(self.sweep(sums, threshold, least, most), most)
 
@@ -213,8 +213,8 @@ cdef class IntervalBound(Bound):
 
     cdef inline Envelope envelope(self, Row sums, double revenue) noexcept nogil:
         cdef double moment[3]
-        simd.envelope(sums, self.multiplier, self.multipliers, self.rule.weight, self.rule.nodes, revenue, moment)
-        self.work += 15 + self.rule.nodes * (0.7 + 0.15 * self.multipliers)
+        simd.envelope(sums, self.multiplier, self.multipliers, self.rule.weight, self.nodes, revenue, moment)
+        self.work += 15 + self.nodes * (0.7 + 0.15 * self.multipliers)
         return Envelope(moment[0] + self.rule.head, moment[1], moment[2])
 
 

@@ -28,6 +28,7 @@ cdef struct Guide:
 
 cdef struct Lattice:
     Int nodes  # a multiple of BLOCK
+    Int used  # the others are padding, which has no weight
     double head  # the weight of all earlier times, where ΠG is taken to be 1
     double time[MOST_NODES]
     double weight[MOST_NODES]

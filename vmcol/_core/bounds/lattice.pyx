@@ -89,7 +89,8 @@ cdef void lay(
     for k in range(dense):
         place[before + k] = k * stride
     cdef Int used = before + dense + spread(late, stride, spacing.growth, widest, place + before + dense)
-    rule.nodes = padded(max(used, 1))
+    rule.used = max(used, 1)
+    rule.nodes = padded(rule.used)
     for k in range(before + dense, rule.nodes + 1):
         if k <= used:
             place[k] += dense * stride

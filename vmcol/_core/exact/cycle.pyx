@@ -194,8 +194,8 @@ cdef class Cycle(Arena):
 cdef class Evaluation(Arena):
     def __init__(self, Cycle cycle not None, allocation):
         cdef Int n = cycle.data.products
-        figures = np.zeros((3, n))
-        self.allocation, self.stock = np.array(allocation, dtype=np.int64, order="C"), np.zeros(n, dtype=np.int64)
+        figures = np.empty((3, n))  # `zeros` would release the GIL
+        self.allocation, self.stock = np.array(allocation, dtype=np.int64, order="C"), np.empty(n, dtype=np.int64)
         self.demand, self.sales, self.sellout_chance = figures[0], figures[1], figures[2]
         self.cells, self.loaded, self.figure = self.allocation, self.stock, figures
         self.cycle, self.selling = cycle, self.ints(n)
@@ -216,6 +216,7 @@ cdef class Evaluation(Arena):
         self.cycle.evaluate(self.selling, True)
         self.interval = self.cycle.interval
         cdef const double* rate = self.cycle.rate
+        fill(&self.figure[0, 0], 3 * self.cycle.data.products, 0)
         for k in range(self.cycle.count):
             i = self.cycle.product[k]
             self.figure[0, i] = rate[k]

@@ -6,6 +6,7 @@ from vmcol._core.base.common cimport Int
 ctypedef const double* Row
 
 cdef enum:
+    VECTOR = 4  # doubles in the widest vector. For `add` and `envelope`, a size need only be a multiple of this.
     FEW_PRICES = 4  # up to which `choose` can tell what its choices use
 
 
