@@ -62,7 +62,7 @@ def test_proof(race, hold):
     problems = [problem_of(case) for case in cases("base") if 30 <= case["columns"] <= 60]
     plans, ratios = race(against_numpy(problems), rounds=3)
     assert all(plan.optimal for plan in plans)
-    hold("proved solve, base cases of 30 to 60 columns, geometric mean", geometric_mean(ratios), 75)
+    hold("proved solve, base cases of 30 to 60 columns, geometric mean", geometric_mean(ratios), 100)
     hold("the same, slowest case", min(ratios), 12)
 
 

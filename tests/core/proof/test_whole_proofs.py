@@ -142,3 +142,22 @@ def test_the_reference_finds_the_same_optimum():
     best = reference.best_allocation(problem)
     assert best.shape == (len(problem.products),)
     assert reference.profit_rate(problem, best) == pytest.approx(vmcol.solve(problem).profit_rate, rel=1e-9)
+
+
+def test_the_proof_alone_finds_the_optimum_where_no_product_fits_two_groups():
+    """The groups then need no total, and unless a limit ties them, each multiplier is found by itself."""
+    for seed in range(20 * SCALE):
+        rng = np.random.default_rng(seed)
+        groups = int(rng.choice([2, 3, 5]))
+        sizes = [str(k % groups) for k in range(groups + 4)]
+        machine = vmcol.Machine.from_groups(
+            [vmcol.ColumnGroup(f"G{g}", 2 + (g < 2) * seed % 4, {str(g): rng.integers(2, 9)}) for g in range(groups)]
+        )
+        products = vmcol.Products(rng.lognormal(0, 0.7, len(sizes)), rng.lognormal(0, 0.2, len(sizes)), size=sizes)
+        most = groups + 2 if seed % 3 == 0 else None
+        problem = vmcol.Problem(products, machine, rng.uniform(2, 12), max_products=most)
+        plans = every_plan(problem)
+        for row in [*hard_starts(plans), plans.size - 1]:
+            engine, proof = prove_from(problem, plans.allocation[row])
+            check_proof(plans, engine, proof, seed)
+            assert proof.finished, seed

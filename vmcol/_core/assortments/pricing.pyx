@@ -107,6 +107,7 @@ cdef class Knapsack(Arena):
         cdef const Item* item
         cdef Int k, _copy
         label.parent = label.item = 0
+        self.label[0] = label
         self.note_winner(&label)
         for k in range(self.items):
             item = &self.item[k]
@@ -129,7 +130,8 @@ cdef class Knapsack(Arena):
             return
         for end in range(self.ends):
             if self.value[end][label.level] - label.cost > self.best[end]:
-                self.best[end], self.winner[end] = self.value[end][label.level] - label.cost, 1 + end
+                self.best[end] = self.value[end][label.level] - label.cost
+                self.winner[end] = 1 + end if label.copies else 0
                 self.label[1 + end] = label[0]
 
     cdef void set_prospects(self, double cost_per_level) noexcept nogil:
