@@ -31,7 +31,7 @@ cdef double WIDE_RANGE = 2  # of stocks, as a factor: the range itself is then f
 cdef double VANISHED = 1e-50  # the guide's curve has no useful slope below this,
 cdef double FALLING = 0.3  # and its typical slope is the steepest above this
 cdef double STEEPEST = 2  # near multipliers match up to this many times the typical slope,
-cdef double FAR_SLOPE = 0.45  # and far ones this many times
+cdef double FAR_SLOPE = 0.6  # and far ones this many times
 
 
 cdef struct Envelope:
