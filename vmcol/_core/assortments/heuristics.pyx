@@ -1,7 +1,7 @@
 """Rounding, diving, and multipliers from near the best allocation."""
 
 cimport cython
-from libc.math cimport floor
+from libc.math cimport INFINITY, floor
 from libc.string cimport memcpy
 
 from vmcol._core.assortments.branching cimport COLUMNS, INTERVAL, NOTHING, Branch, is_fractional
@@ -16,7 +16,9 @@ cdef double NARROWING = 0.7
 cdef double LOOSE_BOOSTS = 0.3
 cdef double REACH = 0.05  # of the multipliers after a small change, as a share of what a column earns
 
-cdef double NEAR = 1.2  # multipliers are borrowed from the boosts within this factor of the best allocation's
+cdef double NEAR = 1.1  # the trust region holds the boosts within this factor of its middle
+cdef Int MOST_MOVES = 4  # of the trust region
+cdef double LEAST_RISE = 0.005  # of the scale, for which it moves again
 cdef double PAIR_WORK = 10
 
 
@@ -136,19 +138,30 @@ cdef class Heuristics(Arena):
 
     cdef int borrow_multipliers(self, Node* node, Int end, double reach) except -1 nogil:
         # On a wide range of boosts the relaxation is loose, and the multipliers that suit it suit nothing else. So it
-        # is solved on a narrow range.
+        # is solved on a narrow range, which follows its solution: a trust region.
         cdef Node* part = self.nodes.duplicate(node)
-        cdef double hopeless = self.earnings.target - self.earnings.scale, middle
-        cdef Int size = self.form.rows * sizeof(double), c
+        cdef const double* boosts = self.earnings.boost
+        cdef double hopeless = self.earnings.target - self.earnings.scale, middle, value, last = -INFINITY
+        cdef Int size = self.form.rows * sizeof(double), c, _move
         cdef Range whole
-        for c in range(self.form.data.categories):
-            whole = node.boost[c]
-            middle = min(max(self.earnings.boost[c], whole.low * NEAR), whole.high / NEAR)
-            part.boost[c] = Range(max(whole.low, middle / NEAR), min(whole.high, middle * NEAR))
-        self.relaxation.set_node(part)
-        if self.relaxation.solve_end(end, reach, hopeless, self.solution) > hopeless:
+        for _move in range(MOST_MOVES):
+            for c in range(self.form.data.categories):
+                whole = node.boost[c]
+                middle = min(max(boosts[c], whole.low * NEAR), whole.high / NEAR)
+                part.boost[c] = Range(max(whole.low, middle / NEAR), min(whole.high, middle * NEAR))
+            self.relaxation.set_node(part)
+            value = self.relaxation.solve_end(end, reach, hopeless, self.solution)
+            if value <= hopeless:
+                break
             memcpy(self.form.multipliers_of(node, end), self.form.multipliers_of(part, end), size)
-            if not self.relaxation.out_of_work():
-                self.round(self.solution.columns, node.interval)
+            if self.relaxation.out_of_work():
+                break
+            self.round(self.solution.columns, node.interval)
+            if value - last < LEAST_RISE * self.earnings.scale:
+                break
+            if self.form.boost_width(part) == self.form.boost_width(node):
+                break
+            self.branching.measure(part, self.solution)
+            boosts, last, reach = self.branching.boost, value, REACH
         self.nodes.discard(part)
         return 0
