@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from vmcol._core.forecast.grouping import counts_of, factorized, latest_figures, renumbered, sorted_rows
+from vmcol._core.base.grouping import counts_of, factorized, latest_figures, renumbered, sorted_rows
 from vmcol._core.forecast.timeline import coverage, daily_squares, faded_within, latest_priced
 
 

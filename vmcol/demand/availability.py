@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vmcol._core.forecast.grouping import factorized
+from vmcol._core.base.grouping import factorized
 from vmcol.demand.history import UNLIKELY
 from vmcol.demand.timeline import Timeline, order_of, run_ends, run_starts
 from vmcol.model.checks import Floats, Ints

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vmcol._core.forecast.grouping import counts_of
+from vmcol._core.base.grouping import counts_of
 from vmcol.demand.changes import Moves, Stretch, stretches_of
 from vmcol.demand.log import Gap, MachineLog
 from vmcol.demand.weekdays import WEEK

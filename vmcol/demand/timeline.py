@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vmcol._core.forecast.grouping import sorted_rows
+from vmcol._core.base.grouping import sorted_rows
 from vmcol._core.forecast.timeline import faded
 from vmcol.demand.history import History, open_days, open_time
 from vmcol.demand.weekdays import WEEK, weekdays_of

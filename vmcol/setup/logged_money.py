@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vmcol._core.forecast.grouping import latest_figures
+from vmcol._core.base.grouping import latest_figures
 from vmcol.demand.log import SalesLog, coded, costs_of, margins_of
 from vmcol.model.checks import Floats, Ints
 from vmcol.model.text import spelling

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from vmcol._core.forecast.grouping import factorized
+from vmcol._core.base.grouping import factorized
 from vmcol.demand.timeline import run_starts
 from vmcol.model.checks import Ints
 

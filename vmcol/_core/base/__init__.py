@@ -1,1 +1,1 @@
-"""Types, memory, the work budget, and a problem as arrays."""
+"""Types, memory, the work budget, a problem as arrays, and the grouping of rows."""

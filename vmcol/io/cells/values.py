@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from vmcol._core.forecast.grouping import renumbered
+from vmcol._core.base.grouping import renumbered
 from vmcol.model.checks import Floats
 
 _CURRENCIES = r"usd|eur|gbp|jpy|cny|rmb|chf|cad|aud|uah|brl|mxn|krw|rub|uzs|yen|kr\.?|zł|руб\.?|р\.?|сум|грн"

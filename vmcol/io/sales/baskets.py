@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import polars as pl
 
-from vmcol._core.forecast.grouping import counts_of
+from vmcol._core.base.grouping import counts_of
 from vmcol.io.cells import values as cells
 from vmcol.io.schema.exports import EXPORTS
 from vmcol.io.schema.roles import key

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from vmcol._core.forecast.grouping import counts_of, factorized
+from vmcol._core.base.grouping import counts_of, factorized
 from vmcol.demand.log import Alias, Labels
 from vmcol.io.cells import privacy
 from vmcol.io.cells import values as cells
