@@ -1,11 +1,13 @@
 """`vmcol plan` on large fleets, from the file to the printed answer."""
 
+import contextlib
 import subprocess
 import sys
 import time
 from collections import Counter
 from functools import partial
 
+import psutil
 import pytest
 from baselines import numpy_tabu
 from known_truth import GeneratedFleet
@@ -13,6 +15,7 @@ from workloads import plain, write_fleet
 
 import vmcol
 import vmcol.cli.options.fleet
+import vmcol.solver.steps
 from vmcol.cli import main
 from vmcol.planning import advice, workflow
 from vmcol.planning import machines as each_machine
@@ -24,14 +27,14 @@ STAGES = {
     "reading": (vmcol.cli.options.fleet, "read_log"),
     "slot types and layouts": (workflow, "resolve"),
     "rates": (workflow, "fit"),
-    "problems": (advice, "build_problem"),
+    "problems": (advice, "build_problems"),
     "solving": (advice, "solve"),
-    "steps and cautious gains": (each_machine, "step_gains"),
+    "steps": (vmcol.solver.steps, "ranked_steps"),
+    "cautious gains": (each_machine, "step_gains"),
     "trials": (each_machine, "trials_for"),
     "outlooks and the rest": (vmcol, "plan_sales"),
 }
-# Prints the seconds that a command takes, the gigabytes that it and its workers need at the most, and the longest time
-# for which it would not have heard Ctrl-C.
+# Prints the seconds that a command takes, the longest for which it would not have heard Ctrl-C, and its peak gigabytes.
 MEASURE = """
 import resource, signal, sys, time
 import numpy as np
@@ -42,8 +45,7 @@ signal.setitimer(signal.ITIMER_REAL, 0.05, 0.05)
 assert main(sys.argv[1:]) == 0
 signal.setitimer(signal.ITIMER_REAL, 0)
 heard.append(time.perf_counter())
-memory = sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-print(heard[-1] - heard[0], memory / 1e6, np.diff(heard).max())
+print(heard[-1] - heard[0], np.diff(heard).max(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6)
 """
 
 
@@ -94,14 +96,23 @@ def test_a_thousand_machines(workload, race, hold, report, timed, tmp_path, monk
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the unit of ru_maxrss is Linux's")
 def test_ten_thousand_machines(benchmark, hold, timed, tmp_path):
-    def measure(machines):
-        write_fleet(path := tmp_path / "sales.csv", machines)
-        command = [sys.executable, "-c", MEASURE, "plan", path, *MONEY, *PAPERS_MODEL]
-        return map(float, subprocess.check_output(command, text=True).splitlines()[-1].split())
+    def measure(path):
+        """A worker's ru_maxrss starts at its parent's, so the workers' memory is sampled."""
+        command, in_workers = [sys.executable, "-c", MEASURE, "plan", path, *MONEY, *PAPERS_MODEL], 0
+        with psutil.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+            while process.poll() is None:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    in_workers = max(in_workers, sum(child.memory_info().rss for child in process.children()))
+                time.sleep(0.2)
+            seconds, deaf, gigabytes = map(float, process.stdout.readlines()[-1].split())
+        return seconds, deaf, gigabytes + in_workers / 1e9
 
     machines = 1000 if timed else 1
-    seconds, *_ = measure(machines)
-    more_seconds, gigabytes, deaf = benchmark.pedantic(measure, (10 * machines,))
-    hold(f"10,000 machines ({more_seconds:.0f} s), against eleven times 1,000", 11 * seconds / more_seconds, 1)
-    hold(f"    3 GB over their memory ({gigabytes:.1f} GB)", 3 / gigabytes, 1)
+    write_fleet(small := tmp_path / "small.csv", machines)
+    write_fleet(large := tmp_path / "large.csv", 10 * machines)
+    before, *_ = measure(small)
+    seconds, deaf, gigabytes = benchmark.pedantic(measure, (large,))
+    after = measure(small)[0] if timed else before
+    hold(f"10,000 machines: 3 GB over their memory ({gigabytes:.1f} GB)", 3 / gigabytes, 1)
     hold(f"    a second over the longest wait for Ctrl-C ({deaf:.1f} s)", 1 / deaf, 1)
+    hold(f"    eleven times 1,000 over their time ({seconds:.0f} s)", 11 * (before + after) / 2 / seconds, 1)

@@ -1,6 +1,7 @@
 """The plan that is advised for one machine: the model that it is made for, and when it is too soon for changes."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from vmcol.model.errors import InfeasibleError, InputError
@@ -12,7 +13,7 @@ from vmcol.model.problem import Problem
 from vmcol.model.setup_rows import FIRST_VERSION, FORMAT_VERSION, cells_of, policy_in
 from vmcol.model.text import DAYS_A_YEAR, counted, money
 from vmcol.setup.machine_data import MachineData
-from vmcol.setup.problems import MachineProblem, build_problem
+from vmcol.setup.problems import MachineProblem, build_problems
 from vmcol.solver.options import SearchOptions
 from vmcol.solver.solving import solve
 
@@ -32,9 +33,9 @@ class Advice(NamedTuple):
     notes: list[Note]
 
 
-def problem_to_advise_on(data: MachineData) -> MachineProblem:
-    """A machine's problem, with the defaults for plans from a log."""
-    return build_problem(_with_usual_model(data), min_gain=_min_gain_of(data))
+def problems_to_advise_on(batch: Sequence[MachineData]) -> list[MachineProblem | Exception]:
+    """Each machine's problem, with the defaults for plans from a log."""
+    return build_problems(list(map(_with_usual_model, batch)), list(map(_min_gain_of, batch)))
 
 
 def advise(data: MachineData, built: MachineProblem, search: SearchOptions) -> Advice:

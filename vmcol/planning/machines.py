@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import partial
+from operator import attrgetter
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from vmcol.model.notes import Note, warning
 from vmcol.model.option_names import option
 from vmcol.model.plan import Plan
 from vmcol.model.text import counted
-from vmcol.planning.advice import Advice, advise, problem_to_advise_on
+from vmcol.planning.advice import Advice, advise, problems_to_advise_on
 from vmcol.planning.gains import step_gains, terms_of
 from vmcol.planning.outcome import StepGain, Trial
 from vmcol.planning.results import MachinePlan
@@ -32,43 +33,42 @@ def plan_machines(batch: Sequence[MachineData], search: SearchOptions) -> list[M
 
     The whole batch goes through one stage before the next, which keeps that stage's code in the processor's cache.
     """
-    built = each(problem_to_advise_on, batch)
+    built = problems_to_advise_on(batch)
     advice = each(partial(advise, search=search), batch, built)
-    gains = each(_gains, batch, built, advice)
-    trials = each(_trials, batch, built, advice)
-    return each(_outcome, batch, built, advice, gains, trials)
+    plans = each(attrgetter("plan"), advice)  # or the errors in their places
+    for kept in ("layout", "steps"):  # which a plan works out once
+        each(attrgetter(kept), plans)
+    terms = each(terms_of, batch)
+    gains = each(step_gains, plans, each(attrgetter("observed"), built), terms)
+    trials = each(trials_for, batch, built, plans, terms, each(attrgetter("days_to_wait"), advice))
+    outlooks = each(outlook, plans, each(attrgetter("demand"), built))
+    outcomes = each(_outcome, batch, built, advice, plans, gains, trials, outlooks)
+    return [failure or outcome for failure, outcome in zip(each(_unsolved, built, advice), outcomes, strict=True)]
 
 
-def _gains(data: MachineData, built: MachineProblem, advice: Advice) -> tuple[StepGain, ...]:
-    if isinstance(advice.plan, InputError):
-        return ()
-    return step_gains(advice.plan, built.observed, terms_of(data))
-
-
-def _trials(data: MachineData, built: MachineProblem, advice: Advice) -> tuple[tuple[Trial, ...], list[Note]]:
-    if isinstance(advice.plan, InputError):
-        return (), []
-    return trials_for(data, built, advice.plan, terms_of(data), is_waiting=advice.days_to_wait is not None)
+def _unsolved(built: MachineProblem, advice: Advice) -> MachinePlan | None:
+    """A machine whose problem has no plan still has its estimate and its notes."""
+    if not isinstance(advice.plan, InputError):
+        return None
+    return MachinePlan(built.name, demand=built.demand, notes=(*built.notes, *advice.notes), error=advice.plan)
 
 
 def _outcome(
     data: MachineData,
     built: MachineProblem,
     advice: Advice,
+    plan: Plan,
     gains: tuple[StepGain, ...],
     trials: tuple[tuple[Trial, ...], list[Note]],
+    expected: Outlook,
 ) -> MachinePlan:
-    plan, notes = advice.plan, (*built.notes, *advice.notes)
-    if isinstance(plan, InputError):
-        return MachinePlan(built.name, demand=built.demand, notes=notes, error=plan)
     chosen, about_trials = trials
-    expected = outlook(plan, built.demand)
     prices = prices_in(built.demand, built.machine, data.catalogue).tolist()
     return MachinePlan(
         built.name,
         plan,
         built.demand,
-        notes=(*notes, *about_trials, *_slow_stock(plan), *_frequent_visits(expected)),
+        notes=(*built.notes, *advice.notes, *about_trials, *_slow_stock(plan), *_frequent_visits(expected)),
         cautious_gain=None if plan.gain is None else math.fsum(step.cautious_gain for step in gains),
         outlook=expected,
         _own_labels=own_labels_in(built.slots),

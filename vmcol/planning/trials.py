@@ -52,11 +52,12 @@ class _Opening(NamedTuple):
 
 
 def trials_for(
-    data: MachineData, built: MachineProblem, plan: Plan, terms: Terms, *, is_waiting: bool
+    data: MachineData, built: MachineProblem, plan: Plan, terms: Terms, days_to_wait: int | None
 ) -> tuple[tuple[Trial, ...], list[Note]]:
     """The best trials, and why any product that only the setup lists is not among them. Such a product comes first."""
     catalogue, in_plan = data.catalogue, set(plan.problem.products.name)
     added = sorted(catalogue.in_setup - catalogue.logged - catalogue.discontinued - in_plan)
+    is_waiting = days_to_wait is not None
     if is_waiting or plan.problem.current is None:
         return (), _about_added(dict.fromkeys(added, "waiting" if is_waiting else "no_layout"))
     others = [name for name in other_machines_products(data) if name not in in_plan][:_CONSIDERED]

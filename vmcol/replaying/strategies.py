@@ -16,7 +16,7 @@ from vmcol.model.checks import Floats
 from vmcol.model.plan import Plan
 from vmcol.model.policy import OnSellout, Periodic
 from vmcol.model.timing import Timing
-from vmcol.planning.advice import advise, problem_to_advise_on
+from vmcol.planning.advice import advise, problems_to_advise_on
 from vmcol.replaying import rules_of_thumb, table
 from vmcol.replaying.sales import RealSales
 from vmcol.replaying.table import Row
@@ -26,6 +26,7 @@ from vmcol.solver.arrays import visits_of
 from vmcol.solver.evaluation import evaluate
 from vmcol.solver.options import SearchOptions
 from vmcol.solver.solving import solve
+from vmcol.solver.workers import only
 from vmcol.visits.stopping import Effort, StoppingProblem, best_rule
 
 _RECENT = 28  # days of earnings that the rules of thumb go by
@@ -58,7 +59,7 @@ def play(one: MachineAtDate, cut: np.datetime64, days: int, search: SearchOption
     if problem.visit_cost:  # free visits have no best interval
         rows += player.visits(plan, _best_schedule(plan, search))
     if problem.current is not None:
-        advised = advise(one.data, problem_to_advise_on(one.data), search).plan
+        advised = advise(one.data, only(problems_to_advise_on([one.data])), search).plan
         if isinstance(advised, Plan):
             rows.append(player.advice(advised))
     return rows

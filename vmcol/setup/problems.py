@@ -37,6 +37,7 @@ from vmcol.setup.machine_data import MachineData
 from vmcol.setup.margins import known_margins, left_as_they_are, margins_in
 from vmcol.setup.missing import refuse_unknown_slots
 from vmcol.solver.start import starting_point
+from vmcol.solver.workers import each, only
 
 _MORE_CANDIDATES: dict[Candidates, str] = {
     "all": "those that have not sold lately",
@@ -57,21 +58,47 @@ class MachineProblem(NamedTuple):
     start: Layout | None
 
 
-def build_problem(data: MachineData, *, min_gain: float = 0.0) -> MachineProblem:
-    """An InputError here concerns this machine alone.
+class _Choice(NamedTuple):
+    """What a machine's plan may load, with the rates and the margins of those products."""
 
-    Where nobody chose the candidates, and the limits cannot hold with the usual ones, the problem has more.
-    """
-    refuse_unknown_slots(data.setup.slots)
-    chosen = data.setup.row.candidates
-    built = _build(data, chosen or "recent", min_gain)
-    if chosen is None and _lacks_variety(built.problem):
-        for candidates, words in _MORE_CANDIDATES.items():
-            wider = _build(data, candidates, min_gain)
-            if not _lacks_variety(wider.problem):
-                text = f"The limits cannot hold with recent products alone, so {words} are candidates too."
-                note = warning(text, code="candidates_widened", candidates=candidates)
-                return wider._replace(notes=(*wider.notes, note))
+    candidates: Candidates
+    assortment: Assortment
+    observed: Demand
+    demand: Demand  # without the customers who switched
+    margins: Floats
+    notes: list[str]
+
+
+def build_problem(data: MachineData) -> MachineProblem:
+    """An InputError here concerns this machine alone."""
+    return only(build_problems([data], min_gains=[0.0]))
+
+
+def build_problems(batch: Sequence[MachineData], min_gains: Sequence[float]) -> list[MachineProblem | Exception]:
+    """Each machine's problem, or why it has none."""
+    candidates = [data.setup.row.candidates or "recent" for data in batch]
+    return each(_with_enough_variety, batch, _build(batch, candidates, min_gains))
+
+
+def _build(
+    batch: Sequence[MachineData], candidates: Sequence[Candidates], min_gains: Sequence[float]
+) -> list[MachineProblem | Exception]:
+    choices = each(_choice, batch, candidates)
+    groupings = each(_grouping, batch, choices)
+    products = each(_products, batch, choices, groupings)
+    return each(_problem, batch, choices, groupings, products, min_gains)
+
+
+def _with_enough_variety(data: MachineData, built: MachineProblem) -> MachineProblem:
+    """Where nobody chose the candidates, and the limits cannot hold with the usual ones, the problem has more."""
+    if data.setup.row.candidates is not None or not _lacks_variety(built.problem):
+        return built
+    for candidates, words in _MORE_CANDIDATES.items():
+        wider = only(_build([data], [candidates], [built.problem.min_gain]))
+        if not _lacks_variety(wider.problem):
+            text = f"The limits cannot hold with recent products alone, so {words} are candidates too."
+            note = warning(text, code="candidates_widened", candidates=candidates)
+            return wider._replace(notes=(*wider.notes, note))
     return built
 
 
@@ -88,8 +115,9 @@ def other_machines_products(data: MachineData) -> list[str]:
     return [names[i] for i in best_first.tolist()]
 
 
-def _build(data: MachineData, candidates: Candidates, min_gain: float) -> MachineProblem:
+def _choice(data: MachineData, candidates: Candidates) -> _Choice:
     setup, catalogue, pooled = data.setup, data.catalogue, data.rates.pooled
+    refuse_unknown_slots(setup.slots)
     in_start = (product for product in setup.start.values() if product != EMPTY)
     placed = dict.fromkeys([*products_in(setup.slots), *in_start])
     forecast = {catalogue.name_of(product): rate for product, rate in (data.forecast or {}).items()}
@@ -113,34 +141,34 @@ def _build(data: MachineData, candidates: Candidates, min_gain: float) -> Machin
         required=catalogue.with_min_columns.union(catalogue.must_stock),
     )
     assortment = left_as_they_are(assortment, demand, setup.row, setup.logged_money, catalogue)
-    built = _problem_for(data, assortment, demand, min_gain)
-    return built._replace(
-        machine=setup.row._replace(candidates=candidates),
-        notes=(*notes, *setup.notes, *setup.layout_notes, *built.notes, *demand.notes),
-    )
-
-
-def _problem_for(data: MachineData, assortment: Assortment, estimate: Demand, min_gain: float) -> MachineProblem:
-    """`estimate` has all of the assortment's products."""
-    machine, start = data.setup.row, data.setup.start
-    rows, slots = assortment.products, assortment.slots
-    if not rows or not slots:
+    if not assortment.products or not assortment.slots:
         message = "no product on sale is known to fit a slot that is in use; say what fits in a setup"
         raise InputError(message, code="nothing_fits")
+    observed = selected(demand, [row.product for row in assortment.products])
+    first_choices = without_switchers(observed, setup.row.substitution or 0.0)
+    margins, margin_notes = known_margins(first_choices, setup.row, setup.logged_money, catalogue)
+    notes += [*setup.notes, *setup.layout_notes, *margin_notes, *_slots_notes(data, assortment), *assortment.notes]
+    return _Choice(candidates, assortment, observed, first_choices, margins, notes)
+
+
+def _grouping(data: MachineData, choice: _Choice) -> Grouping:
+    setup, assortment = data.setup, choice.assortment
+    return group_slots(assortment.slots, assortment.products, setup.start, setup.row.row_width, data.catalogue)
+
+
+def _problem(
+    data: MachineData, choice: _Choice, grouping: Grouping, products: Products, min_gain: float
+) -> MachineProblem:
+    machine, start, slots = data.setup.row, data.setup.start, choice.assortment.slots
     assert machine.visit_cost is not None
-    observed = selected(estimate, [row.product for row in rows])
-    substitution = machine.substitution or 0.0
-    demand = without_switchers(observed, substitution)
-    margins, margin_notes = known_margins(demand, machine, data.setup.logged_money, data.catalogue)
-    grouping = group_slots(slots, rows, start, machine.row_width, data.catalogue)
     labels = grouping.machine.labels
     today = {slot.slot: slot.product for slot in slots}
     problem = Problem(
-        _products(rows, demand, margins, grouping, data),
+        products,
         grouping.machine,
         machine.visit_cost,
         policy=policy_in(machine) or OnSellout(),
-        substitution=substitution,
+        substitution=machine.substitution or 0.0,
         min_products=machine.min_products,
         max_products=machine.max_products,
         current=_in_order(today, labels) if any(today.values()) else None,
@@ -148,27 +176,26 @@ def _problem_for(data: MachineData, assortment: Assortment, estimate: Demand, mi
         min_gain=min_gain,
         name=machine.machine,
     )
-    notes = [*margin_notes, *_slots_notes(data, assortment), *assortment.notes, *grouping.notes]
-    if substitution:
+    notes = [*choice.notes, *grouping.notes]
+    if machine.substitution:
         text = "Customers who had already switched were taken out of the rates, so they count once."
         notes.append(Note(text, code="switchers_taken_out"))
     locked = {slot.slot: slot.product for slot in slots if slot.lock}
     return MachineProblem(
         name=machine.machine,
         problem=problem,
-        demand=demand,
-        notes=tuple(notes),
-        machine=machine,
+        demand=choice.demand,
+        notes=(*notes, *choice.demand.notes),
+        machine=machine._replace(candidates=choice.candidates),
         slots=slots,
-        observed=observed,
+        observed=choice.observed,
         start=_in_order({**start, **locked}, labels) if start and grouping.takes_start else None,
     )
 
 
-def _products(
-    rows: Sequence[ProductRow], demand: Demand, margins: Floats, grouping: Grouping, data: MachineData
-) -> Products:
+def _products(data: MachineData, choice: _Choice, grouping: Grouping) -> Products:
     machine, catalogue = data.setup.row, data.catalogue
+    rows, demand = choice.assortment.products, choice.demand
     place = {name: i for i, name in enumerate(demand.name)}
     usual = _limits(ProductRow(""), machine, locked=0)
     least, most, shelf_life = (np.full(len(rows), limit, dtype=np.float64) for limit in usual)
@@ -177,7 +204,7 @@ def _products(
         least[i], most[i], shelf_life[i] = _limits(rows[i], machine, locked=grouping.least.get(name, 0))
     return Products(
         demand.rate,
-        margins,
+        choice.margins,
         name=demand.name,
         size=grouping.sizes,
         category=demand.category,

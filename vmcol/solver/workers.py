@@ -1,10 +1,11 @@
 """Sharing out the work of many machines: on threads, on processes, or on the caller's executor."""
 
 import contextlib
+import math
 import os
 import sys
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
@@ -25,7 +26,7 @@ _Results: TypeAlias = list[_Result | Exception]
 _Work: TypeAlias = Callable[[Sequence[_Item]], _Results[_Result]]  # on a batch
 
 _LARGEST_BATCH = 32  # items in one task
-_BATCHES_PER_WORKER = 8  # so that all the workers finish at about the same time
+_BATCHES_PER_WORKER = 4  # that what is left would make, at the size of the next
 _MACHINES_PER_PROCESS = 50  # whose work takes about as long as a process takes to start
 _TASKS_PER_PROCESS = 2  # at once: one that it works on, and one that is ready for it
 _MOST_WORKERS = 100_000
@@ -79,8 +80,7 @@ class Workers:
         self, work: _Work[_Item, _Result], items: Sequence[_Item], advance: Advance | None = None
     ) -> _Results[_Result]:
         """The same, for work that takes several items at once."""
-        size = min(max(len(items) // (_BATCHES_PER_WORKER * self.count), 1), _LARGEST_BATCH)
-        batches = [range(first, min(first + size, len(items))) for first in range(0, len(items), size)]
+        batches = list(_batches(len(items), self.count))
         # `as_completed` would wait for ever on a future that the executor cancelled. A callback hears of those too.
         ended: SimpleQueue[Future[Any]] = SimpleQueue()
         sizes = {}
@@ -123,6 +123,15 @@ class Workers:
         return _run(work, own, names_flags)
 
 
+def _batches(items: int, workers: int) -> Iterator[range]:
+    """They shrink toward the end, so that the workers finish together. This is guided self-scheduling."""
+    first = 0
+    while first < items:
+        size = min(math.ceil((items - first) / (_BATCHES_PER_WORKER * workers)), _LARGEST_BATCH)
+        yield range(first, first + size)
+        first += size
+
+
 def each(work: Callable[..., _Result], *columns: Sequence[Any]) -> _Results[_Result]:
     """As `map` does, but an exception takes the place of its result, and passes through any later stage."""
     interrupt = INTERRUPT.get()
@@ -136,6 +145,14 @@ def each(work: Callable[..., _Result], *columns: Sequence[Any]) -> _Results[_Res
         except Exception as error:
             results.append(error)
     return results
+
+
+def only(results: _Results[_Result]) -> _Result:
+    """The result of a batch of one. An exception in its place is raised."""
+    [result] = results
+    if isinstance(result, Exception):
+        raise result
+    return result
 
 
 def _run(work: _Work[_Item, _Result], batch: Sequence[_Item], names_flags: bool, _token: str = "") -> _Results[_Result]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,8 @@ from vmcol.model.problem import demand_of, given_layout_of
 from vmcol.model.text import counted, listed
 from vmcol.model.timing import Timing
 from vmcol.setup.machine_data import MachineData, own_labels_in
-from vmcol.setup.problems import MachineProblem, build_problem
+from vmcol.setup.problems import MachineProblem, build_problems
+from vmcol.solver.workers import each
 from vmcol.visits.clock import MISSED_SALES, Clock, Period, Week
 from vmcol.visits.due import DueCheck, StockModel, StockState, Verdict
 from vmcol.visits.loading import Changeover, Loading, assumed_layout, picks_for, run_down, with_prices
@@ -66,9 +68,19 @@ class _Forecast(NamedTuple):
     notes: list[Note]
 
 
-def assess(records: MachineRecords, *, clock: Clock, calendar: Calendar, max_interval: float | None) -> Assessment:
-    """An InputError here concerns this machine alone."""
-    built, fills = build_problem(records.data), records.fills
+def assess(
+    batch: Sequence[MachineRecords], *, clock: Clock, calendar: Calendar, max_interval: float | None
+) -> list[Assessment | Exception]:
+    """Each machine's assessment, or why it has none."""
+    built = build_problems([records.data for records in batch], min_gains=[0.0] * len(batch))
+    found = each(partial(_assess, clock=clock, calendar=calendar, max_interval=max_interval), batch, built)
+    return each(partial(_judged_if_alone, calendar=calendar), batch, found)
+
+
+def _assess(
+    records: MachineRecords, built: MachineProblem, *, clock: Clock, calendar: Calendar, max_interval: float | None
+) -> Assessment:
+    fills = records.fills
     clock = clock.with_gaps(records.gaps)
     loading, sales, stock = _take_stock(built, records, clock)
     notes = [*built.notes, *stock.notes, *_other_lead_time(built, calendar)]
@@ -110,9 +122,13 @@ def assess(records: MachineRecords, *, clock: Clock, calendar: Calendar, max_int
         site=built.machine.site,
         visit_cost=state.visit_cost,
     )
-    if records.is_alone and stock.known_from:
-        visit = with_verdict(visit, DueCheck([state], calendar).verdict())
     return Assessment(visit=visit, state=state, is_known=bool(stock.known_from))
+
+
+def _judged_if_alone(records: MachineRecords, found: Assessment, *, calendar: Calendar) -> Assessment:
+    if not records.is_alone or not found.is_known:
+        return found
+    return found._replace(visit=with_verdict(found.visit, DueCheck([found.state], calendar).verdict()))
 
 
 def with_verdict(visit: MachineVisit, verdict: Verdict) -> MachineVisit:

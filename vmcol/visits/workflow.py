@@ -175,7 +175,7 @@ def plan_visits(
             if not isinstance(data, InputError)
         }
         work = partial(assess, clock=clock, calendar=calendar, max_interval=timing.max_interval)
-        results = fleet | dict(zip(tasks, pool.map(work, list(tasks.values()), advance), strict=True))
+        results = fleet | dict(zip(tasks, pool.map_batches(work, list(tasks.values()), advance), strict=True))
 
         assessed = {name: result for name, result in results.items() if isinstance(result, Assessment)}
         to_include = [name for name in included if name in assessed]
