@@ -1,5 +1,6 @@
 """A fleet's results do not depend on who does the work, and no way of ending leaves a process behind."""
 
+import gc
 import os
 import pickle
 import signal
@@ -15,6 +16,7 @@ import pytest
 from fleets import sales_of, slots_in
 
 import vmcol
+from vmcol.setup.inputs import Inputs
 from vmcol.solver import workers
 from vmcol.solver.processes import WorkerProcess
 
@@ -102,6 +104,20 @@ def test_a_failure_in_one_stage_passes_through_the_next_and_spares_the_others():
     first, failure, last = workers.each(lambda x, inverse: x + inverse, [2, 0, 4], inverses)
     assert (first, last) == (2.5, 4.25)
     assert isinstance(failure, ZeroDivisionError)
+
+
+@pytest.mark.parametrize("name", WORKFLOWS)
+def test_a_log_is_freed_without_the_garbage_collector(name):
+    def alive():
+        return sum(type(thing) is Inputs for thing in gc.get_objects())
+
+    gc.disable()
+    try:
+        before = alive()
+        WORKFLOWS[name](workers=1)
+        assert alive() == before
+    finally:
+        gc.enable()
 
 
 def test_a_dask_client_with_a_worker_killed_in_mid_run(alone):

@@ -20,13 +20,14 @@ _INTERRUPTED = 130
 _BROKEN_PIPE = 141
 
 
+@seldom_collecting()
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The exit status is 0, or 2 after an error, which is one line."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal shows what it can. A file or a pipe gets UTF-8, so that no name is lost.
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     try:
-        with _only_our_messages(), for_command_line(), seldom_collecting():
+        with _only_our_messages(), for_command_line():
             options = parse(arguments)
             status: int = options.run(options)
         sys.stdout.flush()

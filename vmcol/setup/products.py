@@ -1,7 +1,8 @@
 """Each product's row: what the cost file and the setup say, and what it fits."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
+from functools import partial
 
 from vmcol.demand.log import coded
 from vmcol.model.notes import Note, warning
@@ -29,6 +30,7 @@ class ProductEvidence:
         self.spellings = {spelling(name): name for name in self.logged}
         for name in _named_products(inputs):
             self.spellings.setdefault(spelling(name), name)
+        self._name_of = partial(_name_of, self.logged, self.spellings)  # a method would keep the log in a cycle
         self.in_setup = {self._name_of(row.product): row for row in inputs.setup.products}
         self.in_costs = {self._name_of(row.product): row for row in inputs.costs}
         self.fit_evidence = FitEvidence(inputs, evidence, slots, self._name_of)
@@ -56,9 +58,6 @@ class ProductEvidence:
             must_stock=tuple(name for name, row in rows.items() if row.status == MUST_STOCK),
             with_min_columns=frozenset(name for name, row in rows.items() if row.min_columns),
         )
-
-    def _name_of(self, name: str) -> str:
-        return name if name in self.logged else self.spellings.get(spelling(name), name)
 
     def notes(self) -> list[str]:
         """What the setup leaves out, and what it names in vain."""
@@ -126,6 +125,10 @@ class ProductEvidence:
 
 def _has_limits(row: ProductRow) -> bool:
     return row.status != ACTIVE or (row.min_columns, row.max_columns, row.shelf_life) != (None, None, None)
+
+
+def _name_of(logged: Container[str], spellings: Mapping[str, str], name: str) -> str:
+    return name if name in logged else spellings.get(spelling(name), name)
 
 
 def _named_products(inputs: Inputs) -> Iterator[str]:
