@@ -34,3 +34,16 @@ def test_the_best_interval_is_where_the_profit_stops_rising(stock, spread):
 
         plan = evaluate(Problem(products, Machine(6, stock), cost, policy=Periodic()), np.ones(6, dtype=int))
         assert plan.interval == pytest.approx(np.exp(brentq(excess, -50, 50, xtol=1e-14)), rel=1e-9), share
+
+
+def test_the_best_interval_is_not_where_a_deep_stock_first_shows_in_the_last_digit():
+    """There rounding makes a slope with no chance behind it. These costs send the first steps all over that place."""
+    stock, rate, margin = np.array([200, 100, 100]), np.array([7.227, 1.29, 1.518]), np.array([3, 4, 2])
+    products = Products(rate, margin, max_columns=stock // 100)
+    for cost in (25.1, *np.linspace(24, 26, 40)):
+
+        def excess(time, cost=cost):
+            return (stock * margin) @ gammainc(stock + 1, rate * time) - cost
+
+        plan = evaluate(Problem(products, Machine(4, 100), cost, policy=Periodic()), stock // 100)
+        assert plan.interval == pytest.approx(brentq(excess, 1, 100), rel=1e-9), cost

@@ -147,7 +147,8 @@ cdef double only_peak(const Load* load, double low, double high, double guess, B
     # Where no product loses money, H is concave, so the profit has one peak, from `low` to `high`. There
     # the cost equals H − T·H' = Σ margin·stock·P(N > stock), whose logarithm is nearly straight in log T. So this is
     # Halley's method in the logarithms, with bisection wherever a step would leave the bracket or fails to shrink.
-    cdef double time = min(max(guess, low), high), last_step = INFINITY, step, excess, slope, bend, mean, part
+    cdef double time = min(max(guess, low), high), last_step = INFINITY, step, excess, slope, bend
+    cdef double mean, density, part
     cdef Chances chances
     cdef Int i
     while high > low * (1 + NARROW_BRACKET):
@@ -155,7 +156,9 @@ cdef double only_peak(const Load* load, double low, double high, double guess, B
         for i in range(load.count):
             mean = load.rate[i] * time
             chances = chances_of(load.stock[i], mean)
-            part = load.margin[i] * load.stock[i] * chances.equal * mean
+            # This is (stock + 1)·P(N = stock + 1). Rounding above its cap would shrink a step as if it had converged.
+            density = min(chances.equal * mean, (load.stock[i] + 1) * chances.more)
+            part = load.margin[i] * load.stock[i] * density
             excess += load.margin[i] * load.stock[i] * chances.more
             slope += part
             bend += part * (load.stock[i] + 1 - mean)
