@@ -43,6 +43,7 @@ cdef class Relaxation(Arena):
         self.lines = <Line*> self.take((form.highest_level + 1) * sizeof(Line))
         self.first_line, self.last_level = self.ints(form.data.products), self.ints(form.data.products)
         self.at_most = <bint*> self.take((form.rows + 1) * sizeof(bint))
+        self.at_most[form.rows] = False  # the spare row, whose multiplier is 0
         self.radius, self.trial = self.floats(form.rows), self.floats(form.rows + 1)
         self.columns, self.other_solution = self.ints(form.pairs), Solution(form)
 
