@@ -1,6 +1,7 @@
 """`vmcol plan` on large fleets, from the file to the printed answer."""
 
 import contextlib
+import os
 import subprocess
 import sys
 import time
@@ -54,6 +55,26 @@ def write_mixed_fleet(path, machines):
     GeneratedFleet(0, weeks=52, machines=machines, traffic=5).export.write_csv(path)
 
 
+@contextlib.contextmanager
+def one_core():
+    """With one worker, Polars would still read on every core. Only Linux lets us hold its threads to one."""
+    if sys.platform != "linux":
+        yield
+        return
+
+    def allow(cores):
+        for thread in psutil.Process().threads():
+            with contextlib.suppress(ProcessLookupError):
+                os.sched_setaffinity(thread.id, cores)
+
+    every = os.sched_getaffinity(0)
+    allow({min(every)})
+    try:
+        yield
+    finally:
+        allow(every)
+
+
 WORKLOADS = {  # how the log is written, the options, and the floors against the tabu search and for two workers
     "mixed machines, default options": (write_mixed_fleet, [], 5, 1.25),
     "machines like New Jersey's, the paper's model": (write_fleet, PAPERS_MODEL, 7, 1.25),
@@ -77,21 +98,25 @@ def test_a_thousand_machines(workload, race, hold, report, timed, tmp_path, monk
     def baseline():
         return [numpy_tabu(plain(60, 36)) for _ in range(searches)]
 
+    def run(workers):
+        began = time.perf_counter()
+        assert main(["plan", str(path), *MONEY, *options, f"--workers={workers}"]) == 0
+        runs[workers].append(time.perf_counter() - began)
+
+    def alone():
+        with monkeypatch.context() as patch, one_core():
+            for stage, (owner, name) in STAGES.items():
+                patch.setattr(owner, name, timing(stage, getattr(owner, name)))
+            timing("printing", run)(1)
+
     write(path := tmp_path / "sales.csv", machines)
-    command = ["plan", str(path), *MONEY, *options]
-    with monkeypatch.context() as patch:
-        for stage, (owner, name) in STAGES.items():
-            patch.setattr(owner, name, timing(stage, getattr(owner, name)))
-        [status], [ratio] = race([(partial(timing("printing", main), [*command, "--workers=1"]), baseline)], rounds=1)
-    assert status == 0
+    runs = {1: [], 2: []}
+    _, [ratio, _] = race([(alone, baseline), (partial(run, 2), lambda: None)], rounds=3)
     assert f"{machines:,} machines" in capsys.readouterr().err
-    began = time.perf_counter()
-    assert main([*command, "--workers=2"]) == 0
-    speedup = seconds.total() / (time.perf_counter() - began)
-    report(f"vmcol plan, 1,000 {workload} ({seconds.total():.0f} s on one core)")
+    report(f"vmcol plan, 1,000 {workload} ({min(runs[1]):.1f} s on one core, {min(runs[2]):.1f} s on two)")
     report("    " + ", ".join(f"{stage} {spent / seconds.total():.0%}" for stage, spent in seconds.items()))
     hold("    each machine", ratio * machines / searches, floor)
-    hold("    two workers against one", speedup, floor_for_two)
+    hold("    two workers against one core", min(runs[1]) / min(runs[2]), floor_for_two)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the unit of ru_maxrss is Linux's")
