@@ -37,7 +37,7 @@ STAGES = {
 }
 # Prints the seconds that a command takes, the longest for which it would not have heard Ctrl-C, and its peak gigabytes.
 MEASURE = """
-import resource, signal, sys, time
+import re, signal, sys, time
 import numpy as np
 from vmcol.cli import main
 heard = [time.perf_counter()]
@@ -46,7 +46,8 @@ signal.setitimer(signal.ITIMER_REAL, 0.05, 0.05)
 assert main(sys.argv[1:]) == 0
 signal.setitimer(signal.ITIMER_REAL, 0)
 heard.append(time.perf_counter())
-print(heard[-1] - heard[0], np.diff(heard).max(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6)
+peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]  # ru_maxrss would start at the parent's
+print(heard[-1] - heard[0], np.diff(heard).max(), int(peak) / 1e6)
 """
 
 
@@ -119,10 +120,10 @@ def test_a_thousand_machines(workload, race, hold, report, timed, tmp_path, monk
     hold("    two workers against one core", min(runs[1]) / min(runs[2]), floor_for_two)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the unit of ru_maxrss is Linux's")
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has /proc")
 def test_ten_thousand_machines(benchmark, hold, timed, tmp_path):
     def measure(path):
-        """A worker's ru_maxrss starts at its parent's, so the workers' memory is sampled."""
+        """The memory of the command's workers is sampled, and added to its own peak."""
         command, in_workers = [sys.executable, "-c", MEASURE, "plan", path, *MONEY, *PAPERS_MODEL], 0
         with psutil.Popen(command, stdout=subprocess.PIPE, text=True) as process:
             while process.poll() is None:
