@@ -14,7 +14,7 @@ from vmcol.examples import FOLDER
 from vmcol.replaying.workflow import fleet_at
 from vmcol.setup.fitting import fit
 from vmcol.setup.inputs import load
-from vmcol.setup.problems import build_problem
+from vmcol.setup.problems import build_problems
 from vmcol.setup.resolving import resolve
 
 OPTIONS = {"visit_cost": 15, "margin": 0.5, "capacity": 10}
@@ -44,12 +44,12 @@ def cell(table, header, **where):
 
 def problems(log, **options):
     inputs = load(log, options.pop("visit_cost", None), options)
-    return [build_problem(data).problem for data in fit(inputs, resolve(inputs)).values()]
+    return [built.problem for built in build_problems(list(fit(inputs, resolve(inputs)).values()))]
 
 
 def past_problems(cut, **options):
     inputs = load(LOG, options.pop("visit_cost", None), options)
-    return [build_problem(data).problem for data in fleet_at(inputs, np.datetime64(cut, "us")).values()]
+    return [built.problem for built in build_problems(list(fleet_at(inputs, np.datetime64(cut, "us")).values()))]
 
 
 COSTS = {"item": ["mints", "Cola", "Unsold"], "cost": [0.25, 0.7, 1], "max_columns": [None, 2, None]}

@@ -1,8 +1,10 @@
 """Every strategy in one machine, over the days from one date."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,12 +23,12 @@ from vmcol.replaying import rules_of_thumb, table
 from vmcol.replaying.sales import RealSales
 from vmcol.replaying.table import Row
 from vmcol.setup.machine_data import MachineData
-from vmcol.setup.problems import build_problem
+from vmcol.setup.problems import MachineProblem, build_problems
 from vmcol.solver.arrays import visits_of
 from vmcol.solver.evaluation import evaluate
 from vmcol.solver.options import SearchOptions
 from vmcol.solver.solving import solve
-from vmcol.solver.workers import only
+from vmcol.solver.workers import each
 from vmcol.visits.stopping import Effort, StoppingProblem, best_rule
 
 _RECENT = 28  # days of earnings that the rules of thumb go by
@@ -42,34 +44,48 @@ class MachineAtDate(NamedTuple):
     sales: RealSales
 
 
-def play(one: MachineAtDate, cut: np.datetime64, days: int, search: SearchOptions) -> list[Row]:
-    """Plan for one machine at a date, and play the sales that followed against every strategy."""
-    built = build_problem(one.data)
-    problem = built.problem
-    player = _Player(
+def play(
+    batch: Sequence[MachineAtDate], cut: np.datetime64, days: int, search: SearchOptions
+) -> list[list[Row] | Exception]:
+    """Plan for each machine at a date, and play the sales that followed against every strategy."""
+    data = [one.data for one in batch]
+    built = build_problems(data)
+    players = each(partial(_player, cut=cut, days=days, seed=int(search.get("seed", 0))), batch, built)
+    plans = each(lambda one: solve(one.problem, **search), built)
+    layouts = each(_Player.layouts, players, plans)
+    schedules = each(partial(_best_schedule, search=search), plans)
+    visits = each(_Player.visits, players, plans, schedules)
+    advised = each(partial(_advised, search=search), data, problems_to_advise_on(data))
+    advice = each(_Player.advice, players, advised)
+    return each(lambda *parts: [row for rows in parts for row in rows], layouts, visits, advice)
+
+
+def _player(one: MachineAtDate, built: MachineProblem, *, cut: np.datetime64, days: int, seed: int) -> "_Player":
+    products = built.problem.products
+    return _Player(
         machine=built.name,
         date=date.fromisoformat(str(cut)),
         days=one.sales.open_days(cut, days),
-        tape=one.sales.tape(cut, days, problem.products, int(search.get("seed", 0))),
+        tape=one.sales.tape(cut, days, products, seed),
         demand=built.demand,
-        recent_units=one.sales.units_before(cut, _RECENT, problem.products.name),
+        recent_units=one.sales.units_before(cut, _RECENT, products.name),
     )
-    plan = solve(problem, **search)
-    rows = player.layouts(plan)
-    if problem.visit_cost:  # free visits have no best interval
-        rows += player.visits(plan, _best_schedule(plan, search))
-    if problem.current is not None:
-        advised = advise(one.data, only(problems_to_advise_on([one.data])), search).plan
-        if isinstance(advised, Plan):
-            rows.append(player.advice(advised))
-    return rows
 
 
-def _best_schedule(plan: Plan, search: SearchOptions) -> Plan:
+def _best_schedule(plan: Plan, search: SearchOptions) -> Plan | None:
+    if not plan.problem.visit_cost:  # free visits have no best interval
+        return None
     if plan.problem.policy == Periodic():
         return plan
     quickly: SearchOptions = {**search, "effort": _SCHEDULE_EFFORT * search.get("effort", 1)}
     return solve(plan.problem.replace(policy=Periodic()), **quickly)
+
+
+def _advised(data: MachineData, built: MachineProblem, search: SearchOptions) -> Plan | None:
+    if built.problem.current is None:
+        return None
+    plan = advise(data, built, search).plan
+    return plan if isinstance(plan, Plan) else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,15 +112,18 @@ class _Player:
         others = [self._played(name, evaluate(problem, allocation)) for name, allocation in allocations.items()]
         return [self._with_outlook(self._played(table.PLAN, plan), plan), *others]
 
-    def advice(self, plan: Plan) -> Row:
+    def advice(self, plan: Plan | None) -> list[Row]:
         """What `plan_sales` would have advised, beside the real layout under the same policy."""
-        assert plan.problem.current is not None
+        if plan is None or plan.problem.current is None:
+            return []
         unchanged = self._played(table.REAL_LAYOUT, evaluate(plan.problem, plan.problem.current))
         row = self._played(table.ADVICE, plan)
-        return row._replace(changes=len(plan.changes), unchanged_profit=unchanged.real_profit)
+        return [row._replace(changes=len(plan.changes), unchanged_profit=unchanged.real_profit)]
 
-    def visits(self, plan: Plan, scheduled: Plan) -> list[Row]:
+    def visits(self, plan: Plan, scheduled: Plan | None) -> list[Row]:
         """The best schedule in whole days, and the visit rule with a review each night, on the schedule's columns."""
+        if scheduled is None:
+            return []
         policy = plan.problem.policy
         waits = policy if isinstance(policy, OnSellout) else OnSellout()
         longest = waits.max_interval or math.inf

@@ -183,7 +183,9 @@ def _play_date(
     machines = [MachineAtDate(data, sales[name]) for name, data in fleet.items() if not isinstance(data, InputError)]
     work = partial(play, cut=cut, days=days, search=search)
     results |= zip(
-        (one.data.name for one in machines), workers.map(work, machines, begin_stage(f"Replaying {cut}")), strict=True
+        (one.data.name for one in machines),
+        workers.map_batches(work, machines, begin_stage(f"Replaying {cut}")),
+        strict=True,
     )
     return _Played(
         rows=[row for rows in results.values() if isinstance(rows, list) for row in rows],

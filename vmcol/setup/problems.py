@@ -37,7 +37,7 @@ from vmcol.setup.machine_data import MachineData
 from vmcol.setup.margins import known_margins, left_as_they_are, margins_in
 from vmcol.setup.missing import refuse_unknown_slots
 from vmcol.solver.start import starting_point
-from vmcol.solver.workers import each, only
+from vmcol.solver.workers import each
 
 _MORE_CANDIDATES: dict[Candidates, str] = {
     "all": "those that have not sold lately",
@@ -69,15 +69,12 @@ class _Choice(NamedTuple):
     notes: list[str]
 
 
-def build_problem(data: MachineData) -> MachineProblem:
-    """An InputError here concerns this machine alone."""
-    return only(build_problems([data], min_gains=[0.0]))
-
-
-def build_problems(batch: Sequence[MachineData], min_gains: Sequence[float]) -> list[MachineProblem | Exception]:
+def build_problems(
+    batch: Sequence[MachineData], min_gains: Sequence[float] | None = None
+) -> list[MachineProblem | Exception]:
     """Each machine's problem, or why it has none."""
     candidates = [data.setup.row.candidates or "recent" for data in batch]
-    return each(_with_enough_variety, batch, _build(batch, candidates, min_gains))
+    return each(_with_enough_variety, batch, _build(batch, candidates, min_gains or [0.0] * len(batch)))
 
 
 def _build(
@@ -94,7 +91,9 @@ def _with_enough_variety(data: MachineData, built: MachineProblem) -> MachinePro
     if data.setup.row.candidates is not None or not _lacks_variety(built.problem):
         return built
     for candidates, words in _MORE_CANDIDATES.items():
-        wider = only(_build([data], [candidates], [built.problem.min_gain]))
+        [wider] = _build([data], [candidates], [built.problem.min_gain])
+        if isinstance(wider, Exception):
+            raise wider
         if not _lacks_variety(wider.problem):
             text = f"The limits cannot hold with recent products alone, so {words} are candidates too."
             note = warning(text, code="candidates_widened", candidates=candidates)

@@ -147,14 +147,6 @@ def each(work: Callable[..., _Result], *columns: Sequence[Any]) -> _Results[_Res
     return results
 
 
-def only(results: _Results[_Result]) -> _Result:
-    """The result of a batch of one. An exception in its place is raised."""
-    [result] = results
-    if isinstance(result, Exception):
-        raise result
-    return result
-
-
 def _run(work: _Work[_Item, _Result], batch: Sequence[_Item], names_flags: bool, _token: str = "") -> _Results[_Result]:
     """Dask merges tasks with equal arguments, and cancels them together. The token keeps each batch apart."""
     with for_command_line(names_flags):

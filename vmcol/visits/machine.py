@@ -72,7 +72,7 @@ def assess(
     batch: Sequence[MachineRecords], *, clock: Clock, calendar: Calendar, max_interval: float | None
 ) -> list[Assessment | Exception]:
     """Each machine's assessment, or why it has none."""
-    built = build_problems([records.data for records in batch], min_gains=[0.0] * len(batch))
+    built = build_problems([records.data for records in batch])
     found = each(partial(_assess, clock=clock, calendar=calendar, max_interval=max_interval), batch, built)
     return each(partial(_judged_if_alone, calendar=calendar), batch, found)
 
