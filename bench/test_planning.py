@@ -77,8 +77,8 @@ def one_core():
 
 
 WORKLOADS = {  # how the log is written, the options, and the floors against the tabu search and for two workers
-    "mixed machines, default options": (write_mixed_fleet, [], 5, 1.25),
-    "machines like New Jersey's, the paper's model": (write_fleet, PAPERS_MODEL, 7, 1.25),
+    "mixed machines, default options": (write_mixed_fleet, [], 7, 1.3),
+    "machines like New Jersey's, the paper's model": (write_fleet, PAPERS_MODEL, 10, 1.3),
 }
 
 
