@@ -7,12 +7,13 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from vmcol.demand.history import DAY
 from vmcol.demand.log import SalesLog, coded, span_of, with_set_aside
 from vmcol.io.cells import values as cells
 from vmcol.io.cells.times import Times, are_months, day_comes_first, month_of, readings
 from vmcol.io.sales.ambiguities import count_columns
 from vmcol.io.schema.roles import has_word
-from vmcol.io.tables.periods import DAY, Period, Rule, example_period, period_above
+from vmcol.io.tables.periods import Period, Rule, example_period, period_above
 from vmcol.io.tables.table import Table
 from vmcol.model.checks import Floats
 from vmcol.model.errors import InputError

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple, NoReturn, TypeAlias
 import numpy as np
 import polars as pl
 
+from vmcol.demand.history import DAY
 from vmcol.io.cells.times import month_named, month_of, read_times, readings
 from vmcol.io.formats.sheet import Sheet
 from vmcol.io.tables.table import Table
@@ -49,7 +50,6 @@ Day: TypeAlias = date | np.datetime64 | str
 Rule: TypeAlias = Literal["since-last", "until-next", "day"]
 
 RULES: tuple[Rule, ...] = ("since-last", "until-next", "day")
-DAY = np.timedelta64(1, "D")
 
 _DATE = re.compile(
     r"(?<![\d.])(?P<date>\d{4}[./-] ?\d\d?[./-] ?\d\d?|\d\d?[./-]\d\d?[./-]\d\d(?:\d\d)?|20\d{6}|"
